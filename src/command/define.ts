@@ -1,0 +1,21 @@
+import { buildModel } from "./model.js";
+import type { ArgsRecord, Command, CommandDef } from "./types.js";
+
+/**
+ * Defines a command and infers the types of its `args` and `state`. Write `setup` above the hooks
+ * that read `state`: TypeScript infers from top to bottom.
+ *
+ * @throws DefinitionError when the definition contradicts itself.
+ */
+export function defineCommand<
+  A extends ArgsRecord = Record<never, never>,
+  Returned = void,
+  ParentArgs = Record<never, never>,
+  ParentState = Record<never, never>,
+  Names extends string = never,
+>(
+  definition: CommandDef<A, Returned, ParentArgs, ParentState, Names>,
+): NoInfer<Command<A, Returned, ParentArgs, ParentState, Names>> {
+  buildModel(definition);
+  return definition;
+}

@@ -1,0 +1,191 @@
+import type { CleanupContext, Context } from "../lifecycle/types.js";
+import type { AnyParser } from "../parsers/types.js";
+
+type Empty = Record<never, never>;
+type Plain<T> = { [K in keyof T]: T[K] } & {};
+type Has<Trait extends string> = { "~types": { traits: Record<Trait, true> } };
+
+/** A command's arguments: parsers by key. It is a plain object, so it can be spread and shared. */
+export type ArgsRecord = Record<string, AnyParser>;
+
+type Values<A extends ArgsRecord, Inherited> = {
+  -readonly [K in keyof A | keyof Inherited]: K extends keyof A
+    ? A[K]["~types"]["value"]
+    : Inherited[K & keyof Inherited];
+} & {};
+
+/** When a subcommand runs, its ancestors' positionals were not given. */
+type HookValues<A extends ArgsRecord, Inherited, Names> = [Names] extends [never]
+  ? Values<A, Inherited>
+  : {
+      [K in keyof Values<A, Inherited>]:
+        | Values<A, Inherited>[K]
+        | (K extends keyof A ? MaybeAbsent<A[K]> : never);
+    };
+type MaybeAbsent<P> =
+  P extends Has<"positional"> ? (P extends Has<"variadic"> | Has<"filled"> ? never : null) : never;
+
+type Globals<A extends ArgsRecord> = {
+  [K in keyof A as A[K] extends Has<"global"> ? K : never]: A[K]["~types"]["value"];
+};
+
+type StateOf<Inherited, Returned> = [Returned] extends [object]
+  ? [keyof Inherited] extends [never]
+    ? Returned
+    : Plain<Omit<Inherited, keyof Returned> & Returned>
+  : [Extract<Returned, object>] extends [never]
+    ? Inherited
+    : Plain<Inherited & Partial<Extract<Returned, object>>>;
+
+/** The `args` that a handler receives, from a record of parsers or from a whole command. */
+export type InferArgs<T> = T extends { readonly "~types"?: { args: infer Args }; meta: CommandMeta }
+  ? Args
+  : T extends ArgsRecord
+    ? Values<T, Empty>
+    : never;
+
+/** What `run` receives, for a handler written apart from its command. */
+export type CommandContext<A extends ArgsRecord = ArgsRecord, State = Empty> = Context<
+  Values<A, Empty>,
+  State
+>;
+
+/** Names and describes a command. */
+export interface CommandMeta {
+  /** The program's name. A subcommand is called by its key in `commands`. */
+  name: string;
+  /** Turns on `--version`, here and in subcommands. A function is called only when it is asked for. */
+  version?: string | (() => string | Promise<string>);
+  /** The text at the top of this command's help. */
+  description?: string;
+  /** One line for the parent's list of commands. Default: the description's first line. */
+  summary?: string;
+  /** Other names for this subcommand. For a lazy one, set them beside `load` instead. */
+  aliases?: readonly string[];
+  /** The heading that the parent's help lists this command under. */
+  group?: string;
+  /** Leaves the command out of help, docs, completion and suggestions. It still runs. */
+  hidden?: boolean;
+  /** Keeps the command working, with a warning on stderr. Text says what to use instead. */
+  deprecated?: boolean | string;
+}
+
+/** Additions to a command's help, or a replacement for it. */
+export interface HelpConfig {
+  /** Text above everything else, printed as it is. */
+  header?: string;
+  /** Text below everything else. */
+  footer?: string;
+  /** Replaces the generated usage line, in help and in errors. */
+  usage?: string;
+  /** Whole command lines, starting with the program's name. */
+  examples?: readonly string[];
+  /** Returns the whole help text, in place of the generated one. */
+  render?: (command: AnyCommand, meta: CommandMeta) => string;
+}
+
+/** How arguments depend on each other. A default or a `false` does not count as given. */
+export interface Rules<Args = Record<string, unknown>> {
+  /** Of each list, at most one may be given. */
+  conflicts?: readonly (readonly (keyof Args)[])[];
+  /** Of each list, exactly one must be given. */
+  exactlyOne?: readonly (readonly (keyof Args)[])[];
+  /** Of each list, at least one must be given. */
+  atLeastOne?: readonly (readonly (keyof Args)[])[];
+  /** When the key is given, these must be too. */
+  requires?: { readonly [K in keyof Args]?: readonly (keyof Args)[] };
+  /** When the key is given, these take the stated values, unless they were given themselves. */
+  implies?: { readonly [K in keyof Args]?: Partial<Args> };
+}
+
+/** Loads a subcommand when it is needed: `() => import("./deploy.ts")`, with a default export. */
+export type LazyCommandRef = () => Promise<{ default: AnyCommand } | AnyCommand>;
+
+/** A lazy subcommand with what help and routing need to know before it is loaded. */
+export interface DescribedCommandRef
+  extends Pick<CommandMeta, "description" | "aliases" | "group" | "hidden"> {
+  /** Imports the command. */
+  load: LazyCommandRef;
+}
+
+/** An entry of `commands`. */
+export type CommandRef = AnyCommand | LazyCommandRef | DescribedCommandRef;
+
+/** Any command, whatever its arguments and state. */
+export interface AnyCommand {
+  meta: CommandMeta;
+  args?: ArgsRecord;
+  commands?: Readonly<Record<string, CommandRef>>;
+  defaultCommand?: string;
+  parent?: AnyCommand;
+  rules?: object;
+  help?: HelpConfig;
+  validate?(args: never): unknown;
+  setup?(context: never): unknown;
+  run?(context: never): unknown;
+  cleanup?(context: never): unknown;
+  onError?(error: unknown, context: never): unknown;
+}
+
+/** What `defineCommand` takes. Only `A`, the record of parsers, is worth naming by hand. */
+export interface CommandDef<
+  A extends ArgsRecord = ArgsRecord,
+  Returned = unknown,
+  ParentArgs = Empty,
+  ParentState = Empty,
+  Names extends string = string,
+> {
+  /** The command's name and description. */
+  meta: CommandMeta;
+  /** Parsers by key. The key `dryRun` is the flag `--dry-run`. */
+  args?: A;
+  /** Subcommands by name. Only the chosen one is imported. */
+  commands?: { readonly [Name in Names]: CommandRef };
+  /** The subcommand that runs when none is named. An unknown word is still an error. */
+  defaultCommand?: NoInfer<Names>;
+  /** An ancestor's definition. Its global args and `setup` state are then typed here. */
+  parent?: AnyCommand & { readonly "~types"?: { globals: ParentArgs; state: ParentState } };
+  /** How the arguments depend on each other. A broken rule is a usage error. */
+  rules?: NoInfer<Rules<Values<A, ParentArgs>>>;
+  /** Additions to the generated help. */
+  help?: HelpConfig;
+  /** Checks the arguments together before any hook runs. A returned message is a usage error. */
+  validate?(
+    args: NoInfer<HookValues<A, ParentArgs, Names>>,
+  ): string | undefined | Promise<string | undefined>;
+  /** Runs before `run`, and before a subcommand. What it returns is merged into `state`. */
+  setup?(
+    context: NoInfer<Context<HookValues<A, ParentArgs, Names>, ParentState>>,
+  ): Returned | Promise<Returned>;
+  /** The command's work. It does not run when a subcommand is chosen. */
+  run?(context: NoInfer<Context<Values<A, ParentArgs>, StateOf<ParentState, Returned>>>): unknown;
+  /** Runs exactly once after `setup` was reached, however the run ends. */
+  cleanup?(
+    context: NoInfer<
+      CleanupContext<HookValues<A, ParentArgs, Names>, Partial<StateOf<ParentState, Returned>>>
+    >,
+  ): unknown;
+  /** Replaces the error report, after cleanup. Set `process.exitCode` to change the status. */
+  onError?(
+    error: unknown,
+    context: NoInfer<
+      Context<HookValues<A, ParentArgs, Names>, Partial<StateOf<ParentState, Returned>>>
+    >,
+  ): unknown;
+}
+
+/** What `defineCommand` returns: the definition, with the types that descendants inherit. */
+export interface Command<
+  A extends ArgsRecord,
+  Returned,
+  ParentArgs,
+  ParentState,
+  Names extends string,
+> extends CommandDef<A, Returned, ParentArgs, ParentState, Names> {
+  /** Carries types only; there is nothing here at run time. */
+  readonly "~types"?: {
+    args: Values<A, ParentArgs>;
+    globals: Plain<ParentArgs & Globals<A>>;
+    state: StateOf<ParentState, Returned>;
+  };
+}

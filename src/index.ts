@@ -1,0 +1,65 @@
+export type { BannerOptions } from "./banner/options.js";
+export { defineCommand } from "./command/define.js";
+export type {
+  AnyCommand,
+  ArgsRecord,
+  Command,
+  CommandContext,
+  CommandDef,
+  CommandMeta,
+  CommandRef,
+  DescribedCommandRef,
+  HelpConfig,
+  InferArgs,
+  LazyCommandRef,
+  Rules,
+} from "./command/types.js";
+export {
+  CancelledError,
+  CliError,
+  CliError as TermcraftError,
+  type CliErrorOptions,
+  DefinitionError,
+  InvalidValueError,
+  MissingArgError,
+  RuleError,
+  UnexpectedArgError,
+  UnknownCommandError,
+  UnknownOptionError,
+  UsageError,
+} from "./errors.js";
+export { renderHelp, routeAndRun, runCommand } from "./lifecycle/embed.js";
+export type {
+  CleanupContext,
+  Context,
+  MainOptions,
+  Outcome,
+  ShutdownOptions,
+  Signal,
+} from "./lifecycle/types.js";
+export type { Messages } from "./output/messages/index.js";
+export type { Theme } from "./output/theme.js";
+export { parseAsList, parseAsRecord, parseAsTuple } from "./parsers/collections.js";
+export { createParser, type SafeParseSchema, type StandardSchema } from "./parsers/create.js";
+export { parseAsDate } from "./parsers/date.js";
+export { type PathOptions, parseAsInput, parseAsPath } from "./parsers/files.js";
+export { parseAsJson } from "./parsers/json.js";
+export {
+  parseAsBigInt,
+  parseAsCount,
+  parseAsFloat,
+  parseAsInteger,
+  parseAsPort,
+} from "./parsers/numbers.js";
+export type { VariadicOptions } from "./parsers/spec.js";
+export type { AnyParser, Parser, ParserFunctions, ParserMeta } from "./parsers/types.js";
+export { parseAsBytes, parseAsDuration } from "./parsers/units.js";
+export {
+  parseAsBoolean,
+  parseAsEnum,
+  parseAsRegExp,
+  parseAsString,
+  parseAsUrl,
+} from "./parsers/words.js";
+export { runMain } from "./process/main.js";
+export type { ConfigSource, Source } from "./resolve/types.js";

@@ -1,0 +1,50 @@
+import type { AnyCommand } from "../command/types.js";
+import { lazy } from "../lazy.js";
+import { currentHost } from "../process/host.js";
+import { execute, executeOne } from "./execute.js";
+import { reasonOf } from "./outcome.js";
+import { Run } from "./run.js";
+import { supervise } from "./shutdown.js";
+
+async function embed(work: (run: Run) => Promise<void>): Promise<void> {
+  const host = currentHost();
+  const { owner } = host;
+  const run = new Run(host, { ...owner?.options, envPrefix: undefined, config: undefined });
+  run.noColor = owner?.noColor ?? false;
+  run.noInput = owner?.noInput ?? false;
+  await supervise(run, async () => work(run), { quiet: true });
+  owner?.secrets.push(...run.secrets);
+
+  const { signal, failures } = run.ending;
+  if (signal) throw reasonOf({ kind: "signal", signal });
+  if (failures.length > 0) throw failures[0];
+  const code = run.ending.status(0);
+  if (code !== 0) throw reasonOf({ kind: "exit", code });
+}
+
+/**
+ * Routes `argv` through the tree, answers help and version, and runs the chosen command with its
+ * cleanup. It rejects on failure, even after `onError`. It listens for no signal and never exits.
+ */
+export function routeAndRun(
+  command: AnyCommand,
+  argv: readonly string[] = process.argv.slice(2),
+): Promise<void> {
+  return embed((run) => execute(run, command, argv));
+}
+
+/**
+ * Parses `argv` for this one command and runs it, inside the hooks of any `parent`. There is no
+ * routing, help or version. Like `routeAndRun`, it rejects on failure and never exits.
+ */
+export function runCommand(
+  command: AnyCommand,
+  { argv = process.argv.slice(2) }: { argv?: readonly string[] } = {},
+): Promise<void> {
+  return embed((run) => executeOne(run, command, argv));
+}
+
+/** Returns a command's help as text, without importing any lazy subcommand. */
+export function renderHelp(command: AnyCommand): string {
+  return lazy.output().renderHelp(command);
+}

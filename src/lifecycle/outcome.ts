@@ -1,0 +1,41 @@
+import { CancelledError, CliError } from "../errors.js";
+import type { Host } from "../process/host.js";
+import type { Outcome, Signal } from "./types.js";
+
+/** The status that a shell reports for death by each signal. */
+export const SIGNAL_STATUS: Readonly<Record<Signal, number>> = {
+  SIGHUP: 129,
+  SIGINT: 130,
+  SIGPIPE: 141,
+  SIGTERM: 143,
+};
+
+/** What `exit` throws, so that the code after it does not go on. */
+export function exitError(exitCode: number): CliError {
+  return Object.assign(new CliError(`exit ${exitCode}`, { exitCode }), { code: "EXIT" });
+}
+
+/** Whether a thrown value is the unwinding of an `exit`. */
+export function isExit(thrown: unknown): thrown is CliError {
+  return thrown instanceof CliError && thrown.code === "EXIT";
+}
+
+/** The ending that a thrown value stands for. */
+export function outcomeOf(error: unknown, host: Host): Outcome {
+  if (isExit(error)) return { kind: "exit", code: error.exitCode };
+  const signal = error instanceof CancelledError ? "SIGINT" : host.diagnose?.(error);
+  return signal ? { kind: "signal", signal } : { kind: "error", error };
+}
+
+/** The value that stands for an ending, as an abort reason or a rejection. */
+export function reasonOf(outcome: Outcome): unknown {
+  if (outcome.kind === "error") return outcome.error;
+  if (outcome.kind !== "signal") return exitError(outcome.kind === "exit" ? outcome.code : 0);
+  return new CancelledError(outcome.signal, { exitCode: SIGNAL_STATUS[outcome.signal] });
+}
+
+/** The status for a failure. A code that would wrap around, perhaps to 0, becomes 1. */
+export function statusOf(error: unknown): number {
+  const code = error instanceof CliError ? error.exitCode : 1;
+  return code === (code & 255) ? code : 1;
+}

@@ -1,0 +1,137 @@
+import type { Arg } from "../command/arg.js";
+import { type Level, standaloneLevel } from "../command/level.js";
+import type { AnyCommand } from "../command/types.js";
+import type { Run } from "../lifecycle/run.js";
+import { currentRun } from "../process/host.js";
+import { hanging, type Row, table, textColumn, widthOf, wrap } from "./layout.js";
+import type { CoreMessages } from "./messages/core.js";
+import {
+  adviceOf,
+  descriptionOf,
+  flagsOf,
+  listingsOf,
+  notesOf,
+  positionalSyntaxOf,
+  usageOf,
+  valueSyntaxOf,
+} from "./outline.js";
+import { unknownCommand } from "./problems.js";
+import { echo } from "./text.js";
+import { type Theme, themeFor } from "./theme.js";
+import { messages } from "./translate.js";
+
+/** Rows under their headings, in the order that the headings first appear. */
+type Sections = Map<string, Row[]>;
+
+function add(sections: Sections, heading: string, row: Row): void {
+  const rows = sections.get(heading);
+  if (rows) rows.push(row);
+  else sections.set(heading, [row]);
+}
+
+function matches(arg: Arg, filter: string, m: CoreMessages): boolean {
+  const text = [...arg.flags, descriptionOf(arg, m), arg.spec.group].join(" ");
+  return text.toLowerCase().includes(filter.toLowerCase());
+}
+
+/** With a filter, only the options that match it. */
+function sectionsOf(level: Level, filter: string, m: CoreMessages, theme: Theme): Sections {
+  const envPrefix = currentRun()?.options.envPrefix;
+  const muted = (notes: readonly string[]) => notes.map((note) => theme.muted(`(${note})`));
+  const rowOf = (arg: Arg, term: string): Row => ({
+    term,
+    text: descriptionOf(arg, m),
+    notes: muted(notesOf(arg, m, envPrefix)),
+  });
+  const sections: Sections = new Map();
+  const addOptions = (args: readonly Arg[], heading?: string) => {
+    for (const arg of args) {
+      if (arg.spec.hidden || arg.spec.positional || (filter && !matches(arg, filter, m))) continue;
+      const flags = flagsOf(arg);
+      const value = valueSyntaxOf(arg, m);
+      const styled =
+        value[0] === " "
+          ? ` ${theme.placeholder(value.slice(1))}`
+          : value && theme.placeholder(value);
+      const names = flags.map((flag) => theme.flag(flag)).join(", ");
+      const term = (flags[0]?.[1] === "-" ? "    " : "") + names + styled;
+      add(sections, heading ?? (arg.spec.group as string), rowOf(arg, term));
+    }
+  };
+
+  if (!filter) {
+    for (const arg of level.positionals) {
+      const term = theme.flag(positionalSyntaxOf(arg));
+      if (!arg.spec.hidden) add(sections, m.argumentsHeading, rowOf(arg, term));
+    }
+    const listings = listingsOf(level, m).sort((a, b) => (a.group ? 1 : 0) - (b.group ? 1 : 0));
+    for (const { name, aliases, summary, group, notes } of listings) {
+      const term = [name, ...aliases].map((each) => theme.command(each)).join(", ");
+      add(sections, group || m.commandsHeading, { term, text: summary, notes: muted(notes) });
+    }
+  }
+  addOptions(
+    [...level.args.filter(({ spec }) => !spec.group), ...level.builtins],
+    m.optionsHeading,
+  );
+  addOptions(level.args.filter(({ spec }) => spec.group));
+  addOptions(level.inherited, m.inheritedHeading);
+  return sections;
+}
+
+function helpText(level: Level, filter: string): string {
+  const { command, path, routes, version } = level;
+  const { meta, help = {} } = command;
+  if (help.render) return help.render(command, meta);
+  const m = messages();
+  const theme = themeFor(1);
+  const width = widthOf(1);
+  const sections = sectionsOf(level, filter, m, theme);
+  const column = textColumn([...sections.values()].flat(), width);
+  const block = (heading: string, lines: string[]) => [theme.heading(heading), ...lines];
+
+  const usage = usageOf(level, m).flatMap((line) => hanging(line, width));
+  const lists = [...sections].map(([heading, rows]) => block(heading, table(rows, column, width)));
+  const blocks = [block(m.usageHeading, usage), ...lists];
+  if (filter) {
+    if (lists.length === 0) blocks.push(wrap(m.noMatchingOptions(echo(filter)), width));
+    return blocks.map((lines) => lines.join("\n")).join("\n\n");
+  }
+
+  const name = theme.command(path.join(" "));
+  const title = wrap(typeof version === "string" ? `${name} ${version}` : name, width);
+  const about = meta.description ?? meta.summary;
+  if (about) title.push(...wrap(about.trim(), width));
+  if (meta.deprecated)
+    title.push(...wrap(`(${m.deprecatedNote(adviceOf(meta.deprecated))})`, width));
+  blocks.unshift(...(help.header ? [[help.header], title] : [title]));
+  if (help.examples?.length) {
+    blocks.push(
+      block(
+        m.examplesHeading,
+        help.examples.flatMap((line) => hanging(line, width)),
+      ),
+    );
+  }
+  if (routes.size > 0) {
+    blocks.push(wrap(m.commandHelpHint(path.join(" ")), width).map((line) => theme.muted(line)));
+  }
+  if (help.footer) blocks.push(wrap(help.footer, width));
+  return blocks.map((lines) => lines.join("\n")).join("\n\n");
+}
+
+/** Help for a command outside any run. */
+export function renderHelp(command: AnyCommand): string {
+  return helpText(standaloneLevel(command, { help: true, config: false }), "");
+}
+
+/** Prints help. `topic` holds the words after `help <command>`, which filter the options. */
+export function printHelp(run: Run, level: Level, topic: readonly string[]): void {
+  const filter = topic.join(" ");
+  const m = messages(run);
+  const options = [...level.args, ...level.inherited, ...level.builtins];
+  const isFilter = options.some((arg) => !arg.spec.hidden && matches(arg, filter, m));
+  if (filter && !isFilter && level.routes.size > 0)
+    throw unknownCommand(level, topic[0] as string, m);
+  run.host.print(1, helpText(level, filter));
+}

@@ -1,0 +1,65 @@
+import type { Problem } from "../argv/problem.js";
+import { toArg } from "../command/arg.js";
+import type { Level } from "../command/level.js";
+import { isCommand, listingOf } from "../command/model.js";
+import type { AnyCommand, CommandRef } from "../command/types.js";
+import type { CoreMessages } from "./messages/core.js";
+import { suggest } from "./suggest.js";
+import { echo } from "./text.js";
+
+/** The names and aliases of a command's visible subcommands. */
+export function commandNames({ routes, command }: Level): string[] {
+  const isVisible = (key: string) => !listingOf(command.commands?.[key] as CommandRef).hidden;
+  return [...routes].filter(([, key]) => isVisible(key)).map(([name]) => name);
+}
+
+function declares({ args = {} }: AnyCommand, flag: string): boolean {
+  return Object.entries(args).some(([key, { spec }]) => {
+    const { flags } = toArg(key, spec);
+    return !spec.hidden && flags.includes(flag);
+  });
+}
+
+/** The path of a visible command that has this flag, among those that are already loaded. */
+function findOwner(level: Level, flag: string): string | undefined {
+  // Nearest first: below this command, and then below each ancestor.
+  const queue = [level, ...level.ancestors.toReversed()].map(({ command, path }) => ({
+    command,
+    path: path.join(" "),
+  }));
+  const seen = new Set(queue.map(({ command }) => command));
+  for (const { command, path } of queue) {
+    for (const [name, ref] of Object.entries(command.commands ?? {})) {
+      if (!isCommand(ref) || ref.meta.hidden || seen.has(ref)) continue;
+      if (declares(ref, flag)) return `${path} ${name}`;
+      seen.add(ref);
+      queue.push({ command: ref, path: `${path} ${name}` });
+    }
+  }
+  return undefined;
+}
+
+/** What to tell somebody who typed a flag that the command does not have. */
+export function flagHint(
+  { level, option, word }: Extract<Problem, { kind: "unknownOption" }>,
+  m: CoreMessages,
+): { suggestion?: string | null; hint?: string } {
+  const above = level.ancestors.findLast(({ command }) => declares(command, option));
+  if (above) {
+    const next = level.path[above.path.length] as string;
+    return { hint: m.optionOfAncestor(option, above.path.join(" "), next) };
+  }
+  const known = [...level.flags]
+    .filter(([flag, { arg, negated }]) => {
+      const isOffered = negated ? option.startsWith("--no") : arg.flags.includes(flag);
+      return isOffered && !arg.spec.hidden;
+    })
+    .map(([flag]) => flag);
+  // For `-verbose`, the whole word is nearer to a flag than its unknown letter is.
+  const suggestion = suggest(word.split("=", 1)[0] as string, known);
+  const owner = findOwner(level, option);
+  if (owner) return { suggestion, hint: m.optionOfOther(option, owner) };
+  if (suggestion) return { suggestion, hint: m.didYouMean(suggestion) };
+  const takesAnything = level.positionals.at(-1)?.spec.passthrough;
+  return takesAnything ? { hint: m.dashedValueHint(echo(option)) } : {};
+}

@@ -1,0 +1,111 @@
+import { type Arg, type Builtin, envNamesOf } from "../command/arg.js";
+import type { Level } from "../command/level.js";
+import { listingOf } from "../command/model.js";
+import { isRequired, type Preset, takesValue } from "../parsers/spec.js";
+import type { CoreMessages } from "./messages/core.js";
+import { escapeControls } from "./text.js";
+
+// What help, completion and generated docs all say about a command, before any layout.
+
+/** A subcommand as its parent lists it. */
+export interface Listing {
+  readonly name: string;
+  readonly aliases: readonly string[];
+  readonly summary: string;
+  readonly group: string | undefined;
+  readonly notes: readonly string[];
+}
+
+const BUILTIN_TEXT = {
+  help: "helpFlag",
+  version: "versionFlag",
+  "no-color": "noColorFlag",
+  "no-input": "noInputFlag",
+  config: "configFlag",
+} as const satisfies Record<Builtin, keyof CoreMessages>;
+
+/** The advice in a `deprecated` setting, if it has any. */
+export function adviceOf(deprecated: boolean | string | undefined): string | null {
+  return typeof deprecated === "string" ? deprecated : null;
+}
+
+/** An argument's description; the kit's own for a built-in flag. */
+export function descriptionOf({ spec, builtin }: Arg, m: CoreMessages): string {
+  return builtin ? m[BUILTIN_TEXT[builtin]] : (spec.description ?? "");
+}
+
+/** An option's flags, short ones first. A switch that is on by default shows its negation. */
+export function flagsOf({ flags, spec }: Arg): string[] {
+  const isOn = spec.kind === "boolean" && spec.fallback?.texts?.()[0] === "true";
+  const long = flags.filter((flag) => flag[1] === "-");
+  if (isOn && long[0]) long[0] = `--[no-]${long[0].slice(2)}`;
+  return [...flags.filter((flag) => flag[1] !== "-"), ...long];
+}
+
+/** What follows an option's flags: ` <port>`, `[=<when>]` or nothing. */
+export function valueSyntaxOf({ spec }: Arg, m: CoreMessages): string {
+  const value = `<${spec.placeholder ?? m.typeName(spec.typeName)}>`;
+  return takesValue(spec) ? ` ${value}` : spec.implicit ? `[=${value}]` : "";
+}
+
+/** A positional as a usage line shows it: `<file>`, `[file]` or `<files...>`. */
+export function positionalSyntaxOf({ spec, name }: Arg): string {
+  const text = (spec.placeholder ?? name) + (spec.variadic ? "..." : "");
+  return isRequired(spec) ? `<${text}>` : `[${text}]`;
+}
+
+function show(preset: Preset | undefined): string | undefined {
+  return preset
+    ?.texts?.()
+    .map((text) => escapeControls(text) || '""')
+    .join(", ");
+}
+
+/** The facts that follow an argument's description. A secret's values are never among them. */
+export function notesOf(arg: Arg, m: CoreMessages, envPrefix: string | undefined): string[] {
+  const { spec } = arg;
+  const open = spec.secret ? undefined : spec;
+  const fallback = show(open?.fallback);
+  const implicit = show(open?.implicit);
+  const env = envNamesOf(arg, envPrefix);
+  const [min, max] = (spec.range ?? []).map((end) =>
+    end === undefined ? null : spec.write(end as never),
+  );
+  const isRepeatable = spec.variadic || spec.kind === "count" || spec.kind === "record";
+  return [
+    !spec.positional && isRequired(spec) && m.requiredNote,
+    !spec.positional && isRepeatable && m.repeatableNote,
+    open?.choices && m.choicesNote(open.choices),
+    min && m.rangeNote(min, max ?? null),
+    fallback && m.defaultNote(fallback),
+    implicit && m.implicitNote(implicit),
+    env.length > 0 && m.envNote(env),
+    spec.deprecated && m.deprecatedNote(adviceOf(spec.deprecated)),
+  ].filter((note): note is string => Boolean(note));
+}
+
+/** The visible subcommands, as far as they are known without loading any. */
+export function listingsOf({ command, routes }: Level, m: CoreMessages): Listing[] {
+  const listings: Listing[] = [];
+  for (const [name, ref] of Object.entries(command.commands ?? {})) {
+    const { aliases = [], summary, description = "", group, hidden, deprecated } = listingOf(ref);
+    if (hidden) continue;
+    const notes = name === routes.get(command.defaultCommand ?? "") ? [m.defaultCommandNote] : [];
+    if (deprecated) notes.push(m.deprecatedNote(adviceOf(deprecated)));
+    const firstLine = description.trim().split("\n", 1)[0] as string;
+    listings.push({ name, aliases, summary: summary ?? firstLine, group, notes });
+  }
+  return listings;
+}
+
+/** The ways to call a command, the main one first. */
+export function usageOf(level: Level, m: CoreMessages): string[] {
+  const { command, path, positionals, routes } = level;
+  if (command.help?.usage) return command.help.usage.split("\n");
+  const line = (...words: string[]) => [...path, ...words, `[${m.optionsPlaceholder}]`].join(" ");
+  const visible = positionals.filter(({ spec }) => !spec.hidden).map(positionalSyntaxOf);
+  if (routes.size === 0) return [line(...visible)];
+  const isOptional = (command.run && visible.length === 0) || command.defaultCommand;
+  const routed = line(isOptional ? `[${m.commandPlaceholder}]` : `<${m.commandPlaceholder}>`);
+  return visible.length > 0 ? [line(...visible), routed] : [routed];
+}

@@ -1,0 +1,151 @@
+import type { Problem } from "../argv/problem.js";
+import type { Scan } from "../argv/scan.js";
+import { type Arg, envNamesOf, labelOf } from "../command/arg.js";
+import type { Level } from "../command/level.js";
+import {
+  InvalidValueError,
+  MissingArgError,
+  RuleError,
+  UnexpectedArgError,
+  UnknownCommandError,
+  UnknownOptionError,
+  type UsageError,
+} from "../errors.js";
+import type { Run } from "../lifecycle/run.js";
+import { commandNames, flagHint } from "./hints.js";
+import type { CoreMessages } from "./messages/core.js";
+import { reasonFor } from "./reason.js";
+import { suggest } from "./suggest.js";
+import { echo, MASK, redact } from "./text.js";
+import { messages } from "./translate.js";
+
+/** How many problems a report shows. Only these are worth a search for suggestions. */
+export const MOST_SHOWN = 50;
+
+interface Wording {
+  readonly run: Run;
+  readonly m: CoreMessages;
+  /** Words that must not be quoted, because they could be a secret. */
+  readonly unquotable: ReadonlySet<string>;
+  readonly withHints: boolean;
+}
+
+function create<E extends UsageError>(
+  Kind: new (message: string, options?: { hint?: string | undefined }) => E,
+  message: string,
+  hint: string | null | undefined,
+  facts: Omit<E, keyof UsageError>,
+): E {
+  return Object.assign(new Kind(message, { hint: hint ?? undefined }), facts);
+}
+
+function invalid(
+  { run, m, unquotable, withHints }: Wording,
+  arg: Arg,
+  { text, origin, reason }: { text: string | null; origin: string | null; reason: string },
+  label = labelOf(arg),
+): UsageError {
+  const value = arg.spec.secret || text === null || unquotable.has(text) ? null : text;
+  const suggestion = value && withHints ? suggest(value, arg.spec.choices ?? []) : null;
+  const shown = value && echo(redact(value, run.secrets));
+  const message = m.invalidValue(label, shown, origin && echo(origin, 400), reason);
+  const facts = { key: arg.key, label, value, reason, origin, suggestion };
+  return create(InvalidValueError, message, suggestion && m.didYouMean(suggestion), facts);
+}
+
+function missing({ run, m }: Wording, problem: Extract<Problem, { kind: "missing" | "noValue" }>) {
+  const { arg } = problem;
+  const label = labelOf(arg);
+  const env = envNamesOf(arg, run.options.envPrefix);
+  const facts = { key: arg.key, label, env };
+  if (problem.kind === "noValue") {
+    const { flag, next } = problem;
+    const hint = next && m.attachValueHint(`${flag}=${arg.spec.secret ? "…" : echo(next)}`);
+    return create(MissingArgError, m.needsValue(flag), hint, facts);
+  }
+  const message = arg.spec.positional ? m.missingArgument(label) : m.missingOption(label);
+  const choices = arg.spec.choices && !arg.spec.secret ? m.choicesNote(arg.spec.choices) : null;
+  const whole = env.length > 0 ? `${message} ${m.orSetVariable(env)}` : message;
+  return create(MissingArgError, whole, choices, facts);
+}
+
+function broken({ m }: Wording, { rule, args, given }: Extract<Problem, { kind: "rule" }>) {
+  const labels = args.map(labelOf);
+  const facts = { rule, keys: args.map(({ key }) => key) };
+  const wordings = {
+    conflicts: m.conflicting(given.map(labelOf)),
+    exactlyOne: given.length > 1 ? m.conflicting(given.map(labelOf)) : m.needsExactlyOne(labels),
+    atLeastOne: m.needsAtLeastOne(labels),
+    requires: m.requires(labels[0] as string, labels.slice(1)),
+  };
+  return create(RuleError, wordings[rule], null, facts);
+}
+
+/** The error for a word that names none of a command's subcommands. */
+export function unknownCommand(level: Level, word: string, m: CoreMessages): UnknownCommandError {
+  const suggestion = suggest(word, commandNames(level));
+  const hint = suggestion && m.didYouMean(suggestion);
+  const facts = { command: word, suggestion };
+  return create(UnknownCommandError, m.unknownCommand(echo(word)), hint, facts);
+}
+
+function toError(problem: Problem, wording: Wording): UsageError {
+  const { run, m, unquotable, withHints } = wording;
+  switch (problem.kind) {
+    case "unknownOption": {
+      const { option } = problem;
+      const { suggestion = null, hint } = withHints ? flagHint(problem, m) : {};
+      return create(UnknownOptionError, m.unknownOption(echo(option)), hint, {
+        option,
+        suggestion,
+      });
+    }
+    case "unknownCommand":
+      return unknownCommand(problem.level, problem.word, m);
+    case "unexpected": {
+      const value = unquotable.has(problem.word) ? MASK : redact(problem.word, run.secrets);
+      const leaf = run.leaf as Level;
+      const near = withHints ? suggest(value, commandNames(leaf)) : null;
+      const message = m.unexpectedArgument(echo(value));
+      return create(UnexpectedArgError, message, near && m.didYouMean(near), { value });
+    }
+    case "missing":
+    case "noValue":
+      return missing(wording, problem);
+    case "unwantedValue": {
+      const facts = { text: null, origin: null, reason: m.takesNoValue };
+      return invalid(wording, problem.arg, facts, problem.flag);
+    }
+    case "invalid":
+    case "count": {
+      const text = problem.kind === "invalid" ? problem.text : null;
+      const isSuspect = text !== null && unquotable.has(text);
+      const reason = reasonFor(problem, m, isSuspect ? [text, ...run.secrets] : run.secrets);
+      return invalid(wording, problem.arg, { text, origin: problem.origin, reason });
+    }
+    case "rule":
+      return broken(wording, problem);
+    case "validate":
+      return create(RuleError, redact(problem.message, run.secrets), null, {
+        rule: "validate",
+        keys: [],
+      });
+    case "error":
+      return problem.error as UsageError;
+  }
+}
+
+/** Words a call's problems. The result is the first one, and its `issues` lists them all. */
+export function usageError(run: Run, { problems, strays }: Scan): UsageError {
+  const m = messages(run);
+  const leaf = run.leaf as Level;
+  const stray = new Set(strays);
+  const hasSecret = [...leaf.ancestors, leaf].some(({ args }) => args.some((a) => a.spec.secret));
+  const unquotable = hasSecret ? stray : new Set<string>();
+  const issues = problems
+    .map((problem, at) => toError(problem, { run, m, unquotable, withHints: at < MOST_SHOWN }))
+    // Unless it is close to a command's name, the word after an unknown flag is that flag's value.
+    .filter((e) => !(e instanceof UnknownCommandError && stray.has(e.command) && !e.suggestion))
+    .flatMap((error) => error.issues);
+  return Object.assign(issues[0] as UsageError, { issues });
+}

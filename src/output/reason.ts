@@ -1,0 +1,30 @@
+import type { Problem } from "../argv/problem.js";
+import type { Explain } from "../parsers/spec.js";
+import type { CoreMessages } from "./messages/core.js";
+import { echo, leaks, redact } from "./text.js";
+
+const LONGEST_REASON = 400;
+
+/** Why a value was refused, in words that are safe to show. */
+export function reasonFor(
+  problem: Extract<Problem, { kind: "invalid" | "count" }>,
+  m: CoreMessages,
+  secrets: readonly string[],
+): string {
+  const { spec } = problem.arg;
+  if (problem.kind === "count") {
+    const { min = 1, max = Infinity } = spec.variadic ?? {};
+    const { count } = problem;
+    return count > max ? m.tooManyValues(max, count) : m.tooFewValues(min, count);
+  }
+  const cause = problem.cause as { explain?: Explain; message?: unknown } | null | undefined;
+  if (cause?.explain) return cause.explain(m);
+
+  // Somebody else wrote this message, and it may quote the value: whole, cut or changed.
+  const general = m.expectedType(m.typeName(spec.typeName));
+  const said = typeof cause === "string" ? cause : cause?.message;
+  if (!said || typeof said !== "string") return general;
+  const hidden = spec.secret && problem.text ? [problem.text, ...secrets] : secrets;
+  const reason = echo(redact(said, hidden).replaceAll("\n", " "), LONGEST_REASON);
+  return spec.secret && hidden.some((secret) => leaks(reason, secret)) ? general : reason;
+}

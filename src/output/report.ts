@@ -1,0 +1,96 @@
+import { type Arg, labelOf } from "../command/arg.js";
+import type { Level } from "../command/level.js";
+import { CliError, UsageError } from "../errors.js";
+import type { Run } from "../lifecycle/run.js";
+import type { Explain } from "../parsers/spec.js";
+import { currentHost, currentRun } from "../process/host.js";
+import { usesColor } from "./color.js";
+import type { CoreMessages } from "./messages/core.js";
+import { adviceOf, usageOf } from "./outline.js";
+import { MOST_SHOWN } from "./problems.js";
+import { escapeControls, redact } from "./text.js";
+import { type Theme, themeFor } from "./theme.js";
+import { messages } from "./translate.js";
+
+const MOST_CAUSES = 10;
+
+/** Hides secrets and disarms control characters. An author's own colours are kept where colour is on. */
+function safe(text: string, secrets: readonly string[]): string {
+  const hidden = redact(text, secrets);
+  if (!hidden.includes("\x1b[")) return escapeControls(hidden, "\n\t");
+  // biome-ignore lint/suspicious/noControlCharactersInRegex: it finds colour codes
+  const parts = hidden.split(/(\x1b\[[\d;]*m)/);
+  const isColored = usesColor(2);
+  return parts
+    .map((part, at) => (at % 2 === 0 ? escapeControls(part, "\n\t") : isColored ? part : ""))
+    .join("");
+}
+
+/** Any thrown value as text, even one whose own getters throw. */
+function describe(thrown: unknown): string {
+  try {
+    if (typeof thrown === "string" && thrown) return thrown;
+    const { message, name } = Object(thrown) as Partial<Error>;
+    if (typeof message === "string") return message || String(name);
+    return Bun.inspect(thrown, { colors: false });
+  } catch {
+    return typeof thrown;
+  }
+}
+
+/** What lies behind an error: its cause, and the members of an aggregate. */
+function causesOf(error: unknown): unknown[] {
+  const found = new Set([error]);
+  for (const each of found) {
+    if (found.size > MOST_CAUSES || !(each instanceof Error)) continue;
+    const { cause, errors, error: later, suppressed } = each as AggregateError & SuppressedError;
+    const members = each instanceof AggregateError ? errors.slice(0, MOST_CAUSES) : [];
+    const parts = each.name === "SuppressedError" ? [suppressed, later] : [];
+    for (const next of [cause, ...members, ...parts]) if (next !== undefined) found.add(next);
+  }
+  return [...found].slice(1);
+}
+
+function usageFooter(leaf: Level, m: CoreMessages, theme: Theme): string[] {
+  const flag = leaf.builtins.find(({ builtin }) => builtin === "help")?.flags[0];
+  const usage = ["", `${m.usageLabel} ${usageOf(leaf, m)[0]}`];
+  return flag ? [...usage, theme.muted(m.helpHint([...leaf.path, flag].join(" ")))] : usage;
+}
+
+/** Prints a failure on stderr. */
+export function report(error: unknown, run: Run): void {
+  const m = messages(run);
+  const theme = themeFor(2);
+  const text = (value: unknown) => safe(describe(value), run.secrets);
+  const isUsage = error instanceof UsageError;
+  const issues = isUsage ? error.issues : [error];
+  const lines: string[] = [];
+  for (const issue of issues.slice(0, MOST_SHOWN)) {
+    lines.push(`${theme.error(m.errorLabel)} ${text(issue)}`);
+    for (const cause of causesOf(issue)) lines.push(`  ${m.causeLabel} ${text(cause)}`);
+    if (issue instanceof CliError && issue.hint) lines.push(`  ${text(issue.hint)}`);
+  }
+  if (issues.length > MOST_SHOWN) lines.push(m.moreProblems(issues.length - MOST_SHOWN));
+  if (isUsage && run.leaf) lines.push(...usageFooter(run.leaf, m, theme));
+
+  const topics = run.host.env.DEBUG?.replaceAll(" ", ",").split(",") ?? [];
+  if (!isUsage && topics.some((topic) => ["curtaincall", "curtaincall*", "*"].includes(topic))) {
+    for (const each of [error, ...causesOf(error)]) {
+      if (each instanceof Error && each.stack) lines.push(text(each.stack));
+    }
+  }
+  run.host.print(2, lines.join("\n"));
+}
+
+/** Prints a warning on stderr. */
+export function warn(explain: Explain): void {
+  const m = messages();
+  const text = safe(explain(m), currentRun()?.secrets ?? []);
+  currentHost().print(2, `${themeFor(2).warning(m.warningLabel)} ${text}`);
+}
+
+/** Warns that a deprecated command or argument was used. */
+export function warnDeprecated(what: string | Arg, mark: { deprecated?: boolean | string }): void {
+  const label = typeof what === "string" ? what : labelOf(what);
+  warn((m) => m.deprecated(label, adviceOf(mark.deprecated)));
+}

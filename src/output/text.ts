@@ -1,0 +1,65 @@
+/** What stands in for a secret. */
+export const MASK = "***";
+/** Hiding a shorter secret wherever it occurs would garble a message, and so give it away. */
+const SHORTEST_SECRET = 4;
+const LONGEST_ECHO = 80;
+const NAMED: Record<string, string> = { "\n": "\\n", "\r": "\\r", "\t": "\\t" };
+
+/** C0 and C1 controls, and the marks that reverse the direction of text. */
+function isControl(code: number): boolean {
+  const isBidi = (code >= 0x202a && code <= 0x202e) || (code >= 0x2066 && code <= 0x2069);
+  return code < 0x20 || (code >= 0x7f && code <= 0x9f) || isBidi;
+}
+
+/** Makes control characters visible, so that text cannot drive a terminal. `keep` lists those spared. */
+export function escapeControls(text: string, keep = ""): string {
+  let escaped = "";
+  let from = 0;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    const char = text[at] as string;
+    if (!isControl(code) || keep.includes(char)) continue;
+    const hex = code.toString(16).padStart(2, "0");
+    escaped += text.slice(from, at) + (NAMED[char] ?? (code > 0xff ? `\\u${hex}` : `\\x${hex}`));
+    from = at + 1;
+  }
+  return escaped + text.slice(from);
+}
+
+/** Text that came from outside, made short and safe enough to quote in a message. */
+export function echo(text: string, limit = LONGEST_ECHO): string {
+  return escapeControls(text.length > limit ? `${text.slice(0, limit).toWellFormed()}…` : text);
+}
+
+/** Hides each secret, also where it appears escaped for JSON or a URL. */
+export function redact(text: string, secrets: readonly string[]): string {
+  let result = text;
+  for (const secret of secrets.toSorted((a, b) => b.length - a.length)) {
+    if (secret.length < SHORTEST_SECRET) continue;
+    const encoded = encodeURIComponent(secret.toWellFormed());
+    for (const form of [secret, JSON.stringify(secret).slice(1, -1), encoded]) {
+      result = result.replaceAll(form, MASK);
+    }
+  }
+  return result;
+}
+
+/** Whether the text shows a recognisable piece of the secret, in any letter case. */
+export function leaks(text: string, secret: string): boolean {
+  const [haystack, needle] = [text.toLowerCase(), secret.toLowerCase()];
+  if (needle.length < SHORTEST_SECRET) return haystack.split(/[\s'"`:,]+/).includes(needle);
+  for (let at = 0; at + SHORTEST_SECRET <= haystack.length; at++) {
+    if (needle.includes(haystack.slice(at, at + SHORTEST_SECRET))) return true;
+  }
+  return false;
+}
+
+/** A word as a POSIX shell needs it. Control characters use `$'…'`, to keep them off the screen. */
+export function shellQuote(word: string): string {
+  if (/^[\w@%+:,./-][\w@%+=:,./-]*$/.test(word)) return word;
+  if (escapeControls(word, "\n") === word) return `'${word.replaceAll("'", "'\\''")}'`;
+  const octal = (char: string) =>
+    [...Buffer.from(char)].map((byte) => `\\${byte.toString(8).padStart(3, "0")}`).join("");
+  const needsEscape = (char: string) => isControl(char.charCodeAt(0)) || "'\\".includes(char);
+  return `$'${[...word].map((char) => (needsEscape(char) ? octal(char) : char)).join("")}'`;
+}

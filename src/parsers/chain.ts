@@ -1,0 +1,146 @@
+import {
+  all,
+  andThen,
+  convert,
+  type Preset,
+  refuse,
+  type Spec,
+  type VariadicOptions,
+} from "./spec.js";
+import type { Parser, Trait } from "./types.js";
+
+type Step = (value: never) => unknown;
+
+/** Runs `step` on a preset's value, which is an array of values when `many`. */
+function mapPreset(preset: Preset | undefined, step: Step, many: boolean): Preset | undefined {
+  const apply = many ? (values: never[]) => all(values.map((value) => step(value))) : step;
+  return preset && { ...preset, get: () => andThen(preset.get(), apply) };
+}
+
+/** The run-time side of {@link Parser}, which holds the types and the documentation. */
+class Chain {
+  declare readonly spec: Spec;
+
+  constructor(spec: Spec) {
+    this.spec = spec;
+  }
+
+  private with(change: Partial<Spec>): Chain {
+    return new Chain({ ...this.spec, ...change });
+  }
+
+  private step(step: Step, change?: Partial<Spec>): Chain {
+    return this.with({ steps: [...(this.spec.steps ?? []), step], ...change });
+  }
+
+  // Getters, so that both work when passed around: `texts.map(parser.parse)`.
+  get parse(): (text: string) => unknown {
+    return (text) => {
+      try {
+        const value = convert(this.spec, text);
+        return value instanceof Promise ? value.catch(() => null) : value;
+      } catch {
+        return null;
+      }
+    };
+  }
+  get serialize(): (value: never) => string {
+    return (value) => this.spec.write(value);
+  }
+
+  withDefault(value: unknown): Chain {
+    if (typeof value === "function") return this.with({ fallback: { get: () => value() } });
+    const { variadic, write } = this.spec;
+    const values = (variadic ? value : [value]) as never[];
+    const get = () => (Array.isArray(value) ? [...value] : value);
+    return this.with({ fallback: { get, texts: () => values.map((each) => write(each)) } });
+  }
+  withRequired(): Chain {
+    return this.with({ required: true });
+  }
+  positional(index?: number): Chain {
+    return this.with({ positional: true, index });
+  }
+  optional(): Chain {
+    return this.with({ required: false });
+  }
+  variadic(variadic: VariadicOptions = {}): Chain {
+    const { fallback, variadic: already } = this.spec;
+    const inArray = already ? fallback : mapPreset(fallback, (value) => [value], false);
+    return this.with({ variadic, fallback: inArray });
+  }
+  passthrough(): Chain {
+    return this.with({ passthrough: true });
+  }
+  global(): Chain {
+    return this.with({ global: true });
+  }
+  withAlias(...names: string[]): Chain {
+    return this.with({ aliases: [...(this.spec.aliases ?? []), ...names] });
+  }
+  withName(name: string): Chain {
+    return this.with({ name });
+  }
+  withImplicit(value: never): Chain {
+    return this.with({ implicit: { get: () => value, texts: () => [this.spec.write(value)] } });
+  }
+  withEnv(...names: string[]): Chain {
+    return this.with({ env: [...(this.spec.env ?? []), ...names] });
+  }
+  withPrompt(prompt: string): Chain {
+    return this.with({ prompt });
+  }
+  withRange(min: number | bigint, max?: number | bigint): Chain {
+    const show = (bound: number | bigint) => this.spec.write(bound as never);
+    const check = (value: number) =>
+      value >= min && (max === undefined || value <= max)
+        ? value
+        : refuse((m) =>
+            max === undefined
+              ? m.expectedAtLeast(show(min))
+              : m.expectedRange(show(min), show(max)),
+          );
+    return this.step(check, { range: [min, max] });
+  }
+  refine(test: Step, message: string): Chain {
+    return this.step((value) => andThen(test(value), (ok) => (ok ? value : refuse(() => message))));
+  }
+  map(step: Step): Chain {
+    const { fallback, implicit, variadic } = this.spec;
+    return this.step(step, {
+      write: String,
+      fallback: mapPreset(fallback, step, variadic !== undefined),
+      implicit: mapPreset(implicit, step, false),
+    });
+  }
+  withDescription(description: string): Chain {
+    return this.with({ description });
+  }
+  withPlaceholder(placeholder: string): Chain {
+    return this.with({ placeholder });
+  }
+  withGroup(group: string): Chain {
+    return this.with({ group });
+  }
+  hidden(): Chain {
+    return this.with({ hidden: true });
+  }
+  deprecated(message?: string): Chain {
+    return this.with({ deprecated: message || true });
+  }
+  secret(): Chain {
+    return this.with({ secret: true });
+  }
+  withCompletion(complete: NonNullable<Spec["complete"]>): Chain {
+    return this.with({ complete });
+  }
+}
+
+/** Starts a chain. `read` throws when the text is invalid. */
+export function parser<T, S extends Trait = never>(
+  typeName: string,
+  read: (text: string) => unknown,
+  more?: Partial<Spec>,
+): Parser<T, S> {
+  return new Chain({ typeName, read, write: String, ...more }) as unknown as Parser<T, S>;
+}

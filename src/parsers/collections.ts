@@ -1,0 +1,112 @@
+import { parser } from "./chain.js";
+import { readJson } from "./json.js";
+import { all, andThen, convert, refuse, type Spec } from "./spec.js";
+import type { AnyParser, Parser } from "./types.js";
+
+type Item<P> = P extends AnyParser<infer T> ? T : never;
+type AsyncIfAny<P> = P extends { "~types": { traits: { async: true } } } ? "async" : never;
+
+function trailingBackslashes(text: string): number {
+  let count = 0;
+  while (text[text.length - 1 - count] === "\\") count++;
+  return count;
+}
+
+/**
+ * Backslashes are special only before a separator, so `C:\a,C:\b` needs no escaping. There, each
+ * pair stands for one backslash, and an odd one makes the separator part of the item.
+ */
+function split(text: string, separator: string): string[] {
+  const pieces = text.split(separator);
+  const last = pieces.pop() as string;
+  const items: string[] = [];
+  let item = "";
+  for (const piece of pieces) {
+    const count = trailingBackslashes(piece);
+    item += piece.slice(0, piece.length - Math.ceil(count / 2));
+    if (count % 2) {
+      item += separator;
+    } else {
+      items.push(item);
+      item = "";
+    }
+  }
+  return [...items, item + last];
+}
+
+function joiner(separator: string): (texts: readonly string[]) => string {
+  const double = (text: string) => text + "\\".repeat(trailingBackslashes(text));
+  return (texts) =>
+    texts
+      .map((text, index) =>
+        text
+          .split(separator)
+          .map((piece, at, { length }) =>
+            at === length - 1 && index === texts.length - 1 ? piece : double(piece),
+          )
+          .join(`\\${separator}`),
+      )
+      .join(separator);
+}
+
+/** An array from one word: `a,b,c`. The empty text is `[]`; `\,` keeps a separator in an item. */
+export function parseAsList<P extends AnyParser>(
+  item: P,
+  separator = ",",
+): Parser<Item<P>[], AsyncIfAny<P>> {
+  const { spec } = item;
+  const join = joiner(separator);
+  const read = (text: string) =>
+    text === "" ? [] : all(split(text, separator).map((each) => convert(spec, each)));
+  const write = (values: never[]) => join(values.map((value) => spec.write(value)));
+  const typeName = `${spec.choices?.join("|") ?? spec.typeName}${separator}...`;
+  return parser(typeName, read, { kind: "list", items: [spec], join, write });
+}
+
+/** A fixed number of values from one word, each with its own parser: `3,4`. */
+export function parseAsTuple<const P extends readonly AnyParser[]>(
+  parsers: P,
+  separator = ",",
+): Parser<{ -readonly [K in keyof P]: Item<P[K]> }, AsyncIfAny<P[number]>> {
+  const items = parsers.map(({ spec }) => spec);
+  const join = joiner(separator);
+  const read = (text: string) => {
+    const texts = split(text, separator);
+    if (texts.length !== items.length) refuse((m) => m.expectedTuple(items.length, separator));
+    return all(items.map((spec, at) => convert(spec, texts[at] as string)));
+  };
+  const write = (values: never[]) => join(items.map((spec, at) => spec.write(values[at] as never)));
+  const typeName = items.map((spec) => spec.typeName).join(separator);
+  return parser(typeName, read, { kind: "tuple", items, join, write });
+}
+
+function readPairs(text: string): [string, string][] {
+  if (text[0] === "{") {
+    return Object.entries(readJson(text) as object).map(([key, value]) => [
+      key,
+      typeof value === "string" ? value : JSON.stringify(value),
+    ]);
+  }
+  const at = text.indexOf("=");
+  return at > 0 ? [[text.slice(0, at), text.slice(at + 1)]] : refuse((m) => m.expectedPair);
+}
+
+function writePairs(spec: Spec, record: Record<string, never>): string {
+  const pairs = Object.entries(record).map(([key, value]) => [key, spec.write(value)] as const);
+  const [only] = pairs;
+  return only && pairs.length === 1 && /^[^{=][^=]*$/.test(only[0])
+    ? only.join("=")
+    : JSON.stringify(Object.fromEntries(pairs));
+}
+
+/** An object from repeated `key=value` words. One word may also hold many pairs, as a JSON object. */
+export function parseAsRecord<P extends AnyParser>(
+  value: P,
+): Parser<Record<string, Item<P>>, AsyncIfAny<P>> {
+  const { spec } = value;
+  const readPair = ([key, text]: [string, string]) =>
+    andThen(convert(spec, text), (parsed) => [key, parsed]);
+  const read = (text: string) => andThen(all(readPairs(text).map(readPair)), Object.fromEntries);
+  const write = (record: Record<string, never>) => writePairs(spec, record);
+  return parser(`key=${spec.typeName}`, read, { kind: "record", items: [spec], write });
+}

@@ -1,0 +1,101 @@
+import type { CoreMessages } from "../output/messages/core.js";
+
+/** A value that needs no parsing: a default, or what a bare flag stands for. */
+export interface Preset {
+  readonly get: () => unknown;
+  /** The value as it would be typed. Absent when it is computed at run time. */
+  readonly texts?: (() => string[]) | undefined;
+}
+
+/** Everything that a chain has said about one argument. The rest of the kit reads only this. */
+export interface Spec {
+  readonly kind?: "boolean" | "count" | "path" | "list" | "tuple" | "record" | "json" | "string";
+  readonly typeName: string;
+  /** Turns text into a value, or a promise of one. Throws when the text is invalid. */
+  readonly read: (text: string) => unknown;
+  readonly write: (value: never) => string;
+  /** Checks and conversions applied, in order, to what `read` gave. */
+  readonly steps?: readonly ((value: never) => unknown)[];
+  readonly choices?: readonly string[];
+  readonly pathType?: "file" | "directory" | undefined;
+  /** The parsers inside a list, tuple or record. */
+  readonly items?: readonly Spec[];
+  /** Makes the one text that a list or tuple splits into these. */
+  readonly join?: (texts: readonly string[]) => string;
+  readonly range?: readonly [min: number | bigint, max: number | bigint | undefined];
+
+  readonly positional?: boolean;
+  readonly index?: number | undefined;
+  /** Unset: a positional is required and an option is not. */
+  readonly required?: boolean;
+  readonly variadic?: VariadicOptions;
+  readonly passthrough?: boolean;
+  readonly global?: boolean;
+  readonly name?: string;
+  readonly aliases?: readonly string[];
+  readonly fallback?: Preset | undefined;
+  readonly implicit?: Preset | undefined;
+  readonly env?: readonly string[];
+  readonly prompt?: string;
+  readonly secret?: boolean;
+
+  readonly description?: string;
+  readonly placeholder?: string;
+  readonly group?: string;
+  readonly hidden?: boolean;
+  readonly deprecated?: string | true;
+  readonly complete?: (partial: string) => readonly string[] | Promise<readonly string[]>;
+}
+
+/** Bounds for `.variadic()`. */
+export interface VariadicOptions {
+  /** The fewest values accepted. Default: 1 for a positional, 0 for an option. */
+  readonly min?: number;
+  /** The most values accepted. */
+  readonly max?: number;
+  /** Drop repeated values, keeping the first of each. */
+  readonly unique?: boolean;
+}
+
+/** Words a reason later, so that the message table loads only when a run fails. */
+export type Explain = (messages: CoreMessages) => string;
+
+/** Refuses the text being parsed. */
+export function refuse(explain: Explain): never {
+  throw Object.assign(new Error("invalid value"), { explain });
+}
+
+/** Continues with a value that may be a promise, staying synchronous when it is not. */
+export function andThen(value: unknown, next: (value: never) => unknown): unknown {
+  return value instanceof Promise
+    ? value.then((settled) => next(settled as never))
+    : next(value as never);
+}
+
+/** Like `Promise.all`, but synchronous when no value is a promise. */
+export function all(values: unknown[]): unknown {
+  return values.some((value) => value instanceof Promise) ? Promise.all(values) : values;
+}
+
+/** Applies a parser's checks and conversions to what it read. */
+export function finish(spec: Spec, value: unknown): unknown {
+  return spec.steps ? spec.steps.reduce(andThen, value) : value;
+}
+
+/** Turns text into the argument's value, or throws. */
+export function convert(spec: Spec, text: string): unknown {
+  return finish(spec, spec.read(text));
+}
+
+/** Whether a flag takes the next word as its value. */
+export function takesValue(spec: Spec): boolean {
+  return spec.kind !== "boolean" && spec.kind !== "count" && !spec.implicit;
+}
+
+/** Whether a run fails when no source gives the argument a value. */
+export function isRequired(spec: Spec): boolean {
+  if (spec.fallback) return false;
+  if (spec.required !== undefined && (spec.required || spec.variadic)) return spec.required;
+  if (spec.variadic?.min !== undefined) return spec.variadic.min > 0;
+  return spec.prompt !== undefined || (spec.required ?? spec.positional === true);
+}

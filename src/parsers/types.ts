@@ -1,0 +1,128 @@
+import type { Spec, VariadicOptions } from "./spec.js";
+
+/** What a chain has done so far. Types follow from the set, so the order of steps does not matter. */
+export type Trait =
+  "positional" | "optional" | "required" | "filled" | "asked" | "variadic" | "global" | "async";
+
+/** The type that `args` holds for a parser of `T` with the traits `S`. */
+export type ValueOf<T, S> = "variadic" extends S
+  ? T[]
+  : [S & ("filled" | "asked" | "required")] extends [never]
+    ? "optional" extends S
+      ? T | null
+      : "positional" extends S
+        ? T
+        : T | null
+    : T;
+
+type Default<T, S> = "variadic" extends S ? readonly T[] : T;
+type Async<R> = [Extract<R, Promise<unknown>>] extends [never] ? never : "async";
+type Only<Has, S, Misuse> = [Has] extends [S] ? unknown : Misuse;
+type Unless<Has, S, Misuse> = [Has] extends [S] ? Misuse : unknown;
+
+/** Any parser, whatever its type and traits. */
+export interface AnyParser<T = unknown, V = unknown> {
+  /** The parser's settings, for the kit's own use. Not a stable interface. */
+  readonly spec: Spec;
+  /** Carries types only; there is nothing here at run time. */
+  readonly "~types": { readonly item: T; readonly value: V; readonly traits: unknown };
+}
+
+/**
+ * Describes one argument. `T` is what one piece of text parses to. Every step returns a new parser
+ * and leaves this one as it was, so parsers can be shared.
+ */
+export interface Parser<T = unknown, S extends Trait = never> {
+  /** The parser's settings, for the kit's own use. Not a stable interface. */
+  readonly spec: Spec;
+  /** Carries types only; there is nothing here at run time. */
+  readonly "~types": {
+    readonly item: T;
+    readonly value: ValueOf<T, S>;
+    readonly traits: { readonly [K in S]: true };
+  };
+
+  /** Parses one piece of text. Gives `null` when it is invalid, and a promise if a step is async. */
+  parse(text: string): "async" extends S ? T | null | Promise<T | null> : T | null;
+  /** Writes a value as text that `parse` reads back. After `map`, it is `String(value)`. */
+  serialize(value: T): string;
+
+  /** The value when no source gives one. A function is called only then. `null` leaves the type. */
+  withDefault(
+    value: Default<T, S> | (() => Default<T, S> | Promise<Default<T, S>>),
+  ): Parser<T, S | "filled">;
+  /** Makes a missing value a usage error. `null` leaves the type. */
+  withRequired(): Parser<T, S | "required">;
+  /** Takes the value from a bare word, and requires it. Without `index`, in declaration order. */
+  positional(
+    this: Unless<"global", S, "a global argument cannot be positional">,
+    index?: number,
+  ): Parser<T, S | "positional">;
+  /** Lets a positional be absent: it is then `null`, or `[]` if variadic. */
+  optional(): Parser<T, Exclude<S, "required"> | "optional">;
+  /** Collects an array. A positional takes the remaining words; an option takes one each time. */
+  variadic(options?: VariadicOptions): Parser<T, S | "variadic">;
+  /** From this variadic positional's first word on, nothing is read as a flag. */
+  passthrough(
+    this: Only<"positional" | "variadic", S, "passthrough() needs .positional().variadic() first">,
+  ): Parser<T, S>;
+  /** Lets every descendant command accept this option and receive its value. */
+  global(
+    this: Unless<"positional", S, "a positional argument cannot be global">,
+  ): Parser<T, S | "global">;
+  /** Adds flag names, without dashes: one letter makes a short flag, more make a long one. */
+  withAlias(...names: string[]): Parser<T, S>;
+  /** Uses this flag name, without dashes, instead of the key. */
+  withName(name: string): Parser<T, S>;
+  /** The value of the bare flag. Any other value must then be attached with `=`. */
+  withImplicit(value: T): Parser<T, S>;
+  /** Reads the first of these variables that is set and not empty, when no flag was given. */
+  withEnv(...names: string[]): Parser<T, S>;
+  /** Asks for a missing value at a terminal. Elsewhere the default is used, or the run fails. */
+  withPrompt(message: string): Parser<T, S | "asked">;
+  /** Refuses a number below `min` or above `max`. */
+  withRange(
+    this: [T] extends [number | bigint] ? unknown : "withRange() needs a parser of numbers",
+    min: number | bigint,
+    max?: number | bigint,
+  ): Parser<T, S>;
+  /** Refuses, with `message`, each value that fails `test`. Defaults are not tested. */
+  refine<R extends boolean | Promise<boolean>>(
+    test: (value: T) => R,
+    message: string,
+  ): Parser<T, S | Async<R>>;
+  /** Converts each value, and a default set earlier in the chain. A throw refuses the value. */
+  map<R>(convert: (value: T) => R): Parser<Awaited<R>, S | Async<R>>;
+  /** The text beside the argument in help and completion. */
+  withDescription(text: string): Parser<T, S>;
+  /** The word that stands for the value in help: `--out <dir>`. */
+  withPlaceholder(text: string): Parser<T, S>;
+  /** Lists the option under its own heading in help. */
+  withGroup(heading: string): Parser<T, S>;
+  /** Leaves the argument out of help, docs, completion and suggestions. It still works. */
+  hidden(): Parser<T, S>;
+  /** Keeps the argument working, with a warning on stderr when it is used. */
+  deprecated(message?: string): Parser<T, S>;
+  /** Keeps the value out of help, errors, docs and hints, and masks its prompt. */
+  secret(): Parser<T, S>;
+  /** Offers these values when the user presses Tab. `partial` is what has been typed. */
+  withCompletion(
+    complete: (partial: string) => readonly string[] | Promise<readonly string[]>,
+  ): Parser<T, S>;
+}
+
+/** The functions that make a parser, for `createParser`. */
+export interface ParserFunctions<T> {
+  /** Returns the value. `null` or a throw means invalid; the thrown message is shown. */
+  parse: (text: string) => T | null;
+  /** Writes a value as text, for defaults in help. Default: `String`. */
+  serialize?: (value: T) => string;
+}
+
+/** Labels for a custom parser. */
+export interface ParserMeta {
+  /** What the value is called in help and errors. Default: `value`. */
+  typeName?: string;
+  /** The text beside the argument in help, until `withDescription` replaces it. */
+  description?: string;
+}

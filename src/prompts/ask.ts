@@ -1,0 +1,125 @@
+import { readdirSync } from "node:fs";
+import type { Problem } from "../argv/problem.js";
+import type { Arg } from "../command/arg.js";
+import type { Run } from "../lifecycle/run.js";
+import { reasonFor } from "../output/reason.js";
+import { echo } from "../output/text.js";
+import { messages } from "../output/translate.js";
+import { isRequired } from "../parsers/spec.js";
+import type { Resolved, Values } from "../resolve/types.js";
+import { parseValue } from "../resolve/value.js";
+import { log } from "./displays.js";
+import { autocomplete, confirm, multiselect, password, select, text } from "./questions.js";
+
+export { printRepeat } from "./repeat.js";
+
+/** An argument's default, ready to be offered. */
+interface Offer {
+  readonly value: unknown;
+  readonly texts: string[];
+}
+
+async function offerOf({ spec }: Arg): Promise<Offer | undefined> {
+  if (!spec.fallback) return undefined;
+  const value = await spec.fallback.get();
+  const values = (spec.variadic ? value : [value]) as never[];
+  return { value, texts: spec.fallback.texts?.() ?? values.map((each) => spec.write(each)) };
+}
+
+/** What was typed comes first, so that a path that does not exist yet can be given. */
+function pathsFor(typed: string, { host }: Run, { spec }: Arg): { value: string; label: string }[] {
+  const folder = typed.slice(0, typed.lastIndexOf("/") + 1);
+  const onDisk = folder.startsWith("~/") ? host.env.HOME + folder.slice(1) : folder;
+  let paths: string[] = [];
+  try {
+    paths = readdirSync(onDisk || host.cwd(), { withFileTypes: true })
+      .filter((entry) => spec.pathType !== "directory" || !entry.isFile())
+      .map((entry) => folder + entry.name + (entry.isDirectory() ? "/" : ""))
+      .filter((path) => path.startsWith(typed) && path !== typed)
+      .sort();
+  } catch {
+    // There is no such folder yet, and so nothing to suggest.
+  }
+  return (typed ? [typed, ...paths] : paths).map((value) => ({ value, label: echo(value, 200) }));
+}
+
+/** Shows the widget that suits the parser. No texts at all means an empty answer. */
+async function showWidget(run: Run, arg: Arg, offered: string[]): Promise<string[]> {
+  const { spec } = arg;
+  const message = spec.prompt as string;
+  const [first] = offered;
+  const choices = spec.secret ? undefined : spec.choices?.map((value) => ({ value }));
+  if (choices && spec.variadic) {
+    const required = isRequired(spec) || offered.length > 0;
+    return multiselect({ message, options: choices, initialValues: offered, required });
+  }
+  if (choices) return [await select({ message, options: choices, initialValue: first })];
+  if (spec.kind === "boolean") {
+    return [String(await confirm({ message, initialValue: first !== "false" }))];
+  }
+  const askLine = (message: string, placeholder: string) =>
+    spec.secret ? password({ message }) : text({ message, placeholder });
+  if (spec.variadic || spec.kind === "record") {
+    const answers: string[] = [];
+    const again = messages(run).anotherValue(message);
+    for (
+      let line = await askLine(message, offered.join(", "));
+      line;
+      line = await askLine(again, "")
+    ) {
+      answers.push(line);
+    }
+    return answers;
+  }
+  const answer =
+    spec.kind === "path" && !spec.secret
+      ? await autocomplete<string>({
+          message,
+          initialUserInput: first ?? "",
+          maxItems: 6,
+          completeOnTab: true,
+          options() {
+            return pathsFor(this.userInput, run, arg);
+          },
+        })
+      : await askLine(message, first ?? "");
+  return answer === "" || answer === undefined ? [] : [String(answer)];
+}
+
+async function askUntilValid(run: Run, arg: Arg): Promise<Resolved> {
+  const m = messages(run);
+  const offer = await offerOf(arg);
+  for (;;) {
+    const tokens = await showWidget(run, arg, offer?.texts ?? []);
+    if (arg.spec.secret) run.secrets.push(...tokens);
+    if (tokens.length === 0 && offer) {
+      return { value: offer.value, source: "prompt", tokens: offer.texts };
+    }
+    if (tokens.length === 0 && isRequired(arg.spec)) {
+      log.warn(m.answerRequired);
+      continue;
+    }
+    const problems: Problem[] = [];
+    const value = await parseValue(arg, { source: "prompt", tokens, origin: null }, problems);
+    if (problems.length === 0) return { value, source: "prompt", tokens };
+    for (const problem of problems) {
+      if (problem.kind === "invalid" || problem.kind === "count") {
+        log.warn(reasonFor(problem, m, run.secrets));
+      }
+    }
+  }
+}
+
+/** Asks for each argument in turn. `onAnswer` may give later ones a value, which are then skipped. */
+export async function ask(
+  run: Run,
+  questions: readonly Arg[],
+  values: Values,
+  onAnswer: () => void,
+): Promise<void> {
+  for (const arg of questions) {
+    if (values.has(arg)) continue;
+    values.set(arg, await askUntilValid(run, arg));
+    onAnswer();
+  }
+}

@@ -1,0 +1,72 @@
+import * as clack from "@clack/prompts";
+import { isLive, screen } from "./screen.js";
+
+type Chunks = Iterable<string> | AsyncIterable<string>;
+
+function onStderr<Options extends clack.CommonOptions>(options: Options | undefined): Options {
+  return { ...options, output: options?.output ?? screen() } as Options;
+}
+
+/** Opens a series of prompts with a title, on stderr. */
+export const intro: typeof clack.intro = (title, options) => clack.intro(title, onStderr(options));
+
+/** Closes a series of prompts, on stderr. */
+export const outro: typeof clack.outro = (text, options) => clack.outro(text, onStderr(options));
+
+/** Closes a series of prompts as cancelled, on stderr. It does not end the run. */
+export const cancel: typeof clack.cancel = (text, options) => clack.cancel(text, onStderr(options));
+
+/** Shows text in a titled frame that joins the prompts' guide line, on stderr. */
+export const note: typeof clack.note = (text, title, options) =>
+  clack.note(text, title, onStderr(options));
+
+/** Shows text in a box, on stderr. */
+export const box: typeof clack.box = (text, title, options) =>
+  clack.box(text, title, onStderr(options));
+
+/** Lines with a symbol for their kind, on stderr. */
+export const log: typeof clack.log = {
+  message: (text, options) => clack.log.message(text, onStderr(options)),
+  info: (text, options) => clack.log.info(text, onStderr(options)),
+  success: (text, options) => clack.log.success(text, onStderr(options)),
+  step: (text, options) => clack.log.step(text, onStderr(options)),
+  warn: (text, options) => clack.log.warn(text, onStderr(options)),
+  warning: (text, options) => clack.log.warn(text, onStderr(options)),
+  error: (text, options) => clack.log.error(text, onStderr(options)),
+};
+
+/** Clack's own `stream` can only write to stdout. */
+async function pour(chunks: Chunks, symbol: string, output = screen()): Promise<void> {
+  output.write(`${clack.S_BAR}\n${symbol}  `);
+  try {
+    for await (const chunk of chunks) output.write(chunk.replaceAll("\n", `\n${clack.S_BAR}  `));
+  } finally {
+    output.write("\n");
+  }
+}
+
+/** Like `log`, for text that arrives in pieces. */
+export const stream: typeof clack.stream = {
+  message: (chunks, options) => pour(chunks, options?.symbol ?? clack.S_BAR, options?.output),
+  info: (chunks) => pour(chunks, clack.S_INFO),
+  success: (chunks) => pour(chunks, clack.S_SUCCESS),
+  step: (chunks) => pour(chunks, clack.S_STEP_SUBMIT),
+  warn: (chunks) => pour(chunks, clack.S_WARN),
+  warning: (chunks) => pour(chunks, clack.S_WARN),
+  error: (chunks) => pour(chunks, clack.S_ERROR),
+};
+
+/** A log that folds away on success. In a pipe or a CI log, every line is printed as it comes. */
+export const taskLog: typeof clack.taskLog = (options) => {
+  if (options.output || isLive()) return clack.taskLog(onStderr(options));
+  const plain = {
+    message: (text: string) => log.message(text, { spacing: 0 }),
+    error: (text: string) => log.error(text, { spacing: 0 }),
+    success: (text: string) => log.success(text, { spacing: 0 }),
+  };
+  const group = (title: string) => {
+    log.step(title);
+    return plain;
+  };
+  return { ...group(options.title), group };
+};

@@ -1,0 +1,91 @@
+import { CANCEL_SYMBOL, type CommonOptions, isCancel } from "@clack/prompts";
+import { CancelledError, CliError, UsageError } from "../errors.js";
+import { echo } from "../output/text.js";
+import { messages } from "../output/translate.js";
+import { currentHost, currentRun } from "../process/host.js";
+import { whyNotInteractive } from "../process/interactive.js";
+import { type Keyboard, OUR_PROMPT } from "../process/keys.js";
+import { screen } from "./screen.js";
+
+/** The options that every prompt has. */
+export interface QuestionOptions extends CommonOptions {
+  message: string;
+}
+
+type Widget<Options, Value> = (options: Options) => Promise<Value | symbol>;
+
+/** Two prompts at once would both read every key, so each waits for the one before. */
+let previous: Promise<unknown> = Promise.resolve();
+
+async function draw<Options extends QuestionOptions, Value>(
+  widget: Widget<Options, Value>,
+  options: Options,
+  stop: AbortController,
+): Promise<Value | symbol> {
+  const input = (options.input ?? process.stdin) as Keyboard;
+  const signal = options.signal ? AbortSignal.any([stop.signal, options.signal]) : stop.signal;
+  if (signal.aborted) return CANCEL_SYMBOL;
+  // Clack would wait for ever once its input ends, or Ctrl-D on an empty line has paused it.
+  const cancel = () => stop.abort();
+  const onKey = (char: unknown) => char === "\x04" && input.isPaused() && cancel();
+  // Clack never removes its abort listener, so it gets a signal that is cut off afterwards.
+  const own = new AbortController();
+  const forward = () => own.abort();
+  signal.addEventListener("abort", forward);
+  input[OUR_PROMPT] = true;
+  try {
+    const answer = widget({ output: screen(), ...options, signal: own.signal });
+    input.on("end", cancel).on("keypress", onKey);
+    return await answer;
+  } finally {
+    signal.removeEventListener("abort", forward);
+    input.off("end", cancel).off("keypress", onKey);
+    delete input[OUR_PROMPT];
+  }
+}
+
+/** Takes a scripted answer, and checks it as the widget would have checked a typed one. */
+async function scripted(options: QuestionOptions, answer: unknown): Promise<unknown> {
+  const { validate, defaultValue } = options as { validate?: unknown; defaultValue?: unknown };
+  const complaint = typeof validate === "function" && !isCancel(answer) && (await validate(answer));
+  if (!complaint) return answer === "" ? (defaultValue ?? answer) : answer;
+  const host = currentHost();
+  host.print(2, complaint instanceof Error ? complaint.message : String(complaint));
+  return scripted(options, await host.answer?.(options.message));
+}
+
+/** Asks with one of clack's prompts, as part of the current run. */
+export async function question<Options extends QuestionOptions, Value>(
+  widget: Widget<Options, Value>,
+  options: Options,
+): Promise<Exclude<Value, symbol>> {
+  const host = currentHost();
+  const run = currentRun();
+  const m = messages();
+  const obstacle = options.input ? undefined : whyNotInteractive(host, run);
+  if (obstacle) {
+    const message = m.cannotAsk(echo(Bun.stripANSI(options.message), 200), m[obstacle]);
+    // Once a hook has run it is too late for a usage error, which promises that nothing was done.
+    const error = run?.frames.length ? new CliError(message) : new UsageError(message);
+    throw Object.assign(error, { code: "CANNOT_ASK" });
+  }
+  if (run?.ending.signal || run?.ending.phase === "unwinding")
+    throw new CancelledError(m.cancelled);
+
+  const stop = new AbortController();
+  const undisplay = run?.display(() => stop.abort());
+  try {
+    let answer: unknown;
+    if (host.answer) {
+      answer = await scripted(options, await host.answer(options.message));
+    } else {
+      const turn = previous.then(() => draw(widget, options, stop));
+      previous = turn.catch(() => {});
+      answer = await turn;
+    }
+    if (isCancel(answer)) throw new CancelledError(m.cancelled);
+    return answer as Exclude<Value, symbol>;
+  } finally {
+    undisplay?.();
+  }
+}

@@ -1,0 +1,151 @@
+import * as clack from "@clack/prompts";
+import { stderrColors } from "../colors/index.js";
+import { messages } from "../output/translate.js";
+import { currentRun } from "../process/host.js";
+import { isLive, screen } from "./screen.js";
+
+// Clack's spinner is not used: it takes stdin, even when that is the program's data, swallows
+// SIGTERM, and answers Ctrl-C with `process.exit(0)`. This one only draws, so Ctrl-C stays a signal.
+
+const ERASE_LINE = "\r\x1b[2K";
+const HIDE_CURSOR = "\x1b[?25l";
+const SHOW_CURSOR = "\x1b[?25h";
+
+function elapsedSince(start: number): string {
+  const seconds = Math.floor((performance.now() - start) / 1000);
+  return seconds < 60 ? `[${seconds}s]` : `[${Math.floor(seconds / 60)}m ${seconds % 60}s]`;
+}
+
+/** `prefix` is drawn before the message while it is animated. */
+function createSpinner(options: clack.SpinnerOptions, prefix = () => ""): clack.SpinnerResult {
+  const { frames = clack.unicode ? [..."◒◐◓◑"] : [..."•oO0"], delay = 80 } = options;
+  const { styleFrame = stderrColors.magenta, output = screen(), signal } = options;
+  const isAccessible = options.accessible ?? clack.settings.accessible;
+  const animates = !isAccessible && (options.output ? clack.isTTY(output) : isLive());
+  let text = "";
+  let startedAt = 0;
+  let isCancelled = false;
+  let release: (() => void) | undefined;
+
+  const timed = (line: string) =>
+    options.indicator === "timer" ? `${line} ${elapsedSince(startedAt)}` : line;
+
+  const draw = (tick: number) => {
+    const dots = options.indicator === "timer" ? "" : ".".repeat((tick >> 3) % 4);
+    const line = `${styleFrame(frames[tick % frames.length] ?? "")}  ${prefix()}${timed(text)}${dots}`;
+    // A line that wrapped could not be erased.
+    const room = ((output as { columns?: number }).columns || 80) - 1;
+    output.write(ERASE_LINE + Bun.sliceAnsi(line.replaceAll("\n", " "), 0, room));
+  };
+
+  const finish = (symbol: string, last: string | null) => {
+    if (!release) return;
+    release();
+    release = undefined;
+    if (animates) output.write(ERASE_LINE + SHOW_CURSOR);
+    if (last === null || (!animates && !last)) return;
+    output.write(animates ? `${symbol}  ${timed(last)}\n` : `${timed(last)}\n`);
+  };
+  const stop = (last = "") => finish(stderrColors.green(clack.S_STEP_SUBMIT), last);
+  const error = (last = "") => finish(stderrColors.red(clack.S_STEP_ERROR), last);
+  const cancel = (last = "") => {
+    isCancelled ||= release !== undefined;
+    finish(stderrColors.red(clack.S_STEP_CANCEL), last);
+  };
+  const interrupt = () => {
+    cancel(options.cancelMessage ?? messages().progressStopped);
+    options.onCancel?.();
+  };
+
+  const start = (first = "") => {
+    finish("", null);
+    const run = currentRun();
+    text = first;
+    startedAt = performance.now();
+    isCancelled = false;
+    const undisplay = run?.display(() => {
+      const { outcome, signal } = run.ending;
+      if (signal) interrupt();
+      else if (outcome.kind === "error") error(options.errorMessage ?? messages().progressFailed);
+      else stop(animates ? text : "");
+    });
+    let tick = 0;
+    const timer = animates ? setInterval(() => draw(++tick), delay).unref() : undefined;
+    // Outside a run, nothing else would show the cursor again.
+    const onExit = () => finish("", null);
+    if (!run) process.on("exit", onExit);
+    signal?.addEventListener("abort", interrupt);
+    release = () => {
+      clearInterval(timer);
+      undisplay?.();
+      process.off("exit", onExit);
+      signal?.removeEventListener("abort", interrupt);
+    };
+    if (animates) {
+      const hasGuide = options.withGuide ?? clack.settings.withGuide;
+      output.write(HIDE_CURSOR + (hasGuide ? `${stderrColors.gray(clack.S_BAR)}\n` : ""));
+      draw(0);
+    } else if (text) {
+      output.write(`${text}\n`);
+    }
+    if (signal?.aborted) interrupt();
+  };
+
+  return {
+    start,
+    stop,
+    cancel,
+    error,
+    clear: () => finish("", null),
+    message(next = "") {
+      if (release && !animates && next && next !== text) output.write(`${next}\n`);
+      text = next;
+    },
+    get isCancelled() {
+      return isCancelled;
+    },
+  };
+}
+
+/** A spinner on stderr. It stops when the run ends, and prints plain lines in a pipe or CI log. */
+export function spinner(options: clack.SpinnerOptions = {}): clack.SpinnerResult {
+  return createSpinner(options);
+}
+
+/** A progress bar on stderr. Like `spinner`, it stops by itself and is plain in a pipe or CI log. */
+export function progress(options: clack.ProgressOptions = {}): clack.ProgressResult {
+  const { style = "heavy", max = 100, size = 40 } = options;
+  const char = (clack.unicode ? "─━█" : "-=#").charAt(["light", "heavy", "block"].indexOf(style));
+  let done = 0;
+  const bar = createSpinner(options, () => {
+    const cells = Math.max(size, 1);
+    const filled = Math.floor(Math.min(Math.max(done / Math.max(max, 1), 0), 1) * cells);
+    const [left, right] = [char.repeat(filled), char.repeat(cells - filled)];
+    return `${stderrColors.magenta(left)}${stderrColors.dim(right)} `;
+  });
+  return Object.assign(bar, {
+    advance(step = 1, text?: string) {
+      done += step;
+      if (text !== undefined) bar.message(text);
+    },
+  });
+}
+
+/** Runs tasks in turn, each under a spinner. A task that throws is marked, and stops the rest. */
+export const tasks: typeof clack.tasks = async (list, options) => {
+  const run = currentRun();
+  const phase = run?.ending.phase;
+  for (const { title, task, enabled } of list) {
+    if (enabled === false) continue;
+    options?.signal?.throwIfAborted();
+    if (run?.ending.phase !== phase) run?.signal.throwIfAborted();
+    const step = createSpinner(options ?? {});
+    step.start(title);
+    try {
+      step.stop((await task(step.message)) || title);
+    } catch (error) {
+      step.error(`${messages().progressFailed}: ${title}`);
+      throw error;
+    }
+  }
+};

@@ -1,0 +1,64 @@
+import type { Problem } from "../argv/problem.js";
+import type { Arg } from "../command/arg.js";
+import type { Level } from "../command/level.js";
+import type { Rules } from "../command/types.js";
+import type { Values } from "./types.js";
+
+function rulesOf({ command }: Level): Rules {
+  return command.rules ?? {};
+}
+
+/** The definition was checked, so every key in a rule is there. */
+function argFor({ args, inherited }: Level, key: string): Arg {
+  return [...args, ...inherited].find((arg) => arg.key === key) as Arg;
+}
+
+/** `--no-json` is how a user takes back a config file's `json: true`, so `false` is not given. */
+function isGiven(values: Values, arg: Arg): boolean {
+  const { source, value } = values.get(arg) ?? {};
+  return Boolean(source) && source !== "default" && value !== false;
+}
+
+/** Gives arguments that have no value yet the ones that `implies` states, following chains. */
+export function applyImplied(chain: readonly Level[], values: Values): void {
+  const before = values.size;
+  for (const level of chain) {
+    for (const [key, implied = {}] of Object.entries(rulesOf(level).implies ?? {})) {
+      if (!isGiven(values, argFor(level, key))) continue;
+      for (const [target, value] of Object.entries(implied)) {
+        const arg = argFor(level, target);
+        if (value !== undefined && !values.has(arg)) values.set(arg, { value, source: "implied" });
+      }
+    }
+  }
+  if (values.size > before) applyImplied(chain, values);
+}
+
+/** Reports broken rules. One that an answer to the `questions` could still meet is not broken. */
+export function checkRules(
+  chain: readonly Level[],
+  values: Values,
+  questions: readonly Arg[],
+  problems: Problem[],
+): void {
+  const mayBeGiven = (arg: Arg) => isGiven(values, arg) || questions.includes(arg);
+  for (const level of chain) {
+    const rules = rulesOf(level);
+    for (const rule of ["conflicts", "exactlyOne", "atLeastOne"] as const) {
+      for (const keys of rules[rule] ?? []) {
+        const args = keys.map((key) => argFor(level, key));
+        const given = args.filter((arg) => isGiven(values, arg));
+        const tooMany = rule !== "atLeastOne" && given.length > 1;
+        const tooFew = rule !== "conflicts" && !args.some(mayBeGiven);
+        if (tooMany || tooFew) problems.push({ kind: "rule", rule, args, given });
+      }
+    }
+    for (const [key, needed = []] of Object.entries(rules.requires ?? {})) {
+      const arg = argFor(level, key);
+      const absent = needed.map((each) => argFor(level, each)).filter((each) => !mayBeGiven(each));
+      if (isGiven(values, arg) && absent.length > 0) {
+        problems.push({ kind: "rule", rule: "requires", args: [arg, ...absent], given: [arg] });
+      }
+    }
+  }
+}

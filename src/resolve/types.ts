@@ -1,0 +1,41 @@
+import type { Token } from "../argv/scan.js";
+import type { Arg } from "../command/arg.js";
+import type { Level } from "../command/level.js";
+import type { Run } from "../lifecycle/run.js";
+
+/** Where a value came from. Positionals count as `"flag"`: the command line. */
+export type Source = "flag" | "env" | "config" | "implied" | "default" | "prompt";
+
+/** An argument's text, before parsing. */
+export interface Raw {
+  readonly source: Source;
+  readonly tokens: readonly Token[];
+  /** The variable or file that it came from. */
+  readonly origin: string | null;
+}
+
+/** An argument's value. */
+export interface Resolved {
+  readonly value: unknown;
+  readonly source: Source | null;
+  /** The text that it was parsed from, if any. */
+  readonly tokens?: readonly Token[];
+}
+
+/** The values found so far. An argument whose text was refused holds `undefined`. */
+export type Values = Map<Arg, Resolved>;
+
+/** What one command's hooks are told about their arguments. */
+export interface Inputs {
+  readonly args: Record<string, unknown>;
+  readonly sources: Record<string, Source | null>;
+}
+
+/** Values from files, for `runMain`'s `config`. Make one with `configFile`. */
+export interface ConfigSource {
+  /**
+   * For the kit's own use; not a stable interface. Finds text for the arguments of `chain`, in the
+   * file at `path` or else wherever it searches. It throws `UsageError` for a file that is unusable.
+   */
+  read(run: Run, chain: readonly Level[], path: string | null): Promise<ReadonlyMap<Arg, Raw>>;
+}

@@ -1,0 +1,80 @@
+import { closeSync, openSync } from "node:fs";
+import type { Spawn, Subprocess } from "bun";
+import type { Run } from "../lifecycle/run.js";
+import type { Task } from "../lifecycle/tasks.js";
+import { endProcesses, type Family, findMembers } from "./family.js";
+import { guarded } from "./guard.js";
+import { listProcesses } from "./processes.js";
+
+type Options = Spawn.SpawnOptions<Spawn.Writable, Spawn.Readable, Spawn.Readable>;
+
+function hasControllingTerminal(): boolean {
+  try {
+    closeSync(openSync("/dev/tty", "r"));
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Reads or sets the terminal's modes, which an editor that is killed cannot put back. */
+function stty(argument: string): string {
+  if (!Bun.which("stty")) return "";
+  return Bun.spawnSync(["stty", argument], { stdin: "inherit" }).stdout.toString().trim();
+}
+
+/** Starts a child, which is ended with all its descendants when the run ends. */
+export function spawn(
+  run: Run,
+  hold: (task: Task) => void,
+  argv: readonly string[],
+  options: Options = {},
+): Subprocess {
+  const { host } = run;
+  const id = crypto.getRandomValues(new Uint8Array(12)).toHex();
+  const family: Family = { mark: `CURTAINCALL_CHILD_${id}`, known: {} };
+  const isInteractive = (options.stdio?.[0] ?? options.stdin) === "inherit" && host.isTerminal(0);
+  const modes = isInteractive ? stty("-g") : "";
+  const entry = guarded({ family });
+  let child: Subprocess;
+  try {
+    child = (host.spawn ?? Bun.spawn)([...argv], {
+      cwd: host.cwd(),
+      stdout: "inherit",
+      stderr: "inherit",
+      // A session of its own catches even descendants that clear their environment. But it would
+      // cut the child off from a terminal, where editors and password prompts need /dev/tty.
+      detached: process.platform !== "win32" && !hasControllingTerminal(),
+      ...options,
+      env: { ...(options.env ?? host.env), [family.mark]: "1" },
+    });
+  } catch (error) {
+    entry.release();
+    throw error;
+  }
+  family.leader = child.pid;
+  for (const { pid, started } of listProcesses(child.pid)) family.known[pid] = started;
+  entry.update({ family });
+
+  let isRunning = true;
+  const find = () => {
+    const pids = findMembers(family, listProcesses());
+    return isRunning && !pids.includes(child.pid) ? [...pids, child.pid] : pids;
+  };
+  // From now on the child's pid may be given to a stranger, so only survivors are remembered.
+  child.exited.then(() => {
+    isRunning = false;
+    find();
+    family.leader = undefined;
+    entry.update({ family });
+  });
+
+  const action = async () => {
+    const wasRunning = isRunning;
+    await endProcesses(find, () => run.tasks.isOverdue);
+    if (modes && (wasRunning || child.signalCode)) stty(modes);
+    await entry.release();
+  };
+  hold({ name: (m) => m.childTask(argv[0] ?? ""), action });
+  return child;
+}
