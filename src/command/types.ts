@@ -120,6 +120,8 @@ export interface AnyCommand {
   parent?: AnyCommand;
   rules?: object;
   help?: HelpConfig;
+  /** For the kit's own commands: runs without its ancestors' arguments, config and hooks. */
+  readonly "~alone"?: boolean;
   validate?(args: never): unknown;
   setup?(context: never): unknown;
   run?(context: never): unknown;

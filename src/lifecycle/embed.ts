@@ -9,11 +9,9 @@ import { supervise } from "./shutdown.js";
 async function embed(work: (run: Run) => Promise<void>): Promise<void> {
   const host = currentHost();
   const { owner } = host;
-  const run = new Run(host, { ...owner?.options, envPrefix: undefined, config: undefined });
-  run.noColor = owner?.noColor ?? false;
-  run.noInput = owner?.noInput ?? false;
+  const options = { ...owner?.options, envPrefix: undefined, config: undefined };
+  const run = owner?.nest(options) ?? new Run(host, options);
   await supervise(run, async () => work(run), { quiet: true });
-  owner?.secrets.push(...run.secrets);
 
   const { signal, failures } = run.ending;
   if (signal) throw reasonOf({ kind: "signal", signal });

@@ -12,10 +12,12 @@ function adopt(run: Run, leaf: Level, { builtins }: Scan): void {
   run.leaf = leaf;
   if (builtins["no-color"]) run.noColor = true;
   if (builtins["no-input"]) run.noInput = true;
+  if (typeof builtins.config === "string") run.configPath = builtins.config;
 }
 
 async function resolveAndRun(run: Run, leaf: Level, scan: Scan): Promise<void> {
-  const chain = [...leaf.ancestors, leaf];
+  if (leaf.command["~alone"]) run.leaf = { ...leaf, inherited: [] };
+  const chain = run.leaf === leaf ? [...leaf.ancestors, leaf] : [run.leaf as Level];
   await runHooks(run, chain, await resolveArgs(run, chain, scan));
 }
 

@@ -61,7 +61,7 @@ export async function runHooks(run: Run, chain: readonly Level[], all: Inputs[])
   for (const [depth, level] of chain.entries()) {
     if (run.ending.phase !== "running") return;
     const { command } = level;
-    const isEntered = depth === 0 && run.session;
+    const isEntered = run.session && level.ancestors.length === 0;
     let ownState = state;
     const contextIn = (frame: Frame) => createContext(run, frame, all[depth] as Inputs, ownState);
     const cleanupContext = (): CleanupContext =>

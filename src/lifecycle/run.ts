@@ -34,6 +34,7 @@ export class Run {
   leaf: Level | undefined;
   noColor = false;
   noInput = false;
+  configPath: string | undefined;
   /** Whether a signal has anything to set off. If not, it keeps its default effect. */
   hasWork = false;
   /** A nested run that takes Ctrl-C and crashes in place of this one, as a REPL line does. */
@@ -49,6 +50,12 @@ export class Run {
     this.host = host;
     this.options = options;
     this.tasks = new Tasks(options, (error) => this.fail(error));
+  }
+
+  /** A run inside this one, which keeps its built-in flags and its secrets. */
+  nest(options: MainOptions): Run {
+    const { noColor, noInput, configPath, secrets } = this;
+    return Object.assign(new Run(this.host, options), { noColor, noInput, configPath, secrets });
   }
 
   get needsSignals(): boolean {

@@ -25,5 +25,6 @@ function readDate(text: string): Date {
  * Days that do not exist are refused, and so is `03/04/2026`, which could be March or April.
  */
 export const parseAsDate: Parser<Date> = parser("date", readDate, {
+  kind: "date",
   write: (date: Date) => date.toISOString().replace("T00:00:00.000Z", ""),
 });

@@ -2,6 +2,8 @@ import { parser } from "./chain.js";
 import { refuse } from "./spec.js";
 import type { Parser } from "./types.js";
 
+const NUMBER = { kind: "number" } as const;
+
 // A loop, because a program's first regular expression costs more than the rest of its parsing.
 function isWhole(text: string): boolean {
   const digits = text[0] === "-" || text[0] === "+" ? text.slice(1) : text;
@@ -34,7 +36,7 @@ export function keepsDigits(text: string, value: number): boolean {
 }
 
 /** A whole decimal number that a `number` holds exactly. */
-export const parseAsInteger: Parser<number> = parser("integer", readInteger);
+export const parseAsInteger: Parser<number> = parser("integer", readInteger, NUMBER);
 
 /** A finite decimal number. Text with more digits than a `number` keeps is refused. */
 export const parseAsFloat: Parser<number> = parser(
@@ -43,17 +45,21 @@ export const parseAsFloat: Parser<number> = parser(
     if (!isDecimal(text)) refuse((m) => m.expectedNumber);
     return keepsDigits(text, +text) ? +text : refuse((m) => m.wouldRound);
   },
-  { write: (value: number) => (Object.is(value, -0) ? "-0" : String(value)) },
+  { ...NUMBER, write: (value: number) => (Object.is(value, -0) ? "-0" : String(value)) },
 );
 
 /** A whole decimal number of any size. */
-export const parseAsBigInt: Parser<bigint> = parser("integer", (text) =>
-  isWhole(text) ? BigInt(text) : refuse((m) => m.expectedInteger),
+export const parseAsBigInt: Parser<bigint> = parser(
+  "integer",
+  (text) => (isWhole(text) ? BigInt(text) : refuse((m) => m.expectedInteger)),
+  NUMBER,
 );
 
 /** A TCP or UDP port, from 1 to 65535. */
-export const parseAsPort: Parser<number> = parser("port", (text) =>
-  isWhole(text) && +text >= 1 && +text <= 65535 ? +text : refuse((m) => m.expectedPort),
+export const parseAsPort: Parser<number> = parser(
+  "port",
+  (text) => (isWhole(text) && +text >= 1 && +text <= 65535 ? +text : refuse((m) => m.expectedPort)),
+  NUMBER,
 );
 
 /** How often the flag was given: `-vvv` is 3, absent is 0. `--verbose=2` sets the count. */

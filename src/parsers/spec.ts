@@ -9,7 +9,16 @@ export interface Preset {
 
 /** Everything that a chain has said about one argument. The rest of the kit reads only this. */
 export interface Spec {
-  readonly kind?: "boolean" | "count" | "path" | "list" | "tuple" | "record" | "json" | "string";
+  readonly kind?:
+    | "boolean"
+    | "count"
+    | "path"
+    | "list"
+    | "tuple"
+    | "record"
+    | "json"
+    | "number"
+    | "date";
   readonly typeName: string;
   /** Turns text into a value, or a promise of one. Throws when the text is invalid. */
   readonly read: (text: string) => unknown;

@@ -60,4 +60,7 @@ export const parseAsDuration: Parser<number> = parser("duration", readDuration, 
 });
 
 /** Bytes, from `512`, `10MB` (powers of 1000) or `2GiB` (of 1024). `10M` is refused as ambiguous. */
-export const parseAsBytes: Parser<number> = parser("size", readBytes, { write: writeBytes });
+export const parseAsBytes: Parser<number> = parser("size", readBytes, {
+  kind: "number",
+  write: writeBytes,
+});

@@ -3,7 +3,7 @@ import { refuse } from "./spec.js";
 import type { Parser } from "./types.js";
 
 /** The text exactly as typed, even `007` or the empty string. */
-export const parseAsString: Parser<string> = parser("string", (text) => text, { kind: "string" });
+export const parseAsString: Parser<string> = parser("string", (text) => text);
 
 /** A switch: `--x`, `--no-x` or `--x=false`. Reads true/yes/on/1 and false/no/off/0 in any case. */
 export const parseAsBoolean: Parser<boolean> = parser(
@@ -24,7 +24,7 @@ export function parseAsEnum<const T extends string>(choices: readonly T[]): Pars
     const fits = choices.filter((choice) => choice.toLowerCase() === lower);
     return fits.length === 1 ? fits[0] : refuse((m) => m.expectedChoice(choices));
   };
-  return parser("choice", read, { kind: "string", choices });
+  return parser("choice", read, { choices });
 }
 
 /** An absolute `URL`. `localhost:3000` is refused: it would be read as the scheme `localhost`. */

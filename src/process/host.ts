@@ -1,6 +1,7 @@
 import type { BunFile } from "bun";
+import type { AnyCommand } from "../command/types.js";
 import type { Run } from "../lifecycle/run.js";
-import type { Signal } from "../lifecycle/types.js";
+import type { MainOptions, Signal } from "../lifecycle/types.js";
 
 /** Standard output or standard error. */
 export type Stream = 1 | 2;
@@ -21,7 +22,7 @@ export interface Host {
   /** Starts the children of `spawn` and `deferCommand`, in place of `Bun.spawn`. */
   readonly spawn?: typeof Bun.spawn;
   /** Answers prompts in place of a person. */
-  readonly answer?: ((question: string) => Promise<unknown>) | undefined;
+  readonly answer?: ((prompt: { message: string }) => Promise<unknown>) | undefined;
   cwd(): string;
   /** The file at a path, which may be relative to `cwd()`. */
   readonly file: (path: string) => BunFile;
@@ -38,6 +39,8 @@ interface Hosts {
   readonly real: Host;
   /** Set by `invoke`: the stand-in for the current async context. */
   standIn?: () => Host | undefined;
+  /** Set while the `curtaincall` executable imports a program: `runMain` calls this and returns. */
+  inspect?: ((command: AnyCommand, options: MainOptions) => void) | undefined;
 }
 
 function realHost(): Host {

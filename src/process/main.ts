@@ -5,7 +5,7 @@ import { Run } from "../lifecycle/run.js";
 import { supervise } from "../lifecycle/shutdown.js";
 import type { MainOptions } from "../lifecycle/types.js";
 import { attach } from "./attach.js";
-import { currentHost } from "./host.js";
+import { currentHost, hosts } from "./host.js";
 import { streamsAreInUse } from "./touched.js";
 
 /**
@@ -18,6 +18,8 @@ export async function runMain(command: AnyCommand, options: MainOptions = {}): P
     console.error("error: this program needs Bun (https://bun.sh): run it with 'bun'.");
     process.exit(1);
   }
+  const { inspect } = hosts();
+  if (inspect) return inspect(command, options);
   const host = currentHost();
   const { owner } = host;
   const run = new Run(host, options);

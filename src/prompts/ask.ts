@@ -1,14 +1,13 @@
-import { readdirSync } from "node:fs";
 import type { Problem } from "../argv/problem.js";
 import type { Arg } from "../command/arg.js";
 import type { Run } from "../lifecycle/run.js";
 import { reasonFor } from "../output/reason.js";
-import { echo } from "../output/text.js";
 import { messages } from "../output/translate.js";
 import { isRequired } from "../parsers/spec.js";
 import type { Resolved, Values } from "../resolve/types.js";
 import { parseValue } from "../resolve/value.js";
 import { log } from "./displays.js";
+import { pathsStartingWith } from "./paths.js";
 import { autocomplete, confirm, multiselect, password, select, text } from "./questions.js";
 
 export { printRepeat } from "./repeat.js";
@@ -27,20 +26,9 @@ async function offerOf({ spec }: Arg): Promise<Offer | undefined> {
 }
 
 /** What was typed comes first, so that a path that does not exist yet can be given. */
-function pathsFor(typed: string, { host }: Run, { spec }: Arg): { value: string; label: string }[] {
-  const folder = typed.slice(0, typed.lastIndexOf("/") + 1);
-  const onDisk = folder.startsWith("~/") ? host.env.HOME + folder.slice(1) : folder;
-  let paths: string[] = [];
-  try {
-    paths = readdirSync(onDisk || host.cwd(), { withFileTypes: true })
-      .filter((entry) => spec.pathType !== "directory" || !entry.isFile())
-      .map((entry) => folder + entry.name + (entry.isDirectory() ? "/" : ""))
-      .filter((path) => path.startsWith(typed) && path !== typed)
-      .sort();
-  } catch {
-    // There is no such folder yet, and so nothing to suggest.
-  }
-  return (typed ? [typed, ...paths] : paths).map((value) => ({ value, label: echo(value, 200) }));
+function pathsFor(typed: string, { host }: Run, { spec }: Arg): { value: string }[] {
+  const paths = pathsStartingWith(typed, host, spec.pathType === "directory");
+  return [...new Set(typed ? [typed, ...paths] : paths)].map((value) => ({ value }));
 }
 
 /** Shows the widget that suits the parser. No texts at all means an empty answer. */

@@ -44,16 +44,6 @@ async function draw<Options extends QuestionOptions, Value>(
   }
 }
 
-/** Takes a scripted answer, and checks it as the widget would have checked a typed one. */
-async function scripted(options: QuestionOptions, answer: unknown): Promise<unknown> {
-  const { validate, defaultValue } = options as { validate?: unknown; defaultValue?: unknown };
-  const complaint = typeof validate === "function" && !isCancel(answer) && (await validate(answer));
-  if (!complaint) return answer === "" ? (defaultValue ?? answer) : answer;
-  const host = currentHost();
-  host.print(2, complaint instanceof Error ? complaint.message : String(complaint));
-  return scripted(options, await host.answer?.(options.message));
-}
-
 /** Asks with one of clack's prompts, as part of the current run. */
 export async function question<Options extends QuestionOptions, Value>(
   widget: Widget<Options, Value>,
@@ -77,7 +67,7 @@ export async function question<Options extends QuestionOptions, Value>(
   try {
     let answer: unknown;
     if (host.answer) {
-      answer = await scripted(options, await host.answer(options.message));
+      answer = await host.answer(options);
     } else {
       const turn = previous.then(() => draw(widget, options, stop));
       previous = turn.catch(() => {});

@@ -1,6 +1,5 @@
 import { realpathSync } from "node:fs";
 import { relative } from "node:path";
-import type { Scan } from "../argv/scan.js";
 import { type Arg, envNamesOf, labelOf } from "../command/arg.js";
 import type { Level } from "../command/level.js";
 import type { Run } from "../lifecycle/run.js";
@@ -33,7 +32,7 @@ function optionWords({ flags, spec }: Arg, { tokens = [] }: Resolved, level: Lev
 }
 
 /** Prints the command line that gives the same values as the flags and answers just did. */
-export function printRepeat(run: Run, chain: readonly Level[], scan: Scan, values: Values): void {
+export function printRepeat(run: Run, chain: readonly Level[], values: Values): void {
   const leaf = run.leaf as Level;
   const resolved = (arg: Arg) => values.get(arg) as Resolved;
   // The environment and config files will give their values again.
@@ -47,7 +46,7 @@ export function printRepeat(run: Run, chain: readonly Level[], scan: Scan, value
       else words.push(...optionWords(arg, resolved(arg), level));
     }
   }
-  if (typeof scan.builtins.config === "string") words.push(`--config=${scan.builtins.config}`);
+  if (run.configPath) words.push(`--config=${run.configPath}`);
   // An empty list has no flag to say it with.
   if ([...values.values()].some(({ source, tokens }) => source === "prompt" && !tokens?.length)) {
     words.push("--no-input");

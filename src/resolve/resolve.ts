@@ -24,16 +24,16 @@ async function fromDefault({ spec }: Arg): Promise<Resolved> {
 
 /** Parses what the command line, the environment and the config files give, in that order. */
 async function readGiven(run: Run, chain: readonly Level[], scan: Scan): Promise<Values> {
-  const { problems, builtins } = scan;
-  const path = typeof builtins.config === "string" ? builtins.config : null;
-  const config = await run.options.config?.read(run, chain, path).catch((error: unknown) => {
+  const { problems } = scan;
+  const files = run.leaf?.command["~alone"] ? undefined : run.options.config;
+  const config = await files?.read(run, chain).catch((error: unknown) => {
     if (!(error instanceof UsageError)) throw error;
     problems.push({ kind: "error", error });
     return undefined;
   });
   const values: Values = new Map();
   for (const level of chain) {
-    const session = level === chain[0] ? run.session : undefined;
+    const session = level.ancestors.length === 0 ? run.session : undefined;
     for (const arg of level.args) {
       const tokens = scan.given.get(arg);
       const flag: Raw | undefined = tokens && { source: "flag", tokens, origin: null };
@@ -131,6 +131,6 @@ export async function resolveArgs(
     inputs.push(input);
   }
   stopOnProblems();
-  asker?.printRepeat(run, chain, scan, values);
+  asker?.printRepeat(run, chain, values);
   return inputs;
 }

@@ -34,8 +34,8 @@ export interface Inputs {
 /** Values from files, for `runMain`'s `config`. Make one with `configFile`. */
 export interface ConfigSource {
   /**
-   * For the kit's own use; not a stable interface. Finds text for the arguments of `chain`, in the
-   * file at `path` or else wherever it searches. It throws `UsageError` for a file that is unusable.
+   * For the kit's own use; not a stable interface. Finds text for the arguments of `chain`, and
+   * throws `UsageError` for a file that is unusable.
    */
-  read(run: Run, chain: readonly Level[], path: string | null): Promise<ReadonlyMap<Arg, Raw>>;
+  read(run: Run, chain: readonly Level[]): Promise<ReadonlyMap<Arg, Raw>>;
 }

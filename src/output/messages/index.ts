@@ -1,4 +1,9 @@
 import type { CoreMessages } from "./core.js";
+import type { completionMessages, configMessages, docsMessages, replMessages } from "./extras.js";
 
 /** Every string that the kit prints for a program's users. Pass any part as `messages`. */
-export interface Messages extends CoreMessages {}
+export type Messages = CoreMessages &
+  typeof configMessages &
+  typeof replMessages &
+  typeof completionMessages &
+  typeof docsMessages;

@@ -1,0 +1,76 @@
+import { existsSync, lstatSync, mkdirSync, realpathSync, writeFileSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { CliError, defineCommand, parseAsPath, parseAsString } from "../index.js";
+import { shellQuote } from "../output/text.js";
+import { starterFiles } from "./starter.js";
+
+/** The folder of the kit that is running, whether that is built or not. */
+function ownFolder(): string {
+  let folder = dirname(realpathSync(Bun.main));
+  while (!existsSync(join(folder, "package.json")) && folder !== dirname(folder))
+    folder = dirname(folder);
+  return folder;
+}
+
+/** A path is made absolute, because it will be read from the new project's folder. */
+function dependencyOf(from: string): string {
+  const path = from.replace(/^file:/, "");
+  if (existsSync(path)) return `file:${resolve(path)}`;
+  if (/^[./]|^[^:]*\.tgz$/.test(path)) throw new Error("the path does not exist");
+  return from;
+}
+
+function nameFor(folder: string): string {
+  const words = basename(resolve(folder))
+    .toLowerCase()
+    .match(/[a-z\d]+/g);
+  return words?.join("-") ?? "app";
+}
+
+export default defineCommand({
+  meta: {
+    name: "init",
+    description: "Make a new program, with a lazy command, a test and a compile script",
+  },
+  args: {
+    folder: parseAsPath({ type: "directory" })
+      .positional()
+      .withPrompt("Where should the program go?")
+      .withDescription("The project's folder; no file in it is overwritten"),
+    name: parseAsString
+      .refine(
+        (name) => /^[a-z\d][a-z\d._-]*$/.test(name),
+        "expected lower-case letters, digits, '.', '_' and '-'",
+      )
+      .withDescription("The program's name, if not the folder's"),
+    from: parseAsString
+      .map(dependencyOf)
+      .withPlaceholder("source")
+      .withDescription(
+        "Where to install curtaincall from: a tarball, a folder or a git URL, if not this copy",
+      ),
+  },
+  help: { examples: ["curtaincall init my-tool"] },
+  run({ args }) {
+    const name = args.name ?? nameFor(args.folder);
+    const files = Object.entries(starterFiles(name, args.from ?? `file:${ownFolder()}`));
+    const taken = files.filter(([path]) =>
+      lstatSync(join(args.folder, path), { throwIfNoEntry: false }),
+    );
+    if (taken.length > 0) {
+      throw new CliError(`'${args.folder}' already has ${taken.map(([path]) => path).join(", ")}`, {
+        hint: "nothing was written; choose another folder",
+      });
+    }
+    for (const [path, text] of files) {
+      mkdirSync(dirname(join(args.folder, path)), { recursive: true });
+      writeFileSync(join(args.folder, path), text, {
+        flag: "wx",
+        mode: text.startsWith("#!") ? 0o777 : 0o666,
+      });
+    }
+    console.log(
+      `Made ${name}. Next:\n\n  cd ${shellQuote(args.folder)}\n  bun install\n  bun run start hello world`,
+    );
+  },
+});

@@ -1,0 +1,38 @@
+import { resolve } from "node:path";
+import { isCommand } from "../command/model.js";
+import type { AnyCommand } from "../command/types.js";
+import { CliError, type MainOptions, parseAsPath } from "../index.js";
+import { hosts } from "../process/host.js";
+
+/** The argument that names a program. */
+export const moduleArg = parseAsPath({ type: "file", mustExist: true })
+  .positional()
+  .withDescription("The file that exports the root command or passes it to runMain");
+
+/** A program's root command, and the options that it runs with. */
+export interface Program {
+  readonly command: AnyCommand;
+  readonly options: MainOptions;
+}
+
+/** Imports a program. If it calls `runMain`, that hands over its arguments and runs nothing. */
+export async function loadProgram(path: string): Promise<Program> {
+  let program = undefined as Program | undefined;
+  hosts().inspect = (command, options) => {
+    program ??= { command, options };
+  };
+  try {
+    const exported: Record<string, unknown> = await import(resolve(path));
+    const named = Object.values(exported).filter(isCommand);
+    const command = isCommand(exported.default) ? exported.default : named.length === 1 && named[0];
+    if (program) return program;
+    if (command) return { command, options: {} };
+  } catch (cause) {
+    throw new CliError(`could not load '${path}'`, { cause });
+  } finally {
+    hosts().inspect = undefined;
+  }
+  throw new CliError(`'${path}' has no command`, {
+    hint: "make the root command its default export, or pass it to runMain",
+  });
+}

@@ -1,0 +1,116 @@
+import { devDependencies } from "../../package.json" with { type: "json" };
+
+const json = (value: unknown) => `${JSON.stringify(value, null, 2)}\n`;
+
+/** A new program's files, by path. `name` holds nothing that needs quoting. */
+export function starterFiles(name: string, kit: string): Record<string, string> {
+  // A compiled program would otherwise obey the `.env` and `bunfig.toml` of any folder it runs in.
+  const noAutoload = "--no-compile-autoload-dotenv --no-compile-autoload-bunfig";
+  return {
+    "package.json": json({
+      name,
+      version: "0.1.0",
+      private: true,
+      type: "module",
+      bin: { [name]: "src/cli.ts" },
+      scripts: {
+        start: "bun src/cli.ts",
+        test: "bun test",
+        check: "bun --bun tsc && curtaincall check src/cli.ts",
+        compile: `bun build src/cli.ts --compile ${noAutoload} --outfile dist/${name}`,
+      },
+      dependencies: { curtaincall: kit },
+      devDependencies: {
+        "bun-types": devDependencies["bun-types"],
+        typescript: devDependencies.typescript,
+      },
+    }),
+    "tsconfig.json": json({
+      compilerOptions: {
+        target: "ESNext",
+        module: "Preserve",
+        moduleResolution: "bundler",
+        types: ["bun-types"],
+        strict: true,
+        allowImportingTsExtensions: true,
+        skipLibCheck: true,
+        noEmit: true,
+      },
+    }),
+    ".gitignore": "node_modules\ndist\n",
+    "README.md": `# ${name}
+
+\`\`\`sh
+bun install
+bun run start hello world
+bun run test
+bun run check     # types, definitions and help examples
+bun run compile   # writes dist/${name}, which runs without Bun
+\`\`\`
+`,
+    "src/base.ts": `import { defineCommand, parseAsBoolean } from "curtaincall";
+
+/** What every command inherits. It imports no command, so that commands can import it. */
+export const base = defineCommand({
+  meta: { name: "${name}", version: "0.1.0", description: "A new command-line program" },
+  args: {
+    loud: parseAsBoolean.withDefault(false).global().withDescription("Shout"),
+  },
+});
+`,
+    "src/app.ts": `import { defineCommand } from "curtaincall";
+import { base } from "./base.ts";
+
+export default defineCommand({
+  ...base,
+  commands: {
+    hello: { load: () => import("./commands/hello.ts"), description: "Greet somebody" },
+    completion: {
+      load: () => import("curtaincall/completion"),
+      description: "Print a shell completion script",
+    },
+  },
+});
+`,
+    "src/cli.ts": `#!/usr/bin/env bun
+import { runMain } from "curtaincall";
+import app from "./app.ts";
+
+await runMain(app);
+`,
+    "src/commands/hello.ts": `import { defineCommand, parseAsString } from "curtaincall";
+import { base } from "../base.ts";
+
+export default defineCommand({
+  parent: base,
+  meta: { name: "hello", description: "Greet somebody" },
+  args: {
+    name: parseAsString.positional().withPrompt("Who should be greeted?"),
+  },
+  help: { examples: ["${name} hello world --loud"] },
+  run({ args }) {
+    const greeting = \`Hello \${args.name}!\`;
+    console.log(args.loud ? greeting.toUpperCase() : greeting);
+  },
+});
+`,
+    "test/app.test.ts": `import { expect, test } from "bun:test";
+import { checkCommand, invoke } from "curtaincall/testing";
+import app from "../src/app.ts";
+
+test("hello greets by name", async () => {
+  const result = await invoke(app, ["hello", "world", "--loud"]);
+  expect(result).toMatchObject({ exitCode: 0, stdout: "HELLO WORLD!\\n" });
+});
+
+test("hello asks when the name is missing", async () => {
+  const result = await invoke(app, ["hello"], { answers: ["you"] });
+  expect(result.stdout).toBe("Hello you!\\n");
+});
+
+test("every command and help example is sound", async () => {
+  expect(await checkCommand(app)).toEqual([]);
+});
+`,
+  };
+}

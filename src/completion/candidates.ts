@@ -1,0 +1,102 @@
+import { route } from "../argv/route.js";
+import { nextPositional, type Scan } from "../argv/scan.js";
+import type { Arg } from "../command/arg.js";
+import type { Level } from "../command/level.js";
+import { loadChild } from "../command/load.js";
+import { descriptionOf, listingsOf } from "../output/outline.js";
+import { escapeControls } from "../output/text.js";
+import { messages } from "../output/translate.js";
+
+/** A word that could come next. */
+export interface Candidate {
+  readonly value: string;
+  readonly description: string;
+}
+
+/** What could finish the word being typed. */
+export interface Completion {
+  /** The start of the word that stays as it is: `--flag=`. Candidates follow it. */
+  readonly prefix: string;
+  readonly candidates: readonly Candidate[];
+  /** Set when the shell should complete paths as well. */
+  readonly paths?: "files" | "directories" | undefined;
+}
+
+const NOTHING: Completion = { prefix: "", candidates: [] };
+
+async function valuesOf(
+  arg: Arg | undefined,
+  prefix: string,
+  partial: string,
+): Promise<Completion> {
+  if (!arg || arg.spec.secret) return NOTHING;
+  const { complete, choices, kind, pathType } = arg.spec;
+  const values =
+    (await complete?.(partial)) ?? choices ?? (kind === "boolean" ? ["true", "false"] : []);
+  const candidates = values.map((value) => ({ value: String(value), description: "" }));
+  if (kind !== "path" || complete) return { prefix, candidates };
+  return { prefix, candidates, paths: pathType === "directory" ? "directories" : "files" };
+}
+
+function flagsOf(levels: readonly Level[], partial: string): Candidate[] {
+  const m = messages();
+  const flags = new Map(levels.flatMap((level) => [...level.flags]));
+  const candidates: Candidate[] = [];
+  for (const [value, { arg, negated }] of flags) {
+    const declared = negated ? partial.startsWith("--no") && `--${value.slice(5)}` : value;
+    if (arg.spec.hidden || !declared || !arg.flags.includes(declared)) continue;
+    candidates.push({ value, description: descriptionOf(arg, m) });
+  }
+  return candidates;
+}
+
+function commandsOf(level: Level): Candidate[] {
+  return listingsOf(level, messages()).flatMap(({ name, aliases, summary }) =>
+    [name, ...aliases].map((value) => ({ value, description: summary })),
+  );
+}
+
+async function forFlagWord(leaf: Level, scan: Scan, partial: string): Promise<Completion> {
+  const fallback =
+    scan.taken === 0 ? leaf.routes.get(leaf.command.defaultCommand ?? "") : undefined;
+  const other = fallback === undefined ? scan.unnamed : await loadChild(leaf, fallback);
+  const levels = other ? [other, leaf] : [leaf];
+  const equals = partial.indexOf("=");
+  if (equals < 0) return { prefix: "", candidates: flagsOf(levels, partial) };
+  const name = partial.slice(0, equals);
+  const flag = leaf.flags.get(name) ?? other?.flags.get(name);
+  return valuesOf(flag?.negated ? undefined : flag?.arg, `${name}=`, partial.slice(equals + 1));
+}
+
+async function find(root: Level, words: readonly string[], partial: string): Promise<Completion> {
+  const { leaf, scan } = await route(root, words, true);
+  const problem = scan.problems.at(-1);
+  if (scan.lost) return NOTHING;
+  if (problem?.kind === "noValue" && problem.next === undefined) {
+    return valuesOf(problem.arg, "", partial);
+  }
+  if (partial[0] === "-" && !scan.literal) return forFlagWord(leaf, scan, partial);
+  const arg = scan.topic ? undefined : nextPositional(scan, leaf);
+  const values = await valuesOf(arg?.spec.hidden ? undefined : arg, "", partial);
+  if (scan.literal || scan.taken > 0) return values;
+  return { ...values, candidates: [...commandsOf(leaf), ...values.candidates] };
+}
+
+/** Completes `partial`, which follows `words`. It imports only their branch and runs no hook. */
+export async function complete(
+  root: Level,
+  words: readonly string[],
+  partial: string,
+): Promise<Completion> {
+  const found = await find(root, words, partial);
+  const typed = partial.slice(found.prefix.length);
+  const candidates = found.candidates
+    .filter(
+      ({ value }) => value !== "" && value.startsWith(typed) && escapeControls(value) === value,
+    )
+    .map(({ value, description }) => ({
+      value,
+      description: escapeControls(Bun.stripANSI(description.split("\n", 1)[0] as string)),
+    }));
+  return { ...found, candidates };
+}

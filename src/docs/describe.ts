@@ -1,0 +1,111 @@
+import { type Arg, envNamesOf } from "../command/arg.js";
+import { type Level, standaloneLevel } from "../command/level.js";
+import { loadChild } from "../command/load.js";
+import type { AnyCommand, Rules } from "../command/types.js";
+import type { CoreMessages } from "../output/messages/core.js";
+import { coreMessages } from "../output/messages/core.js";
+import {
+  descriptionOf,
+  flagsOf,
+  type Listing,
+  listingsOf,
+  notesOf,
+  positionalSyntaxOf,
+  usageOf,
+  valueSyntaxOf,
+} from "../output/outline.js";
+import { translate } from "../output/translate.js";
+import { isRequired, takesValue } from "../parsers/spec.js";
+import type {
+  ArgDescription,
+  CommandDescription,
+  DocsOptions,
+  ProgramDescription,
+} from "./types.js";
+
+function describeArg(arg: Arg, m: CoreMessages, { envPrefix }: DocsOptions): ArgDescription {
+  const { key, spec, flags } = arg;
+  const open = spec.secret ? undefined : spec;
+  return {
+    key,
+    flags: [...flags],
+    syntax: spec.positional
+      ? positionalSyntaxOf(arg)
+      : flagsOf(arg).join(", ") + valueSyntaxOf(arg, m),
+    type: spec.typeName,
+    description: descriptionOf(arg, m),
+    notes: notesOf(arg, m, envPrefix),
+    group: spec.group ?? null,
+    takesValue: spec.positional === true || takesValue(spec),
+    required: isRequired(spec),
+    variadic: spec.variadic !== undefined,
+    passthrough: spec.passthrough === true,
+    global: spec.global === true,
+    builtin: arg.builtin !== undefined,
+    secret: spec.secret === true,
+    deprecated: spec.deprecated ?? false,
+    choices: open?.choices ? [...open.choices] : null,
+    default: open?.fallback?.texts?.() ?? null,
+    env: [...envNamesOf(arg, envPrefix)],
+    prompt: spec.prompt ?? null,
+  };
+}
+
+/** `implies` is given by its keys alone: its values need not be JSON, and could be secret. */
+function describeRules({ implies = {}, ...rest }: Rules): CommandDescription["rules"] {
+  const implied = Object.entries(implies).map(([key, values]) => [key, Object.keys(values ?? {})]);
+  const none = { conflicts: [], exactlyOne: [], atLeastOne: [], requires: {} };
+  return { ...none, ...JSON.parse(JSON.stringify(rest)), implies: Object.fromEntries(implied) };
+}
+
+async function describeLevel(
+  level: Level,
+  listing: Listing | undefined,
+  m: CoreMessages,
+  options: DocsOptions,
+): Promise<CommandDescription> {
+  const { command, path, routes } = level;
+  const { meta, help = {} } = command;
+  const describe = (args: readonly Arg[]) =>
+    args.filter(({ spec }) => !spec.hidden).map((arg) => describeArg(arg, m, options));
+  const commands: CommandDescription[] = [];
+  for (const each of listingsOf(level, m)) {
+    const child = await loadChild(level, each.name);
+    if (!child.command.meta.hidden) commands.push(await describeLevel(child, each, m, options));
+  }
+  const description = meta.description ?? meta.summary ?? listing?.summary ?? "";
+  return {
+    name: path.at(-1) as string,
+    path: [...path],
+    aliases: [...(listing?.aliases ?? [])],
+    summary: listing?.summary || (meta.summary ?? (description.trim().split("\n", 1)[0] as string)),
+    description,
+    group: listing?.group ?? meta.group ?? null,
+    deprecated: meta.deprecated ?? false,
+    runnable: command.run !== undefined,
+    defaultCommand: routes.get(command.defaultCommand ?? "") ?? null,
+    usage: usageOf(level, m),
+    positionals: describe(level.positionals),
+    options: describe([...level.args.filter(({ spec }) => !spec.positional), ...level.builtins]),
+    inheritedOptions: describe(level.inherited),
+    rules: describeRules(command.rules ?? {}),
+    examples: [...(help.examples ?? [])],
+    footer: help.footer ?? null,
+    commands,
+  };
+}
+
+/**
+ * Describes a whole tree as plain JSON, for tools and agents. It imports every lazy command and
+ * runs no hook. Hidden items and secret values are left out.
+ */
+export async function describeCommand(
+  root: AnyCommand,
+  options: DocsOptions = {},
+): Promise<ProgramDescription> {
+  const level = standaloneLevel(root, { help: true, config: options.config !== undefined });
+  const version = typeof level.version === "function" ? await level.version() : level.version;
+  const m = translate(coreMessages, options.messages);
+  const command = await describeLevel(level, undefined, m, options);
+  return { schemaVersion: 1, version: version ?? null, ...command };
+}

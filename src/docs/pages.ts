@@ -1,0 +1,58 @@
+import { coreMessages } from "../output/messages/core.js";
+import { docsMessages } from "../output/messages/extras.js";
+import { adviceOf } from "../output/outline.js";
+import { translate } from "../output/translate.js";
+import type { ArgDescription, CommandDescription, DocsOptions } from "./types.js";
+
+// What the Markdown and the man page both say, before either's markup.
+
+/** A heading with terms and their explanations. */
+export interface List {
+  readonly heading: string;
+  readonly items: readonly { readonly term: string; readonly text: string }[];
+}
+
+/** One command's part of a manual. */
+export interface Page {
+  readonly command: CommandDescription;
+  readonly title: string;
+  /** The description, then any notes. */
+  readonly about: string;
+  readonly lists: readonly List[];
+}
+
+/** The strings of generated docs. */
+export function docsText({ messages }: DocsOptions): typeof coreMessages & typeof docsMessages {
+  return translate({ ...coreMessages, ...docsMessages }, messages);
+}
+
+function withNotes(text: string, notes: readonly string[]): string {
+  return [text.trim(), ...notes.map((note) => `(${note})`)].join(" ").trim();
+}
+
+/** A page for the command, and then one for each descendant. Built-in flags are listed once. */
+export function pagesOf(command: CommandDescription, options: DocsOptions, isTop = true): Page[] {
+  const m = docsText(options);
+  const list = (heading: string, args: readonly ArgDescription[]): List => ({
+    heading,
+    items: args.map((arg) => ({ term: arg.syntax, text: withNotes(arg.description, arg.notes) })),
+  });
+  const own = command.options.filter(({ builtin }) => isTop || !builtin);
+  const groups = Map.groupBy(own, ({ group }) => group ?? m.optionsHeading);
+  const subcommands = command.commands.map(({ name, summary }) => ({
+    term: name,
+    text: withNotes(summary, name === command.defaultCommand ? [m.defaultCommandNote] : []),
+  }));
+  const lists = [
+    list(m.argumentsHeading, command.positionals),
+    ...[...groups].map(([heading, args]) => list(heading, args)),
+    list(m.inheritedHeading, command.inheritedOptions),
+    { heading: m.commandsHeading, items: subcommands },
+  ].filter(({ items }) => items.length > 0);
+  const about = withNotes(command.description, [
+    ...(command.aliases.length > 0 ? [m.aliasesNote(command.aliases)] : []),
+    ...(command.deprecated ? [m.deprecatedNote(adviceOf(command.deprecated))] : []),
+  ]);
+  const page = { command, title: command.path.join(" "), about, lists };
+  return [page, ...command.commands.flatMap((child) => pagesOf(child, options, false))];
+}

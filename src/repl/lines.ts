@@ -1,0 +1,84 @@
+import { createInterface } from "node:readline";
+import { escapeWord, splitLine } from "../argv/split.js";
+import type { Level } from "../command/level.js";
+import { complete } from "../completion/candidates.js";
+import type { Run } from "../lifecycle/run.js";
+import { pathsStartingWith } from "../prompts/paths.js";
+
+const HISTORY_SIZE = 1000;
+
+/** The lines of standard input, when that is a file or a pipe. */
+export async function* pipedLines({ host }: Run): AsyncGenerator<string> {
+  const decoder = new TextDecoder();
+  let rest = "";
+  for await (const chunk of host.stdin().stream()) {
+    const lines = (rest + decoder.decode(chunk, { stream: true })).split(/\r?\n/);
+    rest = lines.pop() as string;
+    yield* lines;
+  }
+  if (rest) yield rest;
+}
+
+/** Readline's form of a completion: whole words, and the typed text that they replace. */
+async function completeLine(run: Run, root: Level, line: string): Promise<[string[], string]> {
+  const { words, last, quote } = splitLine(line);
+  const { prefix, candidates, paths } = await complete(root, words, last ?? "");
+  const typed = (last ?? "").slice(prefix.length);
+  const values = candidates.map(({ value }) => value);
+  if (words.length === 0 && "exit".startsWith(typed)) values.push("exit");
+  if (paths) values.push(...pathsStartingWith(typed, run.host, paths === "directories"));
+  const ending = values.length === 1 && !values[0]?.endsWith("/") ? `${quote} ` : "";
+  return [values.map((value) => escapeWord(value, quote) + ending), escapeWord(typed, quote)];
+}
+
+/**
+ * The lines typed at a terminal, with history and Tab completion. The terminal is let go while a
+ * line runs, so that its prompts and children can read keys and Ctrl-C is a signal again.
+ */
+export async function* typedLines(run: Run, root: Level, prompt: string): AsyncGenerator<string> {
+  let history: string[] = [];
+  let unfinished = "";
+  for (;;) {
+    const reader = createInterface({
+      input: process.stdin,
+      output: process.stderr,
+      prompt,
+      history,
+      historySize: HISTORY_SIZE,
+      completer(line: string, done: (error: null, result: [string[], string]) => void) {
+        completeLine(run, root, line)
+          .catch((): [string[], string] => [[], ""])
+          .then((result) => done(null, result));
+      },
+    });
+    const lines: string[] = [];
+    const closed = new Promise((resolve) => reader.once("close", resolve));
+    const undisplay = run.display(() => reader.close());
+    reader.on("history", (entries) => {
+      history = entries;
+    });
+    // A paste brings several lines at once, so reading stops only after all of them.
+    reader.on("line", (line) => {
+      if (lines.push(line) > 1) return;
+      queueMicrotask(() => {
+        unfinished = reader.line;
+        reader.close();
+      });
+    });
+    reader.on("SIGINT", () => {
+      reader.write(null, { ctrl: true, name: "e" });
+      process.stderr.write("^C");
+      lines.push("");
+      reader.close();
+      process.stderr.write("\n");
+    });
+    reader.prompt();
+    reader.write(unfinished);
+    unfinished = "";
+    await closed;
+    undisplay();
+    if (lines.length === 0) break;
+    yield* lines;
+  }
+  process.stderr.write("\n");
+}

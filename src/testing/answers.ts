@@ -1,0 +1,50 @@
+import { CliError } from "../errors.js";
+
+/** Scripted answers: in order, or by the text of their question. */
+export type Answers = readonly unknown[] | Readonly<Record<string, unknown>>;
+
+/** The parts of a prompt's options that judge an answer. */
+interface Prompt {
+  readonly message: string;
+  readonly defaultValue?: unknown;
+  readonly options?: unknown;
+  readonly validate?: unknown;
+}
+
+type Validator = ((value: unknown) => unknown) & {
+  "~standard"?: { validate(value: unknown): { issues?: { message: string }[] } };
+};
+
+async function complaintAbout(answer: unknown, { validate }: Prompt): Promise<unknown> {
+  const validator = validate as Validator | undefined;
+  const schema = validator?.["~standard"];
+  return schema ? (await schema.validate(answer)).issues?.[0]?.message : validator?.(answer);
+}
+
+/** Answers prompts from a script, and checks each answer as the widget would a typed one. */
+export function scriptedAnswers(
+  answers: Answers,
+  print: (line: string) => void,
+): (prompt: Prompt) => Promise<unknown> {
+  const queue = Array.isArray(answers) ? [...answers] : undefined;
+  const byQuestion = new Map(queue ? [] : Object.entries(answers));
+  return async (prompt) => {
+    const { message, options, defaultValue } = prompt;
+    for (;;) {
+      if (queue ? queue.length === 0 : !byQuestion.has(message)) {
+        throw new CliError(`no scripted answer is left for "${message}"`);
+      }
+      const answer: unknown = queue ? queue.shift() : byQuestion.get(message);
+      byQuestion.delete(message);
+      if (answer instanceof Error) throw answer;
+      const isOffered = (value: unknown) =>
+        !Array.isArray(options) || options.some((option) => Bun.deepEquals(option.value, value));
+      if (!isOffered(answer) && !(Array.isArray(answer) && answer.every(isOffered))) {
+        throw new CliError(`the scripted answer is not among the options of "${message}"`);
+      }
+      const complaint = await complaintAbout(answer, prompt);
+      if (!complaint) return answer === "" ? (defaultValue ?? answer) : answer;
+      print(complaint instanceof Error ? complaint.message : String(complaint));
+    }
+  };
+}

@@ -1,0 +1,114 @@
+import { route } from "../argv/route.js";
+import { afterProgram, splitLine, wordsOf } from "../argv/split.js";
+import { envNamesOf } from "../command/arg.js";
+import { type Level, rootLevel } from "../command/level.js";
+import { loadChild } from "../command/load.js";
+import type { AnyCommand } from "../command/types.js";
+import { UsageError } from "../errors.js";
+import { lazy } from "../lazy.js";
+import { Run } from "../lifecycle/run.js";
+import type { MainOptions } from "../lifecycle/types.js";
+import { isRequired } from "../parsers/spec.js";
+import type { Values } from "../resolve/types.js";
+import { parseValue } from "../resolve/value.js";
+import { StandIn } from "./stand-in.js";
+
+/** The options given to `runMain` that change what a command line may be. */
+export type CheckOptions = Pick<MainOptions, "envPrefix" | "config">;
+
+/** Something wrong with a tree. */
+export interface Finding {
+  /** The path of the command at fault: `app remote add`. */
+  command: string;
+  /** The help example at fault, or `null` if it is the definition. */
+  example: string | null;
+  message: string;
+  error: unknown;
+}
+
+/** An example's own words: without a `$ `, a `bun run cli.ts`, or other commands in a pipeline. */
+function argumentsOf(example: string, name: string): string[] | undefined {
+  const all = wordsOf(splitLine(example.trimStart().replace(/^\$ /, ""), "#"));
+  if (all.length === 0) return undefined;
+  const named = all.findIndex((word) => word.split("/").at(-1) === name);
+  const script = all[0] === "bun" ? (all[1] === "run" ? 2 : 1) : -1;
+  const words =
+    Math.max(named, script) < 0 ? afterProgram(all) : all.slice((script < 0 ? named : script) + 1);
+  const end = words.findIndex((word) => /^(\|\|?|&&?|;|<|\d?>.*)$/.test(word));
+  return end < 0 ? words : words.slice(0, end);
+}
+
+/** Parses an example as far as its words go. Nothing is read from disk, and no hook runs. */
+async function checkExample(root: Level, example: string, options: CheckOptions): Promise<void> {
+  const words = argumentsOf(example, root.command.meta.name);
+  if (!words) return;
+  if (splitLine(example, "#").quote) throw new UsageError("a quote is not closed");
+  const { leaf, scan } = await route(root, words);
+  const { problems, builtins } = scan;
+  const chain = [...leaf.ancestors, leaf];
+  const isRun = !(builtins.help || builtins.version || scan.topic || scan.lost);
+  const isBareGroup = leaf.routes.size > 0 && !leaf.command.run;
+
+  const values: Values = new Map();
+  const args = chain.flatMap((level) =>
+    level.args.filter((arg) => level === leaf || !arg.spec.positional),
+  );
+  for (const arg of args) {
+    const tokens = scan.given.get(arg);
+    if (!tokens) continue;
+    const raw = { source: "flag", tokens, origin: null } as const;
+    const isUnknowable = arg.spec.kind === "path" || tokens.some((token) => token?.includes("$"));
+    values.set(arg, { ...raw, value: isUnknowable || (await parseValue(arg, raw, problems)) });
+  }
+  if (isRun && !isBareGroup) {
+    lazy.rules().applyImplied(chain, values);
+    const absent = args.filter((arg) => !values.has(arg));
+    const elsewhere = absent.filter(
+      (arg) => arg.spec.prompt || envNamesOf(arg, options.envPrefix).length > 0 || options.config,
+    );
+    for (const arg of absent) {
+      if (isRequired(arg.spec) && !elsewhere.includes(arg)) problems.push({ kind: "missing", arg });
+    }
+    lazy.rules().checkRules(chain, values, elsewhere, problems);
+  }
+  const run = Object.assign(new Run(new StandIn({}), options), { leaf });
+  if (problems.length > 0) throw lazy.output().usageError(run, scan);
+}
+
+function messageOf(error: unknown): string {
+  if (error instanceof UsageError) return error.issues.map(({ message }) => message).join("; ");
+  const { message = String(error), cause } = Object(error) as Partial<Error>;
+  return cause === undefined ? message : `${message}: ${messageOf(cause)}`;
+}
+
+/**
+ * Imports every lazy command, and lists each one that is wrongly defined and each help example that
+ * does not parse. The list is empty for a sound tree. No hook runs.
+ */
+export async function checkCommand(
+  root: AnyCommand,
+  options: CheckOptions = {},
+): Promise<Finding[]> {
+  const findings: Finding[] = [];
+  const attempt = async (path: readonly string[], example: string | null, step: () => unknown) => {
+    try {
+      await step();
+    } catch (error) {
+      findings.push({ command: path.join(" "), example, message: messageOf(error), error });
+    }
+  };
+  const visit = async (level: Level) => {
+    const { command, path, ancestors } = level;
+    // A tree may contain itself; once round is enough.
+    if (ancestors.some((above) => above.command === command)) return;
+    for (const example of command.help?.examples ?? []) {
+      await attempt(path, example, () => checkExample(ancestors[0] ?? level, example, options));
+    }
+    for (const key of Object.keys(command.commands ?? {})) {
+      await attempt([...path, key], null, async () => visit(await loadChild(level, key)));
+    }
+  };
+  const offers = { help: true, config: options.config !== undefined };
+  await attempt([root?.meta?.name], null, () => visit(rootLevel(root, offers)));
+  return findings;
+}

@@ -1,0 +1,66 @@
+import type { AnyCommand } from "../command/types.js";
+import { execute } from "../lifecycle/execute.js";
+import { SIGNAL_STATUS } from "../lifecycle/outcome.js";
+import { Run } from "../lifecycle/run.js";
+import { supervise } from "../lifecycle/shutdown.js";
+import type { MainOptions, Signal } from "../lifecycle/types.js";
+import { redirect } from "./redirect.js";
+import { StandIn, type Surroundings } from "./stand-in.js";
+import { DEFAULT_TIMEOUT_MS } from "./transcript.js";
+
+/** Options of `invoke`: those of `runMain`, and the run's surroundings. */
+export interface InvokeOptions extends Omit<MainOptions, "argv">, Surroundings {
+  /** Interrupts the run when it aborts: as SIGINT, or as the signal that its reason names. */
+  signal?: AbortSignal;
+}
+
+/** How a run under `invoke` ended. */
+export interface InvokeResult {
+  /** The status that `runMain` would have ended with. */
+  exitCode: number;
+  stdout: string;
+  stderr: string;
+  /** The first failure, even one that `onError` handled; otherwise `undefined`. */
+  error: unknown;
+}
+
+/** A run in progress. Await it for the result; it never rejects. */
+export interface Invocation extends Promise<InvokeResult> {
+  /** Waits for text on either stream, after the last match, and gives what matched. */
+  waitFor(pattern: string | RegExp, timeout?: number): Promise<string>;
+  /** Interrupts the run as this signal would. Default: SIGINT. */
+  signal(signal?: Signal): void;
+}
+
+/**
+ * Runs a command in this process as `runMain` would, and captures its output, `console.log`
+ * included. It never exits the process, and calls that overlap keep to themselves.
+ */
+export function invoke(
+  command: AnyCommand,
+  argv: readonly string[] = [],
+  options: InvokeOptions = {},
+): Invocation {
+  const host = new StandIn(options);
+  const run = new Run(host, options);
+  const signal = (name: Signal = "SIGINT") => redirect(host, () => run.hear(name));
+  const onAbort = () => {
+    const reason: unknown = options.signal?.reason;
+    signal(Object.keys(SIGNAL_STATUS).find((name) => name === reason) as Signal | undefined);
+  };
+
+  const result = redirect(host, async (): Promise<InvokeResult> => {
+    host.owner = run;
+    options.signal?.addEventListener("abort", onAbort);
+    if (options.signal?.aborted) onAbort();
+    await supervise(run, () => execute(run, command, argv), { flush: () => host.flush() });
+    options.signal?.removeEventListener("abort", onAbort);
+    host.owner = undefined;
+    host.transcript.close();
+    const { 1: stdout, 2: stderr } = host.written;
+    return { exitCode: run.status, stdout, stderr, error: run.ending.failures[0] };
+  });
+  const waitFor = (pattern: string | RegExp, timeout = DEFAULT_TIMEOUT_MS) =>
+    host.transcript.waitFor(pattern, timeout);
+  return Object.assign(result, { waitFor, signal });
+}

@@ -1,0 +1,135 @@
+import { AsyncLocalStorage } from "node:async_hooks";
+import { Console } from "node:console";
+import { Writable } from "node:stream";
+import { exitError } from "../lifecycle/outcome.js";
+import { hosts, type Stream } from "../process/host.js";
+import type { StandIn } from "./stand-in.js";
+
+// The process's globals are replaced once, by versions that look at the async context. Code that
+// `invoke` started reaches its stand-in; all other code reaches the real thing. They stay
+// replaced, because a run's timers may outlive it.
+
+type Method = (...args: never[]) => unknown;
+
+const context = new AsyncLocalStorage<StandIn>();
+const consoles = new WeakMap<StandIn, Console>();
+let isInstalled = false;
+
+/** Replaces a method for code inside a run. `original` is what it replaced. */
+function divert(
+  target: object,
+  name: string,
+  inside: (host: StandIn, args: never[], original: Method) => unknown,
+): void {
+  const methods = target as Record<string, Method>;
+  const original = methods[name] as Method;
+  const replacement = (...args: never[]) => {
+    const host = context.getStore();
+    const call = original.bind(target);
+    return host ? inside(host, args, call) : call(...args);
+  };
+  methods[name] = Object.defineProperties(replacement, Object.getOwnPropertyDescriptors(original));
+}
+
+function consoleOf(host: StandIn): Record<string, Method> {
+  const sink = (stream: Stream) =>
+    new Writable({
+      write(chunk, _encoding, done) {
+        host.write(stream, chunk);
+        done();
+      },
+    });
+  if (!consoles.has(host)) consoles.set(host, new Console({ stdout: sink(1), stderr: sink(2) }));
+  return consoles.get(host) as unknown as Record<string, Method>;
+}
+
+function divertOutput(): void {
+  const names =
+    "log info debug warn error trace dir table group groupEnd assert count time timeLog timeEnd";
+  for (const name of names.split(" "))
+    divert(console, name, (host, args) => consoleOf(host)[name]?.(...args));
+  divert(console, "write", (host, args) => {
+    for (const chunk of args) host.write(1, chunk);
+  });
+  for (const [stream, target] of [[1, process.stdout] as const, [2, process.stderr] as const]) {
+    divert(target, "write", (host, args) => {
+      host.write(stream, args[0] as never);
+      const done: unknown = args.at(-1);
+      if (typeof done === "function") queueMicrotask(() => done());
+      return true;
+    });
+  }
+  divert(Bun, "write", async (host, args, original) => {
+    const stream = ([undefined, Bun.stdout, Bun.stderr] as unknown[]).indexOf(args[0]);
+    if (stream < 1) return original(...args);
+    const data: unknown = args[1];
+    const bytes = await (data instanceof Response ? data : new Blob([data as Blob].flat())).bytes();
+    host.write(stream as Stream, bytes);
+    return bytes.length;
+  });
+}
+
+function divertProcess(): void {
+  divert(process, "cwd", (host) => host.cwd());
+  divert(process, "chdir", (host, [path]) => host.chdir(path as unknown as string));
+  divert(process, "exit", (host, [code]) => {
+    const status = Number(code ?? host.exitCode);
+    if (host.owner) host.owner.exit(status);
+    throw exitError(status);
+  });
+  for (const name of ["text", "json", "bytes", "arrayBuffer", "stream"] as const) {
+    divert(Bun.stdin, name, (host) => host.stdin()[name]());
+  }
+  // `exitCode` cannot be redefined on the real object, so the global becomes a view of it.
+  const real = process;
+  const own = (host: StandIn) => ({ exitCode: host.exitCode, env: host.env });
+  globalThis.process = new Proxy(real, {
+    get(_target, key) {
+      const host = context.getStore();
+      if (host && key === "stdin") return host.stdinStream();
+      if (host && (key === "exitCode" || key === "env")) return own(host)[key];
+      const value: unknown = Reflect.get(real, key);
+      // The event emitter's methods are native, and need the real object as `this`.
+      const isInherited =
+        typeof value === "function" && !Object.hasOwn(real, key) && key !== "constructor";
+      return isInherited ? value.bind(real) : value;
+    },
+    set(_target, key, value) {
+      const host = context.getStore();
+      if (!host || key !== "exitCode") return Reflect.set(real, key, value);
+      host.exitCode = Number(value ?? 0);
+      return true;
+    },
+  });
+}
+
+/** Under a test runner no `uncaughtException` listener is called, so timers catch for themselves. */
+function divertTimers(): void {
+  for (const name of ["setTimeout", "setInterval", "setImmediate"]) {
+    divert(globalThis, name, (host, [callback, ...rest], original) => {
+      const crash = (error: unknown) => host.crash(error);
+      const guarded = function (this: unknown, ...args: never[]) {
+        try {
+          const result = (callback as unknown as Method).apply(this, args);
+          if (result instanceof Promise) result.catch(crash);
+        } catch (error) {
+          crash(error);
+        }
+      };
+      return original(guarded as never, ...rest);
+    });
+  }
+}
+
+/** Calls `work` with its output, environment and exit going to `host`. */
+export function redirect<T>(host: StandIn, work: () => T): T {
+  if (!isInstalled) {
+    isInstalled = true;
+    const outer = hosts().standIn;
+    hosts().standIn = () => context.getStore() ?? outer?.();
+    divertOutput();
+    divertProcess();
+    divertTimers();
+  }
+  return context.run(host, work);
+}
