@@ -1,8 +1,8 @@
 import { cpSync } from "node:fs";
 import { cpus } from "node:os";
 import { join, resolve } from "node:path";
-import { defineCommand, parseAsInteger, runMain } from "../src/index.ts";
 import { pack } from "../scripts/pack.ts";
+import { defineCommand, parseAsInteger, runMain } from "../src/index.ts";
 import { type Figures, measure, type Subject } from "./measure.ts";
 import { TEMPLATES, writeTree } from "./trees.ts";
 

@@ -15,7 +15,8 @@ const bundles = new Map([
   [source("src/output/index.ts"), "output"],
   [source("src/resources/index.ts"), "resources"],
   [source("src/process/stdio.ts"), "stdio"],
-  [source("src/resolve/rules.ts"), "rules"],
+  [source("src/resolve/review.ts"), "review"],
+  [source("src/formats/index.ts"), "formats"],
   [source("src/prompts/ask.ts"), "ask"],
 ]);
 

@@ -39,11 +39,17 @@ export type {
 } from "./lifecycle/types.js";
 export type { Messages } from "./output/messages/index.js";
 export type { Theme } from "./output/theme.js";
-export { parseAsList, parseAsRecord, parseAsTuple } from "./parsers/collections.js";
 export { createParser, type SafeParseSchema, type StandardSchema } from "./parsers/create.js";
-export { parseAsDate } from "./parsers/date.js";
 export { type PathOptions, parseAsInput, parseAsPath } from "./parsers/files.js";
-export { parseAsJson } from "./parsers/json.js";
+export {
+  parseAsBytes,
+  parseAsDate,
+  parseAsDuration,
+  parseAsJson,
+  parseAsList,
+  parseAsRecord,
+  parseAsTuple,
+} from "./parsers/formats.js";
 export {
   parseAsBigInt,
   parseAsCount,
@@ -53,7 +59,6 @@ export {
 } from "./parsers/numbers.js";
 export type { VariadicOptions } from "./parsers/spec.js";
 export type { AnyParser, Parser, ParserFunctions, ParserMeta } from "./parsers/types.js";
-export { parseAsBytes, parseAsDuration } from "./parsers/units.js";
 export {
   parseAsBoolean,
   parseAsEnum,

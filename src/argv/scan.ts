@@ -1,5 +1,6 @@
-import { type Arg, type Builtin, isDigit } from "../command/arg.js";
-import type { Flag, Level } from "../command/level.js";
+import type { Arg, Builtin } from "../command/arg.js";
+import type { Level } from "../command/level.js";
+import { type Flag, spellingsOf } from "../command/spellings.js";
 import { isDecimal } from "../parsers/numbers.js";
 import { takesValue } from "../parsers/spec.js";
 import type { Problem } from "./problem.js";
@@ -20,18 +21,13 @@ export interface Scan {
   /** How many positional words the last command took. */
   taken: number;
   /** After `--` or a passthrough's first word, nothing is a flag. */
-  literal: boolean;
+  literal?: boolean;
   /** After an unknown command, the other words cannot be judged. */
-  lost: boolean;
+  lost?: boolean;
   /** Set by the word `help`; then holds the words that filter the options. */
-  topic: string[] | null;
+  topic?: string[];
   /** The group whose `defaultCommand` is being read, although nobody named it. */
-  unnamed: Level | null;
-}
-
-/** A subcommand to go on with. */
-export interface Descent {
-  readonly key: string;
+  unnamed?: Level | undefined;
 }
 
 /** A flag found in a word, with the value attached to it. */
@@ -43,42 +39,41 @@ interface Hit {
 
 /** A scan of these words that has read none yet. */
 export function startScan(words: readonly string[]): Scan {
-  const state = { at: 0, taken: 0, literal: false, lost: false, topic: null, unnamed: null };
-  return { ...state, words, given: new Map(), builtins: {}, problems: [], strays: [] };
+  return { words, at: 0, given: new Map(), builtins: {}, problems: [], strays: [], taken: 0 };
 }
 
-function findFlag(scan: Scan, level: Level, name: string): Flag | undefined {
-  const own = level.flags.get(name);
-  const outer = scan.unnamed?.flags.get(name);
+function findFlag({ unnamed }: Scan, level: Level, name: string): Flag | undefined {
+  const arg = level.flags.get(name);
+  const own = arg ? { arg } : spellingsOf(level).flags.get(name);
+  const outer = unnamed && spellingsOf(unnamed).flags.get(name);
   return own && !(own.arg.builtin && outer) ? own : outer;
 }
 
-/** Whether a word is a flag, as opposed to a value. */
-export function isFlagWord(word: string, level: Level): boolean {
-  if (word[0] !== "-" || word.length === 1) return false;
-  if (!(isDigit(word[1]) || word[1] === ".") || !isDecimal(word)) return true;
-  return [..."0123456789"].some((digit) => level.flags.has(`-${digit}`));
+function isNegativeNumber(word: string, level: Level): boolean {
+  const hasDigitFlag = () => [..."0123456789"].some((n) => spellingsOf(level).flags.has(`-${n}`));
+  return isDecimal(word) && !hasDigitFlag();
+}
+
+function isFlagWord(word: string, level: Level): boolean {
+  const second = word[1] as string;
+  const mayBeNumber = second >= "." && second <= "9";
+  return word[0] === "-" && word !== "-" && !(mayBeNumber && isNegativeNumber(word, level));
 }
 
 /** Splits a word into its flags. A cluster ends at a letter that takes a value or is unknown. */
 function splitWord(scan: Scan, level: Level, word: string): Hit[] {
-  if (word[1] === "-") {
-    const equals = word.indexOf("=");
-    const name = equals < 0 ? word : word.slice(0, equals);
-    const value = equals < 0 ? undefined : word.slice(equals + 1);
-    return [{ name, flag: findFlag(scan, level, name), value }];
-  }
   const hits: Hit[] = [];
-  let end = 1;
-  for (const letter of word.slice(1)) {
-    end += letter.length;
-    const name = `-${letter}`;
+  const isLong = word[1] === "-";
+  for (let end = 1, isLast = false; !isLast && end < word.length; ) {
+    const start = end;
+    if (isLong) end = `${word}=`.indexOf("=");
+    else end += (word.codePointAt(end) as number) > 0xffff ? 2 : 1;
+    const name = `-${word.slice(start, end)}`;
     const flag = findFlag(scan, level, name);
-    const isLast = !flag || word[end] === "=" || takesValue(flag.arg.spec);
-    const attached = isLast && end < word.length;
-    const value = attached ? word.slice(word[end] === "=" ? end + 1 : end) : undefined;
+    isLast = isLong || !flag || word[end] === "=" || takesValue(flag.arg.spec);
+    const value =
+      isLast && end < word.length ? word.slice(word[end] === "=" ? end + 1 : end) : undefined;
     hits.push({ name, flag, value });
-    if (isLast) break;
   }
   return hits;
 }
@@ -94,24 +89,19 @@ function give(scan: Scan, arg: Arg, token: Token): void {
   else scan.given.set(arg, [token]);
 }
 
-function readFlag(scan: Scan, level: Level, { name, value }: Hit, { arg, negated }: Flag): void {
-  const needsValue = takesValue(arg.spec);
-  if (value !== undefined && (negated || (arg.builtin && !needsValue))) {
-    report(scan, { kind: "unwantedValue", arg, flag: name });
-  } else if (value !== undefined || !needsValue) {
-    if (name === "--no-color" && negated) scan.builtins["no-color"] = true;
-    give(scan, arg, negated ? "false" : (value ?? null));
-  } else {
-    const next = scan.words[scan.at];
-    if (next !== undefined && !isFlagWord(next, level)) {
-      scan.at++;
-      give(scan, arg, next);
-      return;
-    }
-    report(scan, { kind: "noValue", arg, flag: name, next });
-    // A word that is no flag either was meant as the value: one error covers it.
-    if (next && next !== "--" && !splitWord(scan, level, next).at(-1)?.flag) scan.at++;
-  }
+function reportNoValue(scan: Scan, level: Level, arg: Arg, flag: string): void {
+  const next = scan.words[scan.at];
+  report(scan, { kind: "noValue", arg, flag, next });
+  // A word that is no flag either was meant as the value: one error covers it.
+  if (next && next !== "--" && !splitWord(scan, level, next).at(-1)?.flag) scan.at++;
+}
+
+/** Reads a flag that has no value attached. */
+function readFlag(scan: Scan, level: Level, arg: Arg, flag: string): void {
+  const next = scan.words[scan.at];
+  if (!takesValue(arg.spec)) give(scan, arg, null);
+  else if (next === undefined || isFlagWord(next, level)) reportNoValue(scan, level, arg, flag);
+  else give(scan, arg, scan.words[scan.at++] as string);
 }
 
 function readUnknown(scan: Scan, level: Level, { name, value }: Hit, word: string): void {
@@ -124,73 +114,100 @@ function readUnknown(scan: Scan, level: Level, { name, value }: Hit, word: strin
   if (level.routes.has(scan.words[scan.at + 1] ?? "")) scan.at++;
 }
 
-/** The positional that the next bare word would go to. */
-export function nextPositional(scan: Scan, { positionals }: Level): Arg | undefined {
-  const last = positionals.at(-1);
-  return positionals[scan.taken] ?? (last?.spec.variadic ? last : undefined);
+function readHit(scan: Scan, level: Level, { name, flag, value }: Hit): void {
+  const { arg, negated } = flag as Flag;
+  if (value !== undefined && (negated || (arg.builtin && !takesValue(arg.spec)))) {
+    report(scan, { kind: "unwantedValue", arg, flag: name });
+  } else if (negated || value !== undefined) {
+    if (name === "--no-color" && negated) scan.builtins["no-color"] = true;
+    give(scan, arg, value ?? "false");
+  } else {
+    readFlag(scan, level, arg, name);
+  }
 }
 
-function readBareWord(scan: Scan, level: Level, word: string): Descent | undefined {
+/** Reads any word with a dash: a cluster, a flag with its value, a negation, a mistake. */
+function readFlagWord(scan: Scan, level: Level, word: string): string | undefined {
+  if (word === "--") {
+    scan.literal = true;
+    return undefined;
+  }
+  const hits = splitWord(scan, level, word);
+  const key = hits.at(-1)?.flag ? undefined : takeDefault(scan, level);
+  if (key !== undefined) scan.at--;
+  else hits.forEach((hit) => void (hit.flag ? readHit : readUnknown)(scan, level, hit, word));
+  return key;
+}
+
+/** The positional that the next bare word would go to. */
+export function nextPositional(scan: Scan, { positionals }: Level): Arg | undefined {
+  const last = positionals[positionals.length - 1];
+  return positionals[scan.taken] ?? (last?.spec.variadic && last);
+}
+
+function readPositional(scan: Scan, arg: Arg, word: string): undefined {
+  give(scan, arg, word);
+  scan.taken++;
+  if (arg.spec.passthrough) scan.literal = true;
+}
+
+/** Reads any word without a dash: a subcommand, `help`, a positional, a mistake. */
+function readBareWord(scan: Scan, level: Level, word: string, arg?: Arg): string | undefined {
   const { routes, offers } = level;
-  const arg = nextPositional(scan, level);
   const mayRoute = !scan.literal && !scan.lost && scan.taken === 0 && !scan.topic?.length;
-  const key = mayRoute ? routes.get(word) : undefined;
-  if (key !== undefined) return { key };
-  if (scan.topic) {
+  if (mayRoute && routes.has(word)) {
+    scan.unnamed = undefined;
+    return routes.get(word);
+  }
+  const key = scan.literal && !arg ? takeDefault(scan, level) : undefined;
+  if (key !== undefined) {
+    scan.at--;
+  } else if (scan.topic) {
     scan.topic.push(word);
   } else if (mayRoute && word === "help" && offers.help && (routes.size > 0 || !arg)) {
     scan.topic = [];
   } else if (mayRoute && (scan.unnamed || (routes.size > 0 && !arg))) {
     const group = scan.unnamed ?? level;
-    const isMisplaced = group.routes.has(word);
-    report(scan, { kind: isMisplaced ? "unexpected" : "unknownCommand", level: group, word });
+    report(scan, {
+      kind: group.routes.has(word) ? "unexpected" : "unknownCommand",
+      level: group,
+      word,
+    });
     scan.lost = true;
   } else if (arg && !scan.lost) {
-    give(scan, arg, word);
-    scan.taken++;
-    if (arg.spec.passthrough) scan.literal = true;
+    readPositional(scan, arg, word);
   } else {
     report(scan, { kind: "unexpected", word });
   }
-  return undefined;
+  return key;
 }
 
-/** The descent to the `defaultCommand`, unless the words have already said what they want. */
-export function takeDefault(scan: Scan, level: Level): Descent | undefined {
+/** The key of the `defaultCommand`, unless the words have already said what they want. */
+export function takeDefault(scan: Scan, level: Level): string | undefined {
   const key = level.routes.get(level.command.defaultCommand ?? "");
   const { help, version } = scan.builtins;
   if (key === undefined || scan.taken || scan.lost || scan.topic || help || version) return;
   scan.unnamed = level;
-  return { key };
+  return key;
 }
 
 /**
- * Reads words for one command, until they end or lead to a subcommand. It reads nothing but its
- * arguments, changes nothing but `scan`, and takes time in proportion to the words' length.
+ * Reads words for one command, until they end or lead to a subcommand, whose key it returns. It
+ * reads nothing but its arguments, changes nothing but `scan`, and takes linear time.
  */
-export function scanLevel(scan: Scan, level: Level): Descent | undefined {
-  while (scan.at < scan.words.length) {
-    const word = scan.words[scan.at] as string;
-    const isFlag = !scan.literal && isFlagWord(word, level);
-    const hits = isFlag && word !== "--" ? splitWord(scan, level, word) : [];
-    const isForeign = isFlag
-      ? word !== "--" && !hits.at(-1)?.flag
-      : scan.literal && level.positionals.length === 0;
-    const fallback = isForeign && takeDefault(scan, level);
-    if (fallback) return fallback;
-
-    scan.at++;
-    if (!isFlag) {
-      const descent = readBareWord(scan, level, word);
-      if (!descent) continue;
-      scan.unnamed = null;
-      return descent;
-    }
-    if (word === "--") scan.literal = true;
-    for (const hit of hits) {
-      if (hit.flag) readFlag(scan, level, hit, hit.flag);
-      else readUnknown(scan, level, hit, word);
+export function scanLevel(scan: Scan, level: Level): string | undefined {
+  let key: string | undefined;
+  while (key === undefined && scan.at < scan.words.length) {
+    const word = scan.words[scan.at++] as string;
+    if (!scan.literal && isFlagWord(word, level)) {
+      const arg = level.flags.get(word);
+      if (arg) readFlag(scan, level, arg, word);
+      else key = readFlagWord(scan, level, word);
+    } else {
+      const arg = nextPositional(scan, level);
+      const isPlain = arg && level.routes.size === 0 && !scan.topic && !scan.unnamed;
+      key = isPlain ? readPositional(scan, arg, word) : readBareWord(scan, level, word, arg);
     }
   }
-  return undefined;
+  return key;
 }

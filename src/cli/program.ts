@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import { isCommand } from "../command/model.js";
+import { isCommand } from "../command/ref.js";
 import type { AnyCommand } from "../command/types.js";
 import { CliError, type MainOptions, parseAsPath } from "../index.js";
 import { hosts } from "../process/host.js";
@@ -18,7 +18,7 @@ export interface Program {
 /** Imports a program. If it calls `runMain`, that hands over its arguments and runs nothing. */
 export async function loadProgram(path: string): Promise<Program> {
   let program = undefined as Program | undefined;
-  hosts().inspect = (command, options) => {
+  hosts.inspect = async (command, options) => {
     program ??= { command, options };
   };
   try {
@@ -30,7 +30,7 @@ export async function loadProgram(path: string): Promise<Program> {
   } catch (cause) {
     throw new CliError(`could not load '${path}'`, { cause });
   } finally {
-    hosts().inspect = undefined;
+    hosts.inspect = undefined;
   }
   throw new CliError(`'${path}' has no command`, {
     hint: "make the root command its default export, or pass it to runMain",

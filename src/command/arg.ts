@@ -15,34 +15,32 @@ export interface Arg {
 /** The flags that the kit adds wherever the author has not taken their names. */
 export type Builtin = "help" | "version" | "no-color" | "no-input" | "config";
 
-const isUpper = (char = "") => char >= "A" && char <= "Z";
-const isLower = (char = "") => char >= "a" && char <= "z";
-export const isDigit = (char = ""): boolean => char >= "0" && char <= "9";
-
 /** `dryRun` is `dry-run`, `baseURL` is `base-url` and `HTTPProxy` is `http-proxy`. */
-export function kebabCase(key: string): string {
-  if (key.length === 1 || key === key.toLowerCase()) return key;
+function kebabCase(key: string): string {
   let name = "";
   for (let at = 0; at < key.length; at++) {
-    const before = key[at - 1];
-    const startsWord =
-      isLower(before) || isDigit(before) || (isUpper(before) && isLower(key[at + 1]));
-    name += isUpper(key[at]) && startsWord ? `-${key[at]}` : key[at];
+    const char = key.charAt(at);
+    const before = key.charAt(at - 1);
+    const after = key.charAt(at + 1);
+    const endsWord = (before >= "a" && before <= "z") || (before >= "0" && before <= "9");
+    const endsAcronym = before >= "A" && before <= "Z" && after >= "a" && after <= "z";
+    name += char >= "A" && char <= "Z" && (endsWord || endsAcronym) ? `-${char}` : char;
   }
-  return name.toLowerCase();
+  return key.length === 1 ? key : name.toLowerCase();
 }
 
-/** The flag for a name: one letter is short, more is long. */
-export function flagFor(name: string): string {
-  return name.length < 3 && [...name].length === 1 ? `-${name}` : `--${name}`;
+/** One letter makes a short flag, and more make a long one. */
+function flagFor(name: string): string {
+  return (name.length > ((name.codePointAt(0) as number) > 0xffff ? 2 : 1) ? "--" : "-") + name;
 }
 
 /** Derives an argument's names from its key and its parser. */
 export function toArg(key: string, spec: Spec): Arg {
-  const name = spec.name ?? kebabCase(key);
-  if (spec.positional) return { key, spec, name, flags: [] };
-  const flags = [spec.name === undefined ? `--${name}` : flagFor(name)];
-  for (const alias of spec.aliases ?? []) flags.push(flagFor(alias));
+  const name = spec.name ?? (key === key.toLowerCase() ? key : kebabCase(key));
+  const flags = spec.positional ? [] : [spec.name ? flagFor(name) : `--${name}`];
+  for (let at = 0; !spec.positional && spec.aliases && at < spec.aliases.length; at++) {
+    flags.push(flagFor(spec.aliases[at] as string));
+  }
   return { key, spec, name, flags };
 }
 

@@ -1,7 +1,9 @@
 import { DefinitionError } from "../errors.js";
+import { lazy } from "../lazy.js";
 import { isRequired } from "../parsers/spec.js";
 import { type Arg, toArg } from "./arg.js";
-import type { AnyCommand, CommandMeta, CommandRef, Rules } from "./types.js";
+import { isCommand } from "./ref.js";
+import type { AnyCommand, CommandRef } from "./types.js";
 
 /** A checked definition, in the form that routing, resolving and help all read. */
 export interface Model {
@@ -9,117 +11,101 @@ export interface Model {
   readonly args: readonly Arg[];
   /** Positionals, in the order that they are typed. */
   readonly positionals: readonly Arg[];
+  /** The declared flags: `--dry-run`, `-n`. */
+  readonly flags: Map<string, Arg>;
   /** Every subcommand's name and aliases, each leading to its key in `commands`. */
   readonly routes: ReadonlyMap<string, string>;
 }
 
-type Fail = (key: string, fault: string) => never;
-
-/** Whether a value is a command, as opposed to a way to load one. */
-export function isCommand(value: unknown): value is AnyCommand {
-  return typeof (value as AnyCommand | undefined)?.meta?.name === "string";
+function fail(command: AnyCommand, key: string, fault: string): never {
+  throw new DefinitionError(command?.meta?.name ?? "?", key, fault);
 }
 
-/** What is known about a subcommand without loading it. */
-export function listingOf(ref: CommandRef): Omit<CommandMeta, "name"> {
-  return isCommand(ref) ? ref.meta : typeof ref === "function" ? {} : ref;
+function checkSteps(command: AnyCommand, { key, spec }: Arg): void {
+  const { positional, variadic } = spec;
+  if (spec.passthrough && !(positional && variadic)) {
+    fail(command, key, "passthrough() needs a variadic positional");
+  }
+  if (positional && spec.global) fail(command, key, "a positional cannot be global");
+  if (spec.choices?.length === 0) fail(command, key, "an enum needs a choice");
+  if ((variadic?.min ?? 0) > (variadic?.max ?? Infinity)) fail(command, key, "min is above max");
 }
 
-function checkArg({ key, spec, name, flags }: Arg, owners: Map<string, string>, fail: Fail): void {
-  if (spec.passthrough && !(spec.positional && spec.variadic)) {
-    fail(key, "passthrough() needs a variadic positional");
-  }
-  if (spec.positional && spec.global) fail(key, "a positional cannot be global");
-  if (spec.choices?.length === 0) fail(key, "an enum needs a choice");
-  if ((spec.variadic?.min ?? 0) > (spec.variadic?.max ?? Infinity)) fail(key, "min is above max");
-  if (spec.positional) return;
-  for (const each of [name, ...(spec.aliases ?? [])]) {
-    if (!each || each[0] === "-" || each.includes("=") || each.includes(" ")) {
-      fail(key, `'${each}' cannot name a flag: write it without leading dashes, spaces or '='`);
-    }
-  }
-  for (const flag of flags) {
-    if (owners.has(flag)) fail(key, `duplicate flag ${flag}, also used by '${owners.get(flag)}'`);
-    owners.set(flag, key);
-  }
+function refuseFlag(command: AnyCommand, { key }: Arg, flag: string, owner?: Arg): never {
+  if (owner) fail(command, key, `duplicate flag ${flag}, also used by '${owner.key}'`);
+  fail(command, key, `${flag} is no flag: write names without leading dashes, spaces or '='`);
 }
 
-function orderPositionals(declared: readonly Arg[], fail: Fail): Arg[] {
+function orderPositionals(command: AnyCommand, declared: readonly Arg[]): Arg[] {
   const ordered: Arg[] = [];
   for (const arg of declared) {
     const { index } = arg.spec;
     if (index === undefined) continue;
-    if (ordered[index]) fail(arg.key, `duplicate position ${index}, also '${ordered[index].key}'`);
-    if (!declared[index]) fail(arg.key, `position ${index} is not in 0 to ${declared.length - 1}`);
+    const other = ordered[index]?.key;
+    if (other) fail(command, arg.key, `duplicate position ${index}, also used by '${other}'`);
+    if (!declared[index]) fail(command, arg.key, `position ${index} leaves a gap; they start at 0`);
     ordered[index] = arg;
   }
-  let free = 0;
-  for (const arg of declared) {
-    while (ordered[free]) free++;
-    if (arg.spec.index === undefined) ordered[free] = arg;
-  }
-  for (let at = 1; at < ordered.length; at++) {
-    const before = ordered[at - 1] as Arg;
-    const { key, spec } = ordered[at] as Arg;
-    if (before.spec.variadic) fail(before.key, "a variadic positional must be the last");
-    if (isRequired(spec) && !isRequired(before.spec)) {
-      fail(key, `a required positional cannot follow the optional '${before.key}'`);
+  const unplaced = declared.filter((arg) => arg.spec.index === undefined);
+  return declared.map((_, at) => {
+    const arg = ordered[at] ?? (unplaced.shift() as Arg);
+    const before = ordered[at - 1];
+    if (before?.spec.variadic) fail(command, before.key, "a variadic positional must be the last");
+    if (before && isRequired(arg.spec) && !isRequired(before.spec)) {
+      fail(command, arg.key, `a required positional cannot follow the optional '${before.key}'`);
     }
-  }
-  return ordered;
+    ordered[at] = arg;
+    return arg;
+  });
 }
 
-function routesOf({ commands = {}, defaultCommand }: AnyCommand, fail: Fail): Map<string, string> {
-  const routes = new Map<string, string>();
-  for (const key of Object.keys(commands)) {
+function addRoutes(command: AnyCommand, routes: Map<string, string>): void {
+  const { commands, defaultCommand } = command;
+  const add = (name: string, key: string) => {
+    if (!name || name[0] === "-") fail(command, key, `'${name}' cannot name a command`);
+    if (routes.has(name))
+      fail(command, key, `duplicate name '${name}', also '${routes.get(name)}'`);
+    routes.set(name, key);
+  };
+  for (const key in commands) {
     const ref = commands[key] as CommandRef;
-    if (typeof ref !== "function" && !isCommand(ref) && typeof ref?.load !== "function") {
-      fail(key, "expected a command, () => import(...) or { load }");
+    add(key, key);
+    if (typeof ref === "function") continue;
+    if (!isCommand(ref) && typeof ref?.load !== "function") {
+      fail(command, key, "expected a command, () => import(...) or { load }");
     }
-    for (const name of [key, ...(listingOf(ref).aliases ?? [])]) {
-      if (!name || name[0] === "-") fail(key, `'${name}' cannot name a command`);
-      if (routes.has(name)) fail(key, `duplicate name '${name}', also '${routes.get(name)}'`);
-      routes.set(name, key);
-    }
+    (isCommand(ref) ? ref.meta : ref).aliases?.forEach((alias) => void add(alias, key));
   }
   if (defaultCommand !== undefined && !routes.has(defaultCommand)) {
-    fail("defaultCommand", `there is no subcommand '${defaultCommand}'`);
-  }
-  return routes;
-}
-
-function checkRules(command: AnyCommand, fail: Fail): void {
-  const { requires = {}, implies = {}, ...lists } = command.rules as Rules;
-  const known = new Set(Object.keys(command.args ?? {}));
-  for (let above = command.parent; above; above = above.parent) {
-    for (const [key, { spec }] of Object.entries(above.args ?? {})) if (spec.global) known.add(key);
-  }
-  const implied = Object.entries(implies).map(([key, values]) => [key, Object.keys(values ?? {})]);
-  for (const key of [Object.values(lists), Object.entries(requires), implied].flat(3)) {
-    if (!known.has(key as string)) fail(key as string, "a rule names it, but it is not in args");
+    fail(command, "defaultCommand", `there is no subcommand '${defaultCommand}'`);
   }
 }
 
 /** Reads a definition into a model, and throws `DefinitionError` if it contradicts itself. */
 export function buildModel(command: AnyCommand): Model {
-  if (!isCommand(command)) throw new DefinitionError("?", "meta", "a command needs meta.name");
-  const fail: Fail = (key, fault) => {
-    throw new DefinitionError(command.meta.name, key, fault);
-  };
+  if (typeof command?.meta?.name !== "string") fail(command, "meta", "a command needs meta.name");
   const args: Arg[] = [];
-  const positionals: Arg[] = [];
-  const owners = new Map<string, string>();
-  const parsers = command.args ?? {};
-  for (const key of Object.keys(parsers)) {
-    const arg = toArg(key, parsers[key]?.spec ?? fail(key, "expected a parser"));
-    checkArg(arg, owners, fail);
+  let positionals: Arg[] = [];
+  const flags = new Map<string, Arg>();
+  const routes = new Map<string, string>();
+  for (const key in command.args) {
+    const spec = command.args[key]?.spec ?? fail(command, key, "expected a parser");
+    const arg = toArg(key, spec);
     args.push(arg);
-    if (arg.spec.positional) positionals.push(arg);
+    if (spec.positional) positionals.push(arg);
+    if (spec.passthrough || spec.global || spec.choices || spec.variadic) checkSteps(command, arg);
+    for (let at = 0; at < arg.flags.length; at++) {
+      const flag = arg.flags[at] as string;
+      const isMalformed =
+        "--".includes(flag) || flag[2] === "-" || flag.includes("=") || flag.includes(" ");
+      if (isMalformed || flags.has(flag)) refuseFlag(command, arg, flag, flags.get(flag));
+      flags.set(flag, arg);
+    }
   }
-  if (command.rules) checkRules(command, fail);
-  return {
-    args,
-    positionals: orderPositionals(positionals, fail),
-    routes: routesOf(command, fail),
-  };
+  if (positionals.length > 1 || positionals[0]?.spec.index) {
+    positionals = orderPositionals(command, positionals);
+  }
+  if (command.commands || command.defaultCommand) addRoutes(command, routes);
+  if (command.rules) lazy.review().checkRuleKeys(command);
+  return { args, positionals, flags, routes };
 }

@@ -116,7 +116,7 @@ export interface AnyCommand {
   meta: CommandMeta;
   args?: ArgsRecord;
   commands?: Readonly<Record<string, CommandRef>>;
-  defaultCommand?: string;
+  defaultCommand?: string | undefined;
   parent?: AnyCommand;
   rules?: object;
   help?: HelpConfig;

@@ -1,8 +1,9 @@
 import { route } from "../argv/route.js";
-import { nextPositional, type Scan } from "../argv/scan.js";
+import { nextPositional, type Scan, startScan } from "../argv/scan.js";
 import type { Arg } from "../command/arg.js";
 import type { Level } from "../command/level.js";
 import { loadChild } from "../command/load.js";
+import { spellingsOf } from "../command/spellings.js";
 import { descriptionOf, listingsOf } from "../output/outline.js";
 import { escapeControls } from "../output/text.js";
 import { messages } from "../output/translate.js";
@@ -40,7 +41,7 @@ async function valuesOf(
 
 function flagsOf(levels: readonly Level[], partial: string): Candidate[] {
   const m = messages();
-  const flags = new Map(levels.flatMap((level) => [...level.flags]));
+  const flags = new Map(levels.flatMap((level) => [...spellingsOf(level).flags]));
   const candidates: Candidate[] = [];
   for (const [value, { arg, negated }] of flags) {
     const declared = negated ? partial.startsWith("--no") && `--${value.slice(5)}` : value;
@@ -64,12 +65,13 @@ async function forFlagWord(leaf: Level, scan: Scan, partial: string): Promise<Co
   const equals = partial.indexOf("=");
   if (equals < 0) return { prefix: "", candidates: flagsOf(levels, partial) };
   const name = partial.slice(0, equals);
-  const flag = leaf.flags.get(name) ?? other?.flags.get(name);
+  const flag = spellingsOf(leaf).flags.get(name) ?? (other && spellingsOf(other).flags.get(name));
   return valuesOf(flag?.negated ? undefined : flag?.arg, `${name}=`, partial.slice(equals + 1));
 }
 
 async function find(root: Level, words: readonly string[], partial: string): Promise<Completion> {
-  const { leaf, scan } = await route(root, words, true);
+  const scan = startScan(words);
+  const leaf = await route(root, scan, true);
   const problem = scan.problems.at(-1);
   if (scan.lost) return NOTHING;
   if (problem?.kind === "noValue" && problem.next === undefined) {

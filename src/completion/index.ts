@@ -26,10 +26,10 @@ const definition = defineCommand({
   },
   async run({ args: { shell, request } }) {
     const { host, leaf } = currentRun() as Run;
-    const { ancestors, path } = leaf as Level;
+    const { chain, path } = leaf as Level;
     const [line, tail = ""] = request;
     if (line !== undefined) {
-      host.print(1, await reply(ancestors[0] ?? (leaf as Level), shell, line, tail));
+      host.print(1, await reply(chain[0] as Level, shell, line, tail));
     } else if (/^-|[\s=\p{Cc}]/u.test(path[0] as string)) {
       throw new CliError(text().completionBadName(echo(path[0] as string)));
     } else {

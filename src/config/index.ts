@@ -16,7 +16,8 @@ export interface ConfigFileOptions {
  */
 export function configFile({ name }: ConfigFileOptions): ConfigSource {
   return {
-    async read({ host, configPath }, chain) {
+    async read({ host, builtins }, chain) {
+      const configPath = builtins.config as string | undefined;
       const named = configPath?.replace(/^~(?=\/)/, () => host.env.HOME ?? "~");
       const files = named === undefined ? findFiles(name, host) : [resolve(host.cwd(), named)];
       const found = files.map((file) => [...readSections(file, chain)]);

@@ -1,6 +1,6 @@
 import { extname } from "node:path";
+import { MAX_NESTING } from "../formats/json.js";
 import { echo } from "../output/text.js";
-import { MAX_NESTING } from "../parsers/json.js";
 import { refuseFile } from "./problem.js";
 import { MAX_BYTES, readText } from "./read.js";
 import { type Disguise, disguiseScalars } from "./spelling.js";

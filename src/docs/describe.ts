@@ -1,6 +1,7 @@
 import { type Arg, envNamesOf } from "../command/arg.js";
 import { type Level, standaloneLevel } from "../command/level.js";
 import { loadChild } from "../command/load.js";
+import { spellingsOf } from "../command/spellings.js";
 import type { AnyCommand, Rules } from "../command/types.js";
 import type { CoreMessages } from "../output/messages/core.js";
 import { coreMessages } from "../output/messages/core.js";
@@ -86,7 +87,10 @@ async function describeLevel(
     defaultCommand: routes.get(command.defaultCommand ?? "") ?? null,
     usage: usageOf(level, m),
     positionals: describe(level.positionals),
-    options: describe([...level.args.filter(({ spec }) => !spec.positional), ...level.builtins]),
+    options: describe([
+      ...level.args.filter(({ spec }) => !spec.positional),
+      ...spellingsOf(level).builtins,
+    ]),
     inheritedOptions: describe(level.inherited),
     rules: describeRules(command.rules ?? {}),
     examples: [...(help.examples ?? [])],

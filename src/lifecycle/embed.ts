@@ -1,22 +1,24 @@
+import { standaloneLevel } from "../command/level.js";
 import type { AnyCommand } from "../command/types.js";
 import { lazy } from "../lazy.js";
 import { currentHost } from "../process/host.js";
-import { execute, executeOne } from "./execute.js";
+import { exitStatus } from "./ending.js";
+import { execute, executeFrom } from "./execute.js";
 import { reasonOf } from "./outcome.js";
 import { Run } from "./run.js";
 import { supervise } from "./shutdown.js";
 
-async function embed(work: (run: Run) => Promise<void>): Promise<void> {
+async function embed(work: (run: Run) => unknown): Promise<void> {
   const host = currentHost();
   const { owner } = host;
   const options = { ...owner?.options, envPrefix: undefined, config: undefined };
-  const run = owner?.nest(options) ?? new Run(host, options);
-  await supervise(run, async () => work(run), { quiet: true });
+  const run = new Run(host, options, owner);
+  await supervise(run, () => work(run), true);
 
   const { signal, failures } = run.ending;
   if (signal) throw reasonOf({ kind: "signal", signal });
   if (failures.length > 0) throw failures[0];
-  const code = run.ending.status(0);
+  const code = exitStatus(run.ending, 0);
   if (code !== 0) throw reasonOf({ kind: "exit", code });
 }
 
@@ -39,7 +41,10 @@ export function runCommand(
   command: AnyCommand,
   { argv = process.argv.slice(2) }: { argv?: readonly string[] } = {},
 ): Promise<void> {
-  return embed((run) => executeOne(run, command, argv));
+  return embed((run) => {
+    const alone = { ...command, commands: {}, defaultCommand: undefined };
+    return executeFrom(run, standaloneLevel(alone, { help: false, config: false }), argv);
+  });
 }
 
 /** Returns a command's help as text, without importing any lazy subcommand. */

@@ -13,63 +13,68 @@ import type { Outcome, Signal } from "./types.js";
  */
 export type Phase = "running" | "settling" | "unwinding" | "cleaning" | "reporting" | "ended";
 
-/** The state machine: what each way of ending means in each state. It does no work itself. */
-export class Ending {
-  phase: Phase = "running";
+/** The state machine. The functions here say what each event means in each state, and do no work. */
+export interface Ending {
+  phase: Phase;
   /** What `cleanup` is told. */
-  outcome: Outcome = { kind: "success" };
+  outcome: Outcome;
+  /** Whether nothing but success has happened. */
+  isClean: boolean;
   /** The error that ended the run, if one did, and then every later one. */
-  failures: unknown[] = [];
+  failures: unknown[];
   /** The first signal, in whatever state it came. It decides the status. */
-  signal: Signal | undefined;
+  signal?: Signal;
   /** A status chosen after the ending: by `onError`, or by an `exit` during cleanup. */
-  chosen: number | undefined;
+  chosen?: number | undefined;
+}
 
-  /** The hooks returned or threw. */
-  settle(outcome: Outcome): void {
-    this.decide("settling", outcome);
-  }
+/** The state that a run starts in. */
+export function newEnding(): Ending {
+  return { phase: "running", outcome: { kind: "success" }, isClean: true, failures: [] };
+}
 
-  /** Anything else happened. Returns whether it is now what ended the run. */
-  interrupt(outcome: Outcome): boolean {
-    const { phase, outcome: first } = this;
-    const overrules = first.kind === "success" || outcome.kind === "signal";
-    if (phase === "running" || (phase === "settling" && overrules)) {
-      this.decide("unwinding", outcome);
-      return true;
-    }
-    if (outcome.kind === "error") {
-      if (!this.failures.includes(outcome.error)) this.failures.push(outcome.error);
-    } else if (outcome.kind === "signal") {
-      // A reader that left must not hide a failure.
-      if (outcome.signal !== "SIGPIPE" || this.status(0) === 0) this.signal ??= outcome.signal;
-    } else if (outcome.kind === "exit" && phase === "reporting") {
-      this.chosen = outcome.code;
-    } else if (outcome.kind === "exit" && phase !== "unwinding" && first.kind !== "exit") {
-      this.chosen ??= outcome.code || undefined;
-    }
-    return false;
-  }
+function decide(ending: Ending, outcome: Outcome): void {
+  ending.outcome = outcome;
+  ending.isClean = false;
+  ending.failures = outcome.kind === "error" ? [outcome.error] : [];
+  if (outcome.kind === "signal") ending.signal ??= outcome.signal;
+}
 
-  /** Whether the hooks returned and nothing went wrong afterwards. */
-  get isClean(): boolean {
-    const isQuiet = !this.signal && this.failures.length === 0 && this.chosen === undefined;
-    return isQuiet && this.outcome.kind === "success";
-  }
+/** The hooks returned, or threw what `thrown` stands for. After an interruption, that is moot. */
+export function settle(ending: Ending, thrown?: Outcome): void {
+  if (ending.phase !== "running") return;
+  ending.phase = "settling";
+  if (thrown) decide(ending, thrown);
+}
 
-  /** The exit status, given the one that the program set for itself. */
-  status(ownStatus: number): number {
-    const { outcome, failures, chosen, signal } = this;
-    if (signal) return SIGNAL_STATUS[signal];
-    if (chosen !== undefined) return chosen || (failures.length > 1 ? statusOf(failures[1]) : 0);
-    if (outcome.kind === "exit" && (outcome.code || failures.length === 0)) return outcome.code;
-    return failures.length > 0 ? statusOf(failures[0]) : ownStatus;
+/** Anything else happened. The first such event ends the run; later ones can only add to it. */
+export function interrupt(ending: Ending, outcome: Outcome): void {
+  const { phase, outcome: first, failures } = ending;
+  const overrules = first.kind === "success" || outcome.kind === "signal";
+  ending.isClean = false;
+  if (phase === "running" || (phase === "settling" && overrules)) {
+    ending.phase = "unwinding";
+    decide(ending, outcome);
+  } else if (outcome.kind === "error") {
+    if (!failures.includes(outcome.error)) failures.push(outcome.error);
+  } else if (outcome.kind === "signal") {
+    // A reader that left must not hide a failure.
+    if (outcome.signal !== "SIGPIPE" || exitStatus(ending, 0) === 0)
+      ending.signal ??= outcome.signal;
+  } else if (outcome.kind === "exit" && phase === "reporting") {
+    ending.chosen = outcome.code;
+  } else if (outcome.kind === "exit" && phase !== "unwinding" && first.kind !== "exit") {
+    ending.chosen ??= outcome.code || undefined;
   }
+}
 
-  private decide(phase: Phase, outcome: Outcome): void {
-    this.phase = phase;
-    this.outcome = outcome;
-    this.failures = outcome.kind === "error" ? [outcome.error] : [];
-    if (outcome.kind === "signal") this.signal ??= outcome.signal;
-  }
+/** The exit status, given the one that the program set for itself. */
+export function exitStatus(
+  { outcome, failures, chosen, signal }: Ending,
+  ownStatus: number,
+): number {
+  if (signal) return SIGNAL_STATUS[signal];
+  if (chosen !== undefined) return chosen || (failures.length > 1 ? statusOf(failures[1]) : 0);
+  if (outcome.kind === "exit" && (outcome.code || failures.length === 0)) return outcome.code;
+  return failures.length > 0 ? statusOf(failures[0]) : ownStatus;
 }

@@ -1,5 +1,6 @@
 import { CancelledError, CliError } from "../errors.js";
-import type { Host } from "../process/host.js";
+import { lazy } from "../lazy.js";
+import { type Host, hosts } from "../process/host.js";
 import type { Outcome, Signal } from "./types.js";
 
 /** The status that a shell reports for death by each signal. */
@@ -23,7 +24,10 @@ export function isExit(thrown: unknown): thrown is CliError {
 /** The ending that a thrown value stands for. */
 export function outcomeOf(error: unknown, host: Host): Outcome {
   if (isExit(error)) return { kind: "exit", code: error.exitCode };
-  const signal = error instanceof CancelledError ? "SIGINT" : host.diagnose?.(error);
+  const code = error instanceof Error && (error as NodeJS.ErrnoException).code;
+  const isLostStream = (code === "EPIPE" || code === "EIO") && host === hosts.real && host.owner;
+  const signal =
+    error instanceof CancelledError ? "SIGINT" : isLostStream && lazy.stdio().diagnose(code);
   return signal ? { kind: "signal", signal } : { kind: "error", error };
 }
 

@@ -1,18 +1,22 @@
+import type { Scan } from "../argv/scan.js";
 import type { Level } from "../command/level.js";
-import { lazy } from "../lazy.js";
 import type { Host } from "../process/host.js";
-import { Ending } from "./ending.js";
+import type { Inputs } from "../resolve/types.js";
+import { type Ending, interrupt, newEnding } from "./ending.js";
 import { exitError, isExit, outcomeOf, reasonOf, statusOf } from "./outcome.js";
-import { type Task, Tasks } from "./tasks.js";
+import { printFailure } from "./print.js";
 import type { Context, MainOptions, Outcome, Signal } from "./types.js";
+import { type Task, Waiter } from "./waiter.js";
 
-/** One entered command, and what to do for it when the run ends. */
+/** One entered command, and what it holds. */
 export interface Frame {
+  readonly level: Level;
+  readonly inputs: Inputs;
+  state: Record<string, unknown>;
   /** Released last first. `null` once that is done. */
   held: Task[] | null;
-  context?: Context;
-  cleanup?: Task | undefined;
-  onError?: ((error: unknown, frame: Frame) => unknown) | undefined;
+  /** In a REPL line the root is already entered: its `setup` and `cleanup` are the session's. */
+  readonly isEntered: boolean;
 }
 
 /** `bun run <script>` delivers one Ctrl-C twice, so a quick repeat cannot mean "hurry". */
@@ -20,46 +24,41 @@ const SAME_KEY_PRESS_MS = 1000;
 
 /** One run of a command: what it holds, and the ways in which it can be told to end. */
 export class Run {
-  readonly ending = new Ending();
-  readonly frames: Frame[] = [];
-  /** Settles when something other than the hooks themselves ends the run. */
-  readonly interrupted = Promise.withResolvers<void>();
-  readonly finished = Promise.withResolvers<void>();
+  declare readonly host: Host;
+  declare readonly options: MainOptions;
+  declare readonly ending: Ending;
+  declare readonly frames: Frame[];
   /** Texts that no message may show. */
-  readonly secrets: string[] = [];
-  readonly host: Host;
-  readonly options: MainOptions;
-  readonly tasks: Tasks;
+  declare readonly secrets: string[];
+  /** The built-in flags that were given, such as `--no-color`. */
+  declare builtins: Scan["builtins"];
   /** The chosen command, once routing is done. */
-  leaf: Level | undefined;
-  noColor = false;
-  noInput = false;
-  configPath: string | undefined;
+  declare leaf?: Level;
   /** Whether a signal has anything to set off. If not, it keeps its default effect. */
-  hasWork = false;
+  declare hasWork?: boolean;
+  /** The prompts and spinners on screen, each as the function that stops it. */
+  declare displays?: Set<() => void>;
+  /** Exists once something had to be waited for. */
+  declare waiter?: Waiter;
+  /** Lets the shutdown go on: the hooks have ended, or had their time to. */
+  declare proceed?: () => void;
+  /** Tells the run that this one is nested in. */
+  declare onEnded?: () => void;
   /** A nested run that takes Ctrl-C and crashes in place of this one, as a REPL line does. */
-  foreground: Run | undefined;
-  /** For a REPL line: the root's context, whose `setup` has run and whose values still hold. */
-  session: Context | undefined;
+  declare foreground?: Run | undefined;
+  /** For a REPL line: what the root got when the session began. */
+  declare session?: Pick<Context, "args" | "sources" | "state">;
+  declare private controller?: AbortController;
+  declare private signalledAt?: number;
 
-  private readonly displays = new Set<() => void>();
-  private controller: AbortController | undefined;
-  private signalledAt: number | undefined;
-
-  constructor(host: Host, options: MainOptions) {
+  /** A run inside `outer` keeps its built-in flags and its secrets. */
+  constructor(host: Host, options: MainOptions, outer?: Run) {
     this.host = host;
     this.options = options;
-    this.tasks = new Tasks(options, (error) => this.fail(error));
-  }
-
-  /** A run inside this one, which keeps its built-in flags and its secrets. */
-  nest(options: MainOptions): Run {
-    const { noColor, noInput, configPath, secrets } = this;
-    return Object.assign(new Run(this.host, options), { noColor, noInput, configPath, secrets });
-  }
-
-  get needsSignals(): boolean {
-    return this.hasWork || this.displays.size > 0;
+    this.ending = newEnding();
+    this.frames = [];
+    this.secrets = outer?.secrets ?? [];
+    this.builtins = outer?.builtins ?? {};
   }
 
   /** The context's `signal`. Whoever reads it wants to hear of interruptions. */
@@ -70,36 +69,53 @@ export class Run {
     return this.controller.signal;
   }
 
-  get status(): number {
-    return this.ending.status(this.host.exitCode);
+  /** Notes a value that no message may show, and returns it. */
+  hide<T>(secret: T): T {
+    if (secret && typeof secret === "string") this.secrets.push(secret);
+    return secret;
   }
 
   /** Says that there is now something to do when a signal arrives. */
   listen(): void {
-    if (this.hasWork) return;
+    if (!this.hasWork && this.ending.phase !== "ended") this.host.watch?.(1);
     this.hasWork = true;
-    this.host.watch?.();
   }
 
   /** Releases something with its frame, or at once if that is past. */
   hold(frame: Frame, task: Task): void {
     this.listen();
     if (frame.held) frame.held.push(task);
-    else this.tasks.start(task);
+    else this.start(task);
+  }
+
+  /** Starts a piece of shutdown work. If it is async, the result says when to go on without it. */
+  start(task: Task): Promise<void> | undefined {
+    try {
+      const result = task.action() as PromiseLike<unknown> | undefined;
+      return typeof result?.then === "function" ? this.waiting().waitFor(task, result) : undefined;
+    } catch (error) {
+      return this.fail(error);
+    }
+  }
+
+  waiting(): Waiter {
+    this.waiter ??= new Waiter(this.options, (error) => this.fail(error));
+    return this.waiter;
   }
 
   /** Registers a prompt or spinner, to be stopped when the run ends. Returns its removal. */
   display(stop: () => void): () => void {
+    this.displays ??= new Set();
     this.displays.add(stop);
-    this.host.watch?.();
-    return () => {
-      if (this.displays.delete(stop)) this.host.watch?.();
-    };
+    this.host.watch?.(1);
+    return () => void (this.displays?.delete(stop) && this.host.watch?.(-1));
   }
 
   stopDisplays(): void {
-    for (const stop of this.displays) stop();
-    this.displays.clear();
+    for (const stop of this.displays ?? []) {
+      this.start({ action: stop });
+      if (this.displays?.delete(stop)) this.host.watch?.(-1);
+    }
   }
 
   /** Fires `signal`, if the run has ended by anything but success. */
@@ -112,13 +128,18 @@ export class Run {
   /** The way in for every ending but the hooks' own return or throw. */
   end(outcome: Outcome): void {
     const { ending, host } = this;
-    if (ending.phase === "ended") return;
-    if (ending.interrupt(outcome)) this.interrupted.resolve();
+    const { phase } = ending;
+    if (phase === "ended") return;
+    interrupt(ending, outcome);
     if (outcome.kind === "signal") this.signalledAt ??= performance.now();
+    if (phase === "running") {
+      // Before any hook has started, there is nothing to unwind.
+      const grace = this.frames.length > 0 ? (this.options.shutdown?.grace ?? 500) : 0;
+      this.waiting().after(grace, () => this.proceed?.());
+    }
     // Whatever a cleanup awaits may now never settle. A closed pipe, though, harms no cleanup.
     const isPipe = outcome.kind === "signal" && outcome.signal === "SIGPIPE";
-    const isLate = ending.phase === "cleaning" || ending.phase === "reporting";
-    if (isLate && !isPipe) this.tasks.setDeadline();
+    if ((phase === "cleaning" || phase === "reporting") && !isPipe) this.waiting().setDeadline();
     this.stopDisplays();
     this.abort();
     if (host.owner === this) for (const run of host.runs) if (run !== this) run.end(outcome);
@@ -131,7 +152,10 @@ export class Run {
       return;
     }
     const isRepeat = performance.now() - (this.signalledAt ?? Infinity) > SAME_KEY_PRESS_MS;
-    if (isRepeat && (signal === "SIGINT" || signal === "SIGTERM")) this.tasks.stopWaiting();
+    if (isRepeat && (signal === "SIGINT" || signal === "SIGTERM")) {
+      this.waiting().stopWaiting();
+      this.proceed?.();
+    }
     this.end({ kind: "signal", signal });
   }
 
@@ -150,13 +174,13 @@ export class Run {
   }
 
   /** A piece of shutdown work threw. The rest goes on. */
-  private fail(error: unknown): void {
+  private fail(error: unknown): undefined {
     if (isExit(error)) return;
     if (this.ending.phase !== "ended") {
-      this.ending.interrupt(outcomeOf(error, this.host));
-      return;
+      interrupt(this.ending, outcomeOf(error, this.host));
+    } else {
+      printFailure(error, this);
+      this.host.exitCode ||= statusOf(error);
     }
-    lazy.output().report(error, this);
-    this.host.exitCode ||= statusOf(error);
   }
 }

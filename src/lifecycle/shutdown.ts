@@ -1,116 +1,114 @@
 import { UsageError } from "../errors.js";
 import { lazy } from "../lazy.js";
+import { contextOf } from "./context.js";
+import { settle } from "./ending.js";
 import { outcomeOf, statusOf } from "./outcome.js";
+import { printFailure } from "./print.js";
 import type { Frame, Run } from "./run.js";
-import type { Outcome } from "./types.js";
-
-/** What differs between the callers of {@link supervise}. */
-export interface Supervision {
-  /** Leaves the first failure for the caller to report. */
-  readonly quiet?: boolean;
-  /** Delivers buffered output. It is the last thing waited for. */
-  readonly flush?: () => unknown;
-}
 
 const nextTurn = () => new Promise((resolve) => setImmediate(resolve));
+const mustFlush = (run: Run) => run.host.owner === run && run.host.isBuffering();
 
-/** `running`, then `settling` or `unwinding`. */
-async function awaitEnding(run: Run, work: () => Promise<void>): Promise<void> {
-  const { ending } = run;
-  const settle = (outcome: Outcome) => {
-    if (ending.phase === "running") ending.settle(outcome);
-  };
-  const hooks = work().then(
-    () => settle({ kind: "success" }),
-    (error) => settle(outcomeOf(error, run.host)),
-  );
-  await Promise.race([hooks, run.interrupted.promise]);
-  if (ending.phase === "unwinding" && run.frames.length > 0) {
-    await run.tasks.allow(hooks, run.options.shutdown?.grace ?? 500);
-  }
-  if (run.frames.length > 0) await nextTurn();
+/** Tells everything that is still going that the run is over, and waits for nested runs. */
+async function windDown(run: Run): Promise<void> {
+  const { ending, host } = run;
   run.stopDisplays();
   run.abort();
+  if (ending.signal) run.waiting().setDeadline();
+  for (const nested of host.owner === run ? host.runs.slice(1) : []) {
+    if (ending.outcome.kind !== "success") nested.end(ending.outcome);
+    const ended = new Promise<void>((resolve) => Object.assign(nested, { onEnded: resolve }));
+    if (nested.ending.phase !== "ended") await run.start({ action: () => ended });
+  }
 }
 
-async function release(run: Run, frame: Frame): Promise<void> {
-  if (frame.cleanup) await run.tasks.start(frame.cleanup);
-  for (let task = frame.held?.pop(); task; task = frame.held?.pop()) await run.tasks.start(task);
+async function releaseHeld(run: Run, frame: Frame): Promise<void> {
+  for (let task = frame.held?.pop(); task; task = frame.held?.pop()) await run.start(task);
   frame.held = null;
 }
 
-/** `cleaning`: nested runs first, then each entered command from the leaf up. */
-async function cleanUp(run: Run): Promise<void> {
-  const { ending, host, tasks } = run;
-  ending.phase = "cleaning";
-  if (ending.signal) tasks.setDeadline();
-  for (const nested of host.owner === run ? host.runs.filter((other) => other !== run) : []) {
-    if (ending.outcome.kind !== "success") nested.end(ending.outcome);
-    await tasks.start({ action: () => nested.finished.promise });
-  }
-  for (const frame of run.frames.toReversed()) await release(run, frame);
-  await tasks.settle(false);
-}
-
 /** Hands the first failure to the nearest `onError`. Returns whether that dealt with it. */
-async function callOnError(run: Run): Promise<boolean> {
+async function callOnError(run: Run, nearest: Frame): Promise<boolean> {
   const { ending, host } = run;
-  const { kind } = ending.outcome;
   const [error] = ending.failures;
-  const onError = run.frames.findLast((frame) => frame.onError)?.onError;
-  const isFailure = ending.failures.length > 0 && (kind === "error" || kind === "success");
-  if (!onError || !isFailure || error instanceof UsageError) return false;
-
+  const before = ending.chosen;
   // The status starts non-zero, so that setting 0 can be told from setting nothing.
   const ownsStatus = host.owner === run;
-  if (ownsStatus) host.exitCode = ending.chosen ?? statusOf(error);
-  const frame: Frame = { held: [] };
-  const before = ending.chosen;
+  if (ownsStatus) host.exitCode = before ?? statusOf(error);
+  const frame = { ...nearest, held: [] };
   let isHandled = false;
   const action = async () => {
-    await onError(error, frame);
+    await frame.level.command.onError?.(error, contextOf(run, frame) as never);
     isHandled = true;
     if (ownsStatus) ending.chosen = host.exitCode;
   };
-  await run.tasks.start({ name: () => "onError", action });
-  await release(run, frame);
+  await run.start({ name: () => "onError", action });
+  await releaseHeld(run, frame);
   return isHandled || ending.chosen !== before;
 }
 
-/** `reporting`: every failure is handled or printed, and all output is delivered. */
-async function report(run: Run, { quiet, flush }: Supervision): Promise<void> {
-  const { ending, tasks } = run;
-  ending.phase = "reporting";
-  let next = (await callOnError(run)) || (quiet && !ending.signal) ? 1 : 0;
+/** Has every failure handled or printed, and waits for what was started and for the output. */
+async function report(run: Run, quiet: boolean): Promise<void> {
+  const { ending } = run;
+  const { failures, outcome } = ending;
+  const isFailure = failures.length > 0 && (outcome.kind === "error" || outcome.kind === "success");
+  const nearest = run.frames.findLast(({ level }) => level.command.onError);
+  const isHandled =
+    nearest &&
+    isFailure &&
+    !(failures[0] instanceof UsageError) &&
+    (await callOnError(run, nearest));
+  let printed = isHandled || (quiet && !ending.signal) ? 1 : 0;
   const printFailures = () => {
-    run.stopDisplays();
-    while (next < ending.failures.length) lazy.output().report(ending.failures[next++], run);
+    if (run.displays) run.stopDisplays();
+    while (printed < failures.length) printFailure(failures[printed++], run);
   };
   printFailures();
-  if (flush) tasks.start({ action: flush });
-  // A signal that came during a busy cleanup is still waiting to be heard.
-  if (run.hasWork) await nextTurn();
-  await tasks.settle(true);
+  if (mustFlush(run)) run.start({ action: run.host.flush ?? (() => lazy.stdio().flush()) });
+  if (nearest) await nextTurn();
+  await run.waiter?.settle(true);
   printFailures();
 }
 
-/** Runs `work`, and then the one shutdown routine that every ending goes through. */
-export async function supervise(
-  run: Run,
-  work: () => Promise<void>,
-  supervision: Supervision = {},
-): Promise<void> {
-  const { host } = run;
+/**
+ * Runs `work`, and then the one shutdown routine that every ending goes through. With `quiet`, the
+ * first failure is left for the caller to report.
+ */
+export async function supervise(run: Run, work: () => unknown, quiet = false): Promise<void> {
+  const { host, ending, frames } = run;
   host.runs.push(run);
-  try {
-    await awaitEnding(run, work);
-    await cleanUp(run);
-    await report(run, supervision);
-  } finally {
-    run.ending.phase = "ended";
-    run.tasks.close();
-    host.runs.splice(host.runs.indexOf(run), 1);
-    host.watch?.();
-    run.finished.resolve();
+  await new Promise<void>((resolve) => {
+    run.proceed = resolve;
+    Promise.try(work).then(
+      () => resolve(settle(ending)),
+      (error) => resolve(settle(ending, outcomeOf(error, host))),
+    );
+  });
+  if (frames.length > 0) await nextTurn();
+
+  ending.phase = "cleaning";
+  if (!ending.isClean || run.displays || host.runs.length > 1) await windDown(run);
+  for (let depth = frames.length - 1; depth >= 0; depth--) {
+    const frame = frames[depth] as Frame;
+    const { command, path } = frame.level;
+    if (command.cleanup && !frame.isEntered) {
+      const context = Object.assign(contextOf(run, frame), { outcome: ending.outcome });
+      const action = () => command.cleanup?.(context as never);
+      await run.start({ name: (m) => m.cleanupTask(path.join(" ")), action });
+    }
+    if (frame.held?.length) await releaseHeld(run, frame);
+    frame.held = null;
   }
+  // A signal that came during a busy cleanup is still waiting to be heard.
+  if (run.hasWork) await nextTurn();
+  if (run.waiter) await run.waiter.settle(false);
+
+  ending.phase = "reporting";
+  if (!ending.isClean || run.waiter || run.displays || mustFlush(run)) await report(run, quiet);
+
+  ending.phase = "ended";
+  run.waiter?.close();
+  host.runs.splice(host.runs.indexOf(run), 1);
+  if (run.hasWork) host.watch?.(-1);
+  run.onEnded?.();
 }

@@ -11,7 +11,7 @@ export function usesColor(stream: Stream): boolean {
   const host = currentHost();
   const { FORCE_COLOR, NO_COLOR, TERM } = host.env;
   const run = host.runs.at(-1);
-  if (run?.leaf ? run.noColor : host === hosts().real && hasNoColorWord()) return false;
+  if (run?.leaf ? run.builtins["no-color"] : host === hosts.real && hasNoColorWord()) return false;
   if (NO_COLOR || FORCE_COLOR === "0" || FORCE_COLOR === "false") return false;
   return Boolean(FORCE_COLOR) || (TERM !== "dumb" && host.isTerminal(stream));
 }

@@ -1,5 +1,6 @@
 import type { Arg } from "../command/arg.js";
 import { type Level, standaloneLevel } from "../command/level.js";
+import { spellingsOf } from "../command/spellings.js";
 import type { AnyCommand } from "../command/types.js";
 import type { Run } from "../lifecycle/run.js";
 import { currentRun } from "../process/host.js";
@@ -71,7 +72,7 @@ function sectionsOf(level: Level, filter: string, m: CoreMessages, theme: Theme)
     }
   }
   addOptions(
-    [...level.args.filter(({ spec }) => !spec.group), ...level.builtins],
+    [...level.args.filter(({ spec }) => !spec.group), ...spellingsOf(level).builtins],
     m.optionsHeading,
   );
   addOptions(level.args.filter(({ spec }) => spec.group));
@@ -129,7 +130,7 @@ export function renderHelp(command: AnyCommand): string {
 export function printHelp(run: Run, level: Level, topic: readonly string[]): void {
   const filter = topic.join(" ");
   const m = messages(run);
-  const options = [...level.args, ...level.inherited, ...level.builtins];
+  const options = [...level.args, ...level.inherited, ...spellingsOf(level).builtins];
   const isFilter = options.some((arg) => !arg.spec.hidden && matches(arg, filter, m));
   if (filter && !isFilter && level.routes.size > 0)
     throw unknownCommand(level, topic[0] as string, m);

@@ -1,7 +1,8 @@
 import type { Problem } from "../argv/problem.js";
 import { toArg } from "../command/arg.js";
 import type { Level } from "../command/level.js";
-import { isCommand, listingOf } from "../command/model.js";
+import { isCommand, listingOf } from "../command/ref.js";
+import { spellingsOf } from "../command/spellings.js";
 import type { AnyCommand, CommandRef } from "../command/types.js";
 import type { CoreMessages } from "./messages/core.js";
 import { suggest } from "./suggest.js";
@@ -23,7 +24,7 @@ function declares({ args = {} }: AnyCommand, flag: string): boolean {
 /** The path of a visible command that has this flag, among those that are already loaded. */
 function findOwner(level: Level, flag: string): string | undefined {
   // Nearest first: below this command, and then below each ancestor.
-  const queue = [level, ...level.ancestors.toReversed()].map(({ command, path }) => ({
+  const queue = level.chain.toReversed().map(({ command, path }) => ({
     command,
     path: path.join(" "),
   }));
@@ -44,12 +45,12 @@ export function flagHint(
   { level, option, word }: Extract<Problem, { kind: "unknownOption" }>,
   m: CoreMessages,
 ): { suggestion?: string | null; hint?: string } {
-  const above = level.ancestors.findLast(({ command }) => declares(command, option));
+  const above = level.chain.slice(0, -1).findLast(({ command }) => declares(command, option));
   if (above) {
     const next = level.path[above.path.length] as string;
     return { hint: m.optionOfAncestor(option, above.path.join(" "), next) };
   }
-  const known = [...level.flags]
+  const known = [...spellingsOf(level).flags]
     .filter(([flag, { arg, negated }]) => {
       const isOffered = negated ? option.startsWith("--no") : arg.flags.includes(flag);
       return isOffered && !arg.spec.hidden;

@@ -1,6 +1,6 @@
 import { type Arg, type Builtin, envNamesOf } from "../command/arg.js";
 import type { Level } from "../command/level.js";
-import { listingOf } from "../command/model.js";
+import { listingOf } from "../command/ref.js";
 import { isRequired, type Preset, takesValue } from "../parsers/spec.js";
 import type { CoreMessages } from "./messages/core.js";
 import { escapeControls } from "./text.js";

@@ -140,7 +140,7 @@ export function usageError(run: Run, { problems, strays }: Scan): UsageError {
   const m = messages(run);
   const leaf = run.leaf as Level;
   const stray = new Set(strays);
-  const hasSecret = [...leaf.ancestors, leaf].some(({ args }) => args.some((a) => a.spec.secret));
+  const hasSecret = leaf.all.some(({ spec }) => spec.secret);
   const unquotable = hasSecret ? stray : new Set<string>();
   const issues = problems
     .map((problem, at) => toError(problem, { run, m, unquotable, withHints: at < MOST_SHOWN }))

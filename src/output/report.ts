@@ -1,5 +1,6 @@
 import { type Arg, labelOf } from "../command/arg.js";
 import type { Level } from "../command/level.js";
+import { spellingsOf } from "../command/spellings.js";
 import { CliError, UsageError } from "../errors.js";
 import type { Run } from "../lifecycle/run.js";
 import type { Explain } from "../parsers/spec.js";
@@ -52,7 +53,7 @@ function causesOf(error: unknown): unknown[] {
 }
 
 function usageFooter(leaf: Level, m: CoreMessages, theme: Theme): string[] {
-  const flag = leaf.builtins.find(({ builtin }) => builtin === "help")?.flags[0];
+  const flag = spellingsOf(leaf).builtins.find(({ builtin }) => builtin === "help")?.flags[0];
   const usage = ["", `${m.usageLabel} ${usageOf(leaf, m)[0]}`];
   return flag ? [...usage, theme.muted(m.helpHint([...leaf.path, flag].join(" ")))] : usage;
 }

@@ -136,11 +136,7 @@ class Chain {
   }
 }
 
-/** Starts a chain. `read` throws when the text is invalid. */
-export function parser<T, S extends Trait = never>(
-  typeName: string,
-  read: (text: string) => unknown,
-  more?: Partial<Spec>,
-): Parser<T, S> {
-  return new Chain({ typeName, read, write: String, ...more }) as unknown as Parser<T, S>;
+/** Starts a chain. */
+export function parser<T, S extends Trait = never>(spec: Spec): Parser<T, S> {
+  return new Chain(spec) as unknown as Parser<T, S>;
 }

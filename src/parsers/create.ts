@@ -64,12 +64,19 @@ export function createParser(
   { typeName = "value", description = "" }: ParserMeta = {},
 ): unknown {
   if ("~standard" in source || "safeParse" in source) {
-    return parser(typeName, (text) => applySchema(source, text), { description });
+    return parser({
+      typeName,
+      description,
+      read: (text) => applySchema(source, text),
+      write: String,
+    });
   }
   const accept = (value: unknown) =>
     value === null ? refuse((m) => m.expectedType(typeName)) : value;
-  return parser(typeName, (text) => andThen(source.parse(text), accept), {
+  return parser({
+    typeName,
     description,
+    read: (text) => andThen(source.parse(text), accept),
     write: (value) => (source.serialize ? source.serialize(value) : String(value)),
   });
 }

@@ -39,16 +39,18 @@ export function parseAsPath(options: PathOptions): Parser<string, "async">;
 export function parseAsPath(options: PathOptions = {}): unknown {
   const { type, mustExist } = options;
   const read = type || mustExist ? (text: string) => checkPath(readPath(text), options) : readPath;
-  return parser(type ?? "path", read, { kind: "path", pathType: type });
+  return parser({ typeName: type ?? "path", kind: "path", pathType: type, read, write: String });
 }
 
 /** A `BunFile` to read from. `-` is standard input; any other path must name an existing file. */
-export const parseAsInput: Parser<BunFile, "async"> = parser(
-  "file",
-  (text) => {
+export const parseAsInput: Parser<BunFile, "async"> = parser({
+  typeName: "file",
+  kind: "path",
+  pathType: "file",
+  read(text) {
     const host = currentHost();
     if (text === "-") return host.stdin();
     return checkPath(readPath(text), { type: "file", mustExist: true }).then(host.file);
   },
-  { kind: "path", pathType: "file", write: (file: BunFile) => file.name || "-" },
-);
+  write: (file: BunFile) => file.name || "-",
+});

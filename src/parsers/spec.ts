@@ -106,5 +106,5 @@ export function isRequired(spec: Spec): boolean {
   if (spec.fallback) return false;
   if (spec.required !== undefined && (spec.required || spec.variadic)) return spec.required;
   if (spec.variadic?.min !== undefined) return spec.variadic.min > 0;
-  return spec.prompt !== undefined || (spec.required ?? spec.positional === true);
+  return Boolean(spec.prompt) || (spec.required ?? spec.positional === true);
 }

@@ -1,7 +1,7 @@
 import type { BunFile } from "bun";
 import type { AnyCommand } from "../command/types.js";
 import type { Run } from "../lifecycle/run.js";
-import type { MainOptions, Signal } from "../lifecycle/types.js";
+import type { MainOptions } from "../lifecycle/types.js";
 
 /** Standard output or standard error. */
 export type Stream = 1 | 2;
@@ -15,14 +15,14 @@ export interface Host {
   readonly runs: Run[];
   /** The run that every other one is nested in: `runMain`'s. */
   owner?: Run | undefined;
-  /** Told when a run starts or stops needing to hear signals. */
-  watch?: (() => void) | undefined;
-  /** Names the signal that a write error stands for, when the reader or terminal is gone. */
-  diagnose?: ((error: unknown) => Signal | undefined) | undefined;
+  /** Counts the reasons to hear signals: 1 for a new one, -1 when it is gone. */
+  watch?: ((change: number) => void) | undefined;
   /** Starts the children of `spawn` and `deferCommand`, in place of `Bun.spawn`. */
   readonly spawn?: typeof Bun.spawn;
   /** Answers prompts in place of a person. */
   readonly answer?: ((prompt: { message: string }) => Promise<unknown>) | undefined;
+  /** Waits for buffered output, in place of the real streams' flush. */
+  readonly flush?: () => Promise<unknown>;
   cwd(): string;
   /** The file at a path, which may be relative to `cwd()`. */
   readonly file: (path: string) => BunFile;
@@ -32,20 +32,26 @@ export interface Host {
   columns(stream: Stream): number | undefined;
   /** Writes a line and returns once it is delivered. */
   print(stream: Stream, line: string): void;
+  /** Whether there may be output that is not delivered yet. */
+  isBuffering(): boolean;
 }
 
-/** Shared through a global, so that all entry points agree even when bundled apart. */
 interface Hosts {
   readonly real: Host;
   /** Set by `invoke`: the stand-in for the current async context. */
   standIn?: () => Host | undefined;
-  /** Set while the `curtaincall` executable imports a program: `runMain` calls this and returns. */
-  inspect?: ((command: AnyCommand, options: MainOptions) => void) | undefined;
+  /** Set while the `curtaincall` executable imports a program: `runMain` only calls this. */
+  inspect?: ((command: AnyCommand, options: MainOptions) => Promise<void>) | undefined;
 }
 
-function realHost(): Host {
-  return {
-    env: process.env,
+const KEY = Symbol.for("curtaincall.hosts");
+const shared = globalThis as { [KEY]?: Hosts };
+
+shared[KEY] ??= {
+  real: {
+    get env() {
+      return process.env;
+    },
     get exitCode() {
       return Number(process.exitCode ?? 0);
     },
@@ -64,21 +70,27 @@ function realHost(): Host {
     columns: (stream) => (stream === 1 ? process.stdout : process.stderr).columns,
     // Unlike console.error, console.warn adds no colour of its own.
     print: (stream, line) => (stream === 1 ? console.log(line) : console.warn(line)),
-  };
-}
+    // Only `process.stdout` and `process.stderr` buffer. Reading them to ask would build them, so
+    // this looks at the engine's list of the properties built so far. If that list ever looks
+    // different, the answer is the safe one: yes.
+    isBuffering() {
+      const engine = process.getBuiltinModule("bun:jsc") as Partial<typeof import("bun:jsc")>;
+      const built = engine.jscDescribe?.(process) ?? "";
+      return (
+        !built.includes("getBuiltinModule:") ||
+        built.includes("stdout:") ||
+        built.includes("stderr:")
+      );
+    },
+  },
+};
 
-/** The process-wide record of hosts. */
-export function hosts(): Hosts {
-  const shared = globalThis as unknown as Record<symbol, Hosts | undefined>;
-  const key = Symbol.for("curtaincall.hosts");
-  shared[key] ??= { real: realHost() };
-  return shared[key];
-}
+/** Kept in a global, so that all entry points agree on it although they are bundled apart. */
+export const hosts: Hosts = shared[KEY];
 
 /** The host of the calling code. */
 export function currentHost(): Host {
-  const { standIn, real } = hosts();
-  return standIn?.() ?? real;
+  return hosts.standIn?.() ?? hosts.real;
 }
 
 /** The innermost run in progress, which prompts and colours belong to. */

@@ -11,7 +11,7 @@ export function whyNotInteractive(
   host: Host,
   run: Run | undefined,
 ): "noInput" | "ci" | "noTerminal" | undefined {
-  if (run?.noInput) return "noInput";
+  if (run?.builtins["no-input"]) return "noInput";
   if (isCI(host)) return "ci";
   return host.answer || (host.isTerminal(0) && host.isTerminal(2)) ? undefined : "noTerminal";
 }

@@ -1,7 +1,6 @@
 import type { Signal } from "../lifecycle/types.js";
 import { hosts } from "./host.js";
 import { isHungUp } from "./libc.js";
-import { streamsAreInUse } from "./touched.js";
 
 export { watchKeys } from "./keys.js";
 export { ignoreSigpipe } from "./libc.js";
@@ -35,8 +34,8 @@ export async function flush(): Promise<void> {
 /** Shows the cursor and leaves raw mode, whoever changed them. */
 export function restoreTerminal(): void {
   try {
-    const { real } = hosts();
-    if (streamsAreInUse() && real.isTerminal(0) && process.stdin.isRaw) {
+    const { real } = hosts;
+    if (real.isBuffering() && real.isTerminal(0) && process.stdin.isRaw) {
       process.stdin.setRawMode(false);
     }
     if (real.env.TERM === "dumb") return;

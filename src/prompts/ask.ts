@@ -79,7 +79,7 @@ async function askUntilValid(run: Run, arg: Arg): Promise<Resolved> {
   const offer = await offerOf(arg);
   for (;;) {
     const tokens = await showWidget(run, arg, offer?.texts ?? []);
-    if (arg.spec.secret) run.secrets.push(...tokens);
+    if (arg.spec.secret) for (const token of tokens) run.hide(token);
     if (tokens.length === 0 && offer) {
       return { value: offer.value, source: "prompt", tokens: offer.texts };
     }

@@ -2,6 +2,7 @@ import { realpathSync } from "node:fs";
 import { relative } from "node:path";
 import { type Arg, envNamesOf, labelOf } from "../command/arg.js";
 import type { Level } from "../command/level.js";
+import { spellingsOf } from "../command/spellings.js";
 import type { Run } from "../lifecycle/run.js";
 import { shellQuote } from "../output/text.js";
 import { messages } from "../output/translate.js";
@@ -11,7 +12,7 @@ import type { Resolved, Values } from "../resolve/types.js";
 /** The words that start this program again: its name if that is on the PATH, or else its file. */
 function programWords({ host, session }: Run, name: string): string[] {
   if (session) return [];
-  if (host !== hosts().real) return [name];
+  if (host !== hosts.real) return [name];
   const file = Bun.isStandaloneExecutable ? process.execPath : Bun.main;
   const linked = Bun.which(name);
   if (linked && realpathSync(linked) === realpathSync(file)) return [name];
@@ -26,14 +27,15 @@ function optionWords({ flags, spec }: Arg, { tokens = [] }: Resolved, level: Lev
   return tokens.map((token) => {
     const isSwitch = spec.kind === "boolean" && !spec.implicit;
     if (token === null || (isSwitch && token === "true")) return flag;
-    const isNegated = isSwitch && token === "false" && level.flags.get(negation)?.negated;
+    const isNegated =
+      isSwitch && token === "false" && spellingsOf(level).flags.get(negation)?.negated;
     return isNegated ? negation : `${flag}=${token}`;
   });
 }
 
 /** Prints the command line that gives the same values as the flags and answers just did. */
-export function printRepeat(run: Run, chain: readonly Level[], values: Values): void {
-  const leaf = run.leaf as Level;
+export function printRepeat(run: Run, leaf: Level, values: Values): void {
+  const { chain } = leaf;
   const resolved = (arg: Arg) => values.get(arg) as Resolved;
   // The environment and config files will give their values again.
   const isTyped = (arg: Arg) => ["flag", "prompt"].includes(resolved(arg).source ?? "");
@@ -46,7 +48,7 @@ export function printRepeat(run: Run, chain: readonly Level[], values: Values): 
       else words.push(...optionWords(arg, resolved(arg), level));
     }
   }
-  if (run.configPath) words.push(`--config=${run.configPath}`);
+  if (run.builtins.config) words.push(`--config=${run.builtins.config}`);
   // An empty list has no flag to say it with.
   if ([...values.values()].some(({ source, tokens }) => source === "prompt" && !tokens?.length)) {
     words.push("--no-input");
@@ -70,7 +72,7 @@ export function printRepeat(run: Run, chain: readonly Level[], values: Values): 
   const isCommandName = leaf.routes.has(first) || (first === "help" && leaf.routes.size > 0);
   if (isCommandName || positionals.some((word) => word.startsWith("-"))) {
     // Bun drops a `--` that directly follows the script's name.
-    const isDropped = words.length === 0 && program.length > 0 && run.host === hosts().real;
+    const isDropped = words.length === 0 && program.length > 0 && run.host === hosts.real;
     words.push(...(isDropped ? ["--no-input", "--"] : ["--"]));
   }
 

@@ -11,7 +11,7 @@ export function isLive(): boolean {
 
 /** Stderr as clack draws on it. Clack decides colour by stdout, so this drops what does not belong. */
 export function screen(): Writable {
-  const isReal = currentHost() === hosts().real;
+  const isReal = currentHost() === hosts.real;
   if (isReal && isLive() && usesColor(2)) return process.stderr;
   const keepsMoves = isLive() || currentHost().isTerminal(2);
   const isColored = usesColor(2);

@@ -2,8 +2,9 @@ import { splitLine, wordsOf } from "../argv/split.js";
 import type { Level } from "../command/level.js";
 import type { AnyCommand } from "../command/types.js";
 import { CliError, defineCommand, UsageError } from "../index.js";
+import { exitStatus } from "../lifecycle/ending.js";
 import { execute } from "../lifecycle/execute.js";
-import type { Run } from "../lifecycle/run.js";
+import { type Frame, Run } from "../lifecycle/run.js";
 import { supervise } from "../lifecycle/shutdown.js";
 import { replMessages } from "../output/messages/extras.js";
 import { translate } from "../output/translate.js";
@@ -21,8 +22,9 @@ async function runLine(
 ): Promise<number> {
   const { host } = session;
   const owner = host.owner ?? session;
-  const line = session.nest(session.options);
-  line.session = session.frames[0]?.context;
+  const line = new Run(host, session.options, session);
+  const { inputs, state } = session.frames[0] as Frame;
+  line.session = { ...inputs, state };
   owner.foreground = line;
   // Ctrl-C must end only this line, so it has to be heard even with nothing to clean up.
   line.listen();
@@ -31,7 +33,7 @@ async function runLine(
     await execute(line, root, words);
   });
   owner.foreground = undefined;
-  const { status } = line;
+  const status = exitStatus(line.ending, host.exitCode);
   if (host.exitCode) host.exitCode = 0;
   return status;
 }
@@ -51,8 +53,7 @@ const repl: AnyCommand = defineCommand({
     const run = currentRun() as Run;
     if (run.session) throw new CliError(text().replNested);
     const { host } = run;
-    const leaf = run.leaf as Level;
-    const root = leaf.ancestors[0] ?? leaf;
+    const root = run.leaf?.chain[0] as Level;
     const isTyped = host.isTerminal(0) && host.isTerminal(2);
     if (isTyped) host.print(2, text().replWelcome);
     const prompt = text().replPrompt(command.root.meta.name);

@@ -1,7 +1,8 @@
 import type { Problem } from "../argv/problem.js";
 import type { Arg } from "../command/arg.js";
 import type { Level } from "../command/level.js";
-import type { Rules } from "../command/types.js";
+import type { AnyCommand, Rules } from "../command/types.js";
+import { DefinitionError } from "../errors.js";
 import type { Values } from "./types.js";
 
 function rulesOf({ command }: Level): Rules {
@@ -60,5 +61,19 @@ export function checkRules(
         problems.push({ kind: "rule", rule: "requires", args: [arg, ...absent], given: [arg] });
       }
     }
+  }
+}
+
+/** Throws `DefinitionError` if a rule names a key that the command does not have. */
+export function checkRuleKeys(command: AnyCommand): void {
+  const { requires = {}, implies = {}, ...lists } = command.rules as Rules;
+  const known = new Set(Object.keys(command.args ?? {}));
+  for (let above = command.parent; above; above = above.parent) {
+    for (const [key, { spec }] of Object.entries(above.args ?? {})) if (spec.global) known.add(key);
+  }
+  const implied = Object.entries(implies).map(([key, values]) => [key, Object.keys(values ?? {})]);
+  for (const key of [Object.values(lists), Object.entries(requires), implied].flat(3) as string[]) {
+    if (key === undefined || known.has(key)) continue;
+    throw new DefinitionError(command.meta.name, key, "a rule names it, but it is not in args");
   }
 }

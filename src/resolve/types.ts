@@ -19,7 +19,7 @@ export interface Resolved {
   readonly value: unknown;
   readonly source: Source | null;
   /** The text that it was parsed from, if any. */
-  readonly tokens?: readonly Token[];
+  readonly tokens?: readonly Token[] | undefined;
 }
 
 /** The values found so far. An argument whose text was refused holds `undefined`. */

@@ -1,66 +1,78 @@
 import type { Problem } from "../argv/problem.js";
 import type { Token } from "../argv/scan.js";
 import type { Arg } from "../command/arg.js";
-import { convert, finish, type Spec } from "../parsers/spec.js";
+import { finish, type Spec } from "../parsers/spec.js";
 import type { Raw } from "./types.js";
 
 function convertToken(spec: Spec, token: Token): unknown {
-  return token === null && spec.implicit ? spec.implicit.get() : convert(spec, token ?? "true");
+  if (token === null && spec.implicit) return spec.implicit.get();
+  const value = spec.read(token ?? "true");
+  return spec.steps ? finish(spec, value) : value;
 }
 
 function withoutRepeats(spec: Spec, values: unknown[]): unknown[] {
   const seen = new Set<unknown>();
   return values.filter((value) => {
-    const text = typeof value === "object" && spec.write !== String;
-    const identity = text ? spec.write(value as never) : value instanceof URL ? value.href : value;
+    const isWritable = value instanceof URL || (typeof value === "object" && spec.write !== String);
+    const identity = isWritable ? spec.write(value as never) : value;
     return !seen.has(identity) && seen.add(identity);
   });
 }
 
-/**
- * Parses an argument's text into its value. What is wrong with the text is added to `problems`,
- * and the result is then `undefined`.
- */
-export async function parseValue(arg: Arg, raw: Raw, problems: Problem[]): Promise<unknown> {
+/** Runs one step of parsing, and notes it as a problem if that throws or rejects. */
+function attempt(
+  arg: Arg,
+  raw: Raw,
+  problems: Problem[],
+  text: Token,
+  step?: () => unknown,
+): unknown {
+  const refused = (cause: unknown) =>
+    void problems.push({ kind: "invalid", arg, text, cause, origin: raw.origin });
+  try {
+    const value = step ? step() : convertToken(arg.spec, text);
+    return value instanceof Promise ? value.catch(refused) : value;
+  } catch (cause) {
+    return refused(cause);
+  }
+}
+
+/** The values that are made from all of an argument's words: arrays, counts and records. */
+async function gather(arg: Arg, raw: Raw, problems: Problem[]): Promise<unknown> {
   const { spec } = arg;
   const { tokens, origin } = raw;
-  const known = problems.length;
-  const attempt = async (text: Token, step: () => unknown) => {
-    try {
-      return await step();
-    } catch (cause) {
-      problems.push({ kind: "invalid", arg, text, cause, origin });
-      return undefined;
-    }
-  };
-  const last = tokens.at(-1) ?? null;
-
-  if (spec.variadic) {
-    const values: unknown[] = [];
-    for (const token of tokens) values.push(await attempt(token, () => convertToken(spec, token)));
-    if (problems.length > known) return undefined;
-    const { min = spec.positional && spec.required !== false ? 1 : 0, max = Infinity } =
-      spec.variadic;
-    const kept = spec.variadic.unique ? withoutRepeats(spec, values) : values;
-    if (kept.length >= min && kept.length <= max) return kept;
-    problems.push({ kind: "count", arg, count: kept.length, origin });
-    return undefined;
-  }
-
-  if (spec.kind === "count") {
+  const { variadic } = spec;
+  if (spec.kind === "count" && !variadic) {
     const start = tokens.findLastIndex((token) => token !== null);
     const text = tokens[start] ?? null;
-    const bare = tokens.length - 1 - start;
-    return attempt(text, () => finish(spec, (spec.read(text ?? "0") as number) + bare));
+    const count = () => (spec.read(text ?? "0") as number) + tokens.length - 1 - start;
+    return attempt(arg, raw, problems, text, () => finish(spec, count()));
   }
 
-  if (spec.kind === "record" && !tokens.includes(null)) {
-    const parts: unknown[] = [];
-    for (const token of tokens) parts.push(await attempt(token, () => spec.read(token as string)));
-    if (problems.length > known) return undefined;
+  const known = problems.length;
+  const parts: unknown[] = [];
+  for (const token of tokens) {
+    const read = () => (token === null ? spec.implicit?.get() : spec.read(token));
+    parts.push(await attempt(arg, raw, problems, token, variadic ? undefined : read));
+  }
+  if (problems.length > known) return undefined;
+  if (!variadic) {
     const merged = Object.fromEntries(parts.flatMap((part) => Object.entries(part as object)));
-    return attempt(null, () => finish(spec, merged));
+    return attempt(arg, raw, problems, null, () => finish(spec, merged));
   }
+  const { min = spec.positional && spec.required !== false ? 1 : 0, max = Infinity } = variadic;
+  const values = variadic.unique ? withoutRepeats(spec, parts) : parts;
+  if (values.length >= min && values.length <= max) return values;
+  return void problems.push({ kind: "count", arg, count: values.length, origin });
+}
 
-  return attempt(last, () => convertToken(spec, last));
+/**
+ * Parses an argument's text into its value, or a promise of it. What is wrong with the text is
+ * added to `problems`, and the value is then `undefined`.
+ */
+export function parseValue(arg: Arg, raw: Raw, problems: Problem[]): unknown {
+  const { variadic, kind } = arg.spec;
+  const last = raw.tokens[raw.tokens.length - 1] as Token;
+  const isGathered = variadic || kind === "count" || (kind === "record" && last !== null);
+  return isGathered ? gather(arg, raw, problems) : attempt(arg, raw, problems, last);
 }

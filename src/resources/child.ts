@@ -1,7 +1,6 @@
 import { closeSync, openSync } from "node:fs";
 import type { Spawn, Subprocess } from "bun";
-import type { Run } from "../lifecycle/run.js";
-import type { Task } from "../lifecycle/tasks.js";
+import type { Frame, Run } from "../lifecycle/run.js";
 import { endProcesses, type Family, findMembers } from "./family.js";
 import { guarded } from "./guard.js";
 import { listProcesses } from "./processes.js";
@@ -26,7 +25,7 @@ function stty(argument: string): string {
 /** Starts a child, which is ended with all its descendants when the run ends. */
 export function spawn(
   run: Run,
-  hold: (task: Task) => void,
+  frame: Frame,
   argv: readonly string[],
   options: Options = {},
 ): Subprocess {
@@ -71,10 +70,10 @@ export function spawn(
 
   const action = async () => {
     const wasRunning = isRunning;
-    await endProcesses(find, () => run.tasks.isOverdue);
+    await endProcesses(find, () => run.waiting().isOverdue);
     if (modes && (wasRunning || child.signalCode)) stty(modes);
     await entry.release();
   };
-  hold({ name: (m) => m.childTask(argv[0] ?? ""), action });
+  run.hold(frame, { name: (m) => m.childTask(argv[0] ?? ""), action });
   return child;
 }

@@ -1,8 +1,7 @@
 import { existsSync } from "node:fs";
 import { CliError } from "../errors.js";
 import { lazy } from "../lazy.js";
-import type { Run } from "../lifecycle/run.js";
-import type { Task } from "../lifecycle/tasks.js";
+import type { Frame, Run } from "../lifecycle/run.js";
 import { guarded } from "./guard.js";
 
 /**
@@ -14,7 +13,7 @@ const LAUNCHER = `trap '' PIPE; echo "[$1,{\\"running\\":$$}]" 2>/dev/null >&3; 
 shift; exec "$@" 3>&-`;
 
 /** Runs a program when the run ends, with the folder and environment that it has now. */
-export function deferCommand(run: Run, hold: (task: Task) => void, words: readonly string[]): void {
+export function deferCommand(run: Run, frame: Frame, words: readonly string[]): void {
   const { host } = run;
   const argv = Array.isArray(words) ? [...words] : [];
   if (!argv[0] || argv.some((word) => typeof word !== "string" || word.includes("\0"))) {
@@ -37,5 +36,8 @@ export function deferCommand(run: Run, hold: (task: Task) => void, words: readon
     }).exited;
     if (status !== 0) throw new CliError(lazy.output().messages().commandFailed(program, status));
   };
-  hold({ name: (m) => m.commandTask(program), action: () => launch().finally(entry.release) });
+  run.hold(frame, {
+    name: (m) => m.commandTask(program),
+    action: () => launch().finally(entry.release),
+  });
 }

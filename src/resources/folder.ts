@@ -1,12 +1,11 @@
 import { mkdirSync, realpathSync } from "node:fs";
-import type { Run } from "../lifecycle/run.js";
-import type { Task } from "../lifecycle/tasks.js";
+import type { Frame, Run } from "../lifecycle/run.js";
 import { guarded } from "./guard.js";
 import { removeFolder } from "./remove.js";
 
 /** Makes a private folder that lasts until the run ends. */
-export function tempDir({ host }: Run, hold: (task: Task) => void): string {
-  const base = realpathSync(host.env.TMPDIR || process.getBuiltinModule("node:os").tmpdir());
+export function tempDir(run: Run, frame: Frame): string {
+  const base = realpathSync(run.host.env.TMPDIR || process.getBuiltinModule("node:os").tmpdir());
   // The guard is told the name before the folder exists, which `mkdtemp` would not allow. With
   // this many random bits, a folder of that name can only be ours.
   const folder = `${base}/curtaincall-${crypto.getRandomValues(new Uint8Array(12)).toHex()}`;
@@ -17,7 +16,7 @@ export function tempDir({ host }: Run, hold: (task: Task) => void): string {
     entry.release();
     throw error;
   }
-  hold({
+  run.hold(frame, {
     name: (m) => m.folderTask(folder),
     action: () => removeFolder(folder).finally(entry.release),
   });

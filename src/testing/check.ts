@@ -1,4 +1,5 @@
 import { route } from "../argv/route.js";
+import { startScan } from "../argv/scan.js";
 import { afterProgram, splitLine, wordsOf } from "../argv/split.js";
 import { envNamesOf } from "../command/arg.js";
 import { type Level, rootLevel } from "../command/level.js";
@@ -9,6 +10,7 @@ import { lazy } from "../lazy.js";
 import { Run } from "../lifecycle/run.js";
 import type { MainOptions } from "../lifecycle/types.js";
 import { isRequired } from "../parsers/spec.js";
+import { applyImplied, checkRules } from "../resolve/rules.js";
 import type { Values } from "../resolve/types.js";
 import { parseValue } from "../resolve/value.js";
 import { StandIn } from "./stand-in.js";
@@ -43,9 +45,10 @@ async function checkExample(root: Level, example: string, options: CheckOptions)
   const words = argumentsOf(example, root.command.meta.name);
   if (!words) return;
   if (splitLine(example, "#").quote) throw new UsageError("a quote is not closed");
-  const { leaf, scan } = await route(root, words);
+  const scan = startScan(words);
+  const leaf = await route(root, scan);
   const { problems, builtins } = scan;
-  const chain = [...leaf.ancestors, leaf];
+  const { chain } = leaf;
   const isRun = !(builtins.help || builtins.version || scan.topic || scan.lost);
   const isBareGroup = leaf.routes.size > 0 && !leaf.command.run;
 
@@ -61,7 +64,7 @@ async function checkExample(root: Level, example: string, options: CheckOptions)
     values.set(arg, { ...raw, value: isUnknowable || (await parseValue(arg, raw, problems)) });
   }
   if (isRun && !isBareGroup) {
-    lazy.rules().applyImplied(chain, values);
+    applyImplied(chain, values);
     const absent = args.filter((arg) => !values.has(arg));
     const elsewhere = absent.filter(
       (arg) => arg.spec.prompt || envNamesOf(arg, options.envPrefix).length > 0 || options.config,
@@ -69,7 +72,7 @@ async function checkExample(root: Level, example: string, options: CheckOptions)
     for (const arg of absent) {
       if (isRequired(arg.spec) && !elsewhere.includes(arg)) problems.push({ kind: "missing", arg });
     }
-    lazy.rules().checkRules(chain, values, elsewhere, problems);
+    checkRules(chain, values, elsewhere, problems);
   }
   const run = Object.assign(new Run(new StandIn({}), options), { leaf });
   if (problems.length > 0) throw lazy.output().usageError(run, scan);
@@ -98,11 +101,11 @@ export async function checkCommand(
     }
   };
   const visit = async (level: Level) => {
-    const { command, path, ancestors } = level;
+    const { command, path, chain } = level;
     // A tree may contain itself; once round is enough.
-    if (ancestors.some((above) => above.command === command)) return;
+    if (chain.slice(0, -1).some((above) => above.command === command)) return;
     for (const example of command.help?.examples ?? []) {
-      await attempt(path, example, () => checkExample(ancestors[0] ?? level, example, options));
+      await attempt(path, example, () => checkExample(chain[0] as Level, example, options));
     }
     for (const key of Object.keys(command.commands ?? {})) {
       await attempt([...path, key], null, async () => visit(await loadChild(level, key)));

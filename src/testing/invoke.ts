@@ -1,4 +1,5 @@
 import type { AnyCommand } from "../command/types.js";
+import { exitStatus } from "../lifecycle/ending.js";
 import { execute } from "../lifecycle/execute.js";
 import { SIGNAL_STATUS } from "../lifecycle/outcome.js";
 import { Run } from "../lifecycle/run.js";
@@ -53,12 +54,17 @@ export function invoke(
     host.owner = run;
     options.signal?.addEventListener("abort", onAbort);
     if (options.signal?.aborted) onAbort();
-    await supervise(run, () => execute(run, command, argv), { flush: () => host.flush() });
+    await supervise(run, () => execute(run, command, argv));
     options.signal?.removeEventListener("abort", onAbort);
     host.owner = undefined;
     host.transcript.close();
     const { 1: stdout, 2: stderr } = host.written;
-    return { exitCode: run.status, stdout, stderr, error: run.ending.failures[0] };
+    return {
+      exitCode: exitStatus(run.ending, host.exitCode),
+      stdout,
+      stderr,
+      error: run.ending.failures[0],
+    };
   });
   const waitFor = (pattern: string | RegExp, timeout = DEFAULT_TIMEOUT_MS) =>
     host.transcript.waitFor(pattern, timeout);

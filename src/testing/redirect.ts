@@ -125,8 +125,8 @@ function divertTimers(): void {
 export function redirect<T>(host: StandIn, work: () => T): T {
   if (!isInstalled) {
     isInstalled = true;
-    const outer = hosts().standIn;
-    hosts().standIn = () => context.getStore() ?? outer?.();
+    const outer = hosts.standIn;
+    hosts.standIn = () => context.getStore() ?? outer?.();
     divertOutput();
     divertProcess();
     divertTimers();

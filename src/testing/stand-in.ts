@@ -96,8 +96,9 @@ export class StandIn implements Host {
   }
 
   /** Waits for the last output of the run's children. */
-  flush(): Promise<unknown> {
-    return Promise.all(this.pumps);
+  readonly flush = (): Promise<unknown> => Promise.all(this.pumps);
+  isBuffering(): boolean {
+    return this.pumps.length > 0;
   }
 
   private async pump(output: ReadableStream<Uint8Array>, target: Stream): Promise<void> {

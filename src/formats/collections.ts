@@ -1,10 +1,5 @@
-import { parser } from "./chain.js";
+import { all, andThen, convert, refuse, type Spec } from "../parsers/spec.js";
 import { readJson } from "./json.js";
-import { all, andThen, convert, refuse, type Spec } from "./spec.js";
-import type { AnyParser, Parser } from "./types.js";
-
-type Item<P> = P extends AnyParser<infer T> ? T : never;
-type AsyncIfAny<P> = P extends { "~types": { traits: { async: true } } } ? "async" : never;
 
 function trailingBackslashes(text: string): number {
   let count = 0;
@@ -49,26 +44,18 @@ function joiner(separator: string): (texts: readonly string[]) => string {
       .join(separator);
 }
 
-/** An array from one word: `a,b,c`. The empty text is `[]`; `\,` keeps a separator in an item. */
-export function parseAsList<P extends AnyParser>(
-  item: P,
-  separator = ",",
-): Parser<Item<P>[], AsyncIfAny<P>> {
-  const { spec } = item;
+/** The parser of `a,b,c`. */
+export function list(spec: Spec, separator: string): Spec {
   const join = joiner(separator);
   const read = (text: string) =>
     text === "" ? [] : all(split(text, separator).map((each) => convert(spec, each)));
   const write = (values: never[]) => join(values.map((value) => spec.write(value)));
   const typeName = `${spec.choices?.join("|") ?? spec.typeName}${separator}...`;
-  return parser(typeName, read, { kind: "list", items: [spec], join, write });
+  return { typeName, kind: "list", items: [spec], read, write, join };
 }
 
-/** A fixed number of values from one word, each with its own parser: `3,4`. */
-export function parseAsTuple<const P extends readonly AnyParser[]>(
-  parsers: P,
-  separator = ",",
-): Parser<{ -readonly [K in keyof P]: Item<P[K]> }, AsyncIfAny<P[number]>> {
-  const items = parsers.map(({ spec }) => spec);
+/** The parser of `3,4`. */
+export function tuple(items: readonly Spec[], separator: string): Spec {
   const join = joiner(separator);
   const read = (text: string) => {
     const texts = split(text, separator);
@@ -77,7 +64,7 @@ export function parseAsTuple<const P extends readonly AnyParser[]>(
   };
   const write = (values: never[]) => join(items.map((spec, at) => spec.write(values[at] as never)));
   const typeName = items.map((spec) => spec.typeName).join(separator);
-  return parser(typeName, read, { kind: "tuple", items, join, write });
+  return { typeName, kind: "tuple", items, read, write, join };
 }
 
 function readPairs(text: string): [string, string][] {
@@ -99,14 +86,11 @@ function writePairs(spec: Spec, record: Record<string, never>): string {
     : JSON.stringify(Object.fromEntries(pairs));
 }
 
-/** An object from repeated `key=value` words. One word may also hold many pairs, as a JSON object. */
-export function parseAsRecord<P extends AnyParser>(
-  value: P,
-): Parser<Record<string, Item<P>>, AsyncIfAny<P>> {
-  const { spec } = value;
+/** The parser of `key=value`. It reads one word; resolving merges the words. */
+export function record(spec: Spec): Spec {
   const readPair = ([key, text]: [string, string]) =>
     andThen(convert(spec, text), (parsed) => [key, parsed]);
   const read = (text: string) => andThen(all(readPairs(text).map(readPair)), Object.fromEntries);
   const write = (record: Record<string, never>) => writePairs(spec, record);
-  return parser(`key=${spec.typeName}`, read, { kind: "record", items: [spec], write });
+  return { typeName: `key=${spec.typeName}`, kind: "record", items: [spec], read, write };
 }

@@ -1,6 +1,4 @@
-import { parser } from "./chain.js";
-import { refuse } from "./spec.js";
-import type { Parser } from "./types.js";
+import { refuse } from "../parsers/spec.js";
 
 const TIME_UNITS = { w: 6048e5, d: 864e5, h: 36e5, m: 6e4, s: 1e3, ms: 1 };
 
@@ -17,7 +15,8 @@ function exact(value: number): number {
   return Number.isSafeInteger(value) ? value : refuse((m) => m.wouldRound);
 }
 
-function readDuration(text: string): number {
+/** Reads `1h30m` as milliseconds. */
+export function readDuration(text: string): number {
   if (text === "0") return 0;
   const part = /(\d+(?:\.\d+)?) ?(ms|[wdhms]) ?/y;
   let total = 0;
@@ -28,7 +27,8 @@ function readDuration(text: string): number {
   return exact(total);
 }
 
-function writeDuration(milliseconds: number): string {
+/** Writes milliseconds in the largest units that fit. */
+export function writeDuration(milliseconds: number): string {
   let text = "";
   let rest = milliseconds;
   for (const [name, unit] of Object.entries(TIME_UNITS)) {
@@ -38,14 +38,16 @@ function writeDuration(milliseconds: number): string {
   return text || "0s";
 }
 
-function readBytes(text: string): number {
+/** Reads `10MB` or `2GiB` as bytes. */
+export function readBytes(text: string): number {
   const [, amount = "", prefix = "", binary] =
     /^(\d+(?:\.\d+)?)(?: ?(?:([kmgtp])(i?))?b)?$/.exec(text.toLowerCase()) ??
     refuse((m) => m.expectedBytes);
   return scale(amount, (binary ? 1024 : 1000) ** (prefix ? "kmgtp".indexOf(prefix) + 1 : 0));
 }
 
-function writeBytes(bytes: number): string {
+/** Writes bytes in the largest unit that divides them. */
+export function writeBytes(bytes: number): string {
   for (let power = 5; bytes && power; power--) {
     const prefix = "KMGTP"[power - 1];
     if (bytes % 1000 ** power === 0) return `${bytes / 1000 ** power}${prefix}B`;
@@ -53,14 +55,3 @@ function writeBytes(bytes: number): string {
   }
   return `${bytes}B`;
 }
-
-/** Milliseconds, from `1h30m`, `1.5s` or `250ms` (also `d`, `w`). Only `0` may omit its unit. */
-export const parseAsDuration: Parser<number> = parser("duration", readDuration, {
-  write: writeDuration,
-});
-
-/** Bytes, from `512`, `10MB` (powers of 1000) or `2GiB` (of 1024). `10M` is refused as ambiguous. */
-export const parseAsBytes: Parser<number> = parser("size", readBytes, {
-  kind: "number",
-  write: writeBytes,
-});

@@ -1,8 +1,7 @@
-import { parser } from "./chain.js";
-import { refuse } from "./spec.js";
-import type { Parser } from "./types.js";
+import { refuse } from "../parsers/spec.js";
 
-function readDate(text: string): Date {
+/** Reads ISO 8601, and refuses a moment that does not exist. */
+export function readDate(text: string): Date {
   const [, day, clock, seconds = ":00", fraction = "", zone] =
     /^((?:\d{4}|[+-]\d{6})-\d\d-\d\d)(?:[T ](\d\d:\d\d)(?:(:\d\d)(\.\d+)?)?(Z|[+-]\d\d(?::?\d\d)?)?)?$/.exec(
       text.toUpperCase(),
@@ -20,11 +19,7 @@ function readDate(text: string): Date {
   return exists ? date : refuse((m) => m.noSuchDate);
 }
 
-/**
- * A `Date` from ISO 8601. A day alone is midnight UTC; a time without an offset is local time.
- * Days that do not exist are refused, and so is `03/04/2026`, which could be March or April.
- */
-export const parseAsDate: Parser<Date> = parser("date", readDate, {
-  kind: "date",
-  write: (date: Date) => date.toISOString().replace("T00:00:00.000Z", ""),
-});
+/** The shortest ISO 8601 text that reads back as this moment. */
+export function writeDate(date: Date): string {
+  return date.toISOString().replace("T00:00:00.000Z", "");
+}

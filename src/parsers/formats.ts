@@ -1,0 +1,77 @@
+import { lazy } from "../lazy.js";
+import { parser } from "./chain.js";
+import { applySchema, type SafeParseSchema, type Schema, type StandardSchema } from "./create.js";
+import type { AnyParser, Parser } from "./types.js";
+
+// The parsers whose code, in `formats/`, loads only when a program uses one.
+
+type Item<P> = P extends AnyParser<infer T> ? T : never;
+type AsyncIfAny<P> = P extends { "~types": { traits: { async: true } } } ? "async" : never;
+
+/**
+ * A `Date` from ISO 8601. A day alone is midnight UTC; a time without an offset is local time.
+ * Days that do not exist are refused, and so is `03/04/2026`, which could be March or April.
+ */
+export const parseAsDate: Parser<Date> = parser({
+  typeName: "date",
+  kind: "date",
+  read: (text) => lazy.formats().readDate(text),
+  write: (date) => lazy.formats().writeDate(date),
+});
+
+/** Milliseconds, from `1h30m`, `1.5s` or `250ms` (also `d`, `w`). Only `0` may omit its unit. */
+export const parseAsDuration: Parser<number> = parser({
+  typeName: "duration",
+  read: (text) => lazy.formats().readDuration(text),
+  write: (milliseconds) => lazy.formats().writeDuration(milliseconds),
+});
+
+/** Bytes, from `512`, `10MB` (powers of 1000) or `2GiB` (of 1024). `10M` is refused as ambiguous. */
+export const parseAsBytes: Parser<number> = parser({
+  typeName: "size",
+  kind: "number",
+  read: (text) => lazy.formats().readBytes(text),
+  write: (bytes) => lazy.formats().writeBytes(bytes),
+});
+
+/** Any JSON value, nested at most 100 deep. */
+export function parseAsJson(): Parser<unknown>;
+/** A JSON value that the schema accepts, typed as the schema's output. */
+export function parseAsJson<T>(schema: StandardSchema<T>): Parser<T, "async">;
+/** A JSON value that `safeParse` accepts, typed as its output. */
+export function parseAsJson<T>(schema: SafeParseSchema<T>): Parser<T, "async">;
+export function parseAsJson(schema?: Schema<unknown>): unknown {
+  const read = (text: string) => {
+    const value = lazy.formats().readJson(text);
+    return schema ? applySchema(schema, value) : value;
+  };
+  return parser({ typeName: "json", kind: "json", read, write: (value) => JSON.stringify(value) });
+}
+
+/** An array from one word: `a,b,c`. The empty text is `[]`; `\,` keeps a separator in an item. */
+export function parseAsList<P extends AnyParser>(
+  item: P,
+  separator = ",",
+): Parser<Item<P>[], AsyncIfAny<P>> {
+  return parser(lazy.formats().list(item.spec, separator));
+}
+
+/** A fixed number of values from one word, each with its own parser: `3,4`. */
+export function parseAsTuple<const P extends readonly AnyParser[]>(
+  items: P,
+  separator = ",",
+): Parser<{ -readonly [K in keyof P]: Item<P[K]> }, AsyncIfAny<P[number]>> {
+  return parser(
+    lazy.formats().tuple(
+      items.map(({ spec }) => spec),
+      separator,
+    ),
+  );
+}
+
+/** An object from repeated `key=value` words. One word may also hold many pairs, as a JSON object. */
+export function parseAsRecord<P extends AnyParser>(
+  value: P,
+): Parser<Record<string, Item<P>>, AsyncIfAny<P>> {
+  return parser(lazy.formats().record(value.spec));
+}

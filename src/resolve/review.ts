@@ -1,0 +1,91 @@
+import type { Scan } from "../argv/scan.js";
+import type { Arg } from "../command/arg.js";
+import type { Level } from "../command/level.js";
+import { lazy } from "../lazy.js";
+import type { Run } from "../lifecycle/run.js";
+import { isRequired } from "../parsers/spec.js";
+import { whyNotInteractive } from "../process/interactive.js";
+import { applyImplied, checkRules } from "./rules.js";
+import type { Values } from "./types.js";
+import { defaultOf, inputsOf } from "./values.js";
+
+export { checkRuleKeys } from "./rules.js";
+
+/** In a REPL line, the root's options keep the session's values unless the line has the flag. */
+function keepSession({ session }: Run, { chain }: Level, values: Values): void {
+  for (const arg of chain[0]?.args ?? []) {
+    const source = session?.sources[arg.key];
+    if (!source || arg.spec.positional || values.get(arg)?.source === "flag") continue;
+    values.set(arg, { value: session.args[arg.key], source });
+  }
+}
+
+/** Reports what is required but absent, and returns what can be asked for instead. */
+function findMissing(run: Run, leaf: Level, { problems }: Scan, values: Values): Arg[] {
+  const questions: Arg[] = [];
+  // A value may well be in a config file that could not be read.
+  if (problems.some(({ kind }) => kind === "error")) return questions;
+  for (const arg of leaf.all) {
+    // A subcommand's name stands where its ancestors' positionals would.
+    if (values.has(arg) || (arg.spec.positional && !leaf.args.includes(arg))) continue;
+    if (arg.spec.prompt && !whyNotInteractive(run.host, run)) questions.push(arg);
+    else if (isRequired(arg.spec) && !problems.some((each) => "arg" in each && each.arg === arg)) {
+      problems.push({ kind: "missing", arg });
+    }
+  }
+  return questions;
+}
+
+function stopOnProblems(run: Run, scan: Scan): void {
+  if (scan.problems.length > 0) throw lazy.output().usageError(run, scan);
+}
+
+/** Asks the questions, fills in the defaults, and calls `validate`. */
+async function complete(
+  run: Run,
+  leaf: Level,
+  scan: Scan,
+  values: Values,
+  questions: Arg[],
+): Promise<Values> {
+  const { chain } = leaf;
+  for (const { command, path } of chain) {
+    if (command.meta.deprecated) lazy.output().warnDeprecated(path.join(" "), command.meta);
+  }
+  for (const [arg, { tokens }] of values) {
+    if (arg.spec.deprecated && tokens) lazy.output().warnDeprecated(arg, arg.spec);
+  }
+
+  const asker = questions.length > 0 ? await import("../prompts/ask.js") : undefined;
+  if (asker) {
+    await asker.ask(run, questions, values, () => applyImplied(chain, values));
+    checkRules(chain, values, [], scan.problems);
+    stopOnProblems(run, scan);
+  }
+  for (const arg of leaf.all) {
+    if (values.has(arg)) continue;
+    values.set(arg, {
+      value: await defaultOf(run, arg),
+      source: arg.spec.fallback ? "default" : null,
+    });
+  }
+  for (const level of chain) {
+    const message = await level.command.validate?.(inputsOf(level, values).args as never);
+    if (message && typeof message === "string") scan.problems.push({ kind: "validate", message });
+  }
+  stopOnProblems(run, scan);
+  asker?.printRepeat(run, leaf, values);
+  return values;
+}
+
+/** Finishes what `resolveArgs` began. Whatever can be found wrong is found before any question. */
+export function review(run: Run, leaf: Level, scan: Scan, values: Values): Promise<Values> {
+  if (scan.lost) stopOnProblems(run, scan);
+  const hasRules = leaf.chain.some(({ command }) => command.rules);
+  if (run.session) keepSession(run, leaf, values);
+  if (hasRules) applyImplied(leaf.chain, values);
+  const questions = findMissing(run, leaf, scan, values);
+  if (hasRules) checkRules(leaf.chain, values, questions, scan.problems);
+  stopOnProblems(run, scan);
+  return complete(run, leaf, scan, values, questions);
+}

@@ -1,0 +1,26 @@
+import type { Arg } from "../command/arg.js";
+import type { Level } from "../command/level.js";
+import type { Run } from "../lifecycle/run.js";
+import { andThen } from "../parsers/spec.js";
+import type { Inputs, Resolved, Values } from "./types.js";
+
+/** What an argument is when no source gives it a value. It may be a promise. */
+export function defaultOf(run: Run, { spec }: Arg): unknown {
+  const value = spec.fallback ? spec.fallback.get() : spec.variadic ? [] : null;
+  return spec.secret ? andThen(value, (secret) => run.hide(secret)) : value;
+}
+
+/** What one command's hooks are told: its own arguments, and its ancestors' global ones. */
+export function inputsOf(level: Level, values: Values): Inputs {
+  // Without a prototype, even `__proto__` is an ordinary key. The copies are plain objects again.
+  const args = Object.create(null);
+  const sources = Object.create(null);
+  const visible = level.inherited.concat(level.args);
+  for (let at = 0; at < visible.length; at++) {
+    const arg = visible[at] as Arg;
+    const { value, source } = values.get(arg) as Resolved;
+    args[arg.key] = value;
+    sources[arg.key] = source;
+  }
+  return { args: { ...args }, sources: { ...sources } };
+}
