@@ -28,6 +28,7 @@ export {
   UnknownOptionError,
   UsageError,
 } from "./errors.js";
+export type { PathOptions } from "./formats/paths.js";
 export { renderHelp, routeAndRun, runCommand } from "./lifecycle/embed.js";
 export type {
   CleanupContext,
@@ -39,14 +40,15 @@ export type {
 } from "./lifecycle/types.js";
 export type { Messages } from "./output/messages/index.js";
 export type { Theme } from "./output/theme.js";
-export { createParser, type SafeParseSchema, type StandardSchema } from "./parsers/create.js";
-export { type PathOptions, parseAsInput, parseAsPath } from "./parsers/files.js";
+export { createParser } from "./parsers/create.js";
 export {
   parseAsBytes,
   parseAsDate,
   parseAsDuration,
+  parseAsInput,
   parseAsJson,
   parseAsList,
+  parseAsPath,
   parseAsRecord,
   parseAsTuple,
 } from "./parsers/formats.js";
@@ -57,6 +59,7 @@ export {
   parseAsInteger,
   parseAsPort,
 } from "./parsers/numbers.js";
+export type { SafeParseSchema, StandardSchema } from "./parsers/schema-types.js";
 export type { VariadicOptions } from "./parsers/spec.js";
 export type { AnyParser, Parser, ParserFunctions, ParserMeta } from "./parsers/types.js";
 export {

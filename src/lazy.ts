@@ -8,7 +8,7 @@ export const lazy = {
   output: (): typeof import("./output/index.js") => require("./output/index.js"),
   /** Rules, missing values, questions, deprecations and `validate`. */
   review: (): typeof import("./resolve/review.js") => require("./resolve/review.js"),
-  /** The parsers of dates, units, JSON and collections. */
+  /** The parsers of dates, units, paths, JSON, schemas and collections. */
   formats: (): typeof import("./formats/index.js") => require("./formats/index.js"),
   /** Temporary folders, child processes and the guard. */
   resources: (): typeof import("./resources/index.js") => require("./resources/index.js"),

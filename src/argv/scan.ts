@@ -37,9 +37,9 @@ interface Hit {
   readonly value: string | undefined;
 }
 
-/** A scan of these words that has read none yet. */
-export function startScan(words: readonly string[]): Scan {
-  return { words, at: 0, given: new Map(), builtins: {}, problems: [], strays: [], taken: 0 };
+/** A scan of these words that has read none yet. It notes the built-in flags in `builtins`. */
+export function startScan(words: readonly string[], builtins: Scan["builtins"] = {}): Scan {
+  return { words, at: 0, given: new Map(), builtins, problems: [], strays: [], taken: 0 };
 }
 
 function findFlag({ unnamed }: Scan, level: Level, name: string): Flag | undefined {

@@ -27,6 +27,8 @@ export interface Level extends Model {
   readonly all: readonly Arg[];
   readonly version: CommandMeta["version"];
   readonly offers: Offers;
+  /** Whether the chain has `rules`, a `validate` or a deprecated command. */
+  readonly hasChecks: boolean;
   /** Kept by `spellingsOf`. */
   spellings?: Spellings;
 }
@@ -72,6 +74,7 @@ function place(command: AnyCommand, offers: Offers): Level {
     all: model.args,
     version,
     offers,
+    hasChecks: !!(command.rules || command.validate || command.meta.deprecated),
   };
   chain.push(level);
   return level;
@@ -98,6 +101,7 @@ export function childLevel(above: Level, key: string, command: AnyCommand): Leve
     inherited,
     all: above.all.concat(level.args),
     version: level.version ?? above.version,
+    hasChecks: level.hasChecks || above.hasChecks,
   });
 }
 

@@ -1,5 +1,6 @@
+import { keepsDigits } from "../formats/digits.js";
 import { echo } from "../output/text.js";
-import { isDecimal, keepsDigits } from "../parsers/numbers.js";
+import { isDecimal } from "../parsers/numbers.js";
 import type { Spec } from "../parsers/spec.js";
 import type { Table } from "./parse.js";
 import { refuseFile } from "./problem.js";

@@ -16,7 +16,7 @@ import {
   valueSyntaxOf,
 } from "../output/outline.js";
 import { translate } from "../output/translate.js";
-import { isRequired, takesValue } from "../parsers/spec.js";
+import { isRequired, takesValue, textsOf } from "../parsers/spec.js";
 import type {
   ArgDescription,
   CommandDescription,
@@ -46,7 +46,7 @@ function describeArg(arg: Arg, m: CoreMessages, { envPrefix }: DocsOptions): Arg
     secret: spec.secret === true,
     deprecated: spec.deprecated ?? false,
     choices: open?.choices ? [...open.choices] : null,
-    default: open?.fallback?.texts?.() ?? null,
+    default: textsOf(open?.fallback) ?? null,
     env: [...envNamesOf(arg, envPrefix)],
     prompt: spec.prompt ?? null,
   };

@@ -1,5 +1,5 @@
-import { keepsDigits } from "../parsers/numbers.js";
 import { refuse } from "../parsers/spec.js";
+import { keepsDigits } from "./digits.js";
 
 /** How deep a value may nest. Recursive code such as a schema would overflow the stack on more. */
 export const MAX_NESTING = 100;

@@ -3,7 +3,7 @@ import type { AnyCommand } from "../command/types.js";
 import { lazy } from "../lazy.js";
 import { currentHost } from "../process/host.js";
 import { exitStatus } from "./ending.js";
-import { execute, executeFrom } from "./execute.js";
+import { execute } from "./execute.js";
 import { reasonOf } from "./outcome.js";
 import { Run } from "./run.js";
 import { supervise } from "./shutdown.js";
@@ -13,7 +13,8 @@ async function embed(work: (run: Run) => unknown): Promise<void> {
   const { owner } = host;
   const options = { ...owner?.options, envPrefix: undefined, config: undefined };
   const run = new Run(host, options, owner);
-  await supervise(run, () => work(run), true);
+  run.isQuiet = true;
+  await supervise(run, () => work(run));
 
   const { signal, failures } = run.ending;
   if (signal) throw reasonOf({ kind: "signal", signal });
@@ -43,7 +44,7 @@ export function runCommand(
 ): Promise<void> {
   return embed((run) => {
     const alone = { ...command, commands: {}, defaultCommand: undefined };
-    return executeFrom(run, standaloneLevel(alone, { help: false, config: false }), argv);
+    return execute(run, alone, argv, standaloneLevel(alone, { help: false, config: false }));
   });
 }
 

@@ -5,6 +5,7 @@ import type { AnyCommand } from "../command/types.js";
 import { lazy } from "../lazy.js";
 import { andThen } from "../parsers/spec.js";
 import { resolveArgs } from "../resolve/resolve.js";
+import type { Values } from "../resolve/types.js";
 import { inputsOf } from "../resolve/values.js";
 import { contextOf } from "./context.js";
 import type { Frame, Run } from "./run.js";
@@ -22,6 +23,27 @@ function mergeState(state: State, returned: unknown): State {
   return overwrites ? { ...state, ...returned } : Object.assign(state, returned);
 }
 
+/** Enters each command from the root down, and runs the last. It stops if the run is ending. */
+function enter(run: Run, leaf: Level, values: Values, above?: Frame): unknown {
+  if (run.ending.phase !== "running") return undefined;
+  if (above?.level === leaf) return leaf.command.run?.(contextOf(run, above) as never);
+
+  const level = leaf.chain[run.frames.length] as Level;
+  const { command } = level;
+  // In a REPL line the root is already entered: its `setup` and `cleanup` are the session's.
+  const isNew = !run.session || level.path.length > 1;
+  const state = (above ?? run.session)?.state ?? {};
+  const needsCleanup = isNew && command.cleanup !== undefined;
+  const frame: Frame = { level, inputs: inputsOf(level, values), state, held: [], needsCleanup };
+  run.frames.push(frame);
+  if (needsCleanup) run.listen();
+  if (!isNew || !command.setup) return enter(run, leaf, values, frame);
+  return Promise.resolve(command.setup(contextOf(run, frame) as never)).then((returned) => {
+    frame.state = mergeState(state, returned);
+    return enter(run, leaf, values, frame);
+  });
+}
+
 /** Prints the version or the help. No hook runs. */
 function answer(run: Run, leaf: Level, { builtins, topic }: Scan): unknown {
   const { version } = leaf;
@@ -30,51 +52,30 @@ function answer(run: Run, leaf: Level, { builtins, topic }: Scan): unknown {
   return andThen(typeof version === "function" ? version() : version, print);
 }
 
-/** Routes the words from `top`, and then answers help or version, or else resolves and runs. */
-export async function executeFrom(
-  run: Run,
-  top: Level,
-  words: readonly string[],
-): Promise<unknown> {
-  const scan = startScan(words);
-  let leaf = await route(top, scan);
-  const { builtins } = scan;
-  const { command } = leaf;
-  run.leaf = leaf;
-  run.builtins = { ...run.builtins, ...builtins };
-  const isBareGroup = leaf.routes.size > 0 && !command.run && scan.problems.length === 0;
-  if (builtins.help || builtins.version || scan.topic || isBareGroup)
-    return answer(run, leaf, scan);
-
-  if (command["~alone"]) leaf = withoutAncestors(leaf);
-  const values = await resolveArgs(run, leaf, scan);
-  let state: State = run.session?.state ?? {};
-  for (let depth = 0; depth < leaf.chain.length && run.ending.phase === "running"; depth++) {
-    const level = leaf.chain[depth] as Level;
-    const isEntered = run.session !== undefined && level.path.length === 1;
-    const { setup, cleanup } = level.command;
-    const frame: Frame = { level, inputs: inputsOf(level, values), state, held: [], isEntered };
-    run.frames.push(frame);
-    if (cleanup) run.listen();
-    if (setup && !isEntered) {
-      state = mergeState(state, await setup.call(level.command, contextOf(run, frame) as never));
-      frame.state = state;
-    }
-    // Exactly one `run` fires, and only if nothing ended the run during `setup`.
-    if (level === leaf && run.ending.phase === "running") {
-      return command.run?.(contextOf(run, frame) as never);
-    }
-  }
-  return undefined;
-}
-
 function withoutAncestors(leaf: Level): Level {
   const chain: Level[] = [];
-  chain.push({ ...leaf, chain, inherited: [], all: leaf.args });
+  chain.push({ ...leaf, chain, inherited: [], all: leaf.args, hasChecks: false });
   return chain[0] as Level;
 }
 
-/** {@link executeFrom} the root of a tree. */
-export function execute(run: Run, root: AnyCommand, words: readonly string[]): Promise<unknown> {
-  return executeFrom(run, rootLevel(root, { help: true, config: !!run.options.config }), words);
+/**
+ * Routes the words, and then answers help or version, or else resolves the arguments and runs the
+ * hooks. It returns a promise only if something had to be waited for.
+ */
+export function execute(
+  run: Run,
+  root: AnyCommand,
+  words: readonly string[],
+  top?: Level,
+): unknown {
+  const scan = startScan(words, run.builtins);
+  top ??= rootLevel(root, { help: true, config: !!run.options.config });
+  return andThen(route(top, scan), (chosen: Level) => {
+    run.leaf = chosen;
+    const { help, version } = scan.builtins;
+    const isBareGroup = chosen.routes.size > 0 && !chosen.command.run && !scan.problems.length;
+    if (help || version || scan.topic || isBareGroup) return answer(run, chosen, scan);
+    const leaf = chosen.command["~alone"] ? withoutAncestors(chosen) : chosen;
+    return andThen(resolveArgs(run, leaf, scan), (values: Values) => enter(run, leaf, values));
+  });
 }

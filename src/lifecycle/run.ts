@@ -15,8 +15,8 @@ export interface Frame {
   state: Record<string, unknown>;
   /** Released last first. `null` once that is done. */
   held: Task[] | null;
-  /** In a REPL line the root is already entered: its `setup` and `cleanup` are the session's. */
-  readonly isEntered: boolean;
+  /** Whether its `cleanup` hook is still to be called. */
+  needsCleanup: boolean;
 }
 
 /** `bun run <script>` delivers one Ctrl-C twice, so a quick repeat cannot mean "hurry". */
@@ -31,7 +31,7 @@ export class Run {
   /** Texts that no message may show. */
   declare readonly secrets: string[];
   /** The built-in flags that were given, such as `--no-color`. */
-  declare builtins: Scan["builtins"];
+  declare readonly builtins: Scan["builtins"];
   /** The chosen command, once routing is done. */
   declare leaf?: Level;
   /** Whether a signal has anything to set off. If not, it keeps its default effect. */
@@ -41,8 +41,11 @@ export class Run {
   /** Exists once something had to be waited for. */
   declare waiter?: Waiter;
   /** Lets the shutdown go on: the hooks have ended, or had their time to. */
-  declare proceed?: () => void;
-  /** Tells the run that this one is nested in. */
+  declare proceed?: (() => void) | undefined;
+  /** Leaves the first failure for the caller to report. */
+  declare isQuiet?: boolean;
+  /** Resolved by `onEnded`, when all is done. */
+  declare ended?: Promise<void>;
   declare onEnded?: () => void;
   /** A nested run that takes Ctrl-C and crashes in place of this one, as a REPL line does. */
   declare foreground?: Run | undefined;
@@ -58,7 +61,7 @@ export class Run {
     this.ending = newEnding();
     this.frames = [];
     this.secrets = outer?.secrets ?? [];
-    this.builtins = outer?.builtins ?? {};
+    this.builtins = { ...outer?.builtins };
   }
 
   /** The context's `signal`. Whoever reads it wants to hear of interruptions. */

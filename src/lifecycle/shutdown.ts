@@ -1,112 +1,84 @@
-import { UsageError } from "../errors.js";
-import { lazy } from "../lazy.js";
+import type { Level } from "../command/level.js";
+import { report, windDown } from "./aftermath.js";
 import { contextOf } from "./context.js";
 import { settle } from "./ending.js";
-import { outcomeOf, statusOf } from "./outcome.js";
-import { printFailure } from "./print.js";
+import { outcomeOf } from "./outcome.js";
 import type { Frame, Run } from "./run.js";
+import type { Task } from "./waiter.js";
 
-const nextTurn = () => new Promise((resolve) => setImmediate(resolve));
-const mustFlush = (run: Run) => run.host.owner === run && run.host.isBuffering();
+// The one shutdown routine: a function for each state, which ends by entering the next. None is
+// `async`, because compiling those would be a tenth of what the kit adds to a program's start-up.
 
-/** Tells everything that is still going that the run is over, and waits for nested runs. */
-async function windDown(run: Run): Promise<void> {
-  const { ending, host } = run;
-  run.stopDisplays();
-  run.abort();
-  if (ending.signal) run.waiting().setDeadline();
-  for (const nested of host.owner === run ? host.runs.slice(1) : []) {
-    if (ending.outcome.kind !== "success") nested.end(ending.outcome);
-    const ended = new Promise<void>((resolve) => Object.assign(nested, { onEnded: resolve }));
-    if (nested.ending.phase !== "ended") await run.start({ action: () => ended });
+/** `running`, and then `settling` or `unwinding`. Resolves once the run has `ended`. */
+export function supervise(run: Run, work: () => unknown): Promise<void> {
+  const { promise, resolve } = Promise.withResolvers<void>();
+  run.ended = promise;
+  run.onEnded = resolve;
+  run.host.runs.push(run);
+  run.proceed = () => {
+    run.proceed = undefined;
+    setImmediate(cleanUp, run);
+  };
+  const returned = () => {
+    settle(run.ending);
+    run.proceed?.();
+  };
+  const threw = (error: unknown) => {
+    settle(run.ending, outcomeOf(error, run.host));
+    run.proceed?.();
+  };
+  try {
+    Promise.resolve(work()).then(returned, threw);
+  } catch (error) {
+    threw(error);
   }
+  return promise;
 }
 
-async function releaseHeld(run: Run, frame: Frame): Promise<void> {
-  for (let task = frame.held?.pop(); task; task = frame.held?.pop()) await run.start(task);
-  frame.held = null;
+/** `cleaning`. */
+function cleanUp(run: Run): void {
+  run.ending.phase = "cleaning";
+  const isAlone = run.ending.isClean && !run.displays && run.host.runs.length === 1;
+  const nested = isAlone ? undefined : windDown(run);
+  if (nested) nested.then(() => release(run, run.frames.length - 1));
+  else release(run, run.frames.length - 1);
 }
 
-/** Hands the first failure to the nearest `onError`. Returns whether that dealt with it. */
-async function callOnError(run: Run, nearest: Frame): Promise<boolean> {
-  const { ending, host } = run;
-  const [error] = ending.failures;
-  const before = ending.chosen;
-  // The status starts non-zero, so that setting 0 can be told from setting nothing.
-  const ownsStatus = host.owner === run;
-  if (ownsStatus) host.exitCode = before ?? statusOf(error);
-  const frame = { ...nearest, held: [] };
-  let isHandled = false;
-  const action = async () => {
-    await frame.level.command.onError?.(error, contextOf(run, frame) as never);
-    isHandled = true;
-    if (ownsStatus) ending.chosen = host.exitCode;
-  };
-  await run.start({ name: () => "onError", action });
-  await releaseHeld(run, frame);
-  return isHandled || ending.chosen !== before;
+function callCleanup(run: Run, frame: Frame, { command, path }: Level): Promise<void> | undefined {
+  const context = Object.assign(contextOf(run, frame), { outcome: run.ending.outcome });
+  const action = () => command.cleanup?.(context as never);
+  return run.start({ name: (m) => m.cleanupTask(path.join(" ")), action });
 }
 
-/** Has every failure handled or printed, and waits for what was started and for the output. */
-async function report(run: Run, quiet: boolean): Promise<void> {
-  const { ending } = run;
-  const { failures, outcome } = ending;
-  const isFailure = failures.length > 0 && (outcome.kind === "error" || outcome.kind === "success");
-  const nearest = run.frames.findLast(({ level }) => level.command.onError);
-  const isHandled =
-    nearest &&
-    isFailure &&
-    !(failures[0] instanceof UsageError) &&
-    (await callOnError(run, nearest));
-  let printed = isHandled || (quiet && !ending.signal) ? 1 : 0;
-  const printFailures = () => {
-    if (run.displays) run.stopDisplays();
-    while (printed < failures.length) printFailure(failures[printed++], run);
-  };
-  printFailures();
-  if (mustFlush(run)) run.start({ action: run.host.flush ?? (() => lazy.stdio().flush()) });
-  if (nearest) await nextTurn();
-  await run.waiter?.settle(true);
-  printFailures();
-}
-
-/**
- * Runs `work`, and then the one shutdown routine that every ending goes through. With `quiet`, the
- * first failure is left for the caller to report.
- */
-export async function supervise(run: Run, work: () => unknown, quiet = false): Promise<void> {
-  const { host, ending, frames } = run;
-  host.runs.push(run);
-  await new Promise<void>((resolve) => {
-    run.proceed = resolve;
-    Promise.try(work).then(
-      () => resolve(settle(ending)),
-      (error) => resolve(settle(ending, outcomeOf(error, host))),
-    );
-  });
-  if (frames.length > 0) await nextTurn();
-
-  ending.phase = "cleaning";
-  if (!ending.isClean || run.displays || host.runs.length > 1) await windDown(run);
-  for (let depth = frames.length - 1; depth >= 0; depth--) {
-    const frame = frames[depth] as Frame;
-    const { command, path } = frame.level;
-    if (command.cleanup && !frame.isEntered) {
-      const context = Object.assign(contextOf(run, frame), { outcome: ending.outcome });
-      const action = () => command.cleanup?.(context as never);
-      await run.start({ name: (m) => m.cleanupTask(path.join(" ")), action });
+/** From `depth` up to the root: each command's `cleanup`, then what it holds, last first. */
+function release(run: Run, depth: number): unknown {
+  for (let frame = run.frames[depth]; frame; ) {
+    let wait: Promise<void> | undefined;
+    if (frame.needsCleanup) {
+      frame.needsCleanup = false;
+      wait = callCleanup(run, frame, frame.level);
+    } else if (frame.held?.length) {
+      wait = run.start(frame.held.pop() as Task);
+    } else {
+      frame.held = null;
+      frame = run.frames[--depth];
     }
-    if (frame.held?.length) await releaseHeld(run, frame);
-    frame.held = null;
+    if (wait) return wait.then(() => release(run, depth));
   }
   // A signal that came during a busy cleanup is still waiting to be heard.
-  if (run.hasWork) await nextTurn();
-  if (run.waiter) await run.waiter.settle(false);
+  return run.hasWork ? setImmediate(conclude, run) : conclude(run);
+}
 
-  ending.phase = "reporting";
-  if (!ending.isClean || run.waiter || run.displays || mustFlush(run)) await report(run, quiet);
+/** `reporting`, if there is anything to report or to wait for. */
+function conclude(run: Run): void {
+  if (run.ending.isClean && !run.waiter && !run.displays && !run.host.flush) end(run);
+  else report(run).finally(() => end(run));
+}
 
-  ending.phase = "ended";
+/** `ended`. */
+function end(run: Run): void {
+  const { host } = run;
+  run.ending.phase = "ended";
   run.waiter?.close();
   host.runs.splice(host.runs.indexOf(run), 1);
   if (run.hasWork) host.watch?.(-1);

@@ -1,7 +1,7 @@
 import { type Arg, type Builtin, envNamesOf } from "../command/arg.js";
 import type { Level } from "../command/level.js";
 import { listingOf } from "../command/ref.js";
-import { isRequired, type Preset, takesValue } from "../parsers/spec.js";
+import { isRequired, type Preset, takesValue, textsOf } from "../parsers/spec.js";
 import type { CoreMessages } from "./messages/core.js";
 import { escapeControls } from "./text.js";
 
@@ -36,7 +36,7 @@ export function descriptionOf({ spec, builtin }: Arg, m: CoreMessages): string {
 
 /** An option's flags, short ones first. A switch that is on by default shows its negation. */
 export function flagsOf({ flags, spec }: Arg): string[] {
-  const isOn = spec.kind === "boolean" && spec.fallback?.texts?.()[0] === "true";
+  const isOn = spec.kind === "boolean" && textsOf(spec.fallback)?.[0] === "true";
   const long = flags.filter((flag) => flag[1] === "-");
   if (isOn && long[0]) long[0] = `--[no-]${long[0].slice(2)}`;
   return [...flags.filter((flag) => flag[1] !== "-"), ...long];
@@ -55,9 +55,8 @@ export function positionalSyntaxOf({ spec, name }: Arg): string {
 }
 
 function show(preset: Preset | undefined): string | undefined {
-  return preset
-    ?.texts?.()
-    .map((text) => escapeControls(text) || '""')
+  return textsOf(preset)
+    ?.map((text) => escapeControls(text) || '""')
     .join(", ");
 }
 

@@ -6,6 +6,7 @@ import {
   refuse,
   type Spec,
   type VariadicOptions,
+  valueOfPreset,
 } from "./spec.js";
 import type { Parser, Trait } from "./types.js";
 
@@ -14,7 +15,7 @@ type Step = (value: never) => unknown;
 /** Runs `step` on a preset's value, which is an array of values when `many`. */
 function mapPreset(preset: Preset | undefined, step: Step, many: boolean): Preset | undefined {
   const apply = many ? (values: never[]) => all(values.map((value) => step(value))) : step;
-  return preset && { ...preset, get: () => andThen(preset.get(), apply) };
+  return preset && { ...preset, value: () => andThen(valueOfPreset(preset), apply) };
 }
 
 /** The run-time side of {@link Parser}, which holds the types and the documentation. */
@@ -49,11 +50,8 @@ class Chain {
   }
 
   withDefault(value: unknown): Chain {
-    if (typeof value === "function") return this.with({ fallback: { get: () => value() } });
-    const { variadic, write } = this.spec;
-    const values = (variadic ? value : [value]) as never[];
-    const get = () => (Array.isArray(value) ? [...value] : value);
-    return this.with({ fallback: { get, texts: () => values.map((each) => write(each)) } });
+    const shown = typeof value === "function" ? undefined : { value, spec: this.spec };
+    return this.with({ fallback: { value, shown } });
   }
   withRequired(): Chain {
     return this.with({ required: true });
@@ -76,16 +74,17 @@ class Chain {
     return this.with({ global: true });
   }
   withAlias(...names: string[]): Chain {
-    return this.with({ aliases: [...(this.spec.aliases ?? []), ...names] });
+    return this.with({ aliases: this.spec.aliases?.concat(names) ?? names });
   }
   withName(name: string): Chain {
     return this.with({ name });
   }
   withImplicit(value: never): Chain {
-    return this.with({ implicit: { get: () => value, texts: () => [this.spec.write(value)] } });
+    const shown = { value: this.spec.variadic ? [value] : value, spec: this.spec };
+    return this.with({ implicit: { value: () => value, shown } });
   }
   withEnv(...names: string[]): Chain {
-    return this.with({ env: [...(this.spec.env ?? []), ...names] });
+    return this.with({ env: this.spec.env?.concat(names) ?? names });
   }
   withPrompt(prompt: string): Chain {
     return this.with({ prompt });

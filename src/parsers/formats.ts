@@ -1,6 +1,8 @@
+import type { BunFile } from "bun";
+import type { PathOptions } from "../formats/paths.js";
 import { lazy } from "../lazy.js";
 import { parser } from "./chain.js";
-import { applySchema, type SafeParseSchema, type Schema, type StandardSchema } from "./create.js";
+import type { SafeParseSchema, Schema, StandardSchema } from "./schema-types.js";
 import type { AnyParser, Parser } from "./types.js";
 
 // The parsers whose code, in `formats/`, loads only when a program uses one.
@@ -43,7 +45,7 @@ export function parseAsJson<T>(schema: SafeParseSchema<T>): Parser<T, "async">;
 export function parseAsJson(schema?: Schema<unknown>): unknown {
   const read = (text: string) => {
     const value = lazy.formats().readJson(text);
-    return schema ? applySchema(schema, value) : value;
+    return schema ? lazy.formats().applySchema(schema, value) : value;
   };
   return parser({ typeName: "json", kind: "json", read, write: (value) => JSON.stringify(value) });
 }
@@ -75,3 +77,22 @@ export function parseAsRecord<P extends AnyParser>(
 ): Parser<Record<string, Item<P>>, AsyncIfAny<P>> {
   return parser(lazy.formats().record(value.spec));
 }
+
+/** A path, as typed but with a leading `~` expanded. */
+export function parseAsPath(): Parser<string>;
+/** A path, as typed but with a leading `~` expanded, and checked on disk before any hook runs. */
+export function parseAsPath(options: PathOptions): Parser<string, "async">;
+export function parseAsPath(options: PathOptions = {}): unknown {
+  const { type } = options;
+  const read = (text: string) => lazy.formats().readPath(text, options);
+  return parser({ typeName: type ?? "path", kind: "path", pathType: type, read, write: String });
+}
+
+/** A `BunFile` to read from. `-` is standard input; any other path must name an existing file. */
+export const parseAsInput: Parser<BunFile, "async"> = parser({
+  typeName: "file",
+  kind: "path",
+  pathType: "file",
+  read: (text) => lazy.formats().readInput(text),
+  write: (file: BunFile) => file.name || "-",
+});

@@ -1,3 +1,4 @@
+import { lazy } from "../lazy.js";
 import { parser } from "./chain.js";
 import { refuse } from "./spec.js";
 import type { Parser } from "./types.js";
@@ -15,6 +16,12 @@ function readInteger(text: string): number {
   return Number.isSafeInteger(+text) ? +text || 0 : refuse((m) => m.wouldRound);
 }
 
+/** Up to 15 digits always fit, which spares most runs the full check. */
+function exactly(text: string): number {
+  const isShort = text.length <= 15 && !text.toLowerCase().includes("e");
+  return isShort || lazy.formats().keepsDigits(text, +text) ? +text : refuse((m) => m.wouldRound);
+}
+
 function numeric<T>(typeName: string, read: (text: string) => T): Parser<T> {
   const write = (value: T) => (Object.is(value, -0) ? "-0" : String(value));
   return parser({ typeName, kind: "number", read, write });
@@ -25,28 +32,13 @@ export function isDecimal(text: string): boolean {
   return /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(text);
 }
 
-function significantDigits(text: string): string {
-  return /[1-9](\d*[1-9])?/.exec(text.replace(/[.]|e.*/gi, ""))?.[0] ?? "";
-}
-
-/** Whether a `number` keeps every digit of the decimal `text`. */
-export function keepsDigits(text: string, value: number): boolean {
-  const digits = significantDigits(text);
-  const precise = value.toPrecision(Math.min(digits.length || 1, 100));
-  return (
-    Number.isFinite(value) &&
-    (digits === significantDigits(String(value)) || digits === significantDigits(precise))
-  );
-}
-
 /** A whole decimal number that a `number` holds exactly. */
 export const parseAsInteger: Parser<number> = numeric("integer", readInteger);
 
 /** A finite decimal number. Text with more digits than a `number` keeps is refused. */
-export const parseAsFloat: Parser<number> = numeric("number", (text) => {
-  if (!isDecimal(text)) refuse((m) => m.expectedNumber);
-  return keepsDigits(text, +text) ? +text : refuse((m) => m.wouldRound);
-});
+export const parseAsFloat: Parser<number> = numeric("number", (text) =>
+  isDecimal(text) ? exactly(text) : refuse((m) => m.expectedNumber),
+);
 
 /** A whole decimal number of any size. */
 export const parseAsBigInt: Parser<bigint> = numeric("integer", (text) =>
@@ -65,5 +57,5 @@ export const parseAsCount: Parser<number, "filled"> = parser({
   read: (text) =>
     isWhole(text) && text[0] !== "-" ? readInteger(text) : refuse((m) => m.expectedCount),
   write: String,
-  fallback: { get: () => 0 },
+  fallback: { value: 0 },
 });

@@ -2,9 +2,22 @@ import type { CoreMessages } from "../output/messages/core.js";
 
 /** A value that needs no parsing: a default, or what a bare flag stands for. */
 export interface Preset {
-  readonly get: () => unknown;
-  /** The value as it would be typed. Absent when it is computed at run time. */
-  readonly texts?: (() => string[]) | undefined;
+  /** The value, or a function that gives it. */
+  readonly value: unknown;
+  /** The value as first declared, with the parser of that time. Absent if it is computed. */
+  readonly shown?: { readonly value: unknown; readonly spec: Spec } | undefined;
+}
+
+/** A preset's value, or a promise of it. An array is copied, so that runs do not share it. */
+export function valueOfPreset({ value }: Preset): unknown {
+  return typeof value === "function" ? value() : Array.isArray(value) ? value.slice() : value;
+}
+
+/** A preset as it would be typed, unless it is computed at run time. */
+export function textsOf(preset: Preset | undefined): string[] | undefined {
+  if (!preset?.shown) return undefined;
+  const { value, spec } = preset.shown;
+  return ((spec.variadic ? value : [value]) as never[]).map((each) => spec.write(each));
 }
 
 /** Everything that a chain has said about one argument. The rest of the kit reads only this. */

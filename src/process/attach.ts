@@ -4,9 +4,6 @@ import type { Signal } from "../lifecycle/types.js";
 
 type Exit = (code?: number | string | null) => never;
 
-/** Long enough that a process which is about to exit never gets this far. */
-const LIVES_ON_MS = 10;
-
 /** Sends the real process's endings to `run`. Returns the function that undoes all of it. */
 export function attach(run: Run): () => void {
   const { host } = run;
@@ -65,6 +62,7 @@ export function attach(run: Run): () => void {
     exits.exit = exit;
     exits.reallyExit = reallyExit;
     host.owner = host.watch = undefined;
-    setTimeout(() => lazy.stdio().ignoreSigpipe(), LIVES_ON_MS).unref();
+    // This runs only if something else keeps the process alive.
+    setTimeout(() => lazy.stdio().afterRun(), 2).unref();
   };
 }

@@ -32,8 +32,8 @@ export interface Host {
   columns(stream: Stream): number | undefined;
   /** Writes a line and returns once it is delivered. */
   print(stream: Stream, line: string): void;
-  /** Whether there may be output that is not delivered yet. */
-  isBuffering(): boolean;
+  /** Whether the real streams may hold output that is not delivered yet. */
+  isBuffering?(): boolean;
 }
 
 interface Hosts {

@@ -1,9 +1,8 @@
 import type { Signal } from "../lifecycle/types.js";
 import { hosts } from "./host.js";
-import { isHungUp } from "./libc.js";
+import { ignoreSigpipe, isHungUp } from "./libc.js";
 
 export { watchKeys } from "./keys.js";
-export { ignoreSigpipe } from "./libc.js";
 
 /** Whether the reader of stdout or stderr has left. */
 export function isOutputClosed(): boolean {
@@ -16,26 +15,25 @@ export function diagnose(code: "EPIPE" | "EIO"): Signal | undefined {
   return isHungUp(0) || isOutputClosed() ? "SIGHUP" : undefined;
 }
 
-function drain(stream: NodeJS.WriteStream): Promise<void> {
-  return new Promise((resolve, reject) => {
-    if (stream.destroyed || stream.writableEnded) resolve();
-    else stream.write("", (error) => (error ? reject(error) : resolve()));
+/** For a process that lives on after a successful run: a server, or one with output to deliver. */
+export function afterRun(): void {
+  ignoreSigpipe();
+  if (hosts.real.owner || !hosts.real.isBuffering?.() || !process.stdout.writable) return;
+  const onError = (error: NodeJS.ErrnoException) => {
+    if (error.code !== "EPIPE") throw error;
+    process.exit(141);
+  };
+  process.stdout.on("error", onError).write("", (error) => {
+    if (error) onError(error);
+    process.stdout.off("error", onError);
   });
-}
-
-/** Waits until `process.stdout` and `process.stderr` have delivered all that was written. */
-export async function flush(): Promise<void> {
-  const results = await Promise.allSettled([drain(process.stdout), drain(process.stderr)]);
-  // A failed write is also thrown as a stray error. It must arrive while the run still listens.
-  await new Promise((resolve) => setImmediate(resolve));
-  for (const result of results) if (result.status === "rejected") throw result.reason;
 }
 
 /** Shows the cursor and leaves raw mode, whoever changed them. */
 export function restoreTerminal(): void {
   try {
     const { real } = hosts;
-    if (real.isBuffering() && real.isTerminal(0) && process.stdin.isRaw) {
+    if (real.isBuffering?.() && real.isTerminal(0) && process.stdin.isRaw) {
       process.stdin.setRawMode(false);
     }
     if (real.env.TERM === "dumb") return;

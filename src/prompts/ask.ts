@@ -3,7 +3,7 @@ import type { Arg } from "../command/arg.js";
 import type { Run } from "../lifecycle/run.js";
 import { reasonFor } from "../output/reason.js";
 import { messages } from "../output/translate.js";
-import { isRequired } from "../parsers/spec.js";
+import { isRequired, textsOf, valueOfPreset } from "../parsers/spec.js";
 import type { Resolved, Values } from "../resolve/types.js";
 import { parseValue } from "../resolve/value.js";
 import { log } from "./displays.js";
@@ -20,9 +20,9 @@ interface Offer {
 
 async function offerOf({ spec }: Arg): Promise<Offer | undefined> {
   if (!spec.fallback) return undefined;
-  const value = await spec.fallback.get();
+  const value = await valueOfPreset(spec.fallback);
   const values = (spec.variadic ? value : [value]) as never[];
-  return { value, texts: spec.fallback.texts?.() ?? values.map((each) => spec.write(each)) };
+  return { value, texts: textsOf(spec.fallback) ?? values.map((each) => spec.write(each)) };
 }
 
 /** What was typed comes first, so that a path that does not exist yet can be given. */

@@ -6,6 +6,7 @@ import { spellingsOf } from "../command/spellings.js";
 import type { Run } from "../lifecycle/run.js";
 import { shellQuote } from "../output/text.js";
 import { messages } from "../output/translate.js";
+import { textsOf } from "../parsers/spec.js";
 import { hosts } from "../process/host.js";
 import type { Resolved, Values } from "../resolve/types.js";
 
@@ -63,8 +64,7 @@ export function printRepeat(run: Run, leaf: Level, values: Values): void {
     .flatMap((arg) => {
       const { tokens, value } = resolved(arg);
       if (arg.spec.secret) return [labelOf(arg)];
-      return (tokens ??
-        arg.spec.fallback?.texts?.() ?? [arg.spec.write(value as never)]) as string[];
+      return (tokens ?? textsOf(arg.spec.fallback) ?? [arg.spec.write(value as never)]) as string[];
     });
 
   const program = programWords(run, leaf.path[0] as string);

@@ -5,62 +5,82 @@ import { UsageError } from "../errors.js";
 import { lazy } from "../lazy.js";
 import type { Run } from "../lifecycle/run.js";
 import { isRequired } from "../parsers/spec.js";
-import type { Raw, Values } from "./types.js";
+import type { Raw, Resolved, Values } from "./types.js";
 import { parseValue } from "./value.js";
 import { defaultOf } from "./values.js";
 
-type Files = ReadonlyMap<Arg, Raw> | undefined;
+/** One pass over a run's arguments. */
+interface Pass {
+  readonly run: Run;
+  readonly leaf: Level;
+  readonly scan: Scan;
+  readonly values: Values;
+  /** What the config files give. */
+  files?: ReadonlyMap<Arg, Raw> | undefined;
+  /** Whether this pass is not enough, and `review` must go on from it. */
+  needsReview: boolean;
+}
 
-function readConfig(run: Run, leaf: Level, { problems, lost }: Scan): Promise<Files> | undefined {
-  if (lost || leaf.command["~alone"]) return undefined;
-  return run.options.config?.read(run, leaf.chain).catch((error: unknown) => {
+async function readConfig(pass: Pass): Promise<Values> {
+  const { run, leaf, scan } = pass;
+  try {
+    if (!scan.lost && !leaf.command["~alone"])
+      pass.files = await run.options.config?.read(run, leaf.chain);
+  } catch (error) {
     if (!(error instanceof UsageError)) throw error;
-    return void problems.push({ kind: "error", error });
-  });
+    scan.problems.push({ kind: "error", error });
+  }
+  return resolveFrom(pass, 0);
 }
 
 /** The first of flag, variable and file. A secret is noted from all three, used or not. */
-function firstSource(run: Run, arg: Arg, flag: Raw | undefined, files: Files): Raw | undefined {
+function firstSource({ run, files }: Pass, arg: Arg, flag: Raw | undefined): Raw | undefined {
   const found = [flag];
   for (const origin of envNamesOf(arg, run.options.envPrefix)) {
     const text = run.host.env[origin];
     if (text && typeof text === "string") found.push({ source: "env", tokens: [text], origin });
   }
   found.push(files?.get(arg));
-  if (arg.spec.secret)
-    found.flatMap((raw) => raw?.tokens ?? []).forEach((text) => void run.hide(text));
+  if (arg.spec.secret) for (const text of found.flatMap((raw) => raw?.tokens)) run.hide(text);
   return found.find(Boolean);
+}
+
+/** An argument's value from its text or its default. Nothing, if `review` must decide. */
+function resolveArg(pass: Pass, arg: Arg): Resolved | undefined {
+  const { run, scan } = pass;
+  const { spec } = arg;
+  const tokens = scan.given.get(arg);
+  let raw: Raw | undefined = tokens && { source: "flag", tokens, origin: null };
+  if (spec.env || spec.secret || run.options.envPrefix || pass.files)
+    raw = firstSource(pass, arg, raw);
+  if (raw ? spec.deprecated : spec.prompt || isRequired(spec)) pass.needsReview = true;
+  if (raw)
+    return { value: parseValue(arg, raw, scan.problems), source: raw.source, tokens: raw.tokens };
+  return pass.needsReview || scan.problems.length > 0 ? undefined : defaultOf(run, arg);
+}
+
+function resolveFrom(pass: Pass, at: number): Values | Promise<Values> {
+  const { leaf, scan, values } = pass;
+  while (at < leaf.all.length && !scan.lost) {
+    const arg = leaf.all[at++] as Arg;
+    const resolved = resolveArg(pass, arg);
+    if (resolved) values.set(arg, resolved);
+    if (!(resolved?.value instanceof Promise)) continue;
+    return resolved.value.then((value) => {
+      values.set(arg, { ...resolved, value });
+      return resolveFrom(pass, at);
+    });
+  }
+  const isDone = !pass.needsReview && scan.problems.length === 0;
+  return isDone ? values : lazy.review().review(pass.run, leaf, scan, values);
 }
 
 /**
  * Gives every argument on the way to the chosen command its value, or throws one `UsageError` for
- * all that is wrong. This pass is enough when each has text or a default. Otherwise `review` goes on.
+ * all that is wrong. It returns a promise only if something had to be waited for.
  */
-export async function resolveArgs(run: Run, leaf: Level, scan: Scan): Promise<Values> {
-  const { problems } = scan;
-  const { config, envPrefix } = run.options;
-  const files = config && (await readConfig(run, leaf, scan));
-  const values: Values = new Map();
-  let isDone = !run.session;
-  for (let at = 0; at < leaf.chain.length; at++) {
-    const { rules, validate, meta } = (leaf.chain[at] as Level).command;
-    if (rules || validate || meta.deprecated) isDone = false;
-  }
-  for (let at = 0; at < leaf.all.length && !scan.lost; at++) {
-    const arg = leaf.all[at] as Arg;
-    const { spec } = arg;
-    const tokens = scan.given.get(arg);
-    let raw: Raw | undefined = tokens && { source: "flag", tokens, origin: null };
-    if (spec.env || spec.secret || envPrefix || files) raw = firstSource(run, arg, raw, files);
-    if (raw ? spec.deprecated : spec.prompt || isRequired(spec) || problems.length) isDone = false;
-    if (raw || isDone) {
-      const value = await (raw ? parseValue(arg, raw, problems) : defaultOf(run, arg));
-      values.set(arg, {
-        value,
-        source: raw ? raw.source : spec.fallback ? "default" : null,
-        tokens: raw?.tokens,
-      });
-    }
-  }
-  return isDone && problems.length === 0 ? values : lazy.review().review(run, leaf, scan, values);
+export function resolveArgs(run: Run, leaf: Level, scan: Scan): Values | Promise<Values> {
+  const needsReview = leaf.hasChecks || run.session !== undefined;
+  const pass: Pass = { run, leaf, scan, values: new Map(), needsReview };
+  return run.options.config ? readConfig(pass) : resolveFrom(pass, 0);
 }

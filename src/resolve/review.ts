@@ -64,10 +64,8 @@ async function complete(
   }
   for (const arg of leaf.all) {
     if (values.has(arg)) continue;
-    values.set(arg, {
-      value: await defaultOf(run, arg),
-      source: arg.spec.fallback ? "default" : null,
-    });
+    const { value, source } = defaultOf(run, arg);
+    values.set(arg, { value: await value, source });
   }
   for (const level of chain) {
     const message = await level.command.validate?.(inputsOf(level, values).args as never);

@@ -1,11 +1,11 @@
 import type { Problem } from "../argv/problem.js";
 import type { Token } from "../argv/scan.js";
 import type { Arg } from "../command/arg.js";
-import { finish, type Spec } from "../parsers/spec.js";
+import { finish, type Spec, valueOfPreset } from "../parsers/spec.js";
 import type { Raw } from "./types.js";
 
 function convertToken(spec: Spec, token: Token): unknown {
-  if (token === null && spec.implicit) return spec.implicit.get();
+  if (token === null && spec.implicit) return valueOfPreset(spec.implicit);
   const value = spec.read(token ?? "true");
   return spec.steps ? finish(spec, value) : value;
 }
@@ -52,7 +52,8 @@ async function gather(arg: Arg, raw: Raw, problems: Problem[]): Promise<unknown>
   const known = problems.length;
   const parts: unknown[] = [];
   for (const token of tokens) {
-    const read = () => (token === null ? spec.implicit?.get() : spec.read(token));
+    const read = () =>
+      token === null ? spec.implicit && valueOfPreset(spec.implicit) : spec.read(token);
     parts.push(await attempt(arg, raw, problems, token, variadic ? undefined : read));
   }
   if (problems.length > known) return undefined;

@@ -1,13 +1,14 @@
 import type { Arg } from "../command/arg.js";
 import type { Level } from "../command/level.js";
 import type { Run } from "../lifecycle/run.js";
-import { andThen } from "../parsers/spec.js";
+import { andThen, valueOfPreset } from "../parsers/spec.js";
 import type { Inputs, Resolved, Values } from "./types.js";
 
-/** What an argument is when no source gives it a value. It may be a promise. */
-export function defaultOf(run: Run, { spec }: Arg): unknown {
-  const value = spec.fallback ? spec.fallback.get() : spec.variadic ? [] : null;
-  return spec.secret ? andThen(value, (secret) => run.hide(secret)) : value;
+/** What an argument is when no source gives it a value. That may still be a promise. */
+export function defaultOf(run: Run, { spec }: Arg): Resolved {
+  if (!spec.fallback) return { value: spec.variadic ? [] : null, source: null };
+  const value = valueOfPreset(spec.fallback);
+  return { value: spec.secret ? andThen(value, (it) => run.hide(it)) : value, source: "default" };
 }
 
 /** What one command's hooks are told: its own arguments, and its ancestors' global ones. */

@@ -97,9 +97,6 @@ export class StandIn implements Host {
 
   /** Waits for the last output of the run's children. */
   readonly flush = (): Promise<unknown> => Promise.all(this.pumps);
-  isBuffering(): boolean {
-    return this.pumps.length > 0;
-  }
 
   private async pump(output: ReadableStream<Uint8Array>, target: Stream): Promise<void> {
     for await (const chunk of output) this.write(target, chunk);

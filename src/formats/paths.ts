@@ -1,0 +1,43 @@
+import type { BunFile } from "bun";
+import { refuse } from "../parsers/spec.js";
+import { currentHost } from "../process/host.js";
+
+/** What `parseAsPath` checks on disk. */
+export interface PathOptions {
+  /** Refuse a path that exists as the other kind. */
+  type?: "file" | "directory";
+  /** Refuse a path that does not exist. */
+  mustExist?: boolean;
+}
+
+function expand(text: string): string {
+  if (text === "" || text.includes("\0")) refuse((m) => m.expectedPath);
+  if (text !== "~" && !text.startsWith("~/")) return text;
+  const home = currentHost().env.HOME || process.getBuiltinModule("node:os").homedir();
+  return home + text.slice(1);
+}
+
+async function checkPath(path: string, { type, mustExist }: PathOptions): Promise<string> {
+  try {
+    const isDirectory = (await currentHost().file(path).stat()).isDirectory();
+    if (type && isDirectory === (type === "file")) {
+      refuse((m) => (isDirectory ? m.expectedFile : m.expectedDirectory));
+    }
+  } catch (error) {
+    if ((error as { code?: string }).code !== "ENOENT") throw error;
+    if (mustExist) refuse((m) => m.noSuchPath);
+  }
+  return path;
+}
+
+/** Expands `~`, and checks the path on disk if the options ask for that. */
+export function readPath(text: string, options: PathOptions): string | Promise<string> {
+  return options.type || options.mustExist ? checkPath(expand(text), options) : expand(text);
+}
+
+/** Standard input for `-`, or else an existing file. */
+export function readInput(text: string): BunFile | Promise<BunFile> {
+  const host = currentHost();
+  if (text === "-") return host.stdin();
+  return checkPath(expand(text), { type: "file", mustExist: true }).then(host.file);
+}

@@ -1,0 +1,79 @@
+import { UsageError } from "../errors.js";
+import { contextOf } from "./context.js";
+import { statusOf } from "./outcome.js";
+import { printFailure } from "./print.js";
+import type { Frame, Run } from "./run.js";
+
+// The parts of shutdown that a plain success skips. They are not loaded on demand: a script may
+// well have deleted `node_modules` by the time that it fails.
+
+/** Tells everything that is still going that the run is over, and waits for nested runs. */
+export function windDown(run: Run): Promise<void> | undefined {
+  const { ending, host } = run;
+  if (run.displays) run.stopDisplays();
+  run.abort();
+  if (ending.signal) run.waiting().setDeadline();
+  if (host.owner !== run || host.runs.length === 1) return undefined;
+  const ends = host.runs.slice(1).map((nested) => {
+    if (ending.outcome.kind !== "success") nested.end(ending.outcome);
+    return nested.ended;
+  });
+  return run.start({ action: () => Promise.all(ends) });
+}
+
+/** Hands the first failure to the nearest `onError`. Returns whether that dealt with it. */
+async function callOnError(run: Run, nearest: Frame): Promise<boolean> {
+  const { ending, host } = run;
+  const { kind } = ending.outcome;
+  const [error] = ending.failures;
+  const isFailure = ending.failures.length > 0 && (kind === "error" || kind === "success");
+  if (!isFailure || error instanceof UsageError) return false;
+
+  // The status starts non-zero, so that setting 0 can be told from setting nothing.
+  const before = ending.chosen;
+  const ownsStatus = host.owner === run;
+  if (ownsStatus) host.exitCode = before ?? statusOf(error);
+  const frame: Frame = { ...nearest, held: [] };
+  let isHandled = false;
+  const action = async () => {
+    await frame.level.command.onError?.(error, contextOf(run, frame) as never);
+    isHandled = true;
+    if (ownsStatus) ending.chosen = host.exitCode;
+  };
+  await run.start({ name: () => "onError", action });
+  for (let task = frame.held?.pop(); task; task = frame.held?.pop()) await run.start(task);
+  frame.held = null;
+  // A signal that came while it was busy is still waiting to be heard.
+  await new Promise((resolve) => setImmediate(resolve));
+  return isHandled || ending.chosen !== before;
+}
+
+/** Has every failure handled or printed, and waits for what was started and for the output. */
+export async function report(run: Run): Promise<void> {
+  const { ending, host } = run;
+  await run.waiter?.settle(false);
+  ending.phase = "reporting";
+  const nearest = run.frames.findLast((frame) => frame.level.command.onError);
+  const isHandled = nearest && (await callOnError(run, nearest));
+  let printed = isHandled || (run.isQuiet && !ending.signal) ? 1 : 0;
+  const printFailures = () => {
+    if (run.displays) run.stopDisplays();
+    while (printed < ending.failures.length) printFailure(ending.failures[printed++], run);
+  };
+  printFailures();
+  if (host.owner === run && (host.flush || (!ending.isClean && host.isBuffering?.()))) {
+    run.start({ action: host.flush ?? flushStreams });
+  }
+  await run.waiter?.settle(true);
+  printFailures();
+}
+
+function drain(stream: NodeJS.WriteStream): Promise<unknown> {
+  return new Promise((resolve) => (stream.writable ? stream.write("", resolve) : resolve(null)));
+}
+
+/** A write that fails is thrown as a stray error, which the last turn lets in. */
+async function flushStreams(): Promise<void> {
+  await Promise.all([drain(process.stdout), drain(process.stderr)]);
+  await new Promise((resolve) => setImmediate(resolve));
+}
