@@ -108,7 +108,7 @@ function readUnknown(scan: Scan, level: Level, { name, value }: Hit, word: strin
   report(scan, { kind: "unknownOption", level, option: name, word });
   const next = scan.words[scan.at];
   if (value !== undefined || next === undefined || isFlagWord(next, level)) return;
-  if (level.routes.has(next)) return;
+  if (scan.lost || level.routes.has(next)) return;
   scan.strays.push(next);
   // In `app --port 80 serve`, 80 is the misplaced flag's value and not a mistyped command.
   if (level.routes.has(scan.words[scan.at + 1] ?? "")) scan.at++;

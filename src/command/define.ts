@@ -1,6 +1,9 @@
 import { buildModel } from "./model.js";
 import type { ArgsRecord, Command, CommandDef } from "./types.js";
 
+/** `args` is typed as present if it has keys, so that `...base.args` keeps their types. */
+type Declared<A> = [keyof A] extends [never] ? unknown : { args: A };
+
 /**
  * Defines a command and infers the types of its `args` and `state`. Write `setup` above the hooks
  * that read `state`: TypeScript infers from top to bottom.
@@ -15,7 +18,7 @@ export function defineCommand<
   Names extends string = never,
 >(
   definition: CommandDef<A, Returned, ParentArgs, ParentState, Names>,
-): NoInfer<Command<A, Returned, ParentArgs, ParentState, Names>> {
+): NoInfer<Command<A, Returned, ParentArgs, ParentState, Names> & Declared<A>> {
   buildModel(definition);
-  return definition;
+  return definition as never;
 }

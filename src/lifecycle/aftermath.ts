@@ -1,4 +1,5 @@
 import { UsageError } from "../errors.js";
+import { flushStreams } from "../process/flush.js";
 import { contextOf } from "./context.js";
 import { statusOf } from "./outcome.js";
 import { printFailure } from "./print.js";
@@ -66,14 +67,4 @@ export async function report(run: Run): Promise<void> {
   }
   await run.waiter?.settle(true);
   printFailures();
-}
-
-function drain(stream: NodeJS.WriteStream): Promise<unknown> {
-  return new Promise((resolve) => (stream.writable ? stream.write("", resolve) : resolve(null)));
-}
-
-/** A write that fails is thrown as a stray error, which the last turn lets in. */
-async function flushStreams(): Promise<void> {
-  await Promise.all([drain(process.stdout), drain(process.stderr)]);
-  await new Promise((resolve) => setImmediate(resolve));
 }

@@ -1,4 +1,5 @@
 import type { Signal } from "../lifecycle/types.js";
+import { pendingOutput } from "./flush.js";
 import { hosts } from "./host.js";
 import { ignoreSigpipe, isHungUp } from "./libc.js";
 
@@ -18,15 +19,9 @@ export function diagnose(code: "EPIPE" | "EIO"): Signal | undefined {
 /** For a process that lives on after a successful run: a server, or one with output to deliver. */
 export function afterRun(): void {
   ignoreSigpipe();
-  if (hosts.real.owner || !hosts.real.isBuffering?.() || !process.stdout.writable) return;
-  const onError = (error: NodeJS.ErrnoException) => {
-    if (error.code !== "EPIPE") throw error;
-    process.exit(141);
-  };
-  process.stdout.on("error", onError).write("", (error) => {
-    if (error) onError(error);
-    process.stdout.off("error", onError);
-  });
+  if (hosts.real.owner || !hosts.real.isBuffering?.()) return;
+  const pending = pendingOutput(process.stdout) as Promise<unknown> | undefined;
+  pending?.catch((error: NodeJS.ErrnoException) => error.code === "EPIPE" && process.exit(141));
 }
 
 /** Shows the cursor and leaves raw mode, whoever changed them. */

@@ -1,0 +1,128 @@
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { CliError, defineCommand, parseAsInteger, runMain } from "../src/index.ts";
+
+const STATUS = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129, SIGKILL: 137 } as const;
+const SIGNALS = Object.keys(STATUS) as (keyof typeof STATUS)[];
+/** How long a guard may take before what it has not released counts as leaked. */
+const PATIENCE_MS = 15_000;
+
+/** What went wrong over all runs, and how many of them the signal reached in time. */
+export type Counts = Record<
+  | "runs"
+  | "interrupted"
+  | "killed"
+  | "leakedFolders"
+  | "survivors"
+  | "repeated"
+  | "missed"
+  | "wrongStatus",
+  number
+>;
+
+function seeded(seed: number): () => number {
+  let draws = 0;
+  return () => Bun.hash.xxHash32(`${draws++}`, seed) / 2 ** 32;
+}
+
+/** The processes with one of these variables, read from /proc and not by the kit's own means. */
+function processesWith(...variables: string[]): number[] {
+  const has = (name: string) => {
+    try {
+      const environment = readFileSync(`/proc/${name}/environ`, "latin1").split("\0");
+      return variables.some((variable) => environment.includes(variable));
+    } catch {
+      return false;
+    }
+  };
+  return readdirSync("/proc").filter(has).map(Number).filter(Boolean);
+}
+
+/** Runs the subject once, and gives how long it took. `blow` is the signal and when it comes. */
+async function trial(
+  counts: Counts,
+  blow?: [keyof typeof STATUS, number, boolean],
+): Promise<number> {
+  const folder = mkdtempSync(join(tmpdir(), "stress-"));
+  const [log, temporary] = [join(folder, "log"), join(folder, "tmp")];
+  mkdirSync(temporary);
+  writeFileSync(log, "");
+  const child = Bun.spawn([process.execPath, join(import.meta.dir, "stress-subject.ts")], {
+    env: { PATH: process.env.PATH, TMPDIR: temporary, STRESS_LOG: log },
+    detached: true,
+  });
+  await child.stdout.getReader().read();
+  const start = performance.now();
+  const [signal, delay, wholeGroup] = blow ?? [];
+  if (signal) {
+    await Promise.race([Bun.sleep(delay as number), child.exited]);
+    const isRunning = child.exitCode === null;
+    if (isRunning && wholeGroup) process.kill(-child.pid, signal);
+    else child.kill(signal);
+  }
+  const status = await child.exited;
+  const time = performance.now() - start;
+
+  const alive = () => processesWith(`STRESS_LOG=${log}`, `CURTAINCALL_GUARD=${child.pid}`);
+  // Twice in a row, because a process shows no environment while it is starting a program.
+  for (let quiet = 0; quiet < 2 && performance.now() - start < PATIENCE_MS; await Bun.sleep(5)) {
+    quiet = alive().length === 0 ? quiet + 1 : 0;
+  }
+  const events = readFileSync(log, "utf8").split("\n");
+  const ran = events.filter((event) => event.startsWith("ran "));
+  const owed = events.filter((event) =>
+    event.startsWith(status === 137 ? "owed command" : "owed "),
+  );
+  const survivors = alive();
+  counts.runs++;
+  counts.interrupted += Number(status !== 0);
+  counts.killed += Number(status === 137);
+  counts.wrongStatus += Number(status !== 0 && status !== (signal && STATUS[signal]));
+  counts.leakedFolders += readdirSync(temporary).length;
+  counts.survivors += survivors.length;
+  counts.repeated += ran.length - new Set(ran).size;
+  counts.missed += owed.filter((event) => !ran.includes(event.replace("owed", "ran"))).length;
+  for (const pid of survivors) process.kill(pid, "SIGKILL");
+  rmSync(folder, { recursive: true });
+  return time;
+}
+
+/** Hits a program with a random signal at a random moment of its life, many times. Linux only. */
+export async function stress(runs: number, seed: number): Promise<Counts> {
+  const none = () => ({
+    runs: 0,
+    interrupted: 0,
+    killed: 0,
+    leakedFolders: 0,
+    survivors: 0,
+    repeated: 0,
+    missed: 0,
+    wrongStatus: 0,
+  });
+  const lifetime = Math.min(await trial(none()), await trial(none()));
+  const counts = none();
+  const random = seeded(seed);
+  while (counts.runs < runs) {
+    const signal = SIGNALS[Math.floor(random() * SIGNALS.length)] as keyof typeof STATUS;
+    await trial(counts, [signal, random() * lifetime, random() < 0.5]);
+  }
+  return counts;
+}
+
+if (import.meta.main) {
+  await runMain(
+    defineCommand({
+      meta: { name: "stress", description: "Count what random signals leave behind" },
+      args: {
+        runs: parseAsInteger.withRange(1).withDefault(1000),
+        seed: parseAsInteger.withDefault(1),
+      },
+      async run({ args }) {
+        const { runs, interrupted, killed, ...faults } = await stress(args.runs, args.seed);
+        console.log({ runs, interrupted, killed, ...faults });
+        if (Object.values(faults).some(Boolean)) throw new CliError("some cleanup went wrong");
+      },
+    }),
+  );
+}

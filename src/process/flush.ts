@@ -1,0 +1,22 @@
+import type { FileSink } from "bun";
+
+/**
+ * Settles when a standard stream has delivered what was written, or is `undefined` if it has
+ * already. Bun reports no buffered length and answers an empty write at once, so this asks the sink
+ * behind the stream. Should that ever be missing, `otherwise` is all that is left.
+ */
+export function pendingOutput(stream: NodeJS.WriteStream, otherwise?: () => unknown): unknown {
+  const key = Object.getOwnPropertySymbols(stream).find(
+    (it) => it.description === "kWriteStreamFastPath",
+  );
+  const sink = key && (Reflect.get(stream, key) as Partial<FileSink> | undefined);
+  const result = stream.writable && (sink?.flush ? sink.flush() : otherwise?.());
+  return result instanceof Promise ? result : undefined;
+}
+
+/** Waits until `process.stdout` and `process.stderr` have delivered everything, or cannot. */
+export async function flushStreams(): Promise<void> {
+  for (const stream of [process.stdout, process.stderr]) {
+    await pendingOutput(stream, () => new Promise((resolve) => stream.end(() => resolve(null))));
+  }
+}

@@ -1,0 +1,230 @@
+import { describe, expect, test } from "bun:test";
+import { chownSync } from "node:fs";
+import { join } from "node:path";
+import * as kit from "curtaincall";
+import { configFile } from "curtaincall/config";
+import { invoke } from "curtaincall/testing";
+import { app, resolved, words } from "../support/commands.ts";
+import { scratch } from "../support/processes.ts";
+
+const { parseAsString: string, parseAsInteger: integer } = kit;
+const config = configFile({ name: "app" });
+const args = {
+  name: string,
+  dryRun: kit.parseAsBoolean,
+  size: integer,
+  big: kit.parseAsBigInt,
+  ratio: kit.parseAsFloat,
+  since: kit.parseAsDate,
+  tags: string.variadic(),
+  list: kit.parseAsList(string),
+  map: kit.parseAsRecord(string),
+  data: kit.parseAsJson(),
+};
+const read = (extension, content, line = "") =>
+  resolved({ args }, line, {
+    config,
+    cwd: scratch({ ".git": "", [`app.config.${extension}`]: content }),
+  });
+
+const CLEAN = {
+  json: '{\n"name": "Zoë 1.10",\n"dryRun": true,\n"size": 3\n}\n',
+  toml: 'name = "Zoë 1.10"\ndryRun = true\nsize = 3\n',
+  yaml: "name: Zoë 1.10\ndryRun: true\nsize: 3\n",
+};
+const SAVED_AS = {
+  clean: (text) => text,
+  "a byte-order mark": (text) => `\ufeff${text}`,
+  "UTF-16LE": (text) => Buffer.from(`\ufeff${text}`, "utf16le"),
+  "UTF-16BE": (text) => Buffer.from(`\ufeff${text}`, "utf16le").swap16(),
+  "UTF-16 without a mark": (text) => Buffer.from(text, "utf16le"),
+  CRLF: (text) => text.replaceAll("\n", "\r\n"),
+  "dry-run": (text) => text.replace("dryRun", "dry-run"),
+  dry_run: (text) => text.replace("dryRun", "dry_run"),
+  yes: (text) => text.replace("true", '"yes"'),
+  "3.0": (text) => text.replace("3", "3.0"),
+};
+
+describe.each(Object.entries(CLEAN))("%s", (extension, text) => {
+  test.each(Object.entries(SAVED_AS))("%s gives the same values", async (_name, save) => {
+    expect(await read(extension, save(text))).toMatchObject({
+      args: { name: "Zoë 1.10", dryRun: true, size: 3 },
+      stderr: "",
+    });
+  });
+
+  test("an empty file sets nothing", async () => {
+    for (const content of ["", " \n", extension === "json" ? "// none" : "# none"]) {
+      expect(await read(extension, content)).toMatchObject({ exitCode: 0, args: { name: null } });
+    }
+  });
+});
+
+test.each([
+  ["jsonc", '{ /* c */ "size": 3, // c\n "$schema": "x", }', { size: 3 }],
+  [
+    "json",
+    '{"big":9007199254740993,"ratio":1.50,"name":null}',
+    { big: 9007199254740993n, ratio: 1.5, name: null },
+  ],
+  [
+    "json",
+    '{ "tags": ["a", "b"], "list": ["a,b", "c"], "data": { "x": [1.0, null] } }',
+    { tags: ["a", "b"], list: ["a,b", "c"], data: { x: [1, null] } },
+  ],
+  [
+    "toml",
+    'since = 2026-04-03\nname = 2026-04-03\nsize = 1_000\n[map]\n"a=b" = "c"',
+    { since: new Date("2026-04-03"), name: "2026-04-03", size: 1000, map: { "a=b": "c" } },
+  ],
+  ["toml", "since = 2026-04-03T10:00:00+02:00", { since: new Date("2026-04-03T08:00Z") }],
+  [
+    "yml",
+    "dry-run: yes\nname: 1.1\nratio: 1.10\nsize: 0x10\ntags: one\nmap: { 1.10: x }",
+    { dryRun: true, name: "1.1", ratio: 1.1, size: 16, tags: ["one"], map: { "1.10": "x" } },
+  ],
+  [
+    "yaml",
+    "name: '1.10'\ndata: &a { x: 1, y: 1 }\nmap:\n  <<: *a\n  y: 2",
+    { name: "1.10", map: { x: "1", y: "2" } },
+  ],
+  ["yaml", "name: 12345678901234567890", { name: "12345678901234567890" }],
+  ["yaml", "name: |\n  a: 010\n  a: 010\n", { name: "a: 010\na: 010\n" }],
+])("%s: %j is read as meant", async (extension, content, expected) => {
+  expect(await read(extension, content)).toMatchObject({ args: expected, stderr: "" });
+});
+
+const bomb = Array.from({ length: 22 }, (_, n) => `a${n + 1}: &a${n + 1} [*a${n}, *a${n}]`).join(
+  "\n",
+);
+
+test.each([
+  ["line 2 is not UTF-8", "toml", Buffer.from('size = 1\nname = "Zoë"', "latin1")],
+  ["'name' is text", "yaml", "name: 1.10"],
+  ["'name' is text", "yaml", "name: 010"],
+  ["'name' is text", "yaml", "name: TRUE"],
+  ["'name' is text", "json", '{"name":1e3}'],
+  ["'name' is text", "toml", "name = 2026-04-03T10:00:00+02:00"],
+  ["'tags' is text", "yaml", "tags: [1.9, 1.10]"],
+  ["would be rounded", "yaml", "size: 9007199254740993"],
+  ["'dryRun' and 'dry-run' are the same key", "yaml", "dryRun: true\ndry-run: false"],
+  ["'size' is set twice", "yaml", "size: 1\nsize: 2"],
+  ["'size' is set twice", "json", '{ "size": 1, "size": 2 }'],
+  ["'name' needs a single value", "json", '{ "name": ["a"] }'],
+  ["not valid JSON, near line 3", "json", '{\n"size": 1,\n"name": oops,\n"x": 1\n}'],
+  ["not valid JSON", "json", '{ "size": 1 } { "size": 2 }'],
+  ["not valid TOML, near line 2 (Strings must be quoted)", "toml", "size = 1\nname = oops\nx = 1"],
+  ["one table", "yaml", "size: 1\n---\nsize: 2"],
+  ["larger than the limit", "json", " ".repeat(2 ** 20 + 1)],
+  ["more than 100 levels", "json", `{ "data": ${"[".repeat(100)}${"]".repeat(100)} }`],
+  ["more than 100 levels", "yaml", "[".repeat(100_000)],
+  ["more than 100 levels", "toml", `${"a.".repeat(100_000)}a = 1`],
+  ["more than 100 levels", "yaml", "a: &a [*a]"],
+  ["aliases expand", "yaml", `a0: &a0 x\n${bomb}`],
+  ["aliases expand", "yaml", `a: &a ${"x".repeat(100_000)}\nb: [${"*a,".repeat(100)}]`],
+])("refusal %#: %s, in a named %s file", async (cause, extension, content) => {
+  const { exitCode, stderr } = await read(extension, content);
+  expect([exitCode, stderr]).toEqual([2, expect.stringContaining(cause)]);
+  expect(stderr).toContain(`app.config.${extension}`);
+});
+
+test("an unknown key gets a warning with a suggestion, and __proto__ is just another", async () => {
+  const { exitCode, stderr } = await read(
+    "json",
+    '{ "dry_rnu": true, "__proto__": { "name": "x" } }',
+  );
+  expect([exitCode, stderr]).toEqual([
+    0,
+    expect.stringMatching(
+      /^warning: .*'dry_rnu'; did you mean 'dryRun'\?\nwarning: .*'__proto__'\n$/,
+    ),
+  ]);
+});
+
+test("help and version work with a broken file", async () => {
+  const cwd = scratch({ "app.config.json": "{" });
+  const root = app({ meta: { name: "app", version: "1" } });
+  expect((await invoke(root, ["--help"], { config, cwd })).stdout).toContain("--config <path>");
+  expect(await invoke(root, ["--version"], { config, cwd })).toMatchObject({
+    stdout: "1\n",
+    stderr: "",
+  });
+});
+
+describe("the search", () => {
+  const top = scratch({
+    "app.config.json": '{ "ratio": 1 }',
+    "repo/.git/HEAD": "",
+    "repo/app.config.toml": 'name = "repo"\nsize = 1',
+    "repo/a/app.config.yaml": "name: near",
+    "repo/a/b/app.config.ts": "throw new Error('config was run')",
+    "repo/a/b/other.yml": "size: 9",
+    "repo/two/app.config.json": "",
+    "repo/two/app.config.yml": "",
+    "xdg/app/app.config.json": '{ "size": 2, "dryRun": true }',
+    "home/.config/app/config.toml": "dryRun = false",
+  });
+  const from = (folder, line = "", env = { XDG_CONFIG_HOME: join(top, "xdg") }) =>
+    resolved({ args }, line, { config, cwd: join(top, folder), env });
+
+  test("goes up to the repository's root and then to the user's folder; the nearer key wins", async () => {
+    expect((await from("repo/a/b")).args).toMatchObject({
+      name: "near",
+      size: 1,
+      dryRun: true,
+      ratio: null,
+    });
+    expect((await from("repo", "", { HOME: join(top, "home") })).args.dryRun).toBe(false);
+  });
+
+  test("--config names the only file", async () => {
+    expect((await from("repo/a/b", "--config other.yml")).args).toMatchObject({
+      name: null,
+      size: 9,
+    });
+  });
+
+  test.each([
+    ["repo", "--config nope.json", "nope.json: it does not exist"],
+    ["repo/a/b", "--config app.config.ts", "must end in one of .json"],
+    ["repo/two", "", "app.config.json: app.config.yml is in the same folder"],
+  ])("in %s, '%s' is refused", async (folder, line, cause) => {
+    expect(await from(folder, line)).toMatchObject({
+      exitCode: 2,
+      stderr: expect.stringContaining(cause),
+    });
+  });
+
+  test.if(process.getuid() === 0)(
+    "outside a repository, another user's file above is skipped",
+    async () => {
+      chownSync(join(top, "app.config.json"), 12345, 12345);
+      expect(await from("home")).toMatchObject({
+        args: { ratio: null },
+        stderr: expect.stringContaining("another user"),
+      });
+    },
+  );
+});
+
+test("a subcommand's values sit under its name, where they may replace a global one", async () => {
+  const add = app({
+    args: { size: integer },
+    run: ({ args }) => console.log(JSON.stringify(args)),
+  });
+  const root = app({
+    args: { name: string.global() },
+    commands: {
+      remote: app({ commands: { "add-one": add } }),
+      other: () => Promise.reject("loaded"),
+    },
+  });
+  const cwd = scratch({
+    ".git": "",
+    "app.config.toml": 'name = "top"\n[other]\nx = 1\n[remote.add_one]\nsize = 2\nname = "inner"',
+  });
+  expect(await invoke(root, words("remote add-one"), { config, cwd })).toMatchObject({
+    stdout: '{"name":"inner","size":2}\n',
+    stderr: "",
+  });
+});

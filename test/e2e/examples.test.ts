@@ -1,0 +1,127 @@
+import { expect, test } from "bun:test";
+import { existsSync, readdirSync } from "node:fs";
+import { join } from "node:path";
+import { spawnTerminal } from "curtaincall/testing";
+import {
+  BUN,
+  isAlive,
+  must,
+  ROOT,
+  readOr,
+  run,
+  scratch,
+  start,
+  until,
+} from "../support/processes.ts";
+
+const example = (file) => [BUN, "run", join(ROOT, "examples", file)];
+const caller = (file, options) => (line) =>
+  run([...example(file), ...line.split(" ").filter(Boolean)], options);
+
+test.each([...new Bun.Glob("{*.ts,*/cli.ts}").scanSync(join(ROOT, "examples"))])(
+  "%s passes curtaincall check",
+  async (file) => {
+    expect(await must([BUN, "src/cli/main.ts", "check", join("examples", file)])).toBe(
+      "No problems found.\n",
+    );
+  },
+);
+
+test("greet", async () => {
+  expect(await must([...example("greet.ts"), "world", "--loud"])).toBe("HELLO WORLD!\n");
+  expect(await must([BUN, "run", "demo"])).toBe("HELLO WORLD!\n");
+});
+
+test("init gives the same project from flags and from answers", async () => {
+  const cwd = scratch();
+  await caller("init.ts", { cwd })("flags --template server --greeting hi");
+  await using terminal = spawnTerminal(example("init.ts"), { cwd });
+  for (const [cue, keys] of [
+    ["Project name?", "asked\r"],
+    ["server", "\x1b[B\r"],
+    ["should it answer?", "hi\r"],
+  ]) {
+    await terminal.waitFor(cue);
+    terminal.type(keys);
+  }
+  expect(await terminal.exited).toBe(0);
+  expect(readOr(join(cwd, "asked/index.ts"))).toContain('new Response("hi")');
+  expect(readOr(join(cwd, "flags/index.ts"))).toBe(readOr(join(cwd, "asked/index.ts")));
+});
+
+test("release makes an archive, refuses to repeat it, and leaves no staging folder", async () => {
+  const [cwd, TMPDIR] = [scratch({ "site/index.html": "hello" }), scratch()];
+  const release = caller("release.ts", { cwd, env: { TMPDIR } });
+  expect(await release("site --tag 1.2.3")).toMatchObject({
+    status: 0,
+    stderr: expect.stringMatching(/\|_\|.*ended: success\n$/s),
+  });
+  expect(await must(["tar", "-xOzf", "releases/release-1.2.3.tgz", "./VERSION"], { cwd })).toBe(
+    "1.2.3\n",
+  );
+  expect(await release("site --tag 1.2.3")).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining("was not released"),
+  });
+  expect([readdirSync(TMPDIR), readdirSync(join(cwd, "releases"))]).toEqual([
+    [],
+    ["release-1.2.3.tgz"],
+  ]);
+});
+
+test("tasks keeps its list in SQLite", async () => {
+  const tasks = caller("tasks/cli.ts", { cwd: scratch() });
+  for (const line of ["add water plants", "add rest", "tag add 1 home", "done 2"])
+    await tasks(line);
+  expect((await tasks("")).stdout).toBe("1 [ ] water plants #home\n");
+  await tasks("tag remove 1 home");
+  expect((await tasks("ls -a")).stdout).toBe("1 [ ] water plants\n2 [x] rest\n");
+  expect((await tasks("done 9")).status).toBe(1);
+});
+
+test("workspace works on packages in dependency order", async () => {
+  const cwd = scratch({
+    ".git": "",
+    "workspace.config.yaml": "list:\n  format: json",
+    "packages/a/package.json": JSON.stringify({
+      name: "a",
+      dependencies: { b: "*" },
+      scripts: { build: "echo built a" },
+    }),
+    "packages/b/package.json": JSON.stringify({ name: "b", scripts: { build: "echo built b" } }),
+  });
+  const workspace = caller("workspace/cli.ts", { cwd });
+  expect(JSON.parse((await workspace("list")).stdout)).toMatchObject([
+    { name: "b" },
+    { name: "a" },
+  ]);
+  expect((await workspace("run build")).stdout).toBe("built b\nbuilt a\n");
+  expect((await workspace("why b")).stdout).toBe("a\n");
+  expect((await workspace("")).stdout).toMatch(/INSPECT\n.*BUILD\n/s);
+});
+
+test("toolbox has global options, nested commands, and external ones", async () => {
+  const cwd = scratch({ "bin/toolbox-hello": '#!/bin/sh\necho "$@"; exit 7', "project/file": "" });
+  const toolbox = caller("toolbox/cli.ts", {
+    cwd,
+    env: { PATH: `${cwd}/bin:${process.env.PATH}` },
+  });
+  await toolbox("-C project remote add origin https://example.com/");
+  expect((await toolbox("remote -v -C project")).stdout).toBe("origin\thttps://example.com/\n");
+  expect(await toolbox("-v hello --help -v")).toMatchObject({ status: 7, stdout: "--help -v\n" });
+  expect((await toolbox("nope")).status).toBe(2);
+});
+
+test.each([
+  ["0", null, 0],
+  ["1h", "SIGTERM", 143],
+  ["1h", "SIGKILL", 137],
+])("ci with --soak %s and %p leaves no server and no folder", async (soak, signal, status) => {
+  const it = start([...example("ci.ts"), "--soak", soak]);
+  await it.seen(")\n");
+  const [, folder, pid] = /serving (.*) at .* \(pid (\d+)/.exec(it.text.stderr);
+  if (signal) it.child.kill(signal);
+  expect((await it.result).status).toBe(status);
+  await until(() => !existsSync(folder));
+  expect(isAlive(pid)).toBe(false);
+});

@@ -1,0 +1,72 @@
+import { expect, test } from "bun:test";
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { spawnTerminal } from "curtaincall/testing";
+import { packedFolder, packedProject, tarball } from "../support/packed.ts";
+import { BUN, must, readOr, run, scratch } from "../support/processes.ts";
+
+const curtaincall = join(await packedProject(), "node_modules/.bin/curtaincall");
+
+test("a starter made from the tarball passes its tests and checks, and compiles to a binary that ignores its folder", async () => {
+  const cwd = join(scratch(), "My Tool");
+  await must([curtaincall, "init", cwd, "--from", await tarball()]);
+  await must([BUN, "install"], { cwd });
+  expect((await run([BUN, "run", "test"], { cwd })).stderr).toContain(" 3 pass\n 0 fail");
+  expect(await must([BUN, "run", "check"], { cwd })).toBe("No problems found.\n");
+  await must([BUN, "run", "compile"], { cwd });
+
+  const elsewhere = scratch({
+    ".env": "FORCE_COLOR=1",
+    "bunfig.toml": 'preload = ["./x.ts"]',
+    "x.ts": "console.log('preloaded')",
+  });
+  const binary = join(cwd, "dist/my-tool");
+  expect(await must([binary, "hello", "world", "--loud"], { cwd: elsewhere })).toBe(
+    "HELLO WORLD!\n",
+  );
+  expect(await must([binary, "--help"], { cwd: elsewhere })).toStartWith("my-tool 0.1.0\n");
+});
+
+test("init asks for a missing folder, and by default installs the copy that is running", async () => {
+  const cwd = scratch();
+  await using terminal = spawnTerminal([curtaincall, "init"], { cwd });
+  await terminal.waitFor("Where should the program go?");
+  terminal.type("asked\r");
+  expect(await terminal.exited).toBe(0);
+  await must([BUN, "install"], { cwd: join(cwd, "asked") });
+  expect(await must([BUN, "run", "start", "hello", "you"], { cwd: join(cwd, "asked") })).toBe(
+    "Hello you!\n",
+  );
+});
+
+test("init overwrites nothing, and then writes nothing", async () => {
+  const cwd = scratch({ "README.md": "mine" });
+  expect(await run([curtaincall, "init", "."], { cwd })).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining("already has README.md"),
+  });
+  expect([readdirSync(cwd), readOr(join(cwd, "README.md"))]).toEqual([["README.md"], "mine"]);
+});
+
+test("docs and check read an export, or a call of runMain without running it", async () => {
+  const head = 'import { defineCommand, parseAsString, runMain } from "curtaincall";';
+  const definition =
+    'defineCommand({ meta: { name: "app" }, args: { a: parseAsString }, help: { examples: ["app --b"] }, run: () => console.log("RAN") })';
+  const cwd = await packedFolder({
+    "exported.ts": `${head} export default ${definition};`,
+    "main.ts": `${head} await runMain(${definition}, { envPrefix: "APP" });`,
+    "none.ts": "",
+  });
+  const call = (...words) => run([curtaincall, ...words], { cwd });
+  expect((await call("docs", "exported.ts")).stdout).toStartWith("# app\n");
+  expect((await call("docs", "exported.ts", "-f", "man")).stdout).toStartWith('.TH "APP" 1');
+  expect(JSON.parse((await call("docs", "main.ts", "-f", "json")).stdout).options[0].env).toEqual([
+    "APP_A",
+  ]);
+  expect(await call("check", "main.ts")).toEqual({
+    status: 1,
+    stdout: "",
+    stderr: "error: 1 problem in 'main.ts'\n  app: example 'app --b': unknown option '--b'\n",
+  });
+  expect((await call("check", "none.ts")).stderr).toContain("has no command");
+});

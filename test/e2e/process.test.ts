@@ -1,0 +1,148 @@
+import { expect, test } from "bun:test";
+import { cpSync } from "node:fs";
+import { join } from "node:path";
+import { spawnTerminal } from "curtaincall/testing";
+import { packedProject } from "../support/packed.ts";
+import { BUN, run, scratch, start } from "../support/processes.ts";
+import { command, program, WAIT } from "../support/programs.ts";
+
+test("after success runMain returns, with process as it found it", async () => {
+  const snapshot = `const look = async () => [process.exit, process.reallyExit, process.exitCode,
+    process.eventNames().map((name) => name + process.listenerCount(name)).join()];`;
+  const argv = await command("run({ defer }) { defer(() => {}); }, cleanup() {}", {
+    before: `${snapshot} const before = await look();`,
+    after: "console.log(Bun.deepEquals(before, await look()));",
+  });
+  expect(await run(argv)).toEqual({ status: 0, stdout: "true\n", stderr: "" });
+});
+
+test.if(process.platform === "linux")("a process that lives on ignores SIGPIPE again", async () => {
+  const argv = await command("run() {}", {
+    after: `const ignored = async () => BigInt("0x" + /SigIgn:\\s*(\\w+)/.exec(await Bun.file("/proc/self/status").text())[1]) & 4096n;
+      while (!(await ignored())) await Bun.sleep(1);
+      process.kill(process.pid, "SIGPIPE"); console.log("alive");`,
+  });
+  expect((await run(argv, { timeout: 20_000 })).stdout).toBe("alive\n");
+});
+
+test("a SIGPIPE that is not from stdout, as a socket raises it, ends nothing", async () => {
+  const argv = await command(`async run() {
+    const heard = new Promise((resolve) => process.once("SIGPIPE", resolve));
+    process.kill(process.pid, "SIGPIPE"); await heard; console.log("alive"); }`);
+  expect(await run(argv)).toEqual({ status: 0, stdout: "alive\n", stderr: "" });
+});
+
+test("with nothing to clean up, Ctrl-C stops a busy loop, even after a prompt", async () => {
+  const argv = await command(`args: { name: parseAsString.withPrompt("Name?") },
+    run() { console.log("busy"); for (;;); }`);
+  await using terminal = spawnTerminal(argv);
+  await terminal.waitFor("Name?");
+  terminal.type("x\r");
+  await terminal.waitFor("busy");
+  terminal.press("ctrl-c");
+  expect(await terminal.exited).toBe(130);
+});
+
+test("a signal that came while the hook was blocked is the ending, not what the hook then threw", async () => {
+  const argv =
+    await command(`run() { Bun.spawnSync(["kill", "-INT", "" + process.pid]); throw new Error("child died"); },
+    cleanup: ({ outcome }) => console.log(outcome.kind)`);
+  expect(await run(argv)).toEqual({ status: 130, stdout: "signal\n", stderr: "" });
+});
+
+test("with nothing to clean up, clack's own spinner does not swallow SIGTERM", async () => {
+  const it = start(
+    await command(`async run() { (await import("@clack/prompts")).spinner().start("x"); ${WAIT} }`),
+  );
+  await it.seen("ready");
+  it.child.kill("SIGTERM");
+  expect((await it.result).status).toBe(143);
+});
+
+test("Ctrl-C in a clack prompt that was imported late gives 130, though the hook just returns", async () => {
+  await using terminal = spawnTerminal(
+    await command(
+      `async run() { await (await import("@clack/prompts")).text({ message: "Name?" }); }`,
+    ),
+  );
+  await terminal.waitFor("Name?");
+  terminal.press("ctrl-c");
+  expect(await terminal.exited).toBe(130);
+});
+
+test("an author's own readline keeps its meaning of Ctrl-C", async () => {
+  await using terminal = spawnTerminal(
+    await command(`async run() {
+      const reader = require("node:readline").createInterface({ input: process.stdin, output: process.stdout });
+      reader.prompt(); await new Promise((resolve) => reader.on("SIGINT", resolve)); reader.close(); }`),
+  );
+  await terminal.waitFor(">");
+  terminal.press("ctrl-c");
+  expect(await terminal.exited).toBe(0);
+});
+
+test("output that is still buffered after success is delivered, or dropped quietly if the reader leaves", async () => {
+  const argv = await command(`run() { process.stdout.write("x\\n".repeat(2e6)); }`);
+  const piped = (reader) =>
+    run(["bash", "-o", "pipefail", "-c", `"$@" | ${reader}`, "bash", ...argv]);
+  expect(Number((await piped("wc -c")).stdout)).toBe(4e6);
+  expect(await piped("head -1")).toEqual({ status: 141, stdout: "x\n", stderr: "" });
+  expect(await piped("{ head -c 1000000 >/dev/null; }")).toEqual({
+    status: 141,
+    stdout: "",
+    stderr: "",
+  });
+});
+
+test("a run nested by routeAndRun is cleaned up before the one around it", async () => {
+  const it = start(
+    await command(`cleanup: () => console.log("outer"), run: () => routeAndRun(defineCommand({
+      meta: { name: "inner" }, async run() { ${WAIT} }, cleanup: ({ outcome }) => console.log(outcome.signal) }), [])`),
+  );
+  await it.seen("ready");
+  it.child.kill("SIGTERM");
+  expect(await it.result).toEqual({ status: 143, stdout: "SIGTERM\nouter\n", stderr: "ready\n" });
+});
+
+test("cleanup and the error survive a script that deletes node_modules", async () => {
+  const folder = scratch({
+    "app.ts": `import { defineCommand, runMain } from "curtaincall";
+      await runMain(defineCommand({ meta: { name: "app" }, cleanup: async () => console.log("cleaned"),
+        run() { require("node:fs").rmSync("node_modules", { recursive: true }); throw new Error("it broke"); } }));`,
+  });
+  const kit = "node_modules/curtaincall";
+  cpSync(join(await packedProject(), kit), join(folder, kit), {
+    recursive: true,
+    dereference: true,
+  });
+  const { status, stdout, stderr } = await run([BUN, "app.ts"], { cwd: folder });
+  expect([status, stdout]).toEqual([1, "cleaned\n"]);
+  expect(stderr).toContain("it broke");
+});
+
+test("Bun drops a -- that directly follows the script, so it takes two", async () => {
+  const argv = await command(
+    "args: { word: parseAsString.positional() }, run: ({ args }) => console.log(args.word)",
+  );
+  expect((await run([...argv, "--", "-x"])).status).toBe(2);
+  expect((await run([...argv, "--", "--", "-x"])).stdout).toBe("-x\n");
+});
+
+test.if(Bun.which("node") !== null)("under Node, it says that Bun is needed", async () => {
+  const [, file] = await program("", {
+    "app.mjs": 'import { runMain } from "curtaincall"; runMain({ meta: { name: "a" } });',
+  });
+  const nodes = (await run(["bash", "-c", "type -ap node"])).stdout.trim().split("\n");
+  const node = nodes.find((path) => !path.includes("bun-node"));
+  const { status, stderr } = await run([node, file.replace(/ts$/, "mjs")]);
+  expect([status, stderr]).toEqual([1, expect.stringContaining("needs Bun")]);
+});
+
+const canBeInit = Bun.spawnSync(["sh", "-c", "unshare --pid --fork true"]).success;
+test.if(canBeInit)("as PID 1 it hears SIGTERM with nothing to clean up", async () => {
+  const argv = await command(`async run() { process.kill(1, "SIGTERM"); ${WAIT} }`);
+  expect(
+    (await run(["unshare", "--pid", "--fork", "--kill-child", ...argv], { timeout: 20_000 }))
+      .status,
+  ).toBe(143);
+});

@@ -1,0 +1,67 @@
+import { cpSync, mkdtempSync } from "node:fs";
+import { join } from "node:path";
+import { devDependencies, dependencies as runtime } from "../../package.json";
+import { pack } from "../../scripts/pack.ts";
+import { BUN, must, ROOT, run, scratch } from "./processes.ts";
+
+function once(make) {
+  let made = null;
+  return () => {
+    made ??= make();
+    return made;
+  };
+}
+
+export const tarball = once(() => pack(scratch()));
+
+/** A new project outside the repository, with the kit installed from `source`. */
+export async function projectWith(source) {
+  const { zod, valibot, "bun-types": bunTypes } = devDependencies;
+  const dependencies = { curtaincall: source, zod, valibot, ...runtime, "bun-types": bunTypes };
+  const folder = scratch({ "package.json": JSON.stringify({ type: "module", dependencies }) });
+  await must([BUN, "install"], { cwd: folder });
+  return folder;
+}
+
+export const packedProject = once(async () => projectWith(await tarball()));
+
+/** A new folder in which `curtaincall` is the packed kit, holding these files. */
+export async function packedFolder(files = {}) {
+  const folder = mkdtempSync(join(await packedProject(), "p-"));
+  cpSync(scratch(files), folder, { recursive: true });
+  return folder;
+}
+
+/** The fixtures of `test/e2e`, where they use the packed kit. */
+export const fixtures = once(async () => {
+  const folder = await packedFolder();
+  cpSync(join(ROOT, "test/e2e/fixtures"), folder, { recursive: true });
+  return folder;
+});
+
+/** Compiles a program into a folder of its own, and gives the binary's path. */
+export async function compile(file, name = "app", ...flags) {
+  const binary = join(scratch(), name);
+  await must([BUN, "build", "--compile", ...flags, file, "--outfile", binary], { cwd: scratch() });
+  return binary;
+}
+
+/** Type-checks a folder as a strict project would. */
+export async function typeCheck(folder, options = {}) {
+  const compilerOptions = {
+    target: "ESNext",
+    module: "Preserve",
+    types: ["bun-types"],
+    strict: true,
+    allowImportingTsExtensions: true,
+    skipLibCheck: true,
+    noEmit: true,
+    ...options,
+  };
+  await Bun.write(join(folder, "tsconfig.json"), JSON.stringify({ compilerOptions }));
+  const { status, stdout, stderr } = await run(
+    [BUN, join(ROOT, "node_modules/typescript/bin/tsc"), "-p", "."],
+    { cwd: folder },
+  );
+  return { status, output: stdout + stderr };
+}

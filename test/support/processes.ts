@@ -1,0 +1,102 @@
+import {
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  writeFileSync,
+} from "node:fs";
+import { dirname, join, resolve } from "node:path";
+
+export const BUN = process.execPath;
+export const ROOT = resolve(import.meta.dir, "../..");
+
+/** A new folder with these files in it. `preload.ts` removes them all at the end. */
+export function scratch(files = {}) {
+  const folder = realpathSync(mkdtempSync(join(process.env.TEST_SCRATCH, "t-")));
+  for (const [path, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, path)), { recursive: true });
+    writeFileSync(join(folder, path), content, {
+      mode: String(content).startsWith("#!") ? 0o755 : 0o644,
+    });
+  }
+  return folder;
+}
+
+/** An environment with `bun` on the PATH, and nothing that changes colours or prompts. */
+export function cleanEnv(more = {}) {
+  const { CI: _ci, NO_COLOR: _no, FORCE_COLOR: _force, COLUMNS: _columns, ...env } = process.env;
+  return { ...env, ...more };
+}
+
+/** Starts a process with piped output. `seen(text)` waits for that text on either stream. */
+export function start(argv, { env, ...options } = {}) {
+  const child = Bun.spawn(argv, {
+    stdout: "pipe",
+    stderr: "pipe",
+    cwd: ROOT,
+    env: cleanEnv(env),
+    ...options,
+  });
+  const text = { stdout: "", stderr: "" };
+  const pump = async (name) => {
+    for await (const chunk of child[name].pipeThrough(new TextDecoderStream())) text[name] += chunk;
+  };
+  const result = Promise.all([child.exited, pump("stdout"), pump("stderr")]).then(([status]) => ({
+    status,
+    ...text,
+  }));
+  const seen = (wanted) =>
+    until(
+      () => (text.stdout + text.stderr).includes(wanted),
+      () => JSON.stringify(text),
+    );
+  return { child, result, seen, text };
+}
+
+/** Runs a process to its end. */
+export function run(argv, options) {
+  return start(argv, options).result;
+}
+
+/** Like `run`, for a step that must succeed. */
+export async function must(argv, options) {
+  const result = await run(argv, options);
+  if (result.status !== 0) throw new Error(`${argv.join(" ")}:\n${result.stdout}${result.stderr}`);
+  return result.stdout;
+}
+
+/** Waits until a condition holds. */
+export async function until(condition, explain = () => String(condition)) {
+  const deadline = performance.now() + 20_000;
+  while (!(await condition())) {
+    if (performance.now() > deadline) throw new Error(`gave up waiting: ${explain()}`);
+    await Bun.sleep(5);
+  }
+}
+
+export function readOr(path, fallback = "") {
+  try {
+    return readFileSync(path, "utf8");
+  } catch {
+    return fallback;
+  }
+}
+
+/** Whether a process exists, and is more than a zombie. */
+export function isAlive(pid) {
+  return /^[^Z]/.test(
+    Bun.spawnSync(["ps", "-o", "state=", "-p", `${pid}`])
+      .stdout.toString()
+      .trim(),
+  );
+}
+
+/** The guard shells of a program, found through /proc. */
+export function guardsOf(pid) {
+  return readdirSync("/proc").filter(
+    (name) =>
+      readOr(`/proc/${name}/environ`).includes(`CURTAINCALL_GUARD=${pid}\0`) &&
+      readOr(`/proc/${name}/stat`).split(") ")[1]?.split(" ")[3] === name,
+  );
+}

@@ -1,0 +1,23 @@
+import { join } from "node:path";
+import { packedFolder } from "./packed.ts";
+import { BUN } from "./processes.ts";
+
+/** A program for the packed kit, with everything from `curtaincall` in scope. Gives its command line. */
+export async function program(source, files = {}) {
+  const names = Object.keys(await import("curtaincall")).join(", ");
+  const folder = await packedFolder({
+    "app.ts": `import { ${names} } from "curtaincall";\n${source}`,
+    ...files,
+  });
+  return [BUN, join(folder, "app.ts")];
+}
+
+/** A program whose one command has these fields, and then goes on with `after`. */
+export function command(fields, { before = "", after = "", options = "{}" } = {}) {
+  return program(
+    `${before}\nawait runMain(defineCommand({ meta: { name: "app" }, ${fields} }), ${options});\n${after}`,
+  );
+}
+
+/** Source text for a hook's last line: says that it is ready, and never ends. */
+export const WAIT = `console.warn("ready"); await new Promise(() => setInterval(() => {}, 1000));`;

@@ -1,0 +1,72 @@
+import { expect, test } from "bun:test";
+import { parseAsInteger, parseAsPath, parseAsString } from "curtaincall";
+import { checkCommand } from "curtaincall/testing";
+import { app } from "../support/commands.ts";
+
+test("every broken branch is reported", async () => {
+  const root = app({
+    args: { all: parseAsString.global() },
+    commands: {
+      sound: async () =>
+        app({ commands: { loop: async () => root, clash: app({ args: { all: parseAsString } }) } }),
+      twice: async () => app({ args: { a: parseAsString.withAlias("x", "x") } }),
+      missing: () => import("./missing.ts"),
+    },
+  });
+  expect(
+    (await checkCommand(root)).map(({ command, message }) => `${command}: ${message}`),
+  ).toEqual([
+    expect.stringMatching(/^app sound loop: .*inherited/),
+    expect.stringMatching(/^app sound clash: .*inherited/),
+    expect.stringMatching(/^app twice: .*duplicate flag -x/),
+    expect.stringMatching(/^app missing: could not load.*missing\.ts/),
+  ]);
+});
+
+async function findings(...examples) {
+  const args = {
+    file: parseAsPath({ mustExist: true }).positional(),
+    n: parseAsInteger,
+    other: parseAsString,
+    token: parseAsString.withRequired().withEnv("TOKEN"),
+  };
+  const go = app({
+    args,
+    rules: { conflicts: [["n", "other"]] },
+    help: { examples },
+    run: () => Promise.reject("a hook ran"),
+  });
+  return (await checkCommand(app({ commands: { go } }))).map(({ message }) => message);
+}
+
+test("examples may be written as people write them", async () => {
+  expect(
+    await findings(
+      "$ app go 'a file' --n 1 # note",
+      "cat x | TOKEN=1 ./app go x --n $N > out",
+      "bun run cli.ts go x",
+      "app go --help",
+      "# note",
+    ),
+  ).toEqual([]);
+});
+
+test("examples that no longer parse are reported", async () => {
+  expect(
+    await findings(
+      "app go x --m",
+      "app og",
+      "app go",
+      "app go x --n y",
+      "app go x --n 1 --other y",
+      "app go 'x",
+    ),
+  ).toEqual([
+    "unknown option '--m'",
+    "unknown command 'og'",
+    "missing required argument <file>",
+    "invalid value 'y' for --n: expected an integer",
+    "--n and --other cannot be used together",
+    "a quote is not closed",
+  ]);
+});
