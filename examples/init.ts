@@ -20,7 +20,8 @@ await runMain(
           "use lower-case letters, digits and dashes",
         )
         .positional()
-        .withPrompt("Project name?"),
+        .withPrompt("Project name?")
+        .withDescription("The folder to make"),
       template: parseAsEnum(["library", "server"]).withDefault("library").withPrompt("Which kind?"),
       greeting: parseAsString.withDescription("What the server answers"),
     },

@@ -45,11 +45,10 @@ ${fn}() {
   [[ $paths == directories ]] && _path_files -/ && result=0
   return result
 }
+(( $+functions[compdef] )) || { autoload -Uz compinit && compinit -i }
+compdef ${fn} ${name}
 if [[ \${zsh_eval_context[-1]} == loadautofunc ]]; then
   ${fn} "$@"
-else
-  (( $+functions[compdef] )) || { autoload -Uz compinit && compinit -i }
-  compdef ${fn} ${name}
 fi`;
 
 const fish: Script = (name, fn, request) => `function ${fn}

@@ -4,13 +4,19 @@ import type { SafeParseSchema, Schema, StandardSchema } from "./schema-types.js"
 import { andThen, refuse } from "./spec.js";
 import type { Parser, ParserFunctions, ParserMeta } from "./types.js";
 
+/** A sync `parse` does not fit, but must still infer `T`: TypeScript types `serialize` only once. */
+type AsyncFunctions<T> = {
+  parse: (text: string) => T | null | Promise<T | null>;
+  serialize?: (value: T) => string;
+} & { parse: (text: string) => Promise<unknown> };
+
 /** Makes a parser from a schema, which receives the text. Its message is shown when it refuses. */
 export function createParser<T>(schema: StandardSchema<T>, meta?: ParserMeta): Parser<T, "async">;
 /** Makes a parser from an object with `safeParse`, which receives the text. */
 export function createParser<T>(schema: SafeParseSchema<T>, meta?: ParserMeta): Parser<T, "async">;
 /** Makes a parser from an async function. `null` or a rejection means that the text is invalid. */
 export function createParser<T>(
-  functions: { parse: (text: string) => Promise<T | null>; serialize?: (value: T) => string },
+  functions: AsyncFunctions<T>,
   meta?: ParserMeta,
 ): Parser<T, "async">;
 /** Makes a parser from a function. `null` or a throw means that the text is invalid. */

@@ -38,8 +38,10 @@ export interface Parser<T = unknown, S extends Trait = never> {
   /** Carries types only; there is nothing here at run time. */
   readonly "~types": {
     readonly item: T;
+    // Before `value` and with `-?`, this makes TypeScript compare two parsers by what they do and
+    // not by their exact traits: one with a default is still a `Parser<T>`.
+    readonly traits: { readonly [K in S]-?: true };
     readonly value: ValueOf<T, S>;
-    readonly traits: { readonly [K in S]: true };
   };
 
   /** Parses one piece of text. Gives `null` when it is invalid, and a promise if a step is async. */

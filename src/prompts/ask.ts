@@ -41,7 +41,7 @@ async function showWidget(run: Run, arg: Arg, offered: string[]): Promise<string
     const required = isRequired(spec) || offered.length > 0;
     return multiselect({ message, options: choices, initialValues: offered, required });
   }
-  if (choices) return [await select({ message, options: choices, initialValue: first })];
+  if (choices) return [await select({ message, options: choices, initialValue: first ?? "" })];
   if (spec.kind === "boolean") {
     return [String(await confirm({ message, initialValue: first !== "false" }))];
   }

@@ -42,7 +42,7 @@ export class StandIn implements Host {
     const all = Object.entries({ PATH, TMPDIR, ...env });
     this.env = Object.fromEntries(all.filter(([, value]) => value !== undefined));
     this.folder = resolve(process.cwd(), cwd);
-    this.input = new Blob([stdin]);
+    this.input = new Blob([Buffer.from(stdin)]);
     this.answer = answers && scriptedAnswers(answers, (line) => this.print(2, line));
   }
 

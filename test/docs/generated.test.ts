@@ -82,7 +82,7 @@ test("in Markdown, authors' text stays text", async () => {
     `<p>${Bun.escapeHTML(TEXT).replaceAll("&#x27;", "'")} (deprecated: use set)</p>`,
   );
   expect(html).toContain(">app remote add ```\n.TH x\n</code>");
-  expect(html.match(/(?<=<h[12]>).*(?=<)/g)).toEqual(["app", "app remote", "app remote add"]);
+  expect(html.match(/(?<=<h[12]>)app.*(?=<)/g)).toEqual(["app", "app remote", "app remote add"]);
 });
 
 test.skipIf(!Bun.which("mandoc"))(

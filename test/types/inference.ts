@@ -187,7 +187,7 @@ const leaf = defineCommand({
         { db: "db", size: 2 },
       ],
     );
-    exactly<string>()(await spawn(["true"], { stdout: "pipe" }).stdout.text());
+    exactly<string>()(await new Response(spawn(["true"], { stdout: "pipe" }).stdout).text());
     checked++;
   },
 });
@@ -225,6 +225,9 @@ const loose: CommandDef = defineCommand(annotated);
 const functions: ParserFunctions<number> = { parse: Number, serialize: String };
 const custom: Parser<number> = createParser(functions, { typeName: "n" } satisfies ParserMeta);
 const described: Parser<number> = custom.withDefault(1).withDescription("");
+const generic = <T>(from: ParserFunctions<T>): Parser<T> => createParser(from);
+const stated = createParser<number>({ parse: async (word) => word.length, serialize: String });
+exactly<Parser<number, "async">>()(stated);
 const references: Record<string, CommandRef> = { lazily, loose, leaf };
 const german: Partial<Messages> = {
   unknownOption: (option) => `${option.trim()}?`,
@@ -241,5 +244,13 @@ async function prompting(name: string | null) {
   exactly<{ first: string }>()(await group({ first: () => text({ message: answer }) }));
 }
 
-export const unused = [whole, described, references, german, prompting, {} as BannerOptions];
+export const unused = [
+  whole,
+  generic,
+  described,
+  references,
+  german,
+  prompting,
+  {} as BannerOptions,
+];
 console.log(checked);
