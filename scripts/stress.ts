@@ -100,7 +100,7 @@ export async function stress(runs: number, seed: number): Promise<Counts> {
     missed: 0,
     wrongStatus: 0,
   });
-  const lifetime = Math.min(await trial(none()), await trial(none()));
+  const lifetime = Math.max(await trial(none()), await trial(none()));
   const counts = none();
   const random = seeded(seed);
   while (counts.runs < runs) {

@@ -1,16 +1,51 @@
-import { existsSync } from "node:fs";
+import { closeSync, existsSync, readSync } from "node:fs";
 import { CliError } from "../errors.js";
 import { lazy } from "../lazy.js";
 import type { Frame, Run } from "../lifecycle/run.js";
-import { guarded } from "./guard.js";
+import type { Host } from "../process/host.js";
+import { type Guarded, guarded } from "./guard.js";
+import type { DeferredCommand } from "./recover.js";
 
 /**
- * Tells the guard that the command has started, and then becomes the command. If the program told
- * the guard itself, a kill between the two steps would run the command twice or never. The
- * command's words are passed as arguments, so the shell does not read them.
+ * Tells the guard and the program that the command has started, and then becomes the command. If
+ * the program told the guard itself, a kill between the two steps would run the command twice or
+ * never. The command's words are passed as arguments, so the shell does not read them.
  */
-const LAUNCHER = `trap '' PIPE; echo "[$1,{\\"running\\":$$}]" 2>/dev/null >&3; trap - PIPE
-shift; exec "$@" 3>&-`;
+const LAUNCHER = `trap '' PIPE; { echo "[$1,{\\"running\\":$$}]" >&3; echo >&4; } 2>/dev/null; trap - PIPE
+shift; exec "$@" 3>&- 4>&-`;
+
+const MOST_TRIES = 3;
+
+function hasStarted(receipt: number): boolean {
+  try {
+    return readSync(receipt, new Uint8Array(1)) > 0;
+  } finally {
+    closeSync(receipt);
+  }
+}
+
+/** Runs the command, and gives its status. */
+async function launch(
+  host: Host,
+  { argv, cwd, env }: DeferredCommand,
+  entry: Guarded,
+): Promise<number> {
+  for (let tries = 1; ; tries++) {
+    const journal = entry.fd();
+    const launcher = journal === null ? [] : ["/bin/sh", "-c", LAUNCHER, "sh", `${entry.id}`];
+    const child = (host.spawn ?? Bun.spawn)([...launcher, ...argv], {
+      cwd: existsSync(cwd) ? cwd : "/",
+      env,
+      // Out of reach of a second Ctrl-C, and with its output on stderr: it is not a result.
+      detached: true,
+      stdio: journal === null ? ["ignore", 2, 2] : ["ignore", 2, 2, journal, "pipe"],
+    });
+    const receipt = child.stdio[4] ?? null;
+    const status = await child.exited;
+    // A signal to the program's whole group can catch the launcher before it has left that group.
+    if (receipt === null || hasStarted(receipt) || tries === MOST_TRIES) return status;
+  }
+}
 
 /** Runs a program when the run ends, with the folder and environment that it has now. */
 export function deferCommand(run: Run, frame: Frame, words: readonly string[]): void {
@@ -20,24 +55,11 @@ export function deferCommand(run: Run, frame: Frame, words: readonly string[]): 
     throw new TypeError("deferCommand() needs an array of strings: a program and its arguments");
   }
   const program = argv[0];
-  const env = { ...host.env };
-  const folder = host.cwd();
-  const entry = guarded({ argv, cwd: folder, env });
-
-  const launch = async () => {
-    const fd = entry.fd();
-    const launcher = fd === null ? [] : ["/bin/sh", "-c", LAUNCHER, "sh", `${entry.id}`];
-    const status = await (host.spawn ?? Bun.spawn)([...launcher, ...argv], {
-      cwd: existsSync(folder) ? folder : "/",
-      env,
-      // Out of reach of a second Ctrl-C, and with its output on stderr: it is not a result.
-      detached: true,
-      stdio: ["ignore", 2, 2, fd ?? "ignore"],
-    }).exited;
+  const command = { argv, cwd: host.cwd(), env: { ...host.env } };
+  const entry = guarded(command);
+  const action = async () => {
+    const status = await launch(host, command, entry).finally(entry.release);
     if (status !== 0) throw new CliError(lazy.output().messages().commandFailed(program, status));
   };
-  run.hold(frame, {
-    name: (m) => m.commandTask(program),
-    action: () => launch().finally(entry.release),
-  });
+  run.hold(frame, { name: (m) => m.commandTask(program), action });
 }

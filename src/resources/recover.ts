@@ -3,11 +3,18 @@ import { endProcesses, type Family, findMembers } from "./family.js";
 import { listProcesses } from "./processes.js";
 import { removeFolder } from "./remove.js";
 
+/** A program to run at the end. */
+export interface DeferredCommand {
+  readonly argv: readonly string[];
+  readonly cwd: string;
+  readonly env: Host["env"];
+}
+
 /** Something that the guard must release if the program dies. */
 export type Entry =
   | { readonly folder: string }
   | { readonly family: Family }
-  | { readonly argv: readonly string[]; readonly cwd: string; readonly env: Host["env"] }
+  | DeferredCommand
   /** A deferred command that the program had already started. */
   | { readonly running: number };
 

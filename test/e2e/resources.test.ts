@@ -133,6 +133,16 @@ test("a kill in the middle of a deferred command does not repeat it", async () =
   expect(readOr(join(cwd, "log"))).toBe("ran\n");
 });
 
+test("a deferred command whose launch was caught by a signal is launched again", async () => {
+  const before = `const real = Bun.spawn; let isCaught = false;
+    Bun.spawn = (argv, options) => argv.includes("echo") && !isCaught && (isCaught = true)
+      ? real(["sh", "-c", "kill $$"], options) : real(argv, options);`;
+  const argv = await command('run: ({ deferCommand }) => deferCommand(["echo", "ran"])', {
+    before,
+  });
+  expect(await run(argv)).toEqual({ status: 0, stdout: "", stderr: "ran\n" });
+});
+
 test("where no guard can start, ordinary cleanup still works", async () => {
   const cwd = scratch();
   const argv = await command(
