@@ -1,6 +1,6 @@
 /** What a {@link CliError} may carry besides its message. */
 export interface CliErrorOptions {
-  /** The process's exit status, from 1 to 255. Default: 1. */
+  /** The process's exit status, up to 255. Default: 1. */
   exitCode?: number | undefined;
   /** What to do next, printed under the message. */
   hint?: string | undefined;

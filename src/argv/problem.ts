@@ -13,7 +13,13 @@ export type Problem =
   | { kind: "missing"; arg: Arg }
   | { kind: "invalid"; arg: Arg; text: string | null; cause: unknown; origin: string | null }
   | { kind: "count"; arg: Arg; count: number; origin: string | null }
-  | { kind: "rule"; rule: Exclude<RuleError["rule"], "validate">; args: Arg[]; given: Arg[] }
+  | {
+      kind: "rule";
+      rule: Exclude<RuleError["rule"], "validate">;
+      args: Arg[];
+      given: Arg[];
+      values: ReadonlyMap<Arg, { readonly origin?: string | null }>;
+    }
   | { kind: "validate"; message: string }
   /** Already worded, by a config source. */
   | { kind: "error"; error: Error };

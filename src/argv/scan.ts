@@ -119,7 +119,10 @@ function readHit(scan: Scan, level: Level, { name, flag, value }: Hit): void {
   if (value !== undefined && (negated || (arg.builtin && !takesValue(arg.spec)))) {
     report(scan, { kind: "unwantedValue", arg, flag: name });
   } else if (negated || value !== undefined) {
-    if (name === "--no-color" && negated) scan.builtins["no-color"] = true;
+    // An author's own `color` or `input` switch must not take away the way to turn these off.
+    if (negated && (name === "--no-color" || name === "--no-input")) {
+      scan.builtins[name.slice(2) as Builtin] = true;
+    }
     give(scan, arg, value ?? "false");
   } else {
     readFlag(scan, level, arg, name);
@@ -152,8 +155,9 @@ function readPositional(scan: Scan, arg: Arg, word: string): undefined {
 }
 
 /** Reads any word without a dash: a subcommand, `help`, a positional, a mistake. */
-function readBareWord(scan: Scan, level: Level, word: string, arg?: Arg): string | undefined {
-  const { routes, offers } = level;
+function readBareWord(scan: Scan, level: Level, word: string): string | undefined {
+  const { routes, offers, command } = level;
+  const arg = routes.size === 0 || command.run ? nextPositional(scan, level) : undefined;
   const mayRoute = !scan.literal && !scan.lost && scan.taken === 0 && !scan.topic?.length;
   if (mayRoute && routes.has(word)) {
     scan.unnamed = undefined;
@@ -206,7 +210,7 @@ export function scanLevel(scan: Scan, level: Level): string | undefined {
     } else {
       const arg = nextPositional(scan, level);
       const isPlain = arg && level.routes.size === 0 && !scan.topic && !scan.unnamed;
-      key = isPlain ? readPositional(scan, arg, word) : readBareWord(scan, level, word, arg);
+      key = isPlain ? readPositional(scan, arg, word) : readBareWord(scan, level, word);
     }
   }
   return key;

@@ -6,20 +6,23 @@ export interface Line {
   readonly last: string | null;
   /** The quote that is still open, if any. */
   readonly quote: string;
+  /** What was not read, from the character that stopped it. */
+  readonly rest: string;
 }
 
 /**
  * Splits a line as a shell would, by spaces, quotes and backslashes. Nothing is expanded or run.
- * It stops at any of the `stops` characters that starts a word, such as `#`.
+ * It stops at any of the `stops` characters that is not quoted; for `#`, only at a word's start.
  */
 export function splitLine(line: string, stops = ""): Line {
   const words: string[] = [];
   let last = null as string | null;
   let quote = "";
-  for (let at = 0; at < line.length; at++) {
+  let at = 0;
+  for (; at < line.length; at++) {
     const char = line[at] as string;
     const next = line[at + 1] ?? "";
-    if (last === null && stops.includes(char)) break;
+    if (!quote && stops.includes(char) && (char !== "#" || last === null)) break;
     if (char === "\\" && (!quote || (quote === '"' && '"\\$`'.includes(next)))) {
       if (next !== "\n") last = (last ?? "") + next;
       at++;
@@ -33,7 +36,7 @@ export function splitLine(line: string, stops = ""): Line {
       last = null;
     }
   }
-  return { words, last, quote };
+  return { words, last, quote, rest: line.slice(at) };
 }
 
 /** All of a line's words, the last one included. */

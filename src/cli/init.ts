@@ -1,4 +1,11 @@
-import { existsSync, lstatSync, mkdirSync, realpathSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  readFileSync,
+  realpathSync,
+  writeFileSync,
+} from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { CliError, defineCommand, parseAsPath, parseAsString } from "../index.js";
 import { shellQuote } from "../output/text.js";
@@ -12,10 +19,25 @@ function ownFolder(): string {
   return folder;
 }
 
+/** Where the running kit was installed from, so that the new project does not lean on this one. */
+function ownSource(): string {
+  const [project, inside] = ownFolder().split("/node_modules/");
+  try {
+    const { dependencies, devDependencies } = JSON.parse(
+      readFileSync(`${project}/package.json`, "utf8"),
+    );
+    const source: unknown = inside && { ...devDependencies, ...dependencies }.curtaincall;
+    if (typeof source === "string") return dependencyOf(source, project);
+  } catch {
+    // There is no such project, or its tarball is gone.
+  }
+  return `file:${ownFolder()}`;
+}
+
 /** A path is made absolute, because it will be read from the new project's folder. */
-function dependencyOf(from: string): string {
+function dependencyOf(from: string, base = "."): string {
   const path = from.replace(/^file:/, "");
-  if (existsSync(path)) return `file:${resolve(path)}`;
+  if (existsSync(resolve(base, path))) return `file:${resolve(base, path)}`;
   if (/^[./]|^[^:]*\.tgz$/.test(path)) throw new Error("the path does not exist");
   return from;
 }
@@ -47,13 +69,13 @@ export default defineCommand({
       .map(dependencyOf)
       .withPlaceholder("source")
       .withDescription(
-        "Where to install curtaincall from: a tarball, a folder or a git URL, if not this copy",
+        "Where to install curtaincall from: a tarball, a folder or a git URL, if not where this copy came from",
       ),
   },
   help: { examples: ["curtaincall init my-tool"] },
   run({ args }) {
     const name = args.name ?? nameFor(args.folder);
-    const files = Object.entries(starterFiles(name, args.from ?? `file:${ownFolder()}`));
+    const files = Object.entries(starterFiles(name, args.from ?? ownSource()));
     const taken = files.filter(([path]) =>
       lstatSync(join(args.folder, path), { throwIfNoEntry: false }),
     );

@@ -53,7 +53,7 @@ export function labelOf(arg: Arg): string {
 export function envNamesOf(arg: Arg, prefix: string | undefined): readonly string[] {
   const declared = arg.spec.env ?? [];
   if (!prefix || arg.spec.positional || arg.builtin) return declared;
-  const name = arg.name.replaceAll("-", "_").replaceAll(".", "_").toUpperCase();
-  const derived = prefix.endsWith("_") ? prefix + name : `${prefix}_${name}`;
+  const name = prefix.endsWith("_") ? prefix + arg.name : `${prefix}_${arg.name}`;
+  const derived = name.replaceAll("-", "_").replaceAll(".", "_").toUpperCase();
   return declared.includes(derived) ? declared : [...declared, derived];
 }

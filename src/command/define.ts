@@ -17,7 +17,7 @@ export function defineCommand<
   ParentState = Record<never, never>,
   Names extends string = never,
 >(
-  definition: CommandDef<A, Returned, ParentArgs, ParentState, Names>,
+  definition: CommandDef<A, Returned, ParentArgs, ParentState, Names, NoInfer<Names>>,
 ): NoInfer<Command<A, Returned, ParentArgs, ParentState, Names> & Declared<A>> {
   buildModel(definition);
   return definition as never;

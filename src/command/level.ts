@@ -35,20 +35,20 @@ export interface Level extends Model {
 
 /** Whether `above` is `parent`, or a spread of it that still provides what it promises. */
 function standsFor(above: AnyCommand, parent: AnyCommand): boolean {
-  for (const key in parent.args) {
-    if (parent.args[key]?.spec.global && above.args?.[key] !== parent.args[key]) return false;
-  }
+  const globals = Object.entries(parent.args ?? {}).filter(([, { spec }]) => spec.global);
   return (
-    (above.meta.name === parent.meta?.name || above.args === (parent.args ?? null)) &&
+    globals.every(([key, parser]) => above.args?.[key] === parser) &&
     (!parent.setup || above.setup === parent.setup) &&
-    (!parent.parent || above.parent === parent.parent)
+    (!parent.parent || above.parent === parent.parent) &&
+    (globals.length > 0 || !!parent.setup || above.meta.name === parent.meta?.name)
   );
 }
 
 function checkParent({ meta, parent }: AnyCommand, above: readonly Level[]): void {
   if (!parent || above.some((level) => standsFor(level.command, parent))) return;
   const fault = `'${parent.meta?.name}' is not above this command, with its global args and setup`;
-  throw new DefinitionError(meta.name, "parent", fault);
+  const hint = above.length > 0 ? undefined : "start from the root command, not from this one";
+  throw new DefinitionError(meta.name, "parent", fault, { hint });
 }
 
 function inherit({ command, args, flags }: Level, option: Arg): void {

@@ -44,10 +44,10 @@ export type InferArgs<T> = T extends { readonly "~types"?: { args: infer Args };
     ? Values<T, Empty>
     : never;
 
-/** What `run` receives, for a handler written apart from its command. */
-export type CommandContext<A extends ArgsRecord = ArgsRecord, State = Empty> = Context<
-  Values<A, Empty>,
-  State
+/** What `run` receives, from a record of parsers or from a whole command with its state. */
+export type CommandContext<T extends ArgsRecord | AnyCommand = ArgsRecord, State = Empty> = Context<
+  InferArgs<T>,
+  T extends { readonly "~types"?: { state: infer Own }; meta: CommandMeta } ? Own : State
 >;
 
 /** Names and describes a command. */
@@ -81,7 +81,7 @@ export interface HelpConfig {
   /** Whole command lines, starting with the program's name. */
   examples?: readonly string[];
   /** Returns the whole help text, in place of the generated one. */
-  render?: (command: AnyCommand, meta: CommandMeta) => string;
+  render?(command: AnyCommand, meta: CommandMeta): string;
 }
 
 /** How arguments depend on each other. A default or a `false` does not count as given. */
@@ -136,6 +136,7 @@ export interface CommandDef<
   ParentArgs = Empty,
   ParentState = Empty,
   Names extends string = string,
+  Routes = never,
 > {
   /** The command's name and description. */
   meta: CommandMeta;
@@ -153,25 +154,25 @@ export interface CommandDef<
   help?: HelpConfig;
   /** Checks the arguments together before any hook runs. A returned message is a usage error. */
   validate?(
-    args: NoInfer<HookValues<A, ParentArgs, Names>>,
+    args: NoInfer<HookValues<A, ParentArgs, Routes>>,
   ): string | undefined | Promise<string | undefined>;
   /** Runs before `run`, and before a subcommand. What it returns is merged into `state`. */
   setup?(
-    context: NoInfer<Context<HookValues<A, ParentArgs, Names>, ParentState>>,
+    context: NoInfer<Context<HookValues<A, ParentArgs, Routes>, ParentState>>,
   ): Returned | Promise<Returned>;
   /** The command's work. It does not run when a subcommand is chosen. */
   run?(context: NoInfer<Context<Values<A, ParentArgs>, StateOf<ParentState, Returned>>>): unknown;
   /** Runs exactly once after `setup` was reached, however the run ends. */
   cleanup?(
     context: NoInfer<
-      CleanupContext<HookValues<A, ParentArgs, Names>, Partial<StateOf<ParentState, Returned>>>
+      CleanupContext<HookValues<A, ParentArgs, Routes>, Partial<StateOf<ParentState, Returned>>>
     >,
   ): unknown;
   /** Replaces the error report, after cleanup. Set `process.exitCode` to change the status. */
   onError?(
     error: unknown,
     context: NoInfer<
-      Context<HookValues<A, ParentArgs, Names>, Partial<StateOf<ParentState, Returned>>>
+      Context<HookValues<A, ParentArgs, Routes>, Partial<StateOf<ParentState, Returned>>>
     >,
   ): unknown;
 }
@@ -183,7 +184,7 @@ export interface Command<
   ParentArgs,
   ParentState,
   Names extends string,
-> extends CommandDef<A, Returned, ParentArgs, ParentState, Names> {
+> extends CommandDef<A, Returned, ParentArgs, ParentState, Names, Names> {
   /** Carries types only; there is nothing here at run time. */
   readonly "~types"?: {
     args: Values<A, ParentArgs>;

@@ -31,7 +31,13 @@ async function valuesOf(
   partial: string,
 ): Promise<Completion> {
   if (!arg || arg.spec.secret) return NOTHING;
-  const { complete, choices, kind, pathType } = arg.spec;
+  const { complete, kind, pathType, items, join } = arg.spec;
+  const separator = kind === "list" ? (join?.(["", ""]) as string) : undefined;
+  const earlier =
+    separator && partial.includes(separator)
+      ? partial.slice(0, partial.lastIndexOf(separator) + separator.length)
+      : "";
+  const choices = separator ? items?.[0]?.choices?.map((item) => earlier + item) : arg.spec.choices;
   const values =
     (await complete?.(partial)) ?? choices ?? (kind === "boolean" ? ["true", "false"] : []);
   const candidates = values.map((value) => ({ value: String(value), description: "" }));

@@ -21,8 +21,12 @@ function parseJson(text: string): unknown {
   return values.length > 1 ? values : values[0];
 }
 
-const JSONC: Format = { name: "JSON", parse: parseJson, keyEnd: /(?<=\w)(?=["']\s*:)/g };
-const YAML: Format = { name: "YAML", parse: Bun.YAML.parse, keyEnd: /(?<=\w|<<)(?=["']?:\s)/g };
+const JSONC: Format = { name: "JSON", parse: parseJson, keyEnd: /(?<=[^\s\\"':,[{])(?=["']\s*:)/g };
+const YAML: Format = {
+  name: "YAML",
+  parse: Bun.YAML.parse,
+  keyEnd: /(?<=[^\s\\"':,?[\]{}-])(?=["']?[ \t]*:\s)/g,
+};
 
 /** The formats, by file extension. */
 export const FORMATS: Readonly<Record<string, Format>> = {
@@ -107,7 +111,7 @@ function refuseDuplicates(file: string, format: Format, disguise: Disguise): voi
 }
 
 /** Reads a config file as data. Nothing in it is ever run. */
-export function parseFile(file: string): { table: Table; text: string } {
+export function parseFile(file: string): { table: Table; words: ReadonlySet<string> } {
   const format =
     FORMATS[extname(file).toLowerCase()] ??
     refuseFile(file, (m) => m.configUnknownFormat(Object.keys(FORMATS)));
@@ -125,5 +129,5 @@ export function parseFile(file: string): { table: Table; text: string } {
   const table = toTree(file, parseOrRefuse(file, format, disguise.text) ?? {}, disguise);
   if (!(table instanceof Map)) refuseFile(file, (m) => m.configNotTable);
   refuseDuplicates(file, format, disguise);
-  return { table, text };
+  return { table, words: new Set(text.match(/\d[\w:.+-]*/g)) };
 }

@@ -31,7 +31,7 @@ function namesOf({ key, name, flags }: Arg): string[] {
  * commands are not looked at, because those commands are not loaded.
  */
 export function readSections(file: string, chain: readonly Level[]): Map<Arg, Raw> {
-  const { table, text } = parseFile(file);
+  const { table, words } = parseFile(file);
   const found = new Map<Arg, Raw>();
   let warnings = 0;
   let section: Table | undefined = table;
@@ -62,7 +62,7 @@ export function readSections(file: string, chain: readonly Level[]): Map<Arg, Ra
       if (typeof target === "string") {
         if (target === chain[depth + 1]?.path.at(-1)) section = value as Table;
       } else if (value !== null) {
-        const tokens = toTokens(value, target.spec, { file, text, key: path });
+        const tokens = toTokens(value, target.spec, { file, words, key: path });
         found.set(target, { source: "config", tokens, origin: file });
       }
     }

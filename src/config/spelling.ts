@@ -17,7 +17,7 @@ export interface Disguise {
 }
 
 const SCALAR =
-  /(?<=^|[\s[,{=]|["']:)(?:[+-]?(?:0x[\da-fA-F_]+|0o[0-7_]+|0b[01_]+|(?:\d[\d_]*(?:\.[\d_]*)?|\.\d+)(?:[eE][+-]?\d+)?)|True|TRUE|False|FALSE)(?=$|[\s,\]}#]|:\s|\/[/*])(?![ \t]*=)/g;
+  /(?<=^|[\s[,{=]|["']:|\*\/)(?:[+-]?(?:0x[\da-fA-F][\da-fA-F_]*|0o[0-7][0-7_]*|0b[01][01_]*|(?:\d[\d_]*(?:\.[\d_]*)?|\.\d+)(?:[eE][+-]?\d+)?)|True|TRUE|False|FALSE)(?=$|[\s,\]}#]|:\s|\/[/*])(?![ \t]*=)/g;
 
 /** Bun's parsers keep no source text, so this is how a scalar's spelling survives them. */
 export function disguiseScalars(source: string): Disguise {

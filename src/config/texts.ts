@@ -9,8 +9,8 @@ import { Spelled } from "./spelling.js";
 /** Where a value stands. */
 export interface Place {
   readonly file: string;
-  /** The whole file. */
-  readonly text: string;
+  /** The words of the file that start with a digit, as dates do. */
+  readonly words: ReadonlySet<string>;
   readonly key: string;
 }
 
@@ -23,19 +23,24 @@ function plainForm({ text }: Spelled): string {
   return isDecimal(bare) && keepsDigits(bare, +bare) ? `${+bare}` : bare;
 }
 
-function toJson(value: unknown): string {
-  if (value instanceof Spelled) return plainForm(value);
-  if (Array.isArray(value)) return `[${value.map(toJson).join(",")}]`;
+function toJson(value: unknown, place: Place): string {
+  if (value instanceof Spelled) {
+    // `01234` is more likely a postcode than a number.
+    if (/^0\d/.test(value.text))
+      refuseFile(place.file, (m) => m.configNeedsQuotes(echo(place.key)));
+    return plainForm(value);
+  }
+  if (Array.isArray(value)) return `[${value.map((item) => toJson(item, place)).join(",")}]`;
   if (typeof value === "number") return `${value}`;
   if (!(value instanceof Map)) return JSON.stringify(value);
-  return `{${[...value].map(([key, item]) => `${JSON.stringify(key)}:${toJson(item)}`).join(",")}}`;
+  return `{${[...value].map(([key, item]) => `${JSON.stringify(key)}:${toJson(item, place)}`).join(",")}}`;
 }
 
 function toText(value: unknown, spec: Spec, place: Place): string {
   const { kind, items = [], join } = spec;
   const key = echo(place.key);
   if (typeof value === "string") return value;
-  if (kind === "json") return toJson(value);
+  if (kind === "json") return toJson(value, place);
   if (join && Array.isArray(value)) {
     return join(value.map((item, at) => toText(item, items[at] ?? (items[0] as Spec), place)));
   }
@@ -55,7 +60,12 @@ function toText(value: unknown, spec: Spec, place: Place): string {
   const text = value instanceof Spelled ? plainForm(value) : String(value);
   if (kind === "number" || kind === "count" || kind === "boolean" || kind === "date") return text;
   // For anything else the spelling matters: as text, 1.10 is not 1.1.
-  const isAsWritten = value instanceof Spelled ? value.text === text : place.text.includes(text);
+  const isText = spec.typeName === "string" || spec.choices;
+  if (value instanceof Spelled && !isText) return value.text;
+  const isAsWritten =
+    value instanceof Spelled
+      ? value.text === text
+      : typeof value !== "object" || place.words.has(text);
   return isAsWritten ? text : refuseFile(place.file, (m) => m.configNeedsQuotes(key));
 }
 

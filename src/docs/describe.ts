@@ -12,6 +12,7 @@ import {
   listingsOf,
   notesOf,
   positionalSyntaxOf,
+  typeNameOf,
   usageOf,
   valueSyntaxOf,
 } from "../output/outline.js";
@@ -33,7 +34,7 @@ function describeArg(arg: Arg, m: CoreMessages, { envPrefix }: DocsOptions): Arg
     syntax: spec.positional
       ? positionalSyntaxOf(arg)
       : flagsOf(arg).join(", ") + valueSyntaxOf(arg, m),
-    type: spec.typeName,
+    type: typeNameOf(spec),
     description: descriptionOf(arg, m),
     notes: notesOf(arg, m, envPrefix),
     group: spec.group ?? null,

@@ -51,7 +51,7 @@ export function list(spec: Spec, separator: string): Spec {
     text === "" ? [] : all(split(text, separator).map((each) => convert(spec, each)));
   const write = (values: never[]) => join(values.map((value) => spec.write(value)));
   const typeName = `${spec.choices?.join("|") ?? spec.typeName}${separator}...`;
-  return { typeName, kind: "list", items: [spec], read, write, join };
+  return { typeName, kind: "list", secret: !!spec.secret, items: [spec], read, write, join };
 }
 
 /** The parser of `3,4`. */
@@ -64,7 +64,15 @@ export function tuple(items: readonly Spec[], separator: string): Spec {
   };
   const write = (values: never[]) => join(items.map((spec, at) => spec.write(values[at] as never)));
   const typeName = items.map((spec) => spec.typeName).join(separator);
-  return { typeName, kind: "tuple", items, read, write, join };
+  return {
+    typeName,
+    kind: "tuple",
+    secret: items.some((item) => item.secret),
+    items,
+    read,
+    write,
+    join,
+  };
 }
 
 function readPairs(text: string): [string, string][] {
@@ -92,5 +100,12 @@ export function record(spec: Spec): Spec {
     andThen(convert(spec, text), (parsed) => [key, parsed]);
   const read = (text: string) => andThen(all(readPairs(text).map(readPair)), Object.fromEntries);
   const write = (record: Record<string, never>) => writePairs(spec, record);
-  return { typeName: `key=${spec.typeName}`, kind: "record", items: [spec], read, write };
+  return {
+    typeName: `key=${spec.typeName}`,
+    kind: "record",
+    secret: !!spec.secret,
+    items: [spec],
+    read,
+    write,
+  };
 }

@@ -1,6 +1,7 @@
 import { UsageError } from "../errors.js";
 import { flushStreams } from "../process/flush.js";
 import { contextOf } from "./context.js";
+import { exitStatus, type Phase } from "./ending.js";
 import { statusOf } from "./outcome.js";
 import { printFailure } from "./print.js";
 import type { Frame, Run } from "./run.js";
@@ -8,18 +9,22 @@ import type { Frame, Run } from "./run.js";
 // The parts of shutdown that a plain success skips. They are not loaded on demand: a script may
 // well have deleted `node_modules` by the time that it fails.
 
-/** Tells everything that is still going that the run is over, and waits for nested runs. */
-export function windDown(run: Run): Promise<void> | undefined {
-  const { ending, host } = run;
+/** Waits for the runs inside this one, which end as it did. */
+function endNested(run: Run): Promise<void> | undefined {
+  const { outcome } = run.ending;
+  const nested = run.host.runs.filter((each) => each.outer === run);
+  if (outcome.kind !== "success") for (const each of nested) each.end(outcome);
+  const action = () => Promise.all(nested.map((each) => each.ended));
+  return nested.length > 0 ? run.start({ action }) : undefined;
+}
+
+/** Tells everything that is still going that the run is over. It came here `from` that state. */
+export function windDown(run: Run, from: Phase): Promise<void> | undefined {
+  const { signal, outcome } = run.ending;
   if (run.displays) run.stopDisplays();
   run.abort();
-  if (ending.signal) run.waiting().setDeadline();
-  if (host.owner !== run || host.runs.length === 1) return undefined;
-  const ends = host.runs.slice(1).map((nested) => {
-    if (ending.outcome.kind !== "success") nested.end(ending.outcome);
-    return nested.ended;
-  });
-  return run.start({ action: () => Promise.all(ends) });
+  if (signal || (from === "unwinding" && outcome.kind === "error")) run.waiting().setDeadline();
+  return endNested(run);
 }
 
 /** Hands the first failure to the nearest `onError`. Returns whether that dealt with it. */
@@ -62,6 +67,14 @@ export async function report(run: Run): Promise<void> {
     while (printed < ending.failures.length) printFailure(ending.failures[printed++], run);
   };
   printFailures();
+  run.isClosed = true;
+  if (host.runs.length > 1) await endNested(run);
+  if (run.waiter && !ending.signal) {
+    await run.waiter.settle(true);
+    if (run.waiter.isOverdue) ending.chosen = exitStatus(ending, 0) || 1;
+    // Only a signal puts a deadline on a slow reader.
+    if (!ending.signal) run.waiter = void run.waiter.close();
+  }
   if (host.owner === run && (host.flush || (!ending.isClean && host.isBuffering?.()))) {
     run.start({ action: host.flush ?? flushStreams });
   }

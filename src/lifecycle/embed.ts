@@ -10,9 +10,13 @@ import { supervise } from "./shutdown.js";
 
 async function embed(work: (run: Run) => unknown): Promise<void> {
   const host = currentHost();
-  const { owner } = host;
-  const options = { ...owner?.options, envPrefix: undefined, config: undefined };
-  const run = new Run(host, options, owner);
+  const outer = host.owner?.foreground ?? host.owner;
+  if (outer?.isClosed || outer?.ending.phase === "unwinding") {
+    // A whole turn, or a loop that catches this and tries again would starve the shutdown.
+    await new Promise((resolve) => setImmediate(resolve));
+    throw reasonOf(outer.ending.outcome);
+  }
+  const run = new Run(host, { ...outer?.options, envPrefix: undefined, config: undefined }, outer);
   run.isQuiet = true;
   await supervise(run, () => work(run));
 

@@ -40,7 +40,7 @@ function decide(ending: Ending, outcome: Outcome): void {
   if (outcome.kind === "signal") ending.signal ??= outcome.signal;
 }
 
-/** The hooks returned, or threw what `thrown` stands for. After an interruption, that is moot. */
+/** The hooks returned, or threw what `thrown` stands for. After an interruption it changes nothing. */
 export function settle(ending: Ending, thrown?: Outcome): void {
   if (ending.phase !== "running") return;
   ending.phase = "settling";
@@ -50,7 +50,8 @@ export function settle(ending: Ending, thrown?: Outcome): void {
 /** Anything else happened. The first such event ends the run; later ones can only add to it. */
 export function interrupt(ending: Ending, outcome: Outcome): void {
   const { phase, outcome: first, failures } = ending;
-  const overrules = first.kind === "success" || outcome.kind === "signal";
+  const overrules =
+    first.kind === "success" || (outcome.kind === "signal" && outcome.signal !== "SIGPIPE");
   ending.isClean = false;
   if (phase === "running" || (phase === "settling" && overrules)) {
     ending.phase = "unwinding";

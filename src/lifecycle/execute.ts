@@ -18,7 +18,11 @@ type State = Frame["state"];
  */
 function mergeState(state: State, returned: unknown): State {
   if (typeof returned !== "object" || returned === null) return state;
-  if (Object.keys(state).length === 0 && returned.constructor !== Object) return returned as State;
+  // An instance of a class must stay one, or its methods would be lost.
+  if (returned.constructor !== Object)
+    return Object.keys(state).length
+      ? Object.assign(returned, { ...state, ...returned })
+      : (returned as State);
   const overwrites = Object.keys(returned).some((key) => key in state);
   return overwrites ? { ...state, ...returned } : Object.assign(state, returned);
 }

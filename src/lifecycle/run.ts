@@ -26,10 +26,12 @@ const SAME_KEY_PRESS_MS = 1000;
 export class Run {
   declare readonly host: Host;
   declare readonly options: MainOptions;
+  /** The run that this one is nested in, and ends with. */
+  declare readonly outer: Run | undefined;
   declare readonly ending: Ending;
   declare readonly frames: Frame[];
-  /** Texts that no message may show. */
-  declare readonly secrets: string[];
+  /** Each gives values that no message may show. They are asked only when there is a message. */
+  declare readonly secrets: (() => unknown)[];
   /** The built-in flags that were given, such as `--no-color`. */
   declare readonly builtins: Scan["builtins"];
   /** The chosen command, once routing is done. */
@@ -39,9 +41,11 @@ export class Run {
   /** The prompts and spinners on screen, each as the function that stops it. */
   declare displays?: Set<() => void>;
   /** Exists once something had to be waited for. */
-  declare waiter?: Waiter;
+  declare waiter?: Waiter | undefined;
   /** Lets the shutdown go on: the hooks have ended, or had their time to. */
   declare proceed?: (() => void) | undefined;
+  /** Set when nothing more may start inside this run. */
+  declare isClosed?: boolean;
   /** Leaves the first failure for the caller to report. */
   declare isQuiet?: boolean;
   /** Resolved by `onEnded`, when all is done. */
@@ -53,11 +57,13 @@ export class Run {
   declare session?: Pick<Context, "args" | "sources" | "state">;
   declare private controller?: AbortController;
   declare private signalledAt?: number;
+  declare private forwardedAt?: number;
 
   /** A run inside `outer` keeps its built-in flags and its secrets. */
   constructor(host: Host, options: MainOptions, outer?: Run) {
     this.host = host;
     this.options = options;
+    this.outer = outer;
     this.ending = newEnding();
     this.frames = [];
     this.secrets = outer?.secrets ?? [];
@@ -70,12 +76,6 @@ export class Run {
     this.controller ??= new AbortController();
     this.abort();
     return this.controller.signal;
-  }
-
-  /** Notes a value that no message may show, and returns it. */
-  hide<T>(secret: T): T {
-    if (secret && typeof secret === "string") this.secrets.push(secret);
-    return secret;
   }
 
   /** Says that there is now something to do when a signal arrives. */
@@ -134,7 +134,6 @@ export class Run {
     const { phase } = ending;
     if (phase === "ended") return;
     interrupt(ending, outcome);
-    if (outcome.kind === "signal") this.signalledAt ??= performance.now();
     if (phase === "running") {
       // Before any hook has started, there is nothing to unwind.
       const grace = this.frames.length > 0 ? (this.options.shutdown?.grace ?? 500) : 0;
@@ -145,39 +144,53 @@ export class Run {
     if ((phase === "cleaning" || phase === "reporting") && !isPipe) this.waiting().setDeadline();
     this.stopDisplays();
     this.abort();
-    if (host.owner === this) for (const run of host.runs) if (run !== this) run.end(outcome);
+    for (const run of host.runs) if (run.outer === this) run.end(outcome);
   }
 
   /** A signal arrived. A second key press skips the wait for cleanup. */
   hear(signal: Signal): void {
-    if (this.foreground && signal === "SIGINT") {
+    const now = performance.now();
+    if (signal === "SIGINT" && this.foreground) {
+      this.forwardedAt = now;
       this.foreground.hear(signal);
       return;
     }
-    const isRepeat = performance.now() - (this.signalledAt ?? Infinity) > SAME_KEY_PRESS_MS;
-    if (isRepeat && (signal === "SIGINT" || signal === "SIGTERM")) {
-      this.waiting().stopWaiting();
-      this.proceed?.();
+    if (signal === "SIGINT" && now - (this.forwardedAt ?? -Infinity) < SAME_KEY_PRESS_MS) return;
+    if (signal === "SIGINT" || signal === "SIGTERM") {
+      this.signalledAt ??= now;
+      if (now - this.signalledAt > SAME_KEY_PRESS_MS) {
+        this.waiting().stopWaiting();
+        this.proceed?.();
+      }
     }
     this.end({ kind: "signal", signal });
   }
 
   /** Ends the run with this status, and unwinds the caller. */
-  exit(code: number): never {
+  exit(status: number): never {
+    // A status that would wrap around to 0, or is no number, must not look like success.
+    const code = status === 0 ? 0 : status & 255 || 1;
     this.end({ kind: "exit", code });
     throw exitError(code);
   }
 
+  /** Whether an error only repeats how the run ended: the reason of `signal`, or an `exit`. */
+  isEcho(error: unknown): boolean {
+    const { aborted, reason } = this.controller?.signal ?? {};
+    const { name, cause } = Object(error) as Partial<Error>;
+    return (
+      isExit(error) || isExit(cause) || (!!aborted && (error === reason || name === "AbortError"))
+    );
+  }
+
   /** An error reached no `catch`: it came from a timer, a listener or a stray promise. */
   crash(error: unknown): void {
-    const { aborted, reason } = this.controller?.signal ?? {};
-    const isEcho = aborted && (error === reason || (error as Error)?.name === "AbortError");
     if (this.foreground) this.foreground.crash(error);
-    else if (!isEcho && !isExit(error)) this.end(outcomeOf(error, this.host));
+    else if (!this.isEcho(error)) this.end(outcomeOf(error, this.host));
   }
 
   /** A piece of shutdown work threw. The rest goes on. */
-  private fail(error: unknown): undefined {
+  fail(error: unknown): undefined {
     if (isExit(error)) return;
     if (this.ending.phase !== "ended") {
       interrupt(this.ending, outcomeOf(error, this.host));

@@ -24,7 +24,9 @@ export function supervise(run: Run, work: () => unknown): Promise<void> {
     run.proceed?.();
   };
   const threw = (error: unknown) => {
-    settle(run.ending, outcomeOf(error, run.host));
+    // After a signal, a hook's error is nearly always its effect: a child that died of it too.
+    if (run.ending.phase === "running") settle(run.ending, outcomeOf(error, run.host));
+    else if (!run.ending.signal && !run.isEcho(error)) run.fail(error);
     run.proceed?.();
   };
   try {
@@ -37,9 +39,11 @@ export function supervise(run: Run, work: () => unknown): Promise<void> {
 
 /** `cleaning`. */
 function cleanUp(run: Run): void {
-  run.ending.phase = "cleaning";
-  const isAlone = run.ending.isClean && !run.displays && run.host.runs.length === 1;
-  const nested = isAlone ? undefined : windDown(run);
+  const { ending } = run;
+  const from = ending.phase;
+  ending.phase = "cleaning";
+  const isAlone = ending.isClean && !run.displays && run.host.runs.length === 1;
+  const nested = isAlone ? undefined : windDown(run, from);
   if (nested) nested.then(() => release(run, run.frames.length - 1));
   else release(run, run.frames.length - 1);
 }

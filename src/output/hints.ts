@@ -43,8 +43,12 @@ function findOwner(level: Level, flag: string): string | undefined {
 /** What to tell somebody who typed a flag that the command does not have. */
 export function flagHint(
   { level, option, word }: Extract<Problem, { kind: "unknownOption" }>,
+  leaf: Level,
   m: CoreMessages,
 ): { suggestion?: string | null; hint?: string } {
+  if (leaf !== level && leaf.flags.has(option)) {
+    return { hint: m.optionOfDescendant(option, leaf.path.join(" "), leaf.path.at(-1) as string) };
+  }
   const above = level.chain.slice(0, -1).findLast(({ command }) => declares(command, option));
   if (above) {
     const next = level.path[above.path.length] as string;
@@ -63,4 +67,14 @@ export function flagHint(
   if (suggestion) return { suggestion, hint: m.didYouMean(suggestion) };
   const takesAnything = level.positionals.at(-1)?.spec.passthrough;
   return takesAnything ? { hint: m.dashedValueHint(echo(option)) } : {};
+}
+
+/** Whether a command, or one that is loaded below it, has a secret argument. */
+export function hasSecret(top: AnyCommand): boolean {
+  const commands = new Set([top]);
+  for (const { args = {}, commands: below = {} } of commands) {
+    if (Object.values(args).some(({ spec }) => spec.secret)) return true;
+    for (const ref of Object.values(below)) if (isCommand(ref)) commands.add(ref);
+  }
+  return false;
 }

@@ -1,7 +1,7 @@
 import { type Arg, type Builtin, envNamesOf } from "../command/arg.js";
 import type { Level } from "../command/level.js";
 import { listingOf } from "../command/ref.js";
-import { isRequired, type Preset, takesValue, textsOf } from "../parsers/spec.js";
+import { isRequired, type Preset, type Spec, takesValue, textsOf } from "../parsers/spec.js";
 import type { CoreMessages } from "./messages/core.js";
 import { escapeControls } from "./text.js";
 
@@ -42,9 +42,14 @@ export function flagsOf({ flags, spec }: Arg): string[] {
   return [...flags.filter((flag) => flag[1] !== "-"), ...long];
 }
 
+/** What a value is called. A list's name spells out its choices, which a secret's must not. */
+export function typeNameOf({ secret, items, typeName }: Spec): string {
+  return secret && items ? "value" : typeName;
+}
+
 /** What follows an option's flags: ` <port>`, `[=<when>]` or nothing. */
 export function valueSyntaxOf({ spec }: Arg, m: CoreMessages): string {
-  const value = `<${spec.placeholder ?? m.typeName(spec.typeName)}>`;
+  const value = `<${spec.placeholder ?? m.typeName(typeNameOf(spec))}>`;
   return takesValue(spec) ? ` ${value}` : spec.implicit ? `[=${value}]` : "";
 }
 

@@ -12,11 +12,12 @@ import {
   type UsageError,
 } from "../errors.js";
 import type { Run } from "../lifecycle/run.js";
-import { commandNames, flagHint } from "./hints.js";
+import { commandNames, flagHint, hasSecret } from "./hints.js";
 import type { CoreMessages } from "./messages/core.js";
 import { reasonFor } from "./reason.js";
+import { MASK, redact, secretsOf } from "./secrets.js";
 import { suggest } from "./suggest.js";
-import { echo, MASK, redact } from "./text.js";
+import { echo } from "./text.js";
 import { messages } from "./translate.js";
 
 /** How many problems a report shows. Only these are worth a search for suggestions. */
@@ -26,7 +27,8 @@ interface Wording {
   readonly run: Run;
   readonly m: CoreMessages;
   /** Words that must not be quoted, because they could be a secret. */
-  readonly unquotable: ReadonlySet<string>;
+  readonly unquotable: { has(word: string): boolean };
+  readonly secrets: readonly string[];
   readonly withHints: boolean;
 }
 
@@ -40,14 +42,14 @@ function create<E extends UsageError>(
 }
 
 function invalid(
-  { run, m, unquotable, withHints }: Wording,
+  { m, unquotable, secrets, withHints }: Wording,
   arg: Arg,
   { text, origin, reason }: { text: string | null; origin: string | null; reason: string },
   label = labelOf(arg),
 ): UsageError {
   const value = arg.spec.secret || text === null || unquotable.has(text) ? null : text;
   const suggestion = value && withHints ? suggest(value, arg.spec.choices ?? []) : null;
-  const shown = value && echo(redact(value, run.secrets));
+  const shown = value && echo(redact(value, secrets));
   const message = m.invalidValue(label, shown, origin && echo(origin, 400), reason);
   const facts = { key: arg.key, label, value, reason, origin, suggestion };
   return create(InvalidValueError, message, suggestion && m.didYouMean(suggestion), facts);
@@ -69,12 +71,16 @@ function missing({ run, m }: Wording, problem: Extract<Problem, { kind: "missing
   return create(MissingArgError, whole, choices, facts);
 }
 
-function broken({ m }: Wording, { rule, args, given }: Extract<Problem, { kind: "rule" }>) {
-  const labels = args.map(labelOf);
+function broken({ m }: Wording, { rule, args, given, values }: Extract<Problem, { kind: "rule" }>) {
+  const label = (arg: Arg) => {
+    const origin = values.get(arg)?.origin;
+    return origin ? m.givenBy(labelOf(arg), echo(origin, 400)) : labelOf(arg);
+  };
+  const labels = args.map(label);
   const facts = { rule, keys: args.map(({ key }) => key) };
   const wordings = {
-    conflicts: m.conflicting(given.map(labelOf)),
-    exactlyOne: given.length > 1 ? m.conflicting(given.map(labelOf)) : m.needsExactlyOne(labels),
+    conflicts: m.conflicting(given.map(label)),
+    exactlyOne: given.length > 1 ? m.conflicting(given.map(label)) : m.needsExactlyOne(labels),
     atLeastOne: m.needsAtLeastOne(labels),
     requires: m.requires(labels[0] as string, labels.slice(1)),
   };
@@ -90,11 +96,11 @@ export function unknownCommand(level: Level, word: string, m: CoreMessages): Unk
 }
 
 function toError(problem: Problem, wording: Wording): UsageError {
-  const { run, m, unquotable, withHints } = wording;
+  const { run, m, unquotable, secrets, withHints } = wording;
   switch (problem.kind) {
     case "unknownOption": {
       const { option } = problem;
-      const { suggestion = null, hint } = withHints ? flagHint(problem, m) : {};
+      const { suggestion = null, hint } = withHints ? flagHint(problem, run.leaf as Level, m) : {};
       return create(UnknownOptionError, m.unknownOption(echo(option)), hint, {
         option,
         suggestion,
@@ -103,7 +109,7 @@ function toError(problem: Problem, wording: Wording): UsageError {
     case "unknownCommand":
       return unknownCommand(problem.level, problem.word, m);
     case "unexpected": {
-      const value = unquotable.has(problem.word) ? MASK : redact(problem.word, run.secrets);
+      const value = unquotable.has(problem.word) ? MASK : redact(problem.word, secrets);
       const leaf = run.leaf as Level;
       const near = withHints ? suggest(value, commandNames(leaf)) : null;
       const message = m.unexpectedArgument(echo(value));
@@ -120,13 +126,13 @@ function toError(problem: Problem, wording: Wording): UsageError {
     case "count": {
       const text = problem.kind === "invalid" ? problem.text : null;
       const isSuspect = text !== null && unquotable.has(text);
-      const reason = reasonFor(problem, m, isSuspect ? [text, ...run.secrets] : run.secrets);
+      const reason = reasonFor(problem, m, isSuspect ? [text, ...secrets] : secrets);
       return invalid(wording, problem.arg, { text, origin: problem.origin, reason });
     }
     case "rule":
       return broken(wording, problem);
     case "validate":
-      return create(RuleError, redact(problem.message, run.secrets), null, {
+      return create(RuleError, redact(problem.message, secrets), null, {
         rule: "validate",
         keys: [],
       });
@@ -135,17 +141,43 @@ function toError(problem: Problem, wording: Wording): UsageError {
   }
 }
 
+/** The words that could be a secret which went astray, if the tree has any secret. */
+function unquotableWords({ chain, all }: Level, { problems, strays, given }: Scan): Set<string> {
+  if (problems.every(({ kind }) => kind === "missing")) return new Set();
+  const isUsed = all.some((arg) => arg.spec.secret && given.has(arg));
+  const extra = problems.flatMap((each) => (isUsed && each.kind === "unexpected" ? each.word : []));
+  return new Set(chain.some(({ command }) => hasSecret(command)) ? [...strays, ...extra] : []);
+}
+
+/** Whether a problem only follows from another one. */
+function isKnockOn(error: UsageError, { strays, problems }: Scan): boolean {
+  // Unless it is close to a command's name, the word after an unknown flag is that flag's value.
+  if (error instanceof UnknownCommandError)
+    return strays.includes(error.command) && !error.suggestion;
+  const isMisplaced = (each: Problem) =>
+    each.kind === "unknownOption" && each.option === (error as MissingArgError).label;
+  return (
+    error.code === "MISSING_ARG" && problems.length <= MOST_SHOWN && problems.some(isMisplaced)
+  );
+}
+
 /** Words a call's problems. The result is the first one, and its `issues` lists them all. */
-export function usageError(run: Run, { problems, strays }: Scan): UsageError {
-  const m = messages(run);
-  const leaf = run.leaf as Level;
-  const stray = new Set(strays);
-  const hasSecret = leaf.all.some(({ spec }) => spec.secret);
-  const unquotable = hasSecret ? stray : new Set<string>();
-  const issues = problems
-    .map((problem, at) => toError(problem, { run, m, unquotable, withHints: at < MOST_SHOWN }))
-    // Unless it is close to a command's name, the word after an unknown flag is that flag's value.
-    .filter((e) => !(e instanceof UnknownCommandError && stray.has(e.command) && !e.suggestion))
-    .flatMap((error) => error.issues);
+export function usageError(run: Run, scan: Scan): UsageError {
+  const secrets = run.secrets.length > 0 ? secretsOf(run) : [];
+  const shown = {
+    run,
+    m: messages(run),
+    unquotable: unquotableWords(run.leaf as Level, scan),
+    secrets,
+    withHints: true,
+  };
+  // Searching every further word for every secret would be slow, so those are just not quoted.
+  const unquotable = secrets.length > 0 ? { has: () => true } : shown.unquotable;
+  const unshown = { ...shown, unquotable, secrets: [], withHints: false };
+  const issues: UsageError[] = [];
+  scan.problems.forEach((problem, at) => {
+    const error = toError(problem, at < MOST_SHOWN ? shown : unshown);
+    if (!isKnockOn(error, scan)) issues.push(error);
+  });
   return Object.assign(issues[0] as UsageError, { issues });
 }

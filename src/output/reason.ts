@@ -1,7 +1,9 @@
 import type { Problem } from "../argv/problem.js";
 import type { Explain } from "../parsers/spec.js";
 import type { CoreMessages } from "./messages/core.js";
-import { echo, leaks, redact } from "./text.js";
+import { typeNameOf } from "./outline.js";
+import { leaks, redact } from "./secrets.js";
+import { echo } from "./text.js";
 
 const LONGEST_REASON = 400;
 
@@ -18,10 +20,11 @@ export function reasonFor(
     return count > max ? m.tooManyValues(max, count) : m.tooFewValues(min, count);
   }
   const cause = problem.cause as { explain?: Explain; message?: unknown } | null | undefined;
+  const general = m.expectedType(m.typeName(typeNameOf(spec)));
+  if (spec.secret && [spec, ...(spec.items ?? [])].some(({ choices }) => choices)) return general;
   if (cause?.explain) return cause.explain(m);
 
   // Somebody else wrote this message, and it may quote the value: whole, cut or changed.
-  const general = m.expectedType(m.typeName(spec.typeName));
   const said = typeof cause === "string" ? cause : cause?.message;
   if (!said || typeof said !== "string") return general;
   const hidden = spec.secret && problem.text ? [problem.text, ...secrets] : secrets;

@@ -9,7 +9,8 @@ import { usesColor } from "./color.js";
 import type { CoreMessages } from "./messages/core.js";
 import { adviceOf, usageOf } from "./outline.js";
 import { MOST_SHOWN } from "./problems.js";
-import { escapeControls, redact } from "./text.js";
+import { redact, secretsOf } from "./secrets.js";
+import { escapeControls } from "./text.js";
 import { type Theme, themeFor } from "./theme.js";
 import { messages } from "./translate.js";
 
@@ -62,7 +63,8 @@ function usageFooter(leaf: Level, m: CoreMessages, theme: Theme): string[] {
 export function report(error: unknown, run: Run): void {
   const m = messages(run);
   const theme = themeFor(2);
-  const text = (value: unknown) => safe(describe(value), run.secrets);
+  const secrets = run.secrets.length > 0 ? secretsOf(run) : [];
+  const text = (value: unknown) => safe(describe(value), secrets);
   const isUsage = error instanceof UsageError;
   const issues = isUsage ? error.issues : [error];
   const lines: string[] = [];
@@ -86,7 +88,7 @@ export function report(error: unknown, run: Run): void {
 /** Prints a warning on stderr. */
 export function warn(explain: Explain): void {
   const m = messages();
-  const text = safe(explain(m), currentRun()?.secrets ?? []);
+  const text = safe(explain(m), secretsOf(currentRun()));
   currentHost().print(2, `${themeFor(2).warning(m.warningLabel)} ${text}`);
 }
 

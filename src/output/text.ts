@@ -1,7 +1,3 @@
-/** What stands in for a secret. */
-export const MASK = "***";
-/** Hiding a shorter secret wherever it occurs would garble a message, and so give it away. */
-const SHORTEST_SECRET = 4;
 const LONGEST_ECHO = 80;
 const NAMED: Record<string, string> = { "\n": "\\n", "\r": "\\r", "\t": "\\t" };
 
@@ -29,29 +25,6 @@ export function escapeControls(text: string, keep = ""): string {
 /** Text that came from outside, made short and safe enough to quote in a message. */
 export function echo(text: string, limit = LONGEST_ECHO): string {
   return escapeControls(text.length > limit ? `${text.slice(0, limit).toWellFormed()}…` : text);
-}
-
-/** Hides each secret, also where it appears escaped for JSON or a URL. */
-export function redact(text: string, secrets: readonly string[]): string {
-  let result = text;
-  for (const secret of secrets.toSorted((a, b) => b.length - a.length)) {
-    if (secret.length < SHORTEST_SECRET) continue;
-    const encoded = encodeURIComponent(secret.toWellFormed());
-    for (const form of [secret, JSON.stringify(secret).slice(1, -1), encoded]) {
-      result = result.replaceAll(form, MASK);
-    }
-  }
-  return result;
-}
-
-/** Whether the text shows a recognisable piece of the secret, in any letter case. */
-export function leaks(text: string, secret: string): boolean {
-  const [haystack, needle] = [text.toLowerCase(), secret.toLowerCase()];
-  if (needle.length < SHORTEST_SECRET) return haystack.split(/[\s'"`:,]+/).includes(needle);
-  for (let at = 0; at + SHORTEST_SECRET <= haystack.length; at++) {
-    if (needle.includes(haystack.slice(at, at + SHORTEST_SECRET))) return true;
-  }
-  return false;
 }
 
 /** A word as a POSIX shell needs it. Control characters use `$'…'`, to keep them off the screen. */

@@ -17,7 +17,8 @@ export function valueOfPreset({ value }: Preset): unknown {
 export function textsOf(preset: Preset | undefined): string[] | undefined {
   if (!preset?.shown) return undefined;
   const { value, spec } = preset.shown;
-  return ((spec.variadic ? value : [value]) as never[]).map((each) => spec.write(each));
+  const texts = ((spec.variadic ? value : [value]) as never[]).map((each) => spec.write(each));
+  return texts.includes("[object Object]") ? undefined : texts;
 }
 
 /** Everything that a chain has said about one argument. The rest of the kit reads only this. */

@@ -37,7 +37,7 @@ export function parseAsEnum<const T extends string>(choices: readonly T[]): Pars
 export const parseAsUrl: Parser<URL> = parser({
   typeName: "url",
   read: (text) =>
-    URL.canParse(text) && !/^(?!tel:|sms:)[^:/]+:\d+(\/|$)/i.test(text)
+    URL.canParse(text) && !/^(?!tel:|sms:|urn:)[^:/]+:\d+([/?#]|$)/i.test(text)
       ? new URL(text)
       : refuse((m) => m.expectedUrl),
   write: String,

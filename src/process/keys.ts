@@ -9,14 +9,15 @@ export type Keyboard = typeof process.stdin & { [OUR_PROMPT]?: boolean };
 /**
  * Whether a prompt or spinner imported straight from `@clack/prompts` has the keyboard. Other
  * readers, such as an author's own readline, keep their meaning of Ctrl-C. Both marks survive
- * bundling: a method's name, and the event that only a running spinner listens for.
+ * bundling: a method's name, and the one listener that a running spinner gives to two events.
  */
 function isClackReading(stdin: Keyboard): boolean {
   if (stdin[OUR_PROMPT]) return false;
   const listeners = stdin.listeners("keypress");
+  const stray: unknown[] = process.listeners("unhandledRejection");
   return (
     listeners.some(({ name }) => name === "bound onKeypress") ||
-    (process.listenerCount("uncaughtExceptionMonitor") > 0 && stdin.isRaw)
+    process.listeners("uncaughtExceptionMonitor").some((it) => stray.includes(it))
   );
 }
 

@@ -26,11 +26,11 @@ function loadLibc(): Libc | undefined {
   return libc;
 }
 
-/** Whether the other end of a descriptor is gone. Without the C library, it is taken to be. */
-export function isHungUp(fd: number): boolean {
+/** Whether the other end of a descriptor is gone. Without the C library, the answer is `guess`. */
+export function isHungUp(fd: number, guess = true): boolean {
   // struct pollfd: the descriptor, then the events asked for and those that came, 16 bits each.
   const request = new Int32Array([fd, POLLOUT]);
-  if (!loadLibc()?.poll(request, 1, 0)) return !libc;
+  if (!loadLibc()?.poll(request, 1, 0)) return !libc && guess;
   return (((request[1] as number) >> 16) & POLLERR_OR_POLLHUP) !== 0;
 }
 

@@ -2,9 +2,10 @@ import type { Problem } from "../argv/problem.js";
 import type { Arg } from "../command/arg.js";
 import type { Run } from "../lifecycle/run.js";
 import { reasonFor } from "../output/reason.js";
+import { secretsOf } from "../output/secrets.js";
 import { messages } from "../output/translate.js";
 import { isRequired, textsOf, valueOfPreset } from "../parsers/spec.js";
-import type { Resolved, Values } from "../resolve/types.js";
+import type { Resolved } from "../resolve/types.js";
 import { parseValue } from "../resolve/value.js";
 import { log } from "./displays.js";
 import { pathsStartingWith } from "./paths.js";
@@ -22,7 +23,12 @@ async function offerOf({ spec }: Arg): Promise<Offer | undefined> {
   if (!spec.fallback) return undefined;
   const value = await valueOfPreset(spec.fallback);
   const values = (spec.variadic ? value : [value]) as never[];
-  return { value, texts: textsOf(spec.fallback) ?? values.map((each) => spec.write(each)) };
+  return {
+    value,
+    texts:
+      textsOf(spec.fallback) ??
+      values.map((each) => spec.write(each)).filter((text) => text !== "[object Object]"),
+  };
 }
 
 /** What was typed comes first, so that a path that does not exist yet can be given. */
@@ -74,40 +80,32 @@ async function showWidget(run: Run, arg: Arg, offered: string[]): Promise<string
   return answer === "" || answer === undefined ? [] : [String(answer)];
 }
 
-async function askUntilValid(run: Run, arg: Arg): Promise<Resolved> {
+/** Asks for an argument until the answer is valid. */
+export async function ask(run: Run, arg: Arg): Promise<Resolved> {
   const m = messages(run);
   const offer = await offerOf(arg);
+  const parse = (tokens: string[], problems: Problem[]) =>
+    parseValue(arg, { source: "prompt", tokens, origin: null }, problems);
   for (;;) {
     const tokens = await showWidget(run, arg, offer?.texts ?? []);
-    if (arg.spec.secret) for (const token of tokens) run.hide(token);
+    if (arg.spec.secret) run.secrets.push(() => tokens);
     if (tokens.length === 0 && offer) {
-      return { value: offer.value, source: "prompt", tokens: offer.texts };
+      // After `map`, the default's text may read back as another value.
+      const again = offer.texts.length > 0 && (await parse(offer.texts, []));
+      const isTypeable = Bun.deepEquals(again, offer.value);
+      return { value: offer.value, source: "prompt", tokens: isTypeable ? offer.texts : [] };
     }
     if (tokens.length === 0 && isRequired(arg.spec)) {
       log.warn(m.answerRequired);
       continue;
     }
     const problems: Problem[] = [];
-    const value = await parseValue(arg, { source: "prompt", tokens, origin: null }, problems);
+    const value = await parse(tokens, problems);
     if (problems.length === 0) return { value, source: "prompt", tokens };
     for (const problem of problems) {
       if (problem.kind === "invalid" || problem.kind === "count") {
-        log.warn(reasonFor(problem, m, run.secrets));
+        log.warn(reasonFor(problem, m, secretsOf(run)));
       }
     }
-  }
-}
-
-/** Asks for each argument in turn. `onAnswer` may give later ones a value, which are then skipped. */
-export async function ask(
-  run: Run,
-  questions: readonly Arg[],
-  values: Values,
-  onAnswer: () => void,
-): Promise<void> {
-  for (const arg of questions) {
-    if (values.has(arg)) continue;
-    values.set(arg, await askUntilValid(run, arg));
-    onAnswer();
   }
 }

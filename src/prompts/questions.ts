@@ -19,7 +19,7 @@ export function multiline(options: clack.MultiLineOptions): Promise<string> {
 /** Asks for text that is masked, and hidden in error reports. Cancelling throws `CancelledError`. */
 export async function password(options: clack.PasswordOptions): Promise<string> {
   const answer = (await question(clack.password, options)) ?? "";
-  currentRun()?.hide(answer);
+  currentRun()?.secrets.push(() => answer);
   return answer;
 }
 

@@ -4,6 +4,7 @@ import { type Arg, envNamesOf, labelOf } from "../command/arg.js";
 import type { Level } from "../command/level.js";
 import { spellingsOf } from "../command/spellings.js";
 import type { Run } from "../lifecycle/run.js";
+import { redact, secretsOf } from "../output/secrets.js";
 import { shellQuote } from "../output/text.js";
 import { messages } from "../output/translate.js";
 import { textsOf } from "../parsers/spec.js";
@@ -50,7 +51,7 @@ export function printRepeat(run: Run, leaf: Level, values: Values): void {
     }
   }
   if (run.builtins.config) words.push(`--config=${run.builtins.config}`);
-  // An empty list has no flag to say it with.
+  // An empty list, or a default that cannot be typed, has no flag to say it with.
   if ([...values.values()].some(({ source, tokens }) => source === "prompt" && !tokens?.length)) {
     words.push("--no-input");
   }
@@ -77,9 +78,10 @@ export function printRepeat(run: Run, leaf: Level, values: Values): void {
   }
 
   const m = messages(run);
+  const secrets = secretsOf(run);
   const lines = [
     m.repeatCommand,
-    `  ${[...program, ...words, ...positionals].map(shellQuote).join(" ")}`,
+    `  ${[...program, ...words, ...positionals].map((word) => shellQuote(redact(word, secrets))).join(" ")}`,
   ];
   const ways = leftOut.map((arg) => envNamesOf(arg, run.options.envPrefix)[0] ?? labelOf(arg));
   if (ways.length > 0) lines.push(m.secretsLeftOut(ways));

@@ -53,6 +53,7 @@ function createSpinner(options: clack.SpinnerOptions, prefix = () => ""): clack.
     finish(stderrColors.red(clack.S_STEP_CANCEL), last);
   };
   const interrupt = () => {
+    if (!release) return;
     cancel(options.cancelMessage ?? messages().progressStopped);
     options.onCancel?.();
   };
@@ -66,7 +67,8 @@ function createSpinner(options: clack.SpinnerOptions, prefix = () => ""): clack.
     const undisplay = run?.display(() => {
       const { outcome, signal } = run.ending;
       if (signal) interrupt();
-      else if (outcome.kind === "error") error(options.errorMessage ?? messages().progressFailed);
+      else if (outcome.kind === "error" || (outcome.kind === "exit" && outcome.code))
+        error(options.errorMessage ?? messages().progressFailed);
       else stop(animates ? text : "");
     });
     let tick = 0;
@@ -77,7 +79,8 @@ function createSpinner(options: clack.SpinnerOptions, prefix = () => ""): clack.
     signal?.addEventListener("abort", interrupt);
     release = () => {
       clearInterval(timer);
-      undisplay?.();
+      // A signal that came during synchronous work must still find its listener.
+      if (undisplay) setImmediate(undisplay);
       process.off("exit", onExit);
       signal?.removeEventListener("abort", interrupt);
     };

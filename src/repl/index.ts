@@ -1,9 +1,10 @@
 import { splitLine, wordsOf } from "../argv/split.js";
 import type { Level } from "../command/level.js";
 import type { AnyCommand } from "../command/types.js";
-import { CliError, defineCommand, UsageError } from "../index.js";
+import { CancelledError, CliError, defineCommand, UsageError } from "../index.js";
 import { exitStatus } from "../lifecycle/ending.js";
 import { execute } from "../lifecycle/execute.js";
+import { SIGNAL_STATUS } from "../lifecycle/outcome.js";
 import { type Frame, Run } from "../lifecycle/run.js";
 import { supervise } from "../lifecycle/shutdown.js";
 import { replMessages } from "../output/messages/extras.js";
@@ -62,9 +63,11 @@ const repl: AnyCommand = defineCommand({
     for await (const line of isTyped ? typedLines(run, root, prompt) : pipedLines(run)) {
       const split = splitLine(line, "#");
       const words = wordsOf(split);
-      if (signal.aborted || (words.length === 1 && words[0] === "exit")) return;
+      if (signal.aborted || (words[0] === "exit" && !root.routes.has("exit"))) return;
       if (words.length > 0) status = await runLine(run, command.root, words, split.quote);
       if (signal.aborted) return;
+      // Ctrl-C during a piped script is meant for the script.
+      if (!isTyped && status === SIGNAL_STATUS.SIGINT) throw new CancelledError();
     }
     // As with a shell script, piped lines end with the last one's status.
     if (!isTyped && status) host.exitCode = status;

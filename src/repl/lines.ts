@@ -52,7 +52,13 @@ export async function* typedLines(run: Run, root: Level, prompt: string): AsyncG
       },
     });
     const lines: string[] = [];
-    const closed = new Promise((resolve) => reader.once("close", resolve));
+    let isPaused = false;
+    const pause = () => {
+      isPaused = true;
+      reader.close();
+    };
+    // Any other close is Ctrl-D, or the end of the run.
+    const isOver = new Promise((resolve) => reader.once("close", () => resolve(!isPaused)));
     const undisplay = run.display(() => reader.close());
     reader.on("history", (entries) => {
       history = entries;
@@ -62,23 +68,22 @@ export async function* typedLines(run: Run, root: Level, prompt: string): AsyncG
       if (lines.push(line) > 1) return;
       queueMicrotask(() => {
         unfinished = reader.line;
-        reader.close();
+        pause();
       });
     });
     reader.on("SIGINT", () => {
       reader.write(null, { ctrl: true, name: "e" });
       process.stderr.write("^C");
-      lines.push("");
-      reader.close();
+      pause();
       process.stderr.write("\n");
     });
     reader.prompt();
     reader.write(unfinished);
     unfinished = "";
-    await closed;
+    const isLast = await isOver;
     undisplay();
-    if (lines.length === 0) break;
     yield* lines;
+    if (isLast) break;
   }
   process.stderr.write("\n");
 }

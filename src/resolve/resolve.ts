@@ -34,14 +34,19 @@ async function readConfig(pass: Pass): Promise<Values> {
 }
 
 /** The first of flag, variable and file. A secret is noted from all three, used or not. */
-function firstSource({ run, files }: Pass, arg: Arg, flag: Raw | undefined): Raw | undefined {
+function firstSource(
+  { run, files, values }: Pass,
+  arg: Arg,
+  flag: Raw | undefined,
+): Raw | undefined {
   const found = [flag];
   for (const origin of envNamesOf(arg, run.options.envPrefix)) {
     const text = run.host.env[origin];
     if (text && typeof text === "string") found.push({ source: "env", tokens: [text], origin });
   }
   found.push(files?.get(arg));
-  if (arg.spec.secret) for (const text of found.flatMap((raw) => raw?.tokens)) run.hide(text);
+  if (arg.spec.secret)
+    run.secrets.push(() => [found.map((raw) => raw?.tokens), values.get(arg)?.value]);
   return found.find(Boolean);
 }
 
@@ -54,9 +59,8 @@ function resolveArg(pass: Pass, arg: Arg): Resolved | undefined {
   if (spec.env || spec.secret || run.options.envPrefix || pass.files)
     raw = firstSource(pass, arg, raw);
   if (raw ? spec.deprecated : spec.prompt || isRequired(spec)) pass.needsReview = true;
-  if (raw)
-    return { value: parseValue(arg, raw, scan.problems), source: raw.source, tokens: raw.tokens };
-  return pass.needsReview || scan.problems.length > 0 ? undefined : defaultOf(run, arg);
+  if (raw) return { value: parseValue(arg, raw, scan.problems), ...raw };
+  return pass.needsReview || scan.problems.length > 0 ? undefined : defaultOf(arg);
 }
 
 function resolveFrom(pass: Pass, at: number): Values | Promise<Values> {

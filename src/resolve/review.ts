@@ -5,7 +5,7 @@ import { lazy } from "../lazy.js";
 import type { Run } from "../lifecycle/run.js";
 import { isRequired } from "../parsers/spec.js";
 import { whyNotInteractive } from "../process/interactive.js";
-import { applyImplied, checkRules } from "./rules.js";
+import { applyImplied, checkRules, isRuledOut } from "./rules.js";
 import type { Values } from "./types.js";
 import { defaultOf, inputsOf } from "./values.js";
 
@@ -56,15 +56,19 @@ async function complete(
     if (arg.spec.deprecated && tokens) lazy.output().warnDeprecated(arg, arg.spec);
   }
 
-  const asker = questions.length > 0 ? await import("../prompts/ask.js") : undefined;
-  if (asker) {
-    await asker.ask(run, questions, values, () => applyImplied(chain, values));
-    checkRules(chain, values, [], scan.problems);
-    stopOnProblems(run, scan);
+  let asker: typeof import("../prompts/ask.js") | undefined;
+  for (const arg of questions) {
+    // An earlier answer may have implied this one, or ruled out all but its default.
+    if (values.has(arg) || (arg.spec.fallback && isRuledOut(chain, values, arg))) continue;
+    asker ??= await import("../prompts/ask.js");
+    values.set(arg, await asker.ask(run, arg));
+    applyImplied(chain, values);
   }
+  if (questions.length > 0) checkRules(chain, values, [], scan.problems);
+  stopOnProblems(run, scan);
   for (const arg of leaf.all) {
     if (values.has(arg)) continue;
-    const { value, source } = defaultOf(run, arg);
+    const { value, source } = defaultOf(arg);
     values.set(arg, { value: await value, source });
   }
   for (const level of chain) {

@@ -1,5 +1,5 @@
 import type { Problem } from "../argv/problem.js";
-import type { Arg } from "../command/arg.js";
+import { type Arg, labelOf } from "../command/arg.js";
 import type { Level } from "../command/level.js";
 import type { AnyCommand, Rules } from "../command/types.js";
 import { DefinitionError } from "../errors.js";
@@ -17,7 +17,12 @@ function argFor({ args, inherited }: Level, key: string): Arg {
 /** `--no-json` is how a user takes back a config file's `json: true`, so `false` is not given. */
 function isGiven(values: Values, arg: Arg): boolean {
   const { source, value } = values.get(arg) ?? {};
-  return Boolean(source) && source !== "default" && value !== false;
+  return (
+    Boolean(source) &&
+    source !== "default" &&
+    value !== false &&
+    !(arg.spec.kind === "count" && value === 0)
+  );
 }
 
 /** Gives arguments that have no value yet the ones that `implies` states, following chains. */
@@ -28,11 +33,23 @@ export function applyImplied(chain: readonly Level[], values: Values): void {
       if (!isGiven(values, argFor(level, key))) continue;
       for (const [target, value] of Object.entries(implied)) {
         const arg = argFor(level, target);
-        if (value !== undefined && !values.has(arg)) values.set(arg, { value, source: "implied" });
+        if (value !== undefined && !values.has(arg))
+          values.set(arg, { value, source: "implied", origin: labelOf(argFor(level, key)) });
       }
     }
   }
   if (values.size > before) applyImplied(chain, values);
+}
+
+/** Whether giving this argument would break a rule, because a rival has been given. */
+export function isRuledOut(chain: readonly Level[], values: Values, arg: Arg): boolean {
+  return chain.some((level) => {
+    const { conflicts = [], exactlyOne = [] } = rulesOf(level);
+    const lists = [...conflicts, ...exactlyOne].map((keys) =>
+      keys.map((key) => argFor(level, key)),
+    );
+    return lists.some((args) => args.includes(arg) && args.some((each) => isGiven(values, each)));
+  });
 }
 
 /** Reports broken rules. One that an answer to the `questions` could still meet is not broken. */
@@ -42,7 +59,10 @@ export function checkRules(
   questions: readonly Arg[],
   problems: Problem[],
 ): void {
-  const mayBeGiven = (arg: Arg) => isGiven(values, arg) || questions.includes(arg);
+  // A subcommand's name stands where its ancestors' positionals would.
+  const isExcused = (arg: Arg) => arg.spec.positional && !chain.at(-1)?.args.includes(arg);
+  const mayBeGiven = (arg: Arg) =>
+    isGiven(values, arg) || questions.includes(arg) || isExcused(arg);
   for (const level of chain) {
     const rules = rulesOf(level);
     for (const rule of ["conflicts", "exactlyOne", "atLeastOne"] as const) {
@@ -51,14 +71,20 @@ export function checkRules(
         const given = args.filter((arg) => isGiven(values, arg));
         const tooMany = rule !== "atLeastOne" && given.length > 1;
         const tooFew = rule !== "conflicts" && !args.some(mayBeGiven);
-        if (tooMany || tooFew) problems.push({ kind: "rule", rule, args, given });
+        if (tooMany || tooFew) problems.push({ kind: "rule", rule, args, given, values });
       }
     }
     for (const [key, needed = []] of Object.entries(rules.requires ?? {})) {
       const arg = argFor(level, key);
       const absent = needed.map((each) => argFor(level, each)).filter((each) => !mayBeGiven(each));
       if (isGiven(values, arg) && absent.length > 0) {
-        problems.push({ kind: "rule", rule: "requires", args: [arg, ...absent], given: [arg] });
+        problems.push({
+          kind: "rule",
+          rule: "requires",
+          args: [arg, ...absent],
+          given: [arg],
+          values,
+        });
       }
     }
   }
@@ -67,6 +93,10 @@ export function checkRules(
 /** Throws `DefinitionError` if a rule names a key that the command does not have. */
 export function checkRuleKeys(command: AnyCommand): void {
   const { requires = {}, implies = {}, ...lists } = command.rules as Rules;
+  for (const name of Object.keys(lists)) {
+    if (["conflicts", "exactlyOne", "atLeastOne"].includes(name)) continue;
+    throw new DefinitionError(command.meta.name, name, "there is no such rule");
+  }
   const known = new Set(Object.keys(command.args ?? {}));
   for (let above = command.parent; above; above = above.parent) {
     for (const [key, { spec }] of Object.entries(above.args ?? {})) if (spec.global) known.add(key);

@@ -18,6 +18,8 @@ export interface Raw {
 export interface Resolved {
   readonly value: unknown;
   readonly source: Source | null;
+  /** The variable, file or implying flag that it came from. */
+  readonly origin?: string | null;
   /** The text that it was parsed from, if any. */
   readonly tokens?: readonly Token[] | undefined;
 }

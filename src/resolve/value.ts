@@ -13,8 +13,10 @@ function convertToken(spec: Spec, token: Token): unknown {
 function withoutRepeats(spec: Spec, values: unknown[]): unknown[] {
   const seen = new Set<unknown>();
   return values.filter((value) => {
-    const isWritable = value instanceof URL || (typeof value === "object" && spec.write !== String);
-    const identity = isWritable ? spec.write(value as never) : value;
+    const isWritable = typeof value === "object" && spec.write !== String;
+    const identity = isWritable
+      ? spec.write(value as never)
+      : ((value as Date)?.toJSON?.() ?? value);
     return !seen.has(identity) && seen.add(identity);
   });
 }
@@ -61,7 +63,7 @@ async function gather(arg: Arg, raw: Raw, problems: Problem[]): Promise<unknown>
     const merged = Object.fromEntries(parts.flatMap((part) => Object.entries(part as object)));
     return attempt(arg, raw, problems, null, () => finish(spec, merged));
   }
-  const { min = spec.positional && spec.required !== false ? 1 : 0, max = Infinity } = variadic;
+  const { min = (spec.required ?? spec.positional) ? 1 : 0, max = Infinity } = variadic;
   const values = variadic.unique ? withoutRepeats(spec, parts) : parts;
   if (values.length >= min && values.length <= max) return values;
   return void problems.push({ kind: "count", arg, count: values.length, origin });

@@ -1,14 +1,12 @@
 import type { Arg } from "../command/arg.js";
 import type { Level } from "../command/level.js";
-import type { Run } from "../lifecycle/run.js";
-import { andThen, valueOfPreset } from "../parsers/spec.js";
+import { valueOfPreset } from "../parsers/spec.js";
 import type { Inputs, Resolved, Values } from "./types.js";
 
 /** What an argument is when no source gives it a value. That may still be a promise. */
-export function defaultOf(run: Run, { spec }: Arg): Resolved {
-  if (!spec.fallback) return { value: spec.variadic ? [] : null, source: null };
-  const value = valueOfPreset(spec.fallback);
-  return { value: spec.secret ? andThen(value, (it) => run.hide(it)) : value, source: "default" };
+export function defaultOf({ spec }: Arg): Resolved {
+  if (spec.fallback) return { value: valueOfPreset(spec.fallback), source: "default" };
+  return { value: spec.variadic ? [] : null, source: null };
 }
 
 /** What one command's hooks are told: its own arguments, and its ancestors' global ones. */

@@ -1,9 +1,11 @@
-import { closeSync, openSync } from "node:fs";
+import { closeSync, existsSync, openSync } from "node:fs";
 import type { Spawn, Subprocess } from "bun";
+import { CliError } from "../errors.js";
+import { lazy } from "../lazy.js";
 import type { Frame, Run } from "../lifecycle/run.js";
 import { endProcesses, type Family, findMembers } from "./family.js";
 import { guarded } from "./guard.js";
-import { listProcesses } from "./processes.js";
+import { listProcesses, type ProcessInfo } from "./processes.js";
 
 type Options = Spawn.SpawnOptions<Spawn.Writable, Spawn.Readable, Spawn.Readable>;
 
@@ -14,6 +16,24 @@ function hasControllingTerminal(): boolean {
   } catch {
     return false;
   }
+}
+
+function hasGroup(leader: number): boolean {
+  try {
+    return process.kill(-leader, 0);
+  } catch {
+    return false;
+  }
+}
+
+let recent: { readonly at: number; readonly processes: ProcessInfo[] } | undefined;
+
+/** A list taken since the last child exited, so that a thousand finished children share one. */
+function recentProcesses(): ProcessInfo[] {
+  if (!recent || performance.now() - recent.at > 100) {
+    recent = { at: performance.now(), processes: listProcesses() };
+  }
+  return recent.processes;
 }
 
 /** Reads or sets the terminal's modes, which an editor that is killed cannot put back. */
@@ -30,6 +50,9 @@ export function spawn(
   options: Options = {},
 ): Subprocess {
   const { host } = run;
+  // Bun's own error would blame the program.
+  if (options.cwd && !existsSync(options.cwd))
+    throw new CliError(lazy.output().messages().noSuchFolder(options.cwd));
   const id = crypto.getRandomValues(new Uint8Array(12)).toHex();
   const family: Family = { mark: `CURTAINCALL_CHILD_${id}`, known: {} };
   const isInteractive = (options.stdio?.[0] ?? options.stdin) === "inherit" && host.isTerminal(0);
@@ -38,13 +61,13 @@ export function spawn(
   let child: Subprocess;
   try {
     child = (host.spawn ?? Bun.spawn)([...argv], {
-      cwd: host.cwd(),
-      stdout: "inherit",
-      stderr: "inherit",
       // A session of its own catches even descendants that clear their environment. But it would
       // cut the child off from a terminal, where editors and password prompts need /dev/tty.
       detached: process.platform !== "win32" && !hasControllingTerminal(),
       ...options,
+      cwd: options.cwd ?? host.cwd(),
+      stdout: options.stdout === undefined ? "inherit" : options.stdout,
+      stderr: options.stderr === undefined ? "inherit" : options.stderr,
       env: { ...(options.env ?? host.env), [family.mark]: "1" },
     });
   } catch (error) {
@@ -63,14 +86,17 @@ export function spawn(
   // From now on the child's pid may be given to a stranger, so only survivors are remembered.
   child.exited.then(() => {
     isRunning = false;
-    find();
+    recent = undefined;
+    if (hasGroup(child.pid)) find();
     family.leader = undefined;
     entry.update({ family });
   });
 
   const action = async () => {
     const wasRunning = isRunning;
-    await endProcesses(find, () => run.waiting().isOverdue);
+    if (isRunning || findMembers(family, recentProcesses()).length > 0) {
+      await endProcesses(find, () => run.waiting().isOverdue);
+    }
     if (modes && (wasRunning || child.signalCode)) stty(modes);
     await entry.release();
   };

@@ -3,6 +3,7 @@ import { CliError } from "../errors.js";
 import { lazy } from "../lazy.js";
 import type { Frame, Run } from "../lifecycle/run.js";
 import type { Host } from "../process/host.js";
+import { isHungUp } from "../process/libc.js";
 import { type Guarded, guarded } from "./guard.js";
 import type { DeferredCommand } from "./recover.js";
 
@@ -30,15 +31,20 @@ async function launch(
   { argv, cwd, env }: DeferredCommand,
   entry: Guarded,
 ): Promise<number> {
+  // Dash drops variables such as INPUT_MY-KEY. With -p, bash takes no code from the environment.
+  const shell = existsSync("/bin/bash") ? ["/bin/bash", "-p"] : ["/bin/sh"];
+  // Writing to a reader that has left would kill the command half-way.
+  const output = !host.spawn && isHungUp(2, false) ? "ignore" : 2;
   for (let tries = 1; ; tries++) {
     const journal = entry.fd();
-    const launcher = journal === null ? [] : ["/bin/sh", "-c", LAUNCHER, "sh", `${entry.id}`];
+    const launcher = journal === null ? [] : [...shell, "-c", LAUNCHER, "sh", `${entry.id}`];
     const child = (host.spawn ?? Bun.spawn)([...launcher, ...argv], {
       cwd: existsSync(cwd) ? cwd : "/",
       env,
       // Out of reach of a second Ctrl-C, and with its output on stderr: it is not a result.
       detached: true,
-      stdio: journal === null ? ["ignore", 2, 2] : ["ignore", 2, 2, journal, "pipe"],
+      stdio:
+        journal === null ? ["ignore", output, output] : ["ignore", output, output, journal, "pipe"],
     });
     const receipt = child.stdio[4] ?? null;
     const status = await child.exited;

@@ -53,7 +53,11 @@ async function recover(journal: string, tools: Tools): Promise<void> {
         const find = () => tools.findMembers(entry.family, tools.listProcesses());
         await tools.endProcesses(find, () => false);
       } else if ("argv" in entry) {
-        const { argv, env } = entry;
+        // Unmarked, or a program above the dead one would end this command as its own descendant.
+        const { argv } = entry;
+        const env = Object.fromEntries(
+          Object.entries(entry.env).filter(([name]) => !name.startsWith("CURTAINCALL_CHILD_")),
+        );
         const cwd = process.getBuiltinModule("node:fs").existsSync(entry.cwd) ? entry.cwd : "/";
         await waitFor(
           Bun.spawn([...argv], { cwd, env, stdio: ["ignore", "ignore", "ignore"] }).pid,

@@ -1,4 +1,4 @@
-import { CliError } from "../errors.js";
+import { CliError, parseAsBoolean } from "../index.js";
 
 /** Scripted answers: in order, or by the text of their question. */
 export type Answers = readonly unknown[] | Readonly<Record<string, unknown>>;
@@ -21,6 +21,14 @@ async function complaintAbout(answer: unknown, { validate }: Prompt): Promise<un
   return schema ? (await schema.validate(answer)).issues?.[0]?.message : validator?.(answer);
 }
 
+/** What the widget would give for this answer: a boolean from `confirm`, and text from `text`. */
+function asTyped(answer: unknown, prompt: Prompt): unknown {
+  if (answer instanceof Error || prompt.options) return answer;
+  if (!("active" in prompt)) return answer instanceof Date ? answer : String(answer);
+  const choice = parseAsBoolean.parse(String(answer).replace(/^y$/i, "yes").replace(/^n$/i, "no"));
+  return choice ?? new CliError(`the scripted answer to "${prompt.message}" is not yes or no`);
+}
+
 /** Answers prompts from a script, and checks each answer as the widget would a typed one. */
 export function scriptedAnswers(
   answers: Answers,
@@ -34,7 +42,7 @@ export function scriptedAnswers(
       if (queue ? queue.length === 0 : !byQuestion.has(message)) {
         throw new CliError(`no scripted answer is left for "${message}"`);
       }
-      const answer: unknown = queue ? queue.shift() : byQuestion.get(message);
+      const answer = asTyped(queue ? queue.shift() : byQuestion.get(message), prompt);
       byQuestion.delete(message);
       if (answer instanceof Error) throw answer;
       const isOffered = (value: unknown) =>

@@ -28,23 +28,36 @@ export interface Finding {
   error: unknown;
 }
 
-/** An example's own words: without a `$ `, a `bun run cli.ts`, or other commands in a pipeline. */
+/** The words of each command in a shell line, up to any redirection. `<name>` counts as `$name`. */
+function commandsIn(example: string): string[][] {
+  const commands: string[][] = [];
+  let rest = example.replace(/^\s*\$ /, "").replace(/<([\w.-]+)>/g, "$$$1");
+  for (let isRedirection = false; rest; ) {
+    const line = splitLine(rest, "#|&;<>");
+    if (line.quote) throw new UsageError("a quote is not closed");
+    const isDescriptor = line.rest[0] === ">" && /^\d$/.test(line.last ?? "");
+    if (!isRedirection) commands.push(isDescriptor ? line.words : wordsOf(line));
+    isRedirection = /^[<>]/.test(line.rest);
+    rest = line.rest[0] === "#" ? "" : line.rest.slice(1);
+  }
+  return commands.filter((words) => words.length > 0);
+}
+
+/** The arguments that an example gives the program: after its name, or after `bun run cli.ts`. */
 function argumentsOf(example: string, name: string): string[] | undefined {
-  const all = wordsOf(splitLine(example.trimStart().replace(/^\$ /, ""), "#"));
-  if (all.length === 0) return undefined;
-  const named = all.findIndex((word) => word.split("/").at(-1) === name);
-  const script = all[0] === "bun" ? (all[1] === "run" ? 2 : 1) : -1;
-  const words =
-    Math.max(named, script) < 0 ? afterProgram(all) : all.slice((script < 0 ? named : script) + 1);
-  const end = words.findIndex((word) => /^(\|\|?|&&?|;|<|\d?>.*)$/.test(word));
-  return end < 0 ? words : words.slice(0, end);
+  const commands = commandsIn(example);
+  for (const words of commands) {
+    const isProgram = (word: string) =>
+      word.split("/").at(-1) === name || (words[0] === "bun" && /\.[jt]sx?$/.test(word));
+    if (words.some(isProgram)) return words.slice(words.findIndex(isProgram) + 1);
+  }
+  return commands[0] && afterProgram(commands[0]);
 }
 
 /** Parses an example as far as its words go. Nothing is read from disk, and no hook runs. */
 async function checkExample(root: Level, example: string, options: CheckOptions): Promise<void> {
   const words = argumentsOf(example, root.command.meta.name);
   if (!words) return;
-  if (splitLine(example, "#").quote) throw new UsageError("a quote is not closed");
   const scan = startScan(words);
   const leaf = await route(root, scan);
   const { problems, builtins } = scan;
@@ -60,7 +73,9 @@ async function checkExample(root: Level, example: string, options: CheckOptions)
     const tokens = scan.given.get(arg);
     if (!tokens) continue;
     const raw = { source: "flag", tokens, origin: null } as const;
-    const isUnknowable = arg.spec.kind === "path" || tokens.some((token) => token?.includes("$"));
+    const isUnknowable =
+      [arg.spec, ...(arg.spec.items ?? [])].some(({ kind }) => kind === "path") ||
+      tokens.some((token) => token?.includes("$"));
     values.set(arg, { ...raw, value: isUnknowable || (await parseValue(arg, raw, problems)) });
   }
   if (isRun && !isBareGroup) {

@@ -13,7 +13,7 @@ type Method = (...args: never[]) => unknown;
 
 const context = new AsyncLocalStorage<StandIn>();
 const consoles = new WeakMap<StandIn, Console>();
-let isInstalled = false;
+let divertedExit: unknown;
 
 /** Replaces a method for code inside a run. `original` is what it replaced. */
 function divert(
@@ -43,22 +43,48 @@ function consoleOf(host: StandIn): Record<string, Method> {
   return consoles.get(host) as unknown as Record<string, Method>;
 }
 
-function divertOutput(): void {
-  const names =
-    "log info debug warn error trace dir table group groupEnd assert count time timeLog timeEnd";
-  for (const name of names.split(" "))
-    divert(console, name, (host, args) => consoleOf(host)[name]?.(...args));
+/** Objects as Bun's own console shows them. Arguments to a format string are left for it. */
+function inspected(args: unknown[]): unknown[] {
+  if (typeof args[0] === "string" && args[0].includes("%")) return args;
+  return args.map((arg) => (typeof arg === "object" ? Bun.inspect(arg, { depth: 2 }) : arg));
+}
+
+function divertConsole(): void {
+  const plain = ["log", "info", "debug", "warn", "error"];
+  const others = "trace dir table group groupEnd assert count time timeLog timeEnd".split(" ");
+  for (const name of [...plain, ...others]) {
+    divert(console, name, (host, args) =>
+      consoleOf(host)[name]?.(...((plain.includes(name) ? inspected(args) : args) as never[])),
+    );
+  }
   divert(console, "write", (host, args) => {
     for (const chunk of args) host.write(1, chunk);
   });
-  for (const [stream, target] of [[1, process.stdout] as const, [2, process.stderr] as const]) {
-    divert(target, "write", (host, args) => {
-      host.write(stream, args[0] as never);
-      const done: unknown = args.at(-1);
-      if (typeof done === "function") queueMicrotask(() => done());
-      return true;
-    });
-  }
+}
+
+function divertStream(stream: Stream, target: NodeJS.WriteStream, file: Bun.BunFile): void {
+  const write = (host: StandIn, [chunk, ...rest]: unknown[]) => {
+    const encoding = typeof rest[0] === "string" ? (rest[0] as BufferEncoding) : undefined;
+    if (typeof chunk === "string") host.write(stream, Buffer.from(chunk, encoding));
+    else if (chunk instanceof Uint8Array) host.write(stream, chunk);
+    const done = [chunk, ...rest].at(-1);
+    if (typeof done === "function") queueMicrotask(() => done());
+    return true;
+  };
+  divert(target, "write", write);
+  divert(target, "end", (host, args) => write(host, args) && target);
+  divert(file, "write", (_host, [data]) => Bun.write(file, data as never));
+  divert(file, "writer", (host) => ({
+    write: (chunk: string | Uint8Array) => write(host, [chunk]) && Buffer.byteLength(chunk),
+    flush: () => 0,
+    end: () => 0,
+  }));
+}
+
+function divertOutput(): void {
+  divertConsole();
+  divertStream(1, process.stdout, Bun.stdout);
+  divertStream(2, process.stderr, Bun.stderr);
   divert(Bun, "write", async (host, args, original) => {
     const stream = ([undefined, Bun.stdout, Bun.stderr] as unknown[]).indexOf(args[0]);
     if (stream < 1) return original(...args);
@@ -69,20 +95,27 @@ function divertOutput(): void {
   });
 }
 
+/** `reallyExit` is reached through a copy of `process.exit`, such as `node:process` exports. */
+function divertExit(): void {
+  for (const name of ["exit", "reallyExit"]) {
+    divert(process, name, (host, [code]) => {
+      const status = Number(code ?? host.exitCode);
+      if (host.owner) host.owner.exit(status);
+      throw exitError(status);
+    });
+  }
+  divertedExit = process.exit;
+}
+
 function divertProcess(): void {
   divert(process, "cwd", (host) => host.cwd());
   divert(process, "chdir", (host, [path]) => host.chdir(path as unknown as string));
-  divert(process, "exit", (host, [code]) => {
-    const status = Number(code ?? host.exitCode);
-    if (host.owner) host.owner.exit(status);
-    throw exitError(status);
-  });
   for (const name of ["text", "json", "bytes", "arrayBuffer", "stream"] as const) {
     divert(Bun.stdin, name, (host) => host.stdin()[name]());
   }
   // `exitCode` cannot be redefined on the real object, so the global becomes a view of it.
   const real = process;
-  const own = (host: StandIn) => ({ exitCode: host.exitCode, env: host.env });
+  const own = (host: StandIn) => ({ exitCode: host.exitCode || undefined, env: host.env });
   globalThis.process = new Proxy(real, {
     get(_target, key) {
       const host = context.getStore();
@@ -105,31 +138,36 @@ function divertProcess(): void {
 
 /** Under a test runner no `uncaughtException` listener is called, so timers catch for themselves. */
 function divertTimers(): void {
-  for (const name of ["setTimeout", "setInterval", "setImmediate"]) {
-    divert(globalThis, name, (host, [callback, ...rest], original) => {
-      const crash = (error: unknown) => host.crash(error);
-      const guarded = function (this: unknown, ...args: never[]) {
-        try {
-          const result = (callback as unknown as Method).apply(this, args);
-          if (result instanceof Promise) result.catch(crash);
-        } catch (error) {
-          crash(error);
-        }
-      };
-      return original(guarded as never, ...rest);
-    });
+  for (const name of ["setTimeout", "setInterval", "setImmediate", "queueMicrotask", "nextTick"]) {
+    divert(
+      name === "nextTick" ? process : globalThis,
+      name,
+      (host, [callback, ...rest], original) => {
+        const crash = (error: unknown) => host.crash(error);
+        const guarded = function (this: unknown, ...args: never[]) {
+          try {
+            const result = (callback as unknown as Method).apply(this, args);
+            if (result instanceof Promise) result.catch(crash);
+          } catch (error) {
+            crash(error);
+          }
+        };
+        return original(guarded as never, ...rest);
+      },
+    );
   }
 }
 
 /** Calls `work` with its output, environment and exit going to `host`. */
 export function redirect<T>(host: StandIn, work: () => T): T {
-  if (!isInstalled) {
-    isInstalled = true;
+  if (!divertedExit) {
     const outer = hosts.standIn;
     hosts.standIn = () => context.getStore() ?? outer?.();
     divertOutput();
     divertProcess();
     divertTimers();
   }
+  // A `runMain` around the first call has since put the real one back.
+  if (process.exit !== divertedExit) divertExit();
   return context.run(host, work);
 }

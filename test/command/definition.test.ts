@@ -26,6 +26,7 @@ test.each([
   ["a", "cannot be global", { args: { a: p.global() } }],
   ["a", "needs a choice", { args: { a: parseAsEnum([]) } }],
   ["a", "min is above max", { args: { a: s.variadic({ min: 2, max: 1 }) } }],
+  ["conflict", "no such rule", { rules: { conflict: [] } }],
   ["a", "expected a parser", { args: { a: "string" } }],
   ["nope", "a rule names it", { args: { a: s }, rules: { conflicts: [["a", "nope"]] } }],
   ["nope", "a rule names it", { args: { a: s }, rules: { requires: { a: ["nope"] } } }],

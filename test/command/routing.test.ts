@@ -94,7 +94,10 @@ test.each([
   ["help serv", "error: unknown command 'serv'\n  did you mean 'serve'?\n\n"],
   ["secrt", "error: unknown command 'secrt'\n\n"],
   ["constructor", "error: unknown command 'constructor'\n\n"],
-  ["--port 80 serve", "error: unknown option '--port'\n\n"],
+  [
+    "--port 80 serve",
+    "error: unknown option '--port'\n  '--port' is an option of 'app serve': put it after 'serve'\n\n",
+  ],
   ["serve --wide", "error: unknown option '--wide'\n  '--wide' is an option of 'app open'\n\n"],
   [
     "serve --profile=x",
@@ -157,4 +160,10 @@ test("runCommand neither routes nor answers help", async () => {
   expect(await failure(runCommand(command, { argv: ["x", "--help"] }))).toBeInstanceOf(
     UnknownOptionError,
   );
+});
+
+test("a group with a positional but no run does not swallow a typo", async () => {
+  expect(
+    (await call("serv", { args: { file: parseAsString.positional().optional() } })).exitCode,
+  ).toBe(2);
 });

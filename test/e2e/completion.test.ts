@@ -53,6 +53,7 @@ const CASES = [
   ["deploy --format=j\t", ["deploy", "--format=json"]],
   ["deploy --format=a:\t", ["deploy", "--format=a:b"]],
   ["deploy --branch my\t", ["deploy", "--branch", "my-branch"]],
+  ["deploy --zones east,w\t", ["deploy", "--zones", "east,west"]],
   ["deploy tw\t", ["deploy", "two words"]],
   ["deploy two\\ w\t", ["deploy", "two words"]],
   ["deploy 'two w\t", ["deploy", "two words"]],

@@ -27,12 +27,13 @@ test("a starter made from the tarball passes its tests and checks, and compiles 
   expect(await must([binary, "--help"], { cwd: elsewhere })).toStartWith("my-tool 0.1.0\n");
 });
 
-test("init asks for a missing folder, and by default installs the copy that is running", async () => {
+test("init asks for a missing folder, and by default installs from where the running copy came", async () => {
   const cwd = scratch();
   await using terminal = spawnTerminal([curtaincall, "init"], { cwd });
   await terminal.waitFor("Where should the program go?");
   terminal.type("asked\r");
   expect(await terminal.exited).toBe(0);
+  expect(readOr(join(cwd, "asked/package.json"))).toContain(`file:${await tarball()}`);
   await must([BUN, "install"], { cwd: join(cwd, "asked") });
   expect(await must([BUN, "run", "start", "hello", "you"], { cwd: join(cwd, "asked") })).toBe(
     "Hello you!\n",

@@ -146,3 +146,47 @@ test.if(canBeInit)("as PID 1 it hears SIGTERM with nothing to clean up", async (
       .status,
   ).toBe(143);
 });
+
+test("a signal during synchronous work under a spinner is not lost", async () => {
+  const argv = await command(
+    `async run() { const work = spinner(); work.start(); Bun.spawnSync(["kill", "" + process.pid]); work.stop(); }`,
+    { before: 'import { spinner } from "curtaincall/prompts";' },
+  );
+  expect((await run(argv)).status).toBe(143);
+});
+
+test("an exit from cleanup puts no deadline on a slow reader", async () => {
+  const cwd = scratch();
+  const argv = await command(
+    `run() { process.stdout.write("x".repeat(3e6)); },
+    cleanup() { setTimeout(() => Bun.write("past-the-deadline", ""), 1000); process.exit(0); }`,
+    { options: "{ shutdown: { timeout: 10 } }" },
+  );
+  const script =
+    '"$@" | { timeout 10 sh -c "until test -e past-the-deadline; do sleep 0.02; done"; wc -c; }';
+  expect(Number((await run(["bash", "-c", script, "bash", ...argv], { cwd })).stdout)).toBe(3e6);
+});
+
+test("a reader that left does not hide a failure", async () => {
+  const argv = await command(
+    'async run() { await Bun.stdin.text(); console.log("y"); throw new Error("it broke"); }',
+  );
+  // Stdin ends only once the reader has closed its end.
+  const script = 'mkfifo gate; "$@" < gate | { exec <&- 3> gate; }';
+  const result = await run(["bash", "-o", "pipefail", "-c", script, "bash", ...argv], {
+    cwd: scratch(),
+  });
+  expect(result).toEqual({ status: 1, stdout: "", stderr: "error: it broke\n" });
+});
+
+test("a loop that catches every failure starts no nested run after a signal", async () => {
+  const job = `defineCommand({ meta: { name: "job" }, cleanup: () => console.log("down"),
+    run: ({ signal }) => new Promise((resolve) => { console.log("up"); signal.onabort = resolve; }) })`;
+  const it = start(
+    await command(`async run() { for (;;) await routeAndRun(${job}, []).catch(() => {}); }`),
+  );
+  await it.seen("up");
+  it.child.kill("SIGINT");
+  const { status, stdout } = await it.result;
+  expect([status, stdout]).toEqual([130, expect.stringMatching(/^(up\ndown\n)+$/)]);
+});

@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import { spawnTerminal } from "curtaincall/testing";
-import { run } from "../support/processes.ts";
+import { run, start } from "../support/processes.ts";
 import { command } from "../support/programs.ts";
 
 const app = await command(`
@@ -14,6 +14,9 @@ const app = await command(`
       run: ({ args, state }) => console.log(state.seen.push(1), args.who, args.mood, JSON.stringify(args.words)) }),
     fail: defineCommand({ meta: { name: "fail" }, run() { throw new CliError("failed", { exitCode: 5 }); } }),
     crash: defineCommand({ meta: { name: "crash" }, run: () => new Promise(() => setTimeout(() => { throw new Error("crashed"); })) }),
+    nest: defineCommand({ meta: { name: "nest" }, run: () => routeAndRun(defineCommand({ meta: { name: "inner" },
+      cleanup: () => console.log("inner cleanup"),
+      run: ({ signal }) => new Promise((resolve) => { signal.onabort = resolve; console.warn("ready"); }) }), []) }),
     hang: defineCommand({ meta: { name: "hang" }, cleanup: () => console.log("hang cleanup"),
       run() { console.warn("ready"); return new Promise(() => {}); } }),
   }`);
@@ -97,4 +100,21 @@ test("SIGTERM ends the line and then the session", async () => {
   terminal.signal("SIGTERM");
   expect(await terminal.exited).toBe(143);
   expect(terminal.text).toEndWith("hang cleanup\nroot cleanup signal\n");
+});
+
+test("Ctrl-C reaches a run nested in the line, and its double does not end the session", async () => {
+  await using terminal = await session(["nest\r", "ready"], ["\x03", done("inner cleanup")]);
+  terminal.signal("SIGINT");
+  terminal.type("echo last\r\x04");
+  expect([await terminal.exited, terminal.text]).toEqual([0, expect.stringContaining('["last"]')]);
+});
+
+test("Ctrl-C stops a piped script", async () => {
+  const it = start([...app, "repl"], { stdin: Buffer.from("hang\necho never\n") });
+  await it.seen("ready");
+  it.child.kill("SIGINT");
+  expect(await it.result).toMatchObject({
+    status: 130,
+    stdout: "root setup\nhang cleanup\nroot cleanup signal\n",
+  });
 });

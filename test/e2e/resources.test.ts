@@ -240,3 +240,38 @@ test("random signals at random moments leak nothing and repeat nothing", async (
   });
   expect(interrupted).toBeGreaterThan(10);
 });
+
+test("a deferred command gets oddly named variables, and survives a closed stderr", async () => {
+  const cwd = scratch();
+  const script =
+    'process.stderr.write("bye"); require("fs").writeFileSync("out", process.env["MY-KEY"])';
+  const argv = await command(`async run({ deferCommand }) { await Bun.stdin.text();
+    deferCommand([process.execPath, "-e", ${JSON.stringify(script)}]); deferCommand(["sh", "-c", "echo bye; touch done"]); }`);
+  await run(
+    ["bash", "-c", 'mkfifo gate; "$@" < gate 2>&1 | { exec 3> gate <&-; }', "bash", ...argv],
+    { cwd, env: { "MY-KEY": "kept" } },
+  );
+  expect([readOr(join(cwd, "out")), existsSync(join(cwd, "done"))]).toEqual(["kept", true]);
+});
+
+test("a program that uses the kit keeps its guard when the one above it ends", async () => {
+  const cwd = scratch();
+  const wait = "touch started; until test -e go; do sleep 0.01; done; touch finished";
+  const inner = await command(
+    `run({ deferCommand }) { deferCommand(["sh", "-c", "${wait}"]); process.kill(process.pid, "SIGKILL"); }`,
+  );
+  await run(
+    await command(
+      `async run({ spawn }) { spawn(${JSON.stringify(inner)}); ${untilFile("started")} }`,
+    ),
+    { cwd },
+  );
+  await Bun.write(join(cwd, "go"), "");
+  await until(() => existsSync(join(cwd, "finished")));
+  expect(readdirSync(cwd).sort()).toEqual(["finished", "go", "started"]);
+});
+
+test("a child's missing folder is named", async () => {
+  const argv = await command('run: ({ spawn }) => spawn(["true"], { cwd: "/no/such" })');
+  expect((await run(argv)).stderr).toContain("'/no/such': there is no such folder");
+});

@@ -207,6 +207,13 @@ const setStatus = (code) => () => {
 
 test.each([
   ["onError keeps the status", { run: broke, onError() {} }, 4, ""],
+  ["exit(256) is no success", { run: ({ exit }) => exit(256) }, 1, ""],
+  [
+    "an error while an exit unwinds is reported",
+    { run: ({ exit }) => Promise.try(exit, 0).catch(broke) },
+    4,
+    "error: broke\n",
+  ],
   ["onError may set it", { run: broke, onError: setStatus(9) }, 9, ""],
   ["onError may exit", { run: broke, onError: () => process.exit(0) }, 0, ""],
   [
@@ -253,4 +260,22 @@ test.each([
   ],
 ])("%s", async (_title, hooks, exitCode, stderr) => {
   expect(await invoke(app(hooks))).toMatchObject({ exitCode, stderr });
+});
+
+test("cleanup after a crash has a deadline, since what it awaits may never come", async () => {
+  const run = () => setTimeout(() => JSON.parse("{")) && forever();
+  const { exitCode, stderr } = await invoke(app({ run, cleanup: forever }), [], {
+    shutdown: { grace: 0, timeout: 0 },
+  });
+  expect([exitCode, stderr]).toEqual([1, expect.stringMatching(/gave up.*error: JSON/s)]);
+});
+
+test("state that is an instance of a class keeps its methods", async () => {
+  const leaf = app({
+    setup: () => new Map([["a", 2]]),
+    run: ({ state }) => console.log(state.db, state.get("a")),
+  });
+  expect(
+    (await invoke(app({ setup: () => ({ db: 1 }), commands: { leaf } }), ["leaf"])).stdout,
+  ).toBe("1 2\n");
 });

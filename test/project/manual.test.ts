@@ -2,7 +2,7 @@ import { describe, expect, test } from "bun:test";
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { exports } from "../../package.json";
-import { packedFolder, packedProject, typeCheck } from "../support/packed.ts";
+import { packedFolder, typeCheck } from "../support/packed.ts";
 import { ROOT, readOr, run } from "../support/processes.ts";
 
 const PAGES = ["README.md", ...new Bun.Glob("docs/*.md").scanSync(ROOT)];
@@ -25,7 +25,6 @@ describe.each(PAGES)("%s", (page) => {
       const cwd = await packedFolder({ ...filesOf(page), ".git": "" });
       expect(await typeCheck(cwd, { moduleDetection: "force" })).toEqual({ status: 0, output: "" });
       const env = {
-        PATH: `${join(await packedProject(), "node_modules/.bin")}:${process.env.PATH}`,
         XDG_CONFIG_HOME: cwd,
       };
       for (const step of blocks(page, "console").flatMap((text) => text.split(/^\$ /m).slice(1))) {

@@ -65,3 +65,18 @@ test("validate sees the final values, and its message is a usage error before an
     message: '{"a":true,"b":null,"c":true}',
   });
 });
+
+test("a conflict names where an untyped value came from", async () => {
+  const rules = { implies: { a: { b: true } }, conflicts: [["b", "c"]] };
+  expect(await problems(args, "--a --c", { rules })).toEqual([
+    "--b (from --a) and --c cannot be used together",
+  ]);
+});
+
+test("a question that could only break a rule is not asked", async () => {
+  const rivals = { a: parseAsString.withDefault("x").withPrompt("A?"), b: parseAsString };
+  const got = await resolved({ args: rivals, rules: { exactlyOne: [["a", "b"]] } }, "--b y", {
+    answers: [],
+  });
+  expect(got.args).toEqual({ a: "x", b: "y" });
+});

@@ -1,9 +1,11 @@
 import { describe, expect, test } from "bun:test";
 import {
   createParser,
+  parseAsBoolean,
   parseAsEnum,
   parseAsInteger,
   parseAsJson,
+  parseAsList,
   parseAsPort,
   parseAsString,
 } from "curtaincall";
@@ -101,6 +103,8 @@ describe("a secret", () => {
     "accepted, then in a thrown error": parseAsString,
     "refused by a built-in": parseAsInteger,
     "near a choice": parseAsEnum([`${MARKER}x`].map((text) => text.replace("marker", "other"))),
+    "changed, then in a thrown error": parseAsString.map((text) => text.slice(1)),
+    "among the choices": parseAsList(parseAsEnum(["marker"])),
     "quoted by JSON.parse": parseAsJson(),
     "quoted by a schema": quoting((text) => text),
     "escaped by a schema": quoting(JSON.stringify),
@@ -111,6 +115,7 @@ describe("a secret", () => {
     [["--token", `-${MARKER}`], {}],
     [["--tokn", MARKER], {}],
     [[`--tokn=${MARKER}`], {}],
+    [["--token=", MARKER], {}],
     [["--token", MARKER, MARKER], {}],
     [[], { env: { TOKEN: MARKER, DEBUG: "curtaincall" } }],
     [["--help"], { env: { TOKEN: MARKER } }],
@@ -151,5 +156,26 @@ describe("a secret", () => {
     expect((await resolved({ args }, ["--token", MARKER])).error.message).toBe(
       "invalid value for --token: cannot use ***",
     );
+  });
+});
+
+test("the repeat command leaves out a default that would read back as another value", async () => {
+  const args = {
+    wait: parseAsInteger
+      .map((seconds) => seconds * 1000)
+      .withDefault(5000)
+      .withPrompt("Wait?"),
+  };
+  expect(await resolved({ args }, "", { answers: [""] })).toMatchObject({
+    args: { wait: 5000 },
+    stderr: expect.stringContaining("\n  app --no-input\n"),
+  });
+});
+
+test("--no-input stops questions even when it is also the author's negation", async () => {
+  const args = { input: parseAsBoolean, name: parseAsString.withDefault("x").withPrompt("Name?") };
+  expect((await resolved({ args }, "--no-input", { answers: [] })).args).toEqual({
+    input: false,
+    name: "x",
   });
 });

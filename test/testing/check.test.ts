@@ -46,6 +46,8 @@ test("examples may be written as people write them", async () => {
       "cat x | TOKEN=1 ./app go x --n $N > out",
       "bun run cli.ts go x",
       "app go --help",
+      "app go '>5' --n <count>; echo x",
+      "bun --watch cli.ts go x 2>&1|cat",
       "# note",
     ),
   ).toEqual([]);

@@ -1,6 +1,7 @@
 import { expect, test } from "bun:test";
+import { exit } from "node:process";
 import { CancelledError, parseAsInteger, parseAsString } from "curtaincall";
-import { select, spinner, text } from "curtaincall/prompts";
+import { confirm, select, spinner, text } from "curtaincall/prompts";
 import { invoke, spawnTerminal } from "curtaincall/testing";
 import { app, failure } from "../support/commands.ts";
 import { scratch } from "../support/processes.ts";
@@ -9,7 +10,7 @@ test("captures every way of writing, children included", async () => {
   const result = await invoke(
     app({
       async run({ spawn, deferCommand }) {
-        console.log("%s", "log", { a: 1 });
+        console.log("log", { a: 1 });
         console.error("error");
         process.stdout.write(Buffer.from("é\n"));
         await new Promise((resolve) => process.stderr.write("write\n", resolve));
@@ -22,7 +23,7 @@ test("captures every way of writing, children included", async () => {
   );
   expect(result).toEqual({
     exitCode: 0,
-    stdout: "log { a: 1 }\né\nbun\nchild\n",
+    stdout: "log {\n  a: 1,\n}\né\nbun\nchild\n",
     stderr: "error\nwrite\nspin\ndeferred\n",
     error: undefined,
   });
@@ -57,6 +58,7 @@ test("overlapping calls keep their own output, env, cwd, stdin and status", asyn
 
 test("process.exit ends only the run, even from a timer", async () => {
   expect((await invoke(app({ run: () => process.exit(3) }))).exitCode).toBe(3);
+  expect((await invoke(app({ run: () => exit(5) }))).exitCode).toBe(5);
   const run = () => new Promise(() => setTimeout(() => process.exit(4)));
   expect((await invoke(app({ run }), [], { shutdown: { grace: 0 } })).exitCode).toBe(4);
 });
@@ -107,4 +109,13 @@ test("a wait that cannot succeed fails with the output so far", async () => {
   terminal.press("enter");
   expect((await failure(terminal.waitFor("never"))).message).toStartWith("The program ended");
   expect(() => terminal.press("nonsense")).toThrow("unknown key");
+});
+
+test("a scripted answer has the type that its widget gives", async () => {
+  const run = async () =>
+    console.log(JSON.stringify([await confirm({ message: "?" }), await text({ message: "?" })]));
+  expect((await invoke(app({ run }), [], { answers: ["no", 5] })).stdout).toBe('[false,"5"]\n');
+  expect((await invoke(app({ run }), [], { answers: ["maybe"] })).stderr).toContain(
+    "not yes or no",
+  );
 });

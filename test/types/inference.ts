@@ -211,6 +211,15 @@ const handler = ({ args }: CommandContext<typeof shared>) =>
 const apart = (args: InferArgs<typeof shared>) => args.name;
 const whole = (args: InferArgs<typeof leaf>) =>
   exactly<{ verbose: number; dry: boolean | null; id: number }>()(args);
+const stateful = ({ state }: CommandContext<typeof leaf>) =>
+  exactly<{ db: string; size: number }>()(state);
+const file = { file: str.positional() };
+const leafOnly: CommandDef<typeof file> = {
+  meta: { name: "a" },
+  args: file,
+  setup: ({ args }) => args.file.length,
+  help: { render: (self: CommandDef) => self.meta.name },
+};
 const meta: CommandMeta = { name: "apart" };
 const help: HelpConfig = { render: (command, { name }) => command.meta.name + name };
 const annotated: CommandDef<typeof shared> = {
@@ -247,6 +256,8 @@ async function prompting(name: string | null) {
 export const unused = [
   whole,
   generic,
+  stateful,
+  leafOnly,
   described,
   references,
   german,

@@ -51,6 +51,8 @@ export const coreMessages = {
   optionOfOther: (option: string, command: string) => `'${option}' is an option of '${command}'`,
   optionOfAncestor: (option: string, command: string, next: string) =>
     `'${option}' is an option of '${command}': put it before '${next}'`,
+  optionOfDescendant: (option: string, command: string, name: string) =>
+    `'${option}' is an option of '${command}': put it after '${name}'`,
   dashedValueHint: (word: string) => `to pass '${word}' as a value, put '--' before it`,
   unknownCommand: (word: string) => `unknown command '${word}'`,
   unexpectedArgument: (word: string) => `unexpected argument '${word}'`,
@@ -65,6 +67,7 @@ export const coreMessages = {
     `invalid value ${value === null ? "" : `'${value}' `}for ${label}${origin ? ` (from ${origin})` : ""}: ${reason}`,
   tooFewValues: (min: number, count: number) => `expected at least ${values(min)}, got ${count}`,
   tooManyValues: (max: number, count: number) => `expected at most ${values(max)}, got ${count}`,
+  givenBy: (label: string, origin: string) => `${label} (from ${origin})`,
   conflicting: (labels: readonly string[]) => `${and(labels)} cannot be used together`,
   needsExactlyOne: (labels: readonly string[]) => `exactly one of ${or(labels)} is required`,
   needsAtLeastOne: (labels: readonly string[]) => `at least one of ${or(labels)} is required`,
@@ -105,6 +108,7 @@ export const coreMessages = {
   folderTask: (path: string) => `the removal of ${path}`,
   childTask: (program: string) => `the child process '${program}'`,
   commandTask: (program: string) => `the deferred command '${program}'`,
+  noSuchFolder: (path: string) => `cannot start a child in '${path}': there is no such folder`,
   commandFailed: (program: string, status: number) =>
     `the deferred command '${program}' ended with status ${status}`,
 
