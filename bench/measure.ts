@@ -6,53 +6,53 @@ export interface Subject {
   readonly isRight: (stdout: string, stderr: string, status: number) => boolean;
 }
 
-/** A subject's median and quartiles, in milliseconds, and its median peak memory in MB. */
+/** A subject's median and quartiles, in milliseconds. */
 export interface Figures {
   readonly median: number;
   readonly low: number;
   readonly high: number;
-  readonly memory: number;
 }
 
 const WARM_UP_ROUNDS = 2;
+const env = { PATH: process.env.PATH, HOME: process.env.HOME };
 
-function quantile(values: readonly number[], part: number): number {
-  return values.toSorted((a, b) => a - b)[Math.floor((values.length - 1) * part + 0.5)] as number;
+function figuresOf(values: readonly number[]): Figures {
+  const sorted = values.toSorted((a, b) => a - b);
+  const at = (part: number) => sorted[Math.round((sorted.length - 1) * part)] as number;
+  return { low: at(0.25), median: at(0.5), high: at(0.75) };
 }
 
-/** Runs whole processes, interleaved, starting each round one subject further on. */
+/** Runs whole processes, in a new order each round: a heavy one slows whichever comes after it. */
 export function measure(
   subjects: readonly Subject[],
   rounds: number,
   cwd: string,
 ): Map<string, Figures> {
-  const samples = subjects.map((subject) => ({
-    subject,
-    times: [] as number[],
-    peaks: [] as number[],
-  }));
-  const env = { PATH: process.env.PATH, HOME: process.env.HOME };
+  const samples = subjects.map((subject) => ({ subject, times: [] as number[] }));
   for (let round = 0; round < WARM_UP_ROUNDS + rounds; round++) {
-    const first = round % samples.length;
-    for (const { subject, times, peaks } of [...samples.slice(first), ...samples.slice(0, first)]) {
+    const rank = ({ name }: Subject) => Bun.hash.xxHash32(name, round);
+    for (const { subject, times } of samples.toSorted(
+      (a, b) => rank(a.subject) - rank(b.subject),
+    )) {
       const start = performance.now();
-      const { stdout, stderr, exitCode, resourceUsage } = Bun.spawnSync([...subject.argv], {
-        cwd,
-        env,
-      });
-      const time = performance.now() - start;
+      const { stdout, stderr, exitCode } = Bun.spawnSync([...subject.argv], { cwd, env });
+      if (round >= WARM_UP_ROUNDS) times.push(performance.now() - start);
       if (!subject.isRight(`${stdout}`, `${stderr}`, exitCode)) {
         throw new Error(`${subject.name} gave a wrong result (${exitCode}):\n${stdout}${stderr}`);
       }
-      if (round < WARM_UP_ROUNDS) continue;
-      times.push(time);
-      peaks.push(resourceUsage.maxRSS / 2 ** 20);
     }
   }
-  return new Map(
-    samples.map(({ subject, times, peaks }) => {
-      const [low, median, high] = [0.25, 0.5, 0.75].map((part) => quantile(times, part));
-      return [subject.name, { low, median, high, memory: quantile(peaks, 0.5) } as Figures];
-    }),
-  );
+  return new Map(samples.map(({ subject, times }) => [subject.name, figuresOf(times)]));
+}
+
+/**
+ * The median peak memory of a command, or NaN without GNU time. A child's own figure would be no
+ * use: the kernel starts it from this process's peak.
+ */
+export function peakMemory(argv: readonly string[], cwd: string): number {
+  const time = Bun.which("time");
+  if (!time) return Number.NaN;
+  const once = () =>
+    Number(Bun.spawnSync([time, "-f", "%M", ...argv], { cwd, env }).stderr.toString());
+  return figuresOf(Array.from({ length: 21 }, once)).median;
 }

@@ -3,7 +3,7 @@ import { cpus } from "node:os";
 import { join, resolve } from "node:path";
 import { pack } from "../scripts/pack.ts";
 import { defineCommand, parseAsInteger, runMain } from "../src/index.ts";
-import { type Figures, measure, type Subject } from "./measure.ts";
+import { type Figures, measure, peakMemory, type Subject } from "./measure.ts";
 import { TEMPLATES, writeTree } from "./trees.ts";
 
 const US = "curtaincall";
@@ -83,9 +83,10 @@ async function bench(folder: string, rounds: number): Promise<void> {
     const unit = of(results, base).median;
     return `${(median / unit).toFixed(2)} ±${((high - low) / 2 / unit).toFixed(2)}`;
   };
-  table("Kit", ...Object.keys(races), "Greeting's peak memory");
+  table("Kit", ...Object.keys(races), "Memory");
   for (const kit of KITS) {
-    const memory = of(greeting, kit).memory / of(greeting, "empty").memory;
+    const memory =
+      peakMemory([bun, greeter(kit), ...GREETING], folder) / peakMemory(empty.argv, folder);
     row(kit, ...Object.values(races).map((results) => ratio(results, kit)), memory.toFixed(2));
   }
 
@@ -165,7 +166,7 @@ await runMain(
   defineCommand({
     meta: { name: "bench", description: "Time the packed kit beside its peers" },
     args: {
-      rounds: parseAsInteger.withRange(1).withDefault(150).withDescription("Runs of each program"),
+      rounds: parseAsInteger.withRange(1).withDefault(200).withDescription("Runs of each program"),
     },
     run: async ({ args, tempDir }) => bench(await tempDir(), args.rounds),
   }),
