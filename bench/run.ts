@@ -51,6 +51,8 @@ async function install(folder: string): Promise<void> {
   await Bun.$`${bun} add git+file://${repository}`.cwd(join(folder, "git")).quiet();
   for (const name of ["empty", US]) {
     await Bun.$`${bun} build --compile greet/${name}.ts --outfile bin/${name}`.cwd(folder).quiet();
+    const tuned = ["--splitting", "--bytecode", "--format=esm", `--outfile=bin/${name}-tuned`];
+    await Bun.$`${bun} build --compile greet/${name}.ts ${tuned}`.cwd(folder).quiet();
   }
 }
 
@@ -155,11 +157,16 @@ async function bench(folder: string, rounds: number): Promise<void> {
     [[bun, "git/greet.ts", ...GREETING], greets],
     [[...empty.argv], greets],
   );
-  compare(
-    "Greeting compiled, to the empty script compiled",
-    [[`bin/${US}`, ...GREETING], greets],
-    [["bin/empty"], greets],
-  );
+  for (const [label, suffix] of [
+    ["with `--splitting --bytecode`", "-tuned"],
+    ["with no flags", ""],
+  ]) {
+    compare(
+      `Greeting compiled ${label}, to the empty script compiled`,
+      [[`bin/${US}${suffix}`, ...GREETING], greets],
+      [[`bin/empty${suffix}`], greets],
+    );
+  }
 }
 
 await runMain(

@@ -100,7 +100,8 @@ export async function stress(runs: number, seed: number): Promise<Counts> {
     missed: 0,
     wrongStatus: 0,
   });
-  const lifetime = Math.max(await trial(none()), await trial(none()));
+  await trial(none()); // The first run is slower than the rest.
+  const lifetime = await trial(none());
   const counts = none();
   const random = seeded(seed);
   while (counts.runs < runs) {

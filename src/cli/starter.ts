@@ -6,6 +6,8 @@ const json = (value: unknown) => `${JSON.stringify(value, null, 2)}\n`;
 export function starterFiles(name: string, kit: string): Record<string, string> {
   // A compiled program would otherwise obey the `.env` and `bunfig.toml` of any folder it runs in.
   const noAutoload = "--no-compile-autoload-dotenv --no-compile-autoload-bunfig";
+  // Without splitting, the binary would load the prompt library at every start.
+  const fast = "--splitting --bytecode --format=esm";
   return {
     "package.json": json({
       name,
@@ -17,7 +19,7 @@ export function starterFiles(name: string, kit: string): Record<string, string> 
         start: "bun src/cli.ts",
         test: "bun test",
         check: "bun --bun tsc && curtaincall check src/cli.ts",
-        compile: `bun build src/cli.ts --compile ${noAutoload} --outfile dist/${name}`,
+        compile: `bun build src/cli.ts --compile ${fast} ${noAutoload} --outfile dist/${name}`,
       },
       dependencies: { curtaincall: kit },
       devDependencies: {

@@ -5,6 +5,7 @@ import { exitStatus, type Phase } from "./ending.js";
 import { statusOf } from "./outcome.js";
 import { printFailure } from "./print.js";
 import type { Frame, Run } from "./run.js";
+import { nextTurn } from "./waiter.js";
 
 // The parts of shutdown that a plain success skips. They are not loaded on demand: a script may
 // well have deleted `node_modules` by the time that it fails.
@@ -50,7 +51,7 @@ async function callOnError(run: Run, nearest: Frame): Promise<boolean> {
   for (let task = frame.held?.pop(); task; task = frame.held?.pop()) await run.start(task);
   frame.held = null;
   // A signal that came while it was busy is still waiting to be heard.
-  await new Promise((resolve) => setImmediate(resolve));
+  await nextTurn();
   return isHandled || ending.chosen !== before;
 }
 

@@ -7,13 +7,14 @@ import { execute } from "./execute.js";
 import { reasonOf } from "./outcome.js";
 import { Run } from "./run.js";
 import { supervise } from "./shutdown.js";
+import { nextTurn } from "./waiter.js";
 
 async function embed(work: (run: Run) => unknown): Promise<void> {
   const host = currentHost();
   const outer = host.owner?.foreground ?? host.owner;
   if (outer?.isClosed || outer?.ending.phase === "unwinding") {
     // A whole turn, or a loop that catches this and tries again would starve the shutdown.
-    await new Promise((resolve) => setImmediate(resolve));
+    await nextTurn();
     throw reasonOf(outer.ending.outcome);
   }
   const run = new Run(host, { ...outer?.options, envPrefix: undefined, config: undefined }, outer);

@@ -9,6 +9,7 @@ import type { Values } from "../resolve/types.js";
 import { inputsOf } from "../resolve/values.js";
 import { contextOf } from "./context.js";
 import type { Frame, Run } from "./run.js";
+import { nextTurn } from "./waiter.js";
 
 type State = Frame["state"];
 
@@ -44,7 +45,9 @@ function enter(run: Run, leaf: Level, values: Values, above?: Frame): unknown {
   if (!isNew || !command.setup) return enter(run, leaf, values, frame);
   return Promise.resolve(command.setup(contextOf(run, frame) as never)).then((returned) => {
     frame.state = mergeState(state, returned);
-    return enter(run, leaf, values, frame);
+    const next = () => enter(run, leaf, values, frame);
+    // A signal that came while `setup` was busy must be heard before the next hook starts.
+    return run.hasWork ? nextTurn().then(next) : next();
   });
 }
 

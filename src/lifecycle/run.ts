@@ -1,5 +1,6 @@
 import type { Scan } from "../argv/scan.js";
 import type { Level } from "../command/level.js";
+import { CancelledError } from "../errors.js";
 import type { Host } from "../process/host.js";
 import type { Inputs } from "../resolve/types.js";
 import { type Ending, interrupt, newEnding } from "./ending.js";
@@ -174,13 +175,13 @@ export class Run {
     throw exitError(code);
   }
 
-  /** Whether an error only repeats how the run ended: the reason of `signal`, or an `exit`. */
+  /** Whether an error only repeats how the run ended: an abort, an `exit`, a prompt that was closed. */
   isEcho(error: unknown): boolean {
     const { aborted, reason } = this.controller?.signal ?? {};
     const { name, cause } = Object(error) as Partial<Error>;
-    return (
-      isExit(error) || isExit(cause) || (!!aborted && (error === reason || name === "AbortError"))
-    );
+    if (aborted && (error === reason || name === "AbortError")) return true;
+    const isOver = this.ending.outcome.kind !== "success";
+    return isExit(error) || isExit(cause) || (isOver && error instanceof CancelledError);
   }
 
   /** An error reached no `catch`: it came from a timer, a listener or a stray promise. */

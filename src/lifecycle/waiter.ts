@@ -16,6 +16,11 @@ export interface Task {
   readonly action: () => unknown;
 }
 
+/** Lets the event loop deliver the signals and stray errors that are waiting. */
+export function nextTurn(): Promise<void> {
+  return new Promise((resolve) => setImmediate(resolve));
+}
+
 /** Decides how long to wait for shutdown work, and owns every timer that this takes. */
 export class Waiter {
   /** Past the deadline: what is left is started together, and should hurry. */

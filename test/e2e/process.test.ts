@@ -190,3 +190,20 @@ test("a loop that catches every failure starts no nested run after a signal", as
   const { status, stdout } = await it.result;
   expect([status, stdout]).toEqual([130, expect.stringMatching(/^(up\ndown\n)+$/)]);
 });
+
+test("a signal during a blocked setup keeps run from starting", async () => {
+  const argv = await command(
+    `setup() { Bun.spawnSync(["kill", "" + process.pid]); }, run: () => console.log("ran"), cleanup() {}`,
+  );
+  expect(await run(argv)).toEqual({ status: 143, stdout: "", stderr: "" });
+});
+
+test("a crash while a prompt is open is a failure, not a cancellation", async () => {
+  await using terminal = spawnTerminal(
+    await command(
+      `run() { setTimeout(() => JSON.parse("{")); return text({ message: "Name?" }); }`,
+      { before: 'import { text } from "curtaincall/prompts";' },
+    ),
+  );
+  expect([await terminal.exited, terminal.isRaw]).toEqual([1, false]);
+});

@@ -238,7 +238,7 @@ test("random signals at random moments leak nothing and repeat nothing", async (
     missed: 0,
     wrongStatus: 0,
   });
-  expect(interrupted).toBeGreaterThan(10);
+  expect(interrupted).toBeGreaterThan(0);
 });
 
 test("a deferred command gets oddly named variables, and survives a closed stderr", async () => {

@@ -82,7 +82,7 @@ test.each([
   },
 );
 
-test.each([[[]], [["--production"]], [["--bytecode", "--format=esm"]]])(
+test.each([[[]], [["--production"]], [["--splitting", "--bytecode", "--format=esm"]]])(
   "compiled with %j, it runs after its sources are deleted",
   async (flags) => {
     const folder = addProgram(await projectWith(await tarball()));
