@@ -7,7 +7,7 @@ import type { Frame, Run } from "./run.js";
 import type { Task } from "./waiter.js";
 
 // The one shutdown routine: a function for each state, which ends by entering the next. None is
-// `async`, because compiling those would be a tenth of what the kit adds to a program's start-up.
+// `async`, because every run passes through here and those are slow to compile.
 
 /** `running`, and then `settling` or `unwinding`. Resolves once the run has `ended`. */
 export function supervise(run: Run, work: () => unknown): Promise<void> {
