@@ -1,6 +1,8 @@
 /** Generates, for each kit, a program of many commands that loads as lazily as that kit allows. */
 
-export const OPTIONS = 20;
+import { COMPILER_OPTIONS } from "../src/cli/starter.ts";
+
+const OPTIONS = 20;
 
 /** A kit's root file, and the file of one command. Each command prints its name and `--opt3`. */
 interface Template {
@@ -104,16 +106,7 @@ ${handler(name)}`,
 export async function writeTree(folder: string, kit: string, size: number): Promise<string> {
   const template = TEMPLATES[kit] as Template;
   const names = Array.from({ length: size }, (_, at) => `cmd${at}`);
-  const compilerOptions = {
-    target: "ESNext",
-    module: "Preserve",
-    types: ["bun-types"],
-    strict: true,
-    allowImportingTsExtensions: true,
-    skipLibCheck: true,
-    noEmit: true,
-  };
-  await Bun.write(`${folder}/tsconfig.json`, JSON.stringify({ compilerOptions }));
+  await Bun.write(`${folder}/tsconfig.json`, JSON.stringify({ compilerOptions: COMPILER_OPTIONS }));
   await Bun.write(`${folder}/app.ts`, template.root(names));
   for (const name of names) await Bun.write(`${folder}/${name}.ts`, template.command(name));
   return `${folder}/app.ts`;

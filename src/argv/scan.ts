@@ -1,5 +1,6 @@
 import type { Arg, Builtin } from "../command/arg.js";
 import type { Level } from "../command/level.js";
+import { defaultKeyOf } from "../command/level.js";
 import { type Flag, spellingsOf } from "../command/spellings.js";
 import { isDecimal } from "../parsers/numbers.js";
 import { takesValue } from "../parsers/spec.js";
@@ -188,7 +189,7 @@ function readBareWord(scan: Scan, level: Level, word: string): string | undefine
 
 /** The key of the `defaultCommand`, unless the words have already said what they want. */
 export function takeDefault(scan: Scan, level: Level): string | undefined {
-  const key = level.routes.get(level.command.defaultCommand ?? "");
+  const key = defaultKeyOf(level);
   const { help, version } = scan.builtins;
   if (key === undefined || scan.taken || scan.lost || scan.topic || help || version) return;
   scan.unnamed = level;

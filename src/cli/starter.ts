@@ -2,6 +2,17 @@ import { devDependencies } from "../../package.json" with { type: "json" };
 
 const json = (value: unknown) => `${JSON.stringify(value, null, 2)}\n`;
 
+/** How a program that uses the kit is type-checked. */
+export const COMPILER_OPTIONS = {
+  target: "ESNext",
+  module: "Preserve",
+  types: ["bun-types"],
+  strict: true,
+  allowImportingTsExtensions: true,
+  skipLibCheck: true,
+  noEmit: true,
+};
+
 /** A new program's files, by path. `name` holds nothing that needs quoting. */
 export function starterFiles(name: string, kit: string): Record<string, string> {
   // A compiled program would otherwise obey the `.env` and `bunfig.toml` of any folder it runs in.
@@ -27,18 +38,7 @@ export function starterFiles(name: string, kit: string): Record<string, string> 
         typescript: devDependencies.typescript,
       },
     }),
-    "tsconfig.json": json({
-      compilerOptions: {
-        target: "ESNext",
-        module: "Preserve",
-        moduleResolution: "bundler",
-        types: ["bun-types"],
-        strict: true,
-        allowImportingTsExtensions: true,
-        skipLibCheck: true,
-        noEmit: true,
-      },
-    }),
+    "tsconfig.json": json({ compilerOptions: COMPILER_OPTIONS }),
     ".gitignore": "node_modules\ndist\n",
     "README.md": `# ${name}
 

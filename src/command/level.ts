@@ -111,3 +111,13 @@ export function standaloneLevel(command: AnyCommand, offers: Offers): Level {
     ? childLevel(standaloneLevel(command.parent, offers), command.meta.name, command)
     : place(command, offers);
 }
+
+/** The key in `commands` of the `defaultCommand`, which may be named by an alias. */
+export function defaultKeyOf({ routes, command }: Level): string | undefined {
+  return routes.get(command.defaultCommand ?? "");
+}
+
+/** Whether this is an ancestor's positional, in whose place the subcommand's name stands. */
+export function isDisplaced(arg: Arg, leaf: Level): boolean {
+  return arg.spec.positional === true && !leaf.args.includes(arg);
+}

@@ -2,6 +2,7 @@ import { route } from "../argv/route.js";
 import { nextPositional, type Scan, startScan } from "../argv/scan.js";
 import type { Arg } from "../command/arg.js";
 import type { Level } from "../command/level.js";
+import { defaultKeyOf } from "../command/level.js";
 import { loadChild } from "../command/load.js";
 import { spellingsOf } from "../command/spellings.js";
 import { descriptionOf, listingsOf } from "../output/outline.js";
@@ -64,8 +65,7 @@ function commandsOf(level: Level): Candidate[] {
 }
 
 async function forFlagWord(leaf: Level, scan: Scan, partial: string): Promise<Completion> {
-  const fallback =
-    scan.taken === 0 ? leaf.routes.get(leaf.command.defaultCommand ?? "") : undefined;
+  const fallback = scan.taken === 0 ? defaultKeyOf(leaf) : undefined;
   const other = fallback === undefined ? scan.unnamed : await loadChild(leaf, fallback);
   const levels = other ? [other, leaf] : [leaf];
   const equals = partial.indexOf("=");

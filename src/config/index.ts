@@ -1,4 +1,5 @@
 import { resolve } from "node:path";
+import { expandHome } from "../formats/paths.js";
 import type { ConfigSource } from "../resolve/types.js";
 import { findFiles } from "./search.js";
 import { readSections } from "./sections.js";
@@ -17,9 +18,9 @@ export interface ConfigFileOptions {
 export function configFile({ name }: ConfigFileOptions): ConfigSource {
   return {
     async read({ host, builtins }, chain) {
-      const configPath = builtins.config as string | undefined;
-      const named = configPath?.replace(/^~(?=\/)/, () => host.env.HOME ?? "~");
-      const files = named === undefined ? findFiles(name, host) : [resolve(host.cwd(), named)];
+      const named = builtins.config as string | undefined;
+      const files =
+        named === undefined ? findFiles(name, host) : [resolve(host.cwd(), expandHome(named))];
       const found = files.map((file) => [...readSections(file, chain)]);
       return new Map(found.reverse().flat());
     },

@@ -1,5 +1,5 @@
 import { type Arg, envNamesOf } from "../command/arg.js";
-import { type Level, standaloneLevel } from "../command/level.js";
+import { defaultKeyOf, type Level, standaloneLevel } from "../command/level.js";
 import { loadChild } from "../command/load.js";
 import { spellingsOf } from "../command/spellings.js";
 import type { AnyCommand, Rules } from "../command/types.js";
@@ -12,6 +12,7 @@ import {
   listingsOf,
   notesOf,
   positionalSyntaxOf,
+  summaryOf,
   typeNameOf,
   usageOf,
   valueSyntaxOf,
@@ -66,7 +67,7 @@ async function describeLevel(
   m: CoreMessages,
   options: DocsOptions,
 ): Promise<CommandDescription> {
-  const { command, path, routes } = level;
+  const { command, path } = level;
   const { meta, help = {} } = command;
   const describe = (args: readonly Arg[]) =>
     args.filter(({ spec }) => !spec.hidden).map((arg) => describeArg(arg, m, options));
@@ -80,12 +81,12 @@ async function describeLevel(
     name: path.at(-1) as string,
     path: [...path],
     aliases: [...(listing?.aliases ?? [])],
-    summary: listing?.summary || (meta.summary ?? (description.trim().split("\n", 1)[0] as string)),
+    summary: listing?.summary || summaryOf(meta),
     description,
     group: listing?.group ?? meta.group ?? null,
     deprecated: meta.deprecated ?? false,
     runnable: command.run !== undefined,
-    defaultCommand: routes.get(command.defaultCommand ?? "") ?? null,
+    defaultCommand: defaultKeyOf(level) ?? null,
     usage: usageOf(level, m),
     positionals: describe(level.positionals),
     options: describe([

@@ -10,11 +10,15 @@ export interface PathOptions {
   mustExist?: boolean;
 }
 
-function expand(text: string): string {
-  if (text === "" || text.includes("\0")) refuse((m) => m.expectedPath);
-  if (text !== "~" && !text.startsWith("~/")) return text;
+/** The path with a leading `~` replaced by the home folder. */
+export function expandHome(path: string): string {
+  if (path !== "~" && !path.startsWith("~/")) return path;
   const home = currentHost().env.HOME || process.getBuiltinModule("node:os").homedir();
-  return home + text.slice(1);
+  return home + path.slice(1);
+}
+
+function expand(text: string): string {
+  return text === "" || text.includes("\0") ? refuse((m) => m.expectedPath) : expandHome(text);
 }
 
 async function checkPath(path: string, { type, mustExist }: PathOptions): Promise<string> {

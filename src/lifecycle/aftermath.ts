@@ -22,7 +22,7 @@ function endNested(run: Run): Promise<void> | undefined {
 /** Tells everything that is still going that the run is over. It came here `from` that state. */
 export function windDown(run: Run, from: Phase): Promise<void> | undefined {
   const { signal, outcome } = run.ending;
-  if (run.displays) run.stopDisplays();
+  run.stopDisplays();
   run.abort();
   if (signal || (from === "unwinding" && outcome.kind === "error")) run.waiting().setDeadline();
   return endNested(run);
@@ -64,7 +64,7 @@ export async function report(run: Run): Promise<void> {
   const isHandled = nearest && (await callOnError(run, nearest));
   let printed = isHandled || (run.isQuiet && !ending.signal) ? 1 : 0;
   const printFailures = () => {
-    if (run.displays) run.stopDisplays();
+    run.stopDisplays();
     while (printed < ending.failures.length) printFailure(ending.failures[printed++], run);
   };
   printFailures();

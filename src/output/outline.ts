@@ -1,6 +1,8 @@
 import { type Arg, type Builtin, envNamesOf } from "../command/arg.js";
 import type { Level } from "../command/level.js";
+import { defaultKeyOf } from "../command/level.js";
 import { listingOf } from "../command/ref.js";
+import type { CommandMeta } from "../command/types.js";
 import { isRequired, type Preset, type Spec, takesValue, textsOf } from "../parsers/spec.js";
 import type { CoreMessages } from "./messages/core.js";
 import { escapeControls } from "./text.js";
@@ -88,16 +90,21 @@ export function notesOf(arg: Arg, m: CoreMessages, envPrefix: string | undefined
   ].filter((note): note is string => Boolean(note));
 }
 
+/** A command's one line: its summary, or else the first line of its description. */
+export function summaryOf({ summary, description = "" }: Omit<CommandMeta, "name">): string {
+  return summary ?? (description.trim().split("\n", 1)[0] as string);
+}
+
 /** The visible subcommands, as far as they are known without loading any. */
-export function listingsOf({ command, routes }: Level, m: CoreMessages): Listing[] {
+export function listingsOf(level: Level, m: CoreMessages): Listing[] {
   const listings: Listing[] = [];
-  for (const [name, ref] of Object.entries(command.commands ?? {})) {
-    const { aliases = [], summary, description = "", group, hidden, deprecated } = listingOf(ref);
+  for (const [name, ref] of Object.entries(level.command.commands ?? {})) {
+    const listing = listingOf(ref);
+    const { aliases = [], group, hidden, deprecated } = listing;
     if (hidden) continue;
-    const notes = name === routes.get(command.defaultCommand ?? "") ? [m.defaultCommandNote] : [];
+    const notes = name === defaultKeyOf(level) ? [m.defaultCommandNote] : [];
     if (deprecated) notes.push(m.deprecatedNote(adviceOf(deprecated)));
-    const firstLine = description.trim().split("\n", 1)[0] as string;
-    listings.push({ name, aliases, summary: summary ?? firstLine, group, notes });
+    listings.push({ name, aliases, summary: summaryOf(listing), group, notes });
   }
   return listings;
 }

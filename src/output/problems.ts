@@ -163,7 +163,7 @@ function isKnockOn(error: UsageError, { strays, problems }: Scan): boolean {
 
 /** Words a call's problems. The result is the first one, and its `issues` lists them all. */
 export function usageError(run: Run, scan: Scan): UsageError {
-  const secrets = run.secrets.length > 0 ? secretsOf(run) : [];
+  const secrets = secretsOf(run);
   const shown = {
     run,
     m: messages(run),

@@ -63,7 +63,7 @@ function usageFooter(leaf: Level, m: CoreMessages, theme: Theme): string[] {
 export function report(error: unknown, run: Run): void {
   const m = messages(run);
   const theme = themeFor(2);
-  const secrets = run.secrets.length > 0 ? secretsOf(run) : [];
+  const secrets = secretsOf(run);
   const text = (value: unknown) => safe(describe(value), secrets);
   const isUsage = error instanceof UsageError;
   const issues = isUsage ? error.issues : [error];

@@ -6,7 +6,7 @@ import { Run } from "../lifecycle/run.js";
 import { supervise } from "../lifecycle/shutdown.js";
 import type { MainOptions } from "../lifecycle/types.js";
 import { attach } from "./attach.js";
-import { hosts } from "./host.js";
+import { currentHost, hosts } from "./host.js";
 
 function needBun(): never {
   console.error("error: this program needs Bun (https://bun.sh): run it with 'bun'.");
@@ -34,7 +34,7 @@ function exit({ host, ending, frames, options }: Run): never {
 export function runMain(command: AnyCommand, options: MainOptions = {}): Promise<void> {
   if (typeof Bun === "undefined") needBun();
   if (hosts.inspect) return hosts.inspect(command, options);
-  const host = hosts.standIn?.() ?? hosts.real;
+  const host = currentHost();
   const run = new Run(host, options);
   // Inside another `runMain`, the outer one keeps the process, and takes this one's exit.
   const detach = host.owner ? undefined : attach(run);

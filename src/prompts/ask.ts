@@ -22,13 +22,8 @@ interface Offer {
 async function offerOf({ spec }: Arg): Promise<Offer | undefined> {
   if (!spec.fallback) return undefined;
   const value = await valueOfPreset(spec.fallback);
-  const values = (spec.variadic ? value : [value]) as never[];
-  return {
-    value,
-    texts:
-      textsOf(spec.fallback) ??
-      values.map((each) => spec.write(each)).filter((text) => text !== "[object Object]"),
-  };
+  const texts = textsOf(spec.fallback) ?? textsOf({ value, shown: { value, spec } });
+  return { value, texts: texts ?? [] };
 }
 
 /** What was typed comes first, so that a path that does not exist yet can be given. */

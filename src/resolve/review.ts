@@ -1,6 +1,7 @@
 import type { Scan } from "../argv/scan.js";
 import type { Arg } from "../command/arg.js";
 import type { Level } from "../command/level.js";
+import { isDisplaced } from "../command/level.js";
 import { lazy } from "../lazy.js";
 import type { Run } from "../lifecycle/run.js";
 import { isRequired } from "../parsers/spec.js";
@@ -26,8 +27,7 @@ function findMissing(run: Run, leaf: Level, { problems }: Scan, values: Values):
   // A value may well be in a config file that could not be read.
   if (problems.some(({ kind }) => kind === "error")) return questions;
   for (const arg of leaf.all) {
-    // A subcommand's name stands where its ancestors' positionals would.
-    if (values.has(arg) || (arg.spec.positional && !leaf.args.includes(arg))) continue;
+    if (values.has(arg) || isDisplaced(arg, leaf)) continue;
     if (arg.spec.prompt && !whyNotInteractive(run.host, run)) questions.push(arg);
     else if (isRequired(arg.spec) && !problems.some((each) => "arg" in each && each.arg === arg)) {
       problems.push({ kind: "missing", arg });

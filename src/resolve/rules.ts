@@ -1,6 +1,7 @@
 import type { Problem } from "../argv/problem.js";
 import { type Arg, labelOf } from "../command/arg.js";
 import type { Level } from "../command/level.js";
+import { isDisplaced } from "../command/level.js";
 import type { AnyCommand, Rules } from "../command/types.js";
 import { DefinitionError } from "../errors.js";
 import type { Values } from "./types.js";
@@ -59,10 +60,8 @@ export function checkRules(
   questions: readonly Arg[],
   problems: Problem[],
 ): void {
-  // A subcommand's name stands where its ancestors' positionals would.
-  const isExcused = (arg: Arg) => arg.spec.positional && !chain.at(-1)?.args.includes(arg);
   const mayBeGiven = (arg: Arg) =>
-    isGiven(values, arg) || questions.includes(arg) || isExcused(arg);
+    isGiven(values, arg) || questions.includes(arg) || isDisplaced(arg, chain.at(-1) as Level);
   for (const level of chain) {
     const rules = rulesOf(level);
     for (const rule of ["conflicts", "exactlyOne", "atLeastOne"] as const) {

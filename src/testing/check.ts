@@ -2,7 +2,7 @@ import { route } from "../argv/route.js";
 import { startScan } from "../argv/scan.js";
 import { afterProgram, splitLine, wordsOf } from "../argv/split.js";
 import { envNamesOf } from "../command/arg.js";
-import { type Level, rootLevel } from "../command/level.js";
+import { isDisplaced, type Level, rootLevel } from "../command/level.js";
 import { loadChild } from "../command/load.js";
 import type { AnyCommand } from "../command/types.js";
 import { UsageError } from "../errors.js";
@@ -66,9 +66,7 @@ async function checkExample(root: Level, example: string, options: CheckOptions)
   const isBareGroup = leaf.routes.size > 0 && !leaf.command.run;
 
   const values: Values = new Map();
-  const args = chain.flatMap((level) =>
-    level.args.filter((arg) => level === leaf || !arg.spec.positional),
-  );
+  const args = leaf.all.filter((arg) => !isDisplaced(arg, leaf));
   for (const arg of args) {
     const tokens = scan.given.get(arg);
     if (!tokens) continue;

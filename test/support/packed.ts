@@ -2,6 +2,7 @@ import { cpSync, mkdtempSync } from "node:fs";
 import { join } from "node:path";
 import { devDependencies, dependencies as runtime } from "../../package.json";
 import { pack } from "../../scripts/pack.ts";
+import { COMPILER_OPTIONS } from "../../src/cli/starter.ts";
 import { BUN, must, ROOT, run, scratch } from "./processes.ts";
 
 function once(make) {
@@ -48,16 +49,7 @@ export async function compile(file, name = "app", ...flags) {
 
 /** Type-checks a folder as a strict project would. */
 export async function typeCheck(folder, options = {}) {
-  const compilerOptions = {
-    target: "ESNext",
-    module: "Preserve",
-    types: ["bun-types"],
-    strict: true,
-    allowImportingTsExtensions: true,
-    skipLibCheck: true,
-    noEmit: true,
-    ...options,
-  };
+  const compilerOptions = { ...COMPILER_OPTIONS, ...options };
   await Bun.write(join(folder, "tsconfig.json"), JSON.stringify({ compilerOptions }));
   const { status, stdout, stderr } = await run(
     [BUN, join(ROOT, "node_modules/typescript/bin/tsc"), "-p", "."],
