@@ -59,12 +59,13 @@ export function printRepeat(run: Run, leaf: Level, values: Values): void {
   // Whatever its source, a positional must be there if a later one is.
   const typed = leaf.positionals.filter(isTyped);
   leftOut.push(...typed.filter(({ spec }) => spec.secret));
-  const last = typed.findLast(({ spec }) => !spec.secret);
+  const last = typed.findLast((arg) => !arg.spec.secret && resolved(arg).tokens?.length);
   const positionals = leaf.positionals
     .slice(0, last ? leaf.positionals.indexOf(last) + 1 : 0)
     .flatMap((arg) => {
       const { tokens, value } = resolved(arg);
-      if (arg.spec.secret) return [labelOf(arg)];
+      // A word that cannot be written still keeps its place, or the later ones would shift.
+      if (arg.spec.secret || tokens?.length === 0) return [labelOf(arg)];
       return (tokens ?? textsOf(arg.spec.fallback) ?? [arg.spec.write(value as never)]) as string[];
     });
 

@@ -179,3 +179,16 @@ test("--no-input stops questions even when it is also the author's negation", as
     name: "x",
   });
 });
+
+test("the repeat command keeps the place of a positional whose default cannot be typed", async () => {
+  const args = {
+    wait: parseAsInteger
+      .map((seconds) => seconds * 1000)
+      .withDefault(5000)
+      .positional()
+      .withPrompt("Wait?"),
+    tries: parseAsInteger.withDefault(1).positional().withPrompt("Tries?"),
+  };
+  const { stderr } = await resolved({ args }, "", { answers: ["", "3"] });
+  expect(stderr).toContain("\n  app --no-input '<wait>' 3\n");
+});
