@@ -104,16 +104,14 @@ test("a successful run loads one small file, no node: module, and leaves the str
         console.log(JSON.stringify({ asked, built, files: Object.keys(require.cache).filter((path) => path.includes("node_modules")) }));`,
     },
   );
-  const hot = join(await packedProject(), "node_modules/curtaincall/dist/index.js");
+  const hot = join(await packedProject(), "node_modules/curtaincall/dist/index.cjs");
   const seen = JSON.parse(
     await must([BUN, file, "x", "--times=2", "--no-dry-run", "--mode", "a", "-vv"], {
       env: { RATIO: "1.5" },
     }),
   );
   expect(seen).toEqual({ asked: [], built: null, files: [hot] });
-  expect(
-    new Bun.Transpiler().scanImports(readOr(hot)).filter(({ kind }) => kind === "import-statement"),
-  ).toEqual([]);
+  expect(readOr(hot).match(/(require|import)\("(?!\.\/)[^"]*"/g)).toBeNull();
   expect(statSync(hot).size).toBeLessThan(33 * 1024);
 });
 
@@ -136,9 +134,15 @@ test.each(Object.entries(EXPORTS))(
   "curtaincall%s has these exports, packed or not",
   async (entry, names) => {
     const script = `console.log(Object.keys(await import("curtaincall${entry}")).sort().join(" "))`;
-    for (const cwd of [ROOT, await packedProject()]) {
-      expect((await must([BUN, "-e", script], { cwd })).trim()).toBe(names.replace(/\s+/g, " "));
-    }
+    const exported = async (cwd, ...flags) =>
+      (await must([BUN, ...flags, "-e", script], { cwd })).trim().split(" ");
+    const expected = names.split(/\s+/);
+    expect(await exported(ROOT)).toEqual(expected);
+    expect(await exported(await packedProject(), "--conditions=development")).toEqual(expected);
+    // Bun gives every CommonJS module a default export.
+    expect(await exported(await packedProject())).toEqual(
+      entry ? expected : [...expected, "default"].sort(),
+    );
   },
 );
 

@@ -1,0 +1,102 @@
+import { expect, test } from "bun:test";
+import { cpSync, readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { fixtures, packedFolder, packedProject } from "../support/packed.ts";
+import { BUN, must, ROOT, readOr, run, scratch } from "../support/processes.ts";
+
+const KIT = "node_modules/curtaincall";
+const CORE = ["formats", "index", "output", "resources", "review", "stdio"];
+const HELP = `import { renderHelp } from "curtaincall"; console.log(renderHelp({ meta: { name: "a" } }));`;
+const SAME_CLASSES = { prompts: true, output: true, testing: true };
+
+/** Runs a script, and counts the files for which the engine took bytecode. */
+async function countHits(script, cwd) {
+  writeFileSync(join(cwd, "app.ts"), script);
+  const env = { BUN_JSC_verboseDiskCache: "1" };
+  const { status, stdout, stderr } = await run([BUN, "app.ts"], { cwd, env });
+  return { status, stdout, hits: stderr.split("Cache hit").length - 1 };
+}
+
+/** A project with a copy of the packed kit that a test may damage. Gives it and the kit's `dist`. */
+async function ownCopy() {
+  const cwd = scratch();
+  cpSync(join(await packedProject(), KIT), join(cwd, KIT), { recursive: true, dereference: true });
+  return [cwd, join(cwd, KIT, "dist")];
+}
+
+test("the core and each on-demand file run from bytecode, which names no folder of the build", async () => {
+  const [cwd, dist] = await ownCopy();
+  const files = readdirSync(dist).filter((file) => file.endsWith(".jsc"));
+  expect(files.sort()).toEqual(CORE.map((name) => `${name}.cjs.jsc`));
+  for (const file of files) {
+    expect(readOr(join(dist, file)).match(/file:\/\/.*?\.jsc/)[0]).toBe(
+      `file:///${basename(file, ".cjs.jsc")}.js.jsc`,
+    );
+  }
+  const all = CORE.map((name) => `require("./${KIT}/dist/${name}.cjs");`).join("");
+  expect(await countHits(all, cwd)).toMatchObject({ status: 0, hits: CORE.length });
+  expect(await countHits('import "curtaincall";', cwd)).toMatchObject({ status: 0, hits: 1 });
+  expect(await countHits(HELP, cwd)).toMatchObject({ status: 0, hits: 2 });
+});
+
+test.each([
+  ["missing", (file) => rmSync(file)],
+  ["cut short", (file) => truncateSync(file, 5000)],
+  // The file starts with the engine's version.
+  ["from another engine", (file) => writeFileSync(file, readFileSync(file).fill(1, 0, 4))],
+])("bytecode that is %s changes nothing but the speed", async (_name, damage) => {
+  const [cwd, dist] = await ownCopy();
+  const { stdout } = await countHits(HELP, cwd);
+  expect(stdout).toContain("USAGE");
+  for (const name of CORE) damage(join(dist, `${name}.cjs.jsc`));
+  expect(await countHits(HELP, cwd)).toEqual({ status: 0, stdout, hits: 0 });
+});
+
+test("a patch to the source wins over its old bytecode", async () => {
+  const [cwd, dist] = await ownCopy();
+  const file = join(dist, "output.cjs");
+  writeFileSync(file, readOr(file).replace("USAGE", "EGASU"));
+  expect((await countHits(HELP, cwd)).stdout).toContain("EGASU");
+});
+
+test("the CommonJS form is strict, as its source is", async () => {
+  const script = `import { runMain } from "curtaincall"; console.log(Object.hasOwn(runMain, "caller"));
+    try { runMain.caller; } catch (error) { console.log(error.name); }`;
+  expect((await countHits(script, await packedFolder())).stdout).toBe("false\nTypeError\n");
+});
+
+test("import and require give one core, even beside a global require", async () => {
+  const cwd = await packedFolder({
+    "globals.cjs": "globalThis.require = require; globalThis.module = module;",
+    "app.ts": `${HELP} console.log(require("curtaincall").renderHelp === renderHelp);`,
+  });
+  expect(await must([BUN, "--preload=./globals.cjs", "app.ts"], { cwd })).toMatch(
+    /USAGE.*\ntrue\n$/s,
+  );
+});
+
+test.each([[[]], [["--conditions=development"]]])(
+  "run with %j, all bundles share the error classes",
+  async (flags) => {
+    const stdout = await must([BUN, ...flags, join(await fixtures(), "errors.ts")]);
+    expect(JSON.parse(stdout)).toEqual(SAME_CLASSES);
+  },
+);
+
+test.each([
+  [["--target=bun"]],
+  [["--target=bun", "--production"]],
+  [["--target=bun", "--production", "--splitting"]],
+  [["--target=node", "--production"]],
+])("bundled with %j, all bundles share the error classes", async (flags) => {
+  const cwd = scratch();
+  await must([BUN, "build", ...flags, join(await fixtures(), "errors.ts"), "--outdir", cwd]);
+  expect(JSON.parse(await must([BUN, "errors.js"], { cwd }))).toEqual(SAME_CLASSES);
+});
+
+test("an ordinary bundle takes the ES module, and drops what the program does not use", async () => {
+  const cwd = await packedFolder({ "greet.ts": readOr(join(ROOT, "examples/greet.ts")) });
+  const code = await must([BUN, "build", "--target=bun", "greet.ts"], { cwd });
+  expect(code).toContain("curtaincall/dist/index.js");
+  expect(code).not.toContain("parseAsTuple");
+});
