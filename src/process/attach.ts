@@ -54,8 +54,11 @@ export function attach(run: Run): () => void {
   exits.exit = (code) =>
     host.owner === run ? run.exit(Number(code ?? host.exitCode)) : exit(code);
   exits.reallyExit = exits.exit;
+  // A hook may wait for nothing but a signal. Bun would then exit, with no cleanup.
+  const keepAlive = setInterval(() => {}, 2 ** 30);
 
   return () => {
+    clearInterval(keepAlive);
     if (interest > 0) watch(-interest);
     toggle("off");
     unwatchKeys?.();

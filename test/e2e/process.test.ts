@@ -191,6 +191,16 @@ test("a loop that catches every failure starts no nested run after a signal", as
   expect([status, stdout]).toEqual([130, expect.stringMatching(/^(up\ndown\n)+$/)]);
 });
 
+test.each(["await", "void"])(
+  "called with %s, runMain keeps the process alive for hooks that nothing else would",
+  async (how) => {
+    const argv = await program(`
+      const idle = (text) => new Promise((resolve) => setTimeout(resolve, 20, text).unref()).then(console.log);
+      ${how} runMain(defineCommand({ meta: { name: "app" }, run: () => idle("ran"), cleanup: () => idle("cleaned") }));`);
+    expect(await run(argv)).toEqual({ status: 0, stdout: "ran\ncleaned\n", stderr: "" });
+  },
+);
+
 test("a signal during a blocked setup keeps run from starting", async () => {
   const argv = await command(
     `setup() { Bun.spawnSync(["kill", "" + process.pid]); }, run: () => console.log("ran"), cleanup() {}`,
