@@ -2,6 +2,7 @@ import { cpSync } from "node:fs";
 import { cpus } from "node:os";
 import { join, resolve } from "node:path";
 import { pack } from "../scripts/pack.ts";
+import { FAST_BINARY } from "../src/cli/starter.ts";
 import { defineCommand, parseAsInteger, runMain } from "../src/index.ts";
 import { type Figures, measure, peakMemory, type Subject } from "./measure.ts";
 import { TEMPLATES, writeTree } from "./trees.ts";
@@ -51,7 +52,7 @@ async function install(folder: string): Promise<void> {
   await Bun.$`${bun} add git+file://${repository}`.cwd(join(folder, "git")).quiet();
   for (const name of ["empty", US]) {
     await Bun.$`${bun} build --compile greet/${name}.ts --outfile bin/${name}`.cwd(folder).quiet();
-    const tuned = ["--splitting", "--bytecode", "--format=esm", `--outfile=bin/${name}-tuned`];
+    const tuned = [...FAST_BINARY.split(" "), `--outfile=bin/${name}-tuned`];
     await Bun.$`${bun} build --compile greet/${name}.ts ${tuned}`.cwd(folder).quiet();
   }
 }
@@ -158,7 +159,7 @@ async function bench(folder: string, rounds: number): Promise<void> {
     [[...empty.argv], greets],
   );
   for (const [label, suffix] of [
-    ["with `--splitting --bytecode`", "-tuned"],
+    ["with the starter's flags", "-tuned"],
     ["with no flags", ""],
   ]) {
     compare(

@@ -5,15 +5,8 @@ import { entries, writeBundles } from "./bundles.ts";
 
 const root = resolve(import.meta.dir, "..");
 
-/**
- * Bun runs the core's bytecode form. Bundlers do better with the ES module, and `development` is
- * the only condition that tells Bun's bundler from Bun.
- */
-const CORE = {
-  development: "./dist/index.js",
-  bun: "./dist/index.cjs",
-  default: "./dist/index.js",
-};
+/** Bun runs the core's bytecode form. A bundler that asks for `module` is spared the detour. */
+const CORE = { module: "./dist/index.js", bun: "./dist/index.cjs", default: "./dist/index.js" };
 
 function builtManifest(): object {
   const { scripts: _scripts, devDependencies: _development, ...kept } = manifest;

@@ -1,5 +1,5 @@
 import { dirname, join, resolve } from "node:path";
-import type { BuildArtifact, BuildConfig } from "bun";
+import type { BuildArtifact, BuildConfig, BunPlugin } from "bun";
 import manifest from "../package.json" with { type: "json" };
 
 const source = (path: string) => join(import.meta.dir, "..", path);
@@ -10,7 +10,7 @@ export const entries = Object.entries(manifest.exports)
   .map(([entry, path]) => ({ entry, path, name: entry === "." ? "index" : entry.slice(2) }));
 
 /** The core and `src/lazy.ts`'s list, by their sources. These are built as bytecode too. */
-const core = new Map([
+const precompiled = new Map([
   [source("src/index.ts"), "index"],
   [source("src/output/index.ts"), "output"],
   [source("src/resources/index.ts"), "resources"],
@@ -20,7 +20,7 @@ const core = new Map([
 ]);
 
 const bundles = new Map([
-  ...core,
+  ...precompiled,
   ...entries.map(({ path, name }) => [source(path), name] as const),
   [source(manifest.bin.curtaincall), "cli"],
   [source("src/prompts/ask.ts"), "ask"],
@@ -35,65 +35,68 @@ function bundleFor(specifier: string, importer: string): string | undefined {
   return path === source("src/errors.ts") ? "index" : bundles.get(path);
 }
 
-/** `#core` leads to the same form of `index` as the program's own import does. */
-function specifierOf(name: string, { format }: BuildConfig): string {
-  if (name === "index") return "#core";
-  return format === "cjs" && [...core.values()].includes(name) ? `./${name}.cjs` : `./${name}.js`;
+/**
+ * Points a bundle's imports at the other bundles. `#core` leads to the same form of `index` as the
+ * program's own import does. Only `index` loads the on-demand files, and lends that as `~lazy`.
+ */
+function linker(name: string, extension: string): BunPlugin {
+  const edits: Record<string, (code: string, path: string) => string> = {
+    [source("src/index.ts")]: (code) => `${code}export { lazy as "~lazy" } from "./lazy.js";`,
+    [source("src/lazy.ts")]: (code, path) =>
+      name === "index"
+        ? code.replace(
+            /require\("(.+?)"\)/g,
+            (_call, specifier) => `LAZY_REQUIRE("./${bundleFor(specifier, path)}${extension}")`,
+          )
+        : 'export { "~lazy" as lazy } from "./index.js";',
+  };
+  return {
+    name: "linker",
+    setup(build) {
+      build.onResolve({ filter: /^\.\.?\// }, ({ path, importer }) => {
+        const other = bundleFor(path, importer);
+        if (!other || other === name) return undefined;
+        return { path: other === "index" ? "#core" : `./${other}.js`, external: true };
+      });
+      build.onLoad({ filter: /\.ts$/ }, async ({ path }) => {
+        const contents = edits[path]?.(await Bun.file(path).text(), path);
+        return contents ? { loader: "ts", contents } : undefined;
+      });
+    },
+  };
 }
 
-async function bundle(name: string, config: BuildConfig): Promise<BuildArtifact[]> {
-  const link = (other: string) => specifierOf(other, config);
-  const { outputs } = await Bun.build({
-    ...config,
-    target: "bun",
-    packages: "external",
-    minify: true,
-    plugins: [
-      {
-        name: "bundles",
-        setup(build) {
-          build.onResolve({ filter: /^\.\.?\// }, ({ path, importer }) => {
-            const other = bundleFor(path, importer);
-            return other && other !== name ? { path: link(other), external: true } : undefined;
-          });
-          build.onLoad({ filter: /src[/\\]lazy\.ts$/ }, async ({ path }) => ({
-            loader: "ts",
-            contents: (await Bun.file(path).text()).replace(
-              /require\("(.+?)"\)/g,
-              (_call, specifier) => `LAZY_REQUIRE("${link(bundleFor(specifier, path) as string)}")`,
-            ),
-          }));
-        },
-      },
-    ],
-  });
-  return outputs;
-}
+const SHARED = { target: "bun", packages: "external", minify: true } satisfies Partial<BuildConfig>;
 
 async function asModule(entry: string, name: string): Promise<string> {
-  const [code] = await bundle(name, { entrypoints: [entry] });
-  // Bun runs a built file as it is, with no `require`; but its bundler follows nothing else.
-  return (await (code as Blob).text()).replace(
-    /LAZY_REQUIRE\("(.+?)\.js"\)/g,
-    '(typeof require=="function"?require("$1.js"):import.meta.require("$1.cjs"))',
+  const plugins = [linker(name, ".js")];
+  const { outputs } = await Bun.build({ ...SHARED, entrypoints: [entry], plugins });
+  // Bun runs a built module as it is, with no `require`; but its bundler follows nothing else.
+  return (await (outputs[0] as Blob).text()).replace(
+    /LAZY_REQUIRE(\(".+?"\))/g,
+    '(typeof require=="function"?require$1:import.meta.require$1)',
   );
 }
 
 /**
- * Bun runs the function that a bytecode file consists of, but a bundler sees no exports in it. This
- * sends a bundler, under which `this` is not the global object, on to the ES module. It is a
- * declaration because Bun expects the file's last value to be that function.
+ * A bytecode file's source is one function, which Bun calls but in which a bundler sees no exports.
+ * This sends a bundler, under which `this` is not the global object, on to the ES module. It is a
+ * declaration because Bun takes the file's last value to be that function.
  */
 const FOR_BUNDLERS = ';{let _=this===globalThis||(module.exports=require("./index.js"))}';
 
 /** The same code as CommonJS, the only form that Bun takes bytecode for, and that bytecode. */
-function asBytecode(entry: string, name: string, module: string): Promise<BuildArtifact[]> {
-  // A plain object, since the getters that Bun would make of `export` add a tenth to a whole run.
-  const names = new Bun.Transpiler().scan(module).exports.join();
+async function asBytecode(entry: string, name: string, module: string): Promise<BuildArtifact[]> {
+  // A plain object: the getters that Bun would make of `export` cost about a millisecond.
+  const { exports } = new Bun.Transpiler().scan(module);
+  const list = (joint: string) => exports.map((key, at) => `"${key}" ${joint} _${at}`);
+  const code = `import {${list("as")}} from ${JSON.stringify(entry)}; EXPORTS = {${list(":")}};`;
   const start = source(`${name}.cjs`);
-  return bundle(name, {
+  const { outputs } = await Bun.build({
+    ...SHARED,
     entrypoints: [start],
-    files: { [start]: `import {${names}} from ${JSON.stringify(entry)}; EXPORTS = {${names}};` },
+    files: { [start]: code },
+    plugins: [linker(name, ".cjs")],
     define: { EXPORTS: "module.exports", LAZY_REQUIRE: "require" },
     // The bytecode records its path from here, which must say nothing of the machine that built it.
     root: source("."),
@@ -102,6 +105,7 @@ function asBytecode(entry: string, name: string, module: string): Promise<BuildA
     banner: '"use strict";',
     footer: name === "index" ? FOR_BUNDLERS : "",
   });
+  return outputs;
 }
 
 /** Writes all of the built JavaScript into `folder`. */
@@ -109,7 +113,7 @@ export async function writeBundles(folder: string): Promise<void> {
   for (const [entry, name] of bundles) {
     const module = await asModule(entry, name);
     await Bun.write(join(folder, `${name}.js`), module);
-    for (const file of core.has(entry) ? await asBytecode(entry, name, module) : []) {
+    for (const file of precompiled.has(entry) ? await asBytecode(entry, name, module) : []) {
       await Bun.write(join(folder, `${name}.cjs${file.kind === "bytecode" ? ".jsc" : ""}`), file);
     }
   }

@@ -13,12 +13,13 @@ export const COMPILER_OPTIONS = {
   noEmit: true,
 };
 
+/** Without these, a binary loads the prompt library at every start, and the kit as CommonJS. */
+export const FAST_BINARY = "--splitting --conditions=module --bytecode --format=esm";
+
 /** A new program's files, by path. `name` holds nothing that needs quoting. */
 export function starterFiles(name: string, kit: string): Record<string, string> {
   // A compiled program would otherwise obey the `.env` and `bunfig.toml` of any folder it runs in.
   const noAutoload = "--no-compile-autoload-dotenv --no-compile-autoload-bunfig";
-  // Without splitting, the binary would load the prompt library at every start.
-  const fast = "--splitting --bytecode --format=esm";
   return {
     "package.json": json({
       name,
@@ -30,7 +31,7 @@ export function starterFiles(name: string, kit: string): Record<string, string> 
         start: "bun src/cli.ts",
         test: "bun test",
         check: "bun --bun tsc && curtaincall check src/cli.ts",
-        compile: `bun build src/cli.ts --compile ${fast} ${noAutoload} --outfile dist/${name}`,
+        compile: `bun build src/cli.ts --compile ${FAST_BINARY} ${noAutoload} --outfile dist/${name}`,
       },
       dependencies: { curtaincall: kit },
       devDependencies: {

@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import { cpSync, readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { join } from "node:path";
 import { fixtures, packedFolder, packedProject } from "../support/packed.ts";
 import { BUN, must, ROOT, readOr, run, scratch } from "../support/processes.ts";
 
@@ -24,15 +24,8 @@ async function ownCopy() {
   return [cwd, join(cwd, KIT, "dist")];
 }
 
-test("the core and each on-demand file run from bytecode, which names no folder of the build", async () => {
-  const [cwd, dist] = await ownCopy();
-  const files = readdirSync(dist).filter((file) => file.endsWith(".jsc"));
-  expect(files.sort()).toEqual(CORE.map((name) => `${name}.cjs.jsc`));
-  for (const file of files) {
-    expect(readOr(join(dist, file)).match(/file:\/\/.*?\.jsc/)[0]).toBe(
-      `file:///${basename(file, ".cjs.jsc")}.js.jsc`,
-    );
-  }
+test("the core and each on-demand file run from bytecode", async () => {
+  const [cwd] = await ownCopy();
   const all = CORE.map((name) => `require("./${KIT}/dist/${name}.cjs");`).join("");
   expect(await countHits(all, cwd)).toMatchObject({ status: 0, hits: CORE.length });
   expect(await countHits('import "curtaincall";', cwd)).toMatchObject({ status: 0, hits: 1 });
@@ -65,17 +58,32 @@ test("the CommonJS form is strict, as its source is", async () => {
   expect((await countHits(script, await packedFolder())).stdout).toBe("false\nTypeError\n");
 });
 
-test("import and require give one core, even beside a global require", async () => {
+test("import and require give one core, and a global require misleads no entry point", async () => {
   const cwd = await packedFolder({
     "globals.cjs": "globalThis.require = require; globalThis.module = module;",
-    "app.ts": `${HELP} console.log(require("curtaincall").renderHelp === renderHelp);`,
+    "app.ts": `import { renderMarkdown } from "curtaincall/docs"; ${HELP}
+      await renderMarkdown({ meta: { name: "a" }, rules: {} });
+      console.log(require("curtaincall").renderHelp === renderHelp);`,
   });
   expect(await must([BUN, "--preload=./globals.cjs", "app.ts"], { cwd })).toMatch(
     /USAGE.*\ntrue\n$/s,
   );
 });
 
-test.each([[[]], [["--conditions=development"]]])(
+test("the built files name no folder of the machine, wherever the build was started", async () => {
+  const cwd = scratch();
+  const script = JSON.stringify(join(ROOT, "scripts/bundles.ts"));
+  await must([BUN, "-e", `await (await import(${script})).writeBundles(".")`], { cwd });
+  const files = readdirSync(cwd).sort();
+  expect(files.filter((file) => file.endsWith(".jsc"))).toEqual(
+    CORE.map((name) => `${name}.cjs.jsc`),
+  );
+  // Bun writes a step out of the working folder as `_.._`.
+  const namesFolder = (text) => text.includes(ROOT) || text.includes("_.._");
+  expect(files.filter((file) => namesFolder(readOr(join(cwd, file))))).toEqual([]);
+});
+
+test.each([[[]], [["--conditions=module"]]])(
   "run with %j, all bundles share the error classes",
   async (flags) => {
     const stdout = await must([BUN, ...flags, join(await fixtures(), "errors.ts")]);
@@ -85,7 +93,7 @@ test.each([[[]], [["--conditions=development"]]])(
 
 test.each([
   [["--target=bun"]],
-  [["--target=bun", "--production"]],
+  [["--target=bun", "--conditions=module"]],
   [["--target=bun", "--production", "--splitting"]],
   [["--target=node", "--production"]],
 ])("bundled with %j, all bundles share the error classes", async (flags) => {
@@ -94,9 +102,11 @@ test.each([
   expect(JSON.parse(await must([BUN, "errors.js"], { cwd }))).toEqual(SAME_CLASSES);
 });
 
-test("an ordinary bundle takes the ES module, and drops what the program does not use", async () => {
+test("a bundle that asks for the ES module drops what the program does not use", async () => {
   const cwd = await packedFolder({ "greet.ts": readOr(join(ROOT, "examples/greet.ts")) });
-  const code = await must([BUN, "build", "--target=bun", "greet.ts"], { cwd });
+  const code = await must([BUN, "build", "--target=bun", "--conditions=module", "greet.ts"], {
+    cwd,
+  });
   expect(code).toContain("curtaincall/dist/index.js");
   expect(code).not.toContain("parseAsTuple");
 });

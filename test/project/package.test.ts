@@ -1,6 +1,7 @@
 import { expect, test } from "bun:test";
 import { cpSync, existsSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { FAST_BINARY } from "../../src/cli/starter.ts";
 import {
   compile,
   packedFolder,
@@ -82,15 +83,17 @@ test.each([
   },
 );
 
-test.each([[[]], [["--production"]], [["--splitting", "--bytecode", "--format=esm"]]])(
-  "compiled with %j, it runs after its sources are deleted",
-  async (flags) => {
-    const folder = addProgram(await projectWith(await tarball()));
-    const binary = await compile(join(folder, "everything.ts"), "all", ...flags);
-    rmSync(folder, { recursive: true });
-    await expectWorking([binary]);
-  },
-);
+test.each([
+  [[]],
+  [["--production"]],
+  [["--splitting", "--bytecode", "--format=esm"]],
+  [FAST_BINARY.split(" ")],
+])("compiled with %j, it runs after its sources are deleted", async (flags) => {
+  const folder = addProgram(await projectWith(await tarball()));
+  const binary = await compile(join(folder, "everything.ts"), "all", ...flags);
+  rmSync(folder, { recursive: true });
+  await expectWorking([binary]);
+});
 
 test("a successful run loads one small file, no node: module, and leaves the streams alone", async () => {
   const [, file] = await command(
@@ -138,11 +141,10 @@ test.each(Object.entries(EXPORTS))(
       (await must([BUN, ...flags, "-e", script], { cwd })).trim().split(" ");
     const expected = names.split(/\s+/);
     expect(await exported(ROOT)).toEqual(expected);
-    expect(await exported(await packedProject(), "--conditions=development")).toEqual(expected);
-    // Bun gives every CommonJS module a default export.
-    expect(await exported(await packedProject())).toEqual(
-      entry ? expected : [...expected, "default"].sort(),
-    );
+    // The packed core lends its loader to the other bundles, and CommonJS always has a default.
+    const core = (...more) => [...expected, ...(entry ? [] : more)].sort();
+    expect(await exported(await packedProject(), "--conditions=module")).toEqual(core("~lazy"));
+    expect(await exported(await packedProject())).toEqual(core("~lazy", "default"));
   },
 );
 

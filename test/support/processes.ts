@@ -23,9 +23,10 @@ export function scratch(files = {}) {
   return folder;
 }
 
-/** An environment with `bun` on the PATH, and nothing that changes colours or prompts. */
+/** An environment with `bun` on the PATH, and nothing that changes colours, prompts or builds. */
 export function cleanEnv(more = {}) {
-  const { CI: _ci, NO_COLOR: _no, FORCE_COLOR: _force, COLUMNS: _columns, ...env } = process.env;
+  const env = { ...process.env };
+  for (const name of ["CI", "NO_COLOR", "FORCE_COLOR", "COLUMNS", "NODE_ENV"]) delete env[name];
   return { ...env, ...more };
 }
 
