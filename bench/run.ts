@@ -1,4 +1,4 @@
-import { cpSync } from "node:fs";
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { join, resolve } from "node:path";
 import { pack } from "../scripts/pack.ts";
@@ -39,6 +39,16 @@ function table(...headings: string[]): void {
   row(...headings.map(() => "---"));
 }
 
+/** A copy of the kit whose bytecode is refused, as it is by another version of Bun. */
+function addStaleCopy(folder: string): void {
+  const kit = `node_modules/${US}`;
+  cpSync(join(folder, kit), join(folder, "stale", kit), { recursive: true });
+  cpSync(join(folder, `greet/${US}.ts`), join(folder, "stale/greet.ts"));
+  const bytecode = join(folder, "stale", kit, "dist/index.cjs.jsc");
+  // The file starts with the engine's version.
+  writeFileSync(bytecode, readFileSync(bytecode).fill(1, 0, 4));
+}
+
 /** Installs the peers and the packed kit, and a copy of the unbuilt kit as a git URL gives it. */
 async function install(folder: string): Promise<void> {
   for (const path of ["package.json", "bun.lock", "greet"]) {
@@ -47,6 +57,7 @@ async function install(folder: string): Promise<void> {
   await Bun.$`${bun} install --frozen-lockfile && ${bun} add ${await pack(folder)}`
     .cwd(folder)
     .quiet();
+  addStaleCopy(folder);
   cpSync(join(folder, `greet/${US}.ts`), join(folder, "git/greet.ts"));
   await Bun.write(join(folder, "git/package.json"), "{}");
   await Bun.$`${bun} add git+file://${repository}`.cwd(join(folder, "git")).quiet();
@@ -153,11 +164,16 @@ async function bench(folder: string, rounds: number): Promise<void> {
   ];
   compare("`tsc` on 200 commands, to stricli's", tsc(US), tsc("stricli"), Math.ceil(few / 2));
   compare("`tsc` on 2,000 commands, without error, to 200", tsc(US, 2000), tsc(US), 3);
-  compare(
-    "Greeting from a git install, to the empty script",
-    [[bun, "git/greet.ts", ...GREETING], greets],
-    [[...empty.argv], greets],
-  );
+  for (const [label, copy] of [
+    ["packed by another Bun", "stale"],
+    ["from a git install", "git"],
+  ]) {
+    compare(
+      `Greeting ${label}, to the empty script`,
+      [[bun, `${copy}/greet.ts`, ...GREETING], greets],
+      [[...empty.argv], greets],
+    );
+  }
   for (const [label, suffix] of [
     ["with the starter's flags", "-tuned"],
     ["with no flags", ""],
