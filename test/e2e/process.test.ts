@@ -1,8 +1,6 @@
 import { expect, test } from "bun:test";
-import { cpSync } from "node:fs";
-import { join } from "node:path";
 import { spawnTerminal } from "curtaincall/testing";
-import { packedProject } from "../support/packed.ts";
+import { ownCopy } from "../support/packed.ts";
 import { BUN, run, scratch, start } from "../support/processes.ts";
 import { command, program, WAIT } from "../support/programs.ts";
 
@@ -105,17 +103,12 @@ test("a run nested by routeAndRun is cleaned up before the one around it", async
 });
 
 test("cleanup and the error survive a script that deletes node_modules", async () => {
-  const folder = scratch({
+  const { cwd } = await ownCopy({
     "app.ts": `import { defineCommand, runMain } from "curtaincall";
       await runMain(defineCommand({ meta: { name: "app" }, cleanup: async () => console.log("cleaned"),
         run() { require("node:fs").rmSync("node_modules", { recursive: true }); throw new Error("it broke"); } }));`,
   });
-  const kit = "node_modules/curtaincall";
-  cpSync(join(await packedProject(), kit), join(folder, kit), {
-    recursive: true,
-    dereference: true,
-  });
-  const { status, stdout, stderr } = await run([BUN, "app.ts"], { cwd: folder });
+  const { status, stdout, stderr } = await run([BUN, "app.ts"], { cwd });
   expect([status, stdout]).toEqual([1, "cleaned\n"]);
   expect(stderr).toContain("it broke");
 });

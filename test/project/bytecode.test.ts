@@ -1,10 +1,10 @@
 import { expect, test } from "bun:test";
-import { cpSync, readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { fixtures, packedFolder, packedProject } from "../support/packed.ts";
+import { fixtures, ownCopy, packedFolder } from "../support/packed.ts";
 import { BUN, must, ROOT, readOr, run, scratch } from "../support/processes.ts";
+import { program } from "../support/programs.ts";
 
-const KIT = "node_modules/curtaincall";
 const CORE = ["formats", "index", "output", "resources", "review", "stdio"];
 const HELP = `import { renderHelp } from "curtaincall"; console.log(renderHelp({ meta: { name: "a" } }));`;
 const SAME_CLASSES = { prompts: true, output: true, testing: true };
@@ -17,16 +17,9 @@ async function countHits(script, cwd) {
   return { status, stdout, hits: stderr.split("Cache hit").length - 1 };
 }
 
-/** A project with a copy of the packed kit that a test may damage. Gives it and the kit's `dist`. */
-async function ownCopy() {
-  const cwd = scratch();
-  cpSync(join(await packedProject(), KIT), join(cwd, KIT), { recursive: true, dereference: true });
-  return [cwd, join(cwd, KIT, "dist")];
-}
-
 test("the core and each on-demand file run from bytecode", async () => {
-  const [cwd] = await ownCopy();
-  const all = CORE.map((name) => `require("./${KIT}/dist/${name}.cjs");`).join("");
+  const { cwd, dist } = await ownCopy();
+  const all = CORE.map((name) => `require("${dist}/${name}.cjs");`).join("");
   expect(await countHits(all, cwd)).toMatchObject({ status: 0, hits: CORE.length });
   expect(await countHits('import "curtaincall";', cwd)).toMatchObject({ status: 0, hits: 1 });
   expect(await countHits(HELP, cwd)).toMatchObject({ status: 0, hits: 2 });
@@ -38,7 +31,7 @@ test.each([
   // The file starts with the engine's version.
   ["from another engine", (file) => writeFileSync(file, readFileSync(file).fill(1, 0, 4))],
 ])("bytecode that is %s changes nothing but the speed", async (_name, damage) => {
-  const [cwd, dist] = await ownCopy();
+  const { cwd, dist } = await ownCopy();
   const { stdout } = await countHits(HELP, cwd);
   expect(stdout).toContain("USAGE");
   for (const name of CORE) damage(join(dist, `${name}.cjs.jsc`));
@@ -46,16 +39,16 @@ test.each([
 });
 
 test("a patch to the source wins over its old bytecode", async () => {
-  const [cwd, dist] = await ownCopy();
+  const { cwd, dist } = await ownCopy();
   const file = join(dist, "output.cjs");
   writeFileSync(file, readOr(file).replace("USAGE", "EGASU"));
   expect((await countHits(HELP, cwd)).stdout).toContain("EGASU");
 });
 
 test("the CommonJS form is strict, as its source is", async () => {
-  const script = `import { runMain } from "curtaincall"; console.log(Object.hasOwn(runMain, "caller"));
+  const script = `console.log(Object.hasOwn(runMain, "caller"));
     try { runMain.caller; } catch (error) { console.log(error.name); }`;
-  expect((await countHits(script, await packedFolder())).stdout).toBe("false\nTypeError\n");
+  expect(await must(await program(script))).toBe("false\nTypeError\n");
 });
 
 test("import and require give one core, and a global require misleads no entry point", async () => {

@@ -33,6 +33,14 @@ export async function packedFolder(files = {}) {
   return folder;
 }
 
+/** A project with these files and its own copy of the packed kit, which a test may damage. */
+export async function ownCopy(files = {}) {
+  const cwd = scratch(files);
+  const kit = "node_modules/curtaincall";
+  cpSync(join(await packedProject(), kit), join(cwd, kit), { recursive: true, dereference: true });
+  return { cwd, dist: join(cwd, kit, "dist") };
+}
+
 /** The fixtures of `test/e2e`, where they use the packed kit. */
 export const fixtures = once(async () => {
   const folder = await packedFolder();
