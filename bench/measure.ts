@@ -2,6 +2,8 @@
 export interface Subject {
   readonly name: string;
   readonly argv: readonly string[];
+  /** Runs it in a pseudo-terminal, whose output counts as stdout. */
+  readonly atTerminal?: boolean;
   /** Whether a run did the work that is being compared. A run that did not stops the benchmark. */
   readonly isRight: (stdout: string, stderr: string, status: number) => boolean;
 }
@@ -13,8 +15,11 @@ export interface Figures {
   readonly high: number;
 }
 
+/** The figures of subjects that were timed together, by name. */
+export type Results = Map<string, Figures>;
+
 const WARM_UP_ROUNDS = 2;
-const env = { PATH: process.env.PATH, HOME: process.env.HOME };
+const env = { PATH: process.env.PATH, HOME: process.env.HOME, TERM: "xterm" };
 
 function figuresOf(values: readonly number[]): Figures {
   const sorted = values.toSorted((a, b) => a - b);
@@ -22,23 +27,52 @@ function figuresOf(values: readonly number[]): Figures {
   return { low: at(0.25), median: at(0.5), high: at(0.75) };
 }
 
+interface Sample {
+  readonly time: number;
+  readonly stdout: string;
+  readonly stderr: string;
+  readonly status: number;
+}
+
+function inPipes({ argv }: Subject, cwd: string): Sample {
+  const start = performance.now();
+  const { stdout, stderr, exitCode } = Bun.spawnSync([...argv], { cwd, env });
+  const time = performance.now() - start;
+  return { time, stdout: `${stdout}`, stderr: `${stderr}`, status: exitCode };
+}
+
+async function inTerminal({ argv }: Subject, cwd: string): Promise<Sample> {
+  let stdout = "";
+  const drained = Promise.withResolvers<unknown>();
+  const data = (_terminal: unknown, bytes: Uint8Array) => {
+    stdout += Buffer.from(bytes);
+  };
+  const start = performance.now();
+  const child = Bun.spawn([...argv], { cwd, env, terminal: { data, exit: drained.resolve } });
+  const status = await child.exited;
+  const time = performance.now() - start;
+  await drained.promise;
+  child.terminal?.close();
+  return { time, stdout, stderr: "", status };
+}
+
 /** Runs whole processes, in a new order each round: a heavy one slows whichever comes after it. */
-export function measure(
+export async function measure(
   subjects: readonly Subject[],
   rounds: number,
   cwd: string,
-): Map<string, Figures> {
+): Promise<Results> {
   const samples = subjects.map((subject) => ({ subject, times: [] as number[] }));
   for (let round = 0; round < WARM_UP_ROUNDS + rounds; round++) {
     const rank = ({ name }: Subject) => Bun.hash.xxHash32(name, round);
     for (const { subject, times } of samples.toSorted(
       (a, b) => rank(a.subject) - rank(b.subject),
     )) {
-      const start = performance.now();
-      const { stdout, stderr, exitCode } = Bun.spawnSync([...subject.argv], { cwd, env });
-      if (round >= WARM_UP_ROUNDS) times.push(performance.now() - start);
-      if (!subject.isRight(`${stdout}`, `${stderr}`, exitCode)) {
-        throw new Error(`${subject.name} gave a wrong result (${exitCode}):\n${stdout}${stderr}`);
+      const run = subject.atTerminal ? inTerminal : inPipes;
+      const { time, stdout, stderr, status } = await run(subject, cwd);
+      if (round >= WARM_UP_ROUNDS) times.push(time);
+      if (!subject.isRight(stdout, stderr, status)) {
+        throw new Error(`${subject.name} gave a wrong result (${status}):\n${stdout}${stderr}`);
       }
     }
   }

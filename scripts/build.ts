@@ -5,23 +5,24 @@ import { entries, writeBundles } from "./bundles.ts";
 
 const root = resolve(import.meta.dir, "..");
 
-/** Bun runs the core's bytecode form. A bundler that asks for `module` is spared the detour. */
-const CORE = { module: "./dist/index.js", bun: "./dist/index.cjs", default: "./dist/index.js" };
+/** Bun runs the bundles. A bundler that asks for `module`, and Node, get the source file by file. */
+function conditionsOf({ path, name }: (typeof entries)[number]): object {
+  const stem = path.replace("./src/", "").replace(/\.ts$/, "");
+  return {
+    types: `./types/${stem}.d.ts`,
+    module: `./dist/${stem}.js`,
+    bun: name === "index" ? "./dist/index.cjs" : `./dist/${name}.mjs`,
+    default: `./dist/${stem}.js`,
+  };
+}
 
 function builtManifest(): object {
   const { scripts: _scripts, devDependencies: _development, ...kept } = manifest;
-  const exports = entries.map(({ entry, path, name }) => [
-    entry,
-    {
-      types: path.replace("./src/", "./types/").replace(/\.ts$/, ".d.ts"),
-      ...(name === "index" ? CORE : { default: `./dist/${name}.js` }),
-    },
-  ]);
+  const exports = Object.fromEntries(entries.map((each) => [each.entry, conditionsOf(each)]));
   return {
     ...kept,
-    bin: { curtaincall: "./dist/cli.js" },
-    exports: { ...manifest.exports, ...Object.fromEntries(exports) },
-    imports: { "#core": CORE },
+    bin: { curtaincall: "./dist/cli.mjs" },
+    exports: { ...manifest.exports, ...exports },
     files: ["dist", "types", "docs"],
   };
 }
@@ -32,7 +33,9 @@ export async function buildPackage(folder: string): Promise<void> {
   mkdirSync(folder, { recursive: true });
   await writeBundles(join(folder, "dist"));
   const tsc = [process.execPath, "--bun", "tsc", "-p", "tsconfig.build.json"];
-  await Bun.$`${tsc} --outDir ${join(folder, "types")}`.cwd(root);
+  await Bun.$`${tsc} --outDir ${join(folder, "dist")} --declarationDir ${join(folder, "types")}`.cwd(
+    root,
+  );
   await Bun.write(join(folder, "package.json"), `${JSON.stringify(builtManifest(), null, 2)}\n`);
   for (const path of ["README.md", "LICENSE", "docs"]) {
     cpSync(join(root, path), join(folder, path), { recursive: true });

@@ -1,66 +1,41 @@
 import { dirname, join, resolve } from "node:path";
-import type { BuildArtifact, BuildConfig, BunPlugin } from "bun";
+import type { BuildConfig, BunPlugin } from "bun";
 import manifest from "../package.json" with { type: "json" };
 
 const source = (path: string) => join(import.meta.dir, "..", path);
+const CORE = source("src/index.ts");
+const LAZY = source("src/lazy.ts");
 
 /** The package's entry points, each with its source and the name of its bundle. */
 export const entries = Object.entries(manifest.exports)
   .filter(([, path]) => path.endsWith(".ts"))
   .map(([entry, path]) => ({ entry, path, name: entry === "." ? "index" : entry.slice(2) }));
 
-/** The core and `src/lazy.ts`'s list, by their sources. These are built as bytecode too. */
+const onDemand = (await Bun.file(LAZY).text()).matchAll(
+  /(\w+): \(\): typeof import\("(.+?)\.js"\)/g,
+);
+
+/** The core and the items of `src/lazy.ts`, by their sources. These are CommonJS, with bytecode. */
 const precompiled = new Map([
-  [source("src/index.ts"), "index"],
-  [source("src/output/index.ts"), "output"],
-  [source("src/resources/index.ts"), "resources"],
-  [source("src/process/stdio.ts"), "stdio"],
-  [source("src/resolve/review.ts"), "review"],
-  [source("src/formats/index.ts"), "formats"],
+  [CORE, "index"],
+  ...[...onDemand].map(([, name, path]) => [source(`src/${path}.ts`), name] as [string, string]),
 ]);
 
-const bundles = new Map([
-  ...precompiled,
-  ...entries.map(({ path, name }) => [source(path), name] as const),
-  [source(manifest.bin.curtaincall), "cli"],
-  [source("src/prompts/ask.ts"), "ask"],
-]);
+/** Where the packed core keeps `lazy` for the other entry points, which have no `require`. */
+const LAZY_KEY = 'Symbol.for("curtaincall.lazy")';
 
 /**
- * Each bundle is whole, with no shared chunks, so that a run loads one file. Pure code is simply
- * repeated. The error classes must exist once, so the other bundles take them from `index`.
+ * Each bundle is whole, with no shared chunks, so that a run loads few files. Pure code is simply
+ * repeated. The error classes must exist once, so the other bundles take them from the core.
  */
-function bundleFor(specifier: string, importer: string): string | undefined {
-  const path = resolve(dirname(importer), specifier).replace(/\.js$/, ".ts");
-  return path === source("src/errors.ts") ? "index" : bundles.get(path);
-}
-
-/**
- * Points a bundle's imports at the other bundles. `#core` leads to the same form of `index` as the
- * program's own import does. Only `index` loads the on-demand files, and lends that as `~lazy`.
- */
-function linker(name: string, extension: string): BunPlugin {
-  const edits: Record<string, (code: string, path: string) => string> = {
-    [source("src/index.ts")]: (code) => `${code}export { lazy as "~lazy" } from "./lazy.js";`,
-    [source("src/lazy.ts")]: (code, path) =>
-      name === "index"
-        ? code.replace(
-            /require\("(.+?)"\)/g,
-            (_call, specifier) => `LAZY_REQUIRE("./${bundleFor(specifier, path)}${extension}")`,
-          )
-        : 'export { "~lazy" as lazy } from "./index.js";',
-  };
+function linker(own: string): BunPlugin {
   return {
     name: "linker",
     setup(build) {
       build.onResolve({ filter: /^\.\.?\// }, ({ path, importer }) => {
-        const other = bundleFor(path, importer);
-        if (!other || other === name) return undefined;
-        return { path: other === "index" ? "#core" : `./${other}.js`, external: true };
-      });
-      build.onLoad({ filter: /\.ts$/ }, async ({ path }) => {
-        const contents = edits[path]?.(await Bun.file(path).text(), path);
-        return contents ? { loader: "ts", contents } : undefined;
+        const file = resolve(dirname(importer), path).replace(/\.js$/, ".ts");
+        const other = precompiled.get(file === source("src/errors.ts") ? CORE : file);
+        return other && other !== own ? { path: `./${other}.cjs`, external: true } : undefined;
       });
     },
   };
@@ -68,53 +43,92 @@ function linker(name: string, extension: string): BunPlugin {
 
 const SHARED = { target: "bun", packages: "external", minify: true } satisfies Partial<BuildConfig>;
 
-async function asModule(entry: string, name: string): Promise<string> {
-  const plugins = [linker(name, ".js")];
-  const { outputs } = await Bun.build({ ...SHARED, entrypoints: [entry], plugins });
-  // Bun runs a built module as it is, with no `require`; but its bundler follows nothing else.
-  return (await (outputs[0] as Blob).text()).replace(
-    /LAZY_REQUIRE(\(".+?"\))/g,
-    '(typeof require=="function"?require$1:import.meta.require$1)',
-  );
+/** An entry point other than the core: an ES module, since CommonJS would add a default export. */
+async function writeModule(folder: string, entry: string, name: string): Promise<void> {
+  const { outputs } = await Bun.build({
+    ...SHARED,
+    entrypoints: [entry],
+    files: { [LAZY]: `import core from "./index.js"; export const lazy = core[${LAZY_KEY}];` },
+    plugins: [linker("")],
+  });
+  await Bun.write(join(folder, `${name}.mjs`), outputs[0] as Blob);
+}
+
+/** Options that build `entry` as CommonJS, the only form that Bun takes bytecode for. */
+async function asCommonJs(entry: string, name: string): Promise<BuildConfig> {
+  // A plain object: the getters that Bun would make of `export` cost about a millisecond.
+  const { exports } = new Bun.Transpiler({ loader: "ts" }).scan(await Bun.file(entry).text());
+  const fields = name === "index" ? [...exports, `[${LAZY_KEY}]: lazy`] : exports;
+  const start = source(`${name}.cjs`);
+  const code = `import { ${exports} } from ${JSON.stringify(entry)};
+    import { lazy } from ${JSON.stringify(LAZY)};
+    EXPORTS = { ${fields} };`;
+  return {
+    ...SHARED,
+    entrypoints: [start],
+    files: { [start]: code },
+    plugins: [linker(name)],
+    define: { EXPORTS: "module.exports" },
+    // The bytecode records its path from here, which must say nothing of the machine that built it.
+    root: source("."),
+    format: "cjs",
+    banner: '"use strict";',
+  };
 }
 
 /**
  * A bytecode file's source is one function, which Bun calls but in which a bundler sees no exports.
- * This sends a bundler, under which `this` is not the global object, on to the ES module. It is a
- * declaration because Bun takes the file's last value to be that function.
+ * Its footer sends a bundler, under which `this` is not the global object, on to the plain form.
+ * That is a declaration because Bun takes the file's last value to be the function.
  */
-const FOR_BUNDLERS = ';{let _=this===globalThis||(module.exports=require("./index.js"))}';
-
-/** The same code as CommonJS, the only form that Bun takes bytecode for, and that bytecode. */
-async function asBytecode(entry: string, name: string, module: string): Promise<BuildArtifact[]> {
-  // A plain object: the getters that Bun would make of `export` cost about a millisecond.
-  const { exports } = new Bun.Transpiler().scan(module);
-  const list = (joint: string) => exports.map((key, at) => `"${key}" ${joint} _${at}`);
-  const code = `import {${list("as")}} from ${JSON.stringify(entry)}; EXPORTS = {${list(":")}};`;
-  const start = source(`${name}.cjs`);
-  const { outputs } = await Bun.build({
-    ...SHARED,
-    entrypoints: [start],
-    files: { [start]: code },
-    plugins: [linker(name, ".cjs")],
-    define: { EXPORTS: "module.exports", LAZY_REQUIRE: "require" },
-    // The bytecode records its path from here, which must say nothing of the machine that built it.
-    root: source("."),
-    format: "cjs",
-    bytecode: true,
-    banner: '"use strict";',
-    footer: name === "index" ? FOR_BUNDLERS : "",
-  });
-  return outputs;
+async function writeBytecode(folder: string, name: string, config: BuildConfig): Promise<void> {
+  const footer = `;{let _=this===globalThis||(module.exports=require("./plain/${name}.cjs"))}`;
+  const { outputs } = await Bun.build({ ...config, bytecode: true, footer });
+  for (const file of outputs) {
+    await Bun.write(join(folder, `${name}.cjs${file.kind === "bytecode" ? ".jsc" : ""}`), file);
+  }
 }
 
-/** Writes all of the built JavaScript into `folder`. */
-export async function writeBundles(folder: string): Promise<void> {
-  for (const [entry, name] of bundles) {
-    const module = await asModule(entry, name);
-    await Bun.write(join(folder, `${name}.js`), module);
-    for (const file of precompiled.has(entry) ? await asBytecode(entry, name, module) : []) {
-      await Bun.write(join(folder, `${name}.cjs${file.kind === "bytecode" ? ".jsc" : ""}`), file);
-    }
+/**
+ * The form for a bundler that was given no flags. It would hoist the `node:` imports of any ES
+ * module to the program's start, however lazily that is loaded. So clack is inside this form.
+ */
+async function writePlain(folder: string, name: string, config: BuildConfig): Promise<void> {
+  const withClack = {
+    packages: "bundle",
+    banner: `"use strict";${await clackLicences()}`,
+  } as const;
+  const { outputs } = await Bun.build({
+    ...config,
+    target: "node",
+    ...(name === "prompts" && withClack),
+  });
+  await Bun.write(join(folder, `plain/${name}.cjs`), outputs[0] as Blob);
+}
+
+/** The licences of clack and of what it depends on, as a comment that bundlers keep. */
+async function clackLicences(): Promise<string> {
+  const packages = new Set(["@clack/prompts"]);
+  let text = "";
+  for (const name of packages) {
+    const cwd = source(`node_modules/${name}`);
+    const { dependencies = {} } = await Bun.file(join(cwd, "package.json")).json();
+    for (const next of Object.keys(dependencies)) packages.add(next);
+    const [licence] = new Bun.Glob("{LICENSE,license}*").scanSync({ cwd, absolute: true });
+    text += `\n${name}:\n${await Bun.file(licence as string).text()}`;
   }
+  return `/*!${text}*/`;
+}
+
+/** Writes all of the bundled JavaScript into `folder`. */
+export async function writeBundles(folder: string): Promise<void> {
+  for (const [entry, name] of precompiled) {
+    const config = await asCommonJs(entry, name);
+    await writeBytecode(folder, name, config);
+    await writePlain(folder, name, config);
+  }
+  for (const { path, name } of entries) {
+    if (name !== "index") await writeModule(folder, source(path), name);
+  }
+  await writeModule(folder, source(manifest.bin.curtaincall), "cli");
 }

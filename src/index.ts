@@ -1,4 +1,12 @@
 export type { BannerOptions } from "./banner/options.js";
+export type {
+  CleanupContext,
+  Context,
+  Outcome,
+  ShutdownOptions,
+  Signal,
+  Source,
+} from "./command/context.js";
 export { defineCommand } from "./command/define.js";
 export type {
   AnyCommand,
@@ -28,18 +36,11 @@ export {
   UnknownOptionError,
   UsageError,
 } from "./errors.js";
-export type { PathOptions } from "./formats/paths.js";
-export { renderHelp, routeAndRun, runCommand } from "./lifecycle/embed.js";
-export type {
-  CleanupContext,
-  Context,
-  MainOptions,
-  Outcome,
-  ShutdownOptions,
-  Signal,
-} from "./lifecycle/types.js";
-export type { Messages } from "./output/messages/index.js";
-export type { Theme } from "./output/theme.js";
+export type { Theme } from "./host/settings.js";
+export type { MainOptions } from "./lifecycle/run.js";
+export { renderHelp, routeAndRun, runCommand } from "./main/embed.js";
+export { runMain } from "./main/main.js";
+export type { Messages } from "./messages/index.js";
 export { createParser } from "./parsers/create.js";
 export {
   parseAsBytes,
@@ -61,7 +62,13 @@ export {
 } from "./parsers/numbers.js";
 export type { SafeParseSchema, StandardSchema } from "./parsers/schema-types.js";
 export type { VariadicOptions } from "./parsers/spec.js";
-export type { AnyParser, Parser, ParserFunctions, ParserMeta } from "./parsers/types.js";
+export type {
+  AnyParser,
+  Parser,
+  ParserFunctions,
+  ParserMeta,
+  PathOptions,
+} from "./parsers/types.js";
 export {
   parseAsBoolean,
   parseAsEnum,
@@ -69,5 +76,4 @@ export {
   parseAsString,
   parseAsUrl,
 } from "./parsers/words.js";
-export { runMain } from "./process/main.js";
-export type { ConfigSource, Source } from "./resolve/types.js";
+export type { ConfigSource } from "./resolve/types.js";

@@ -1,17 +1,25 @@
 /**
- * Everything that the core loads on demand, so that a plain successful run pays for none of it.
- * The build keeps each of these in a file of its own. They are `require`d because many callers
- * cannot wait: `renderHelp`, `spawn`, a parser's `parse`, a signal listener.
+ * Everything that loads on demand, so that a run pays only for what it uses. This is the one file
+ * that may reach up to a higher folder, and the build makes a bundle of each item. They are
+ * `require`d because many callers cannot wait: `renderHelp`, `spawn`, `log.info`, a signal listener.
  */
 export const lazy = {
   /** Help, usage errors and failure reports. */
   output: (): typeof import("./output/index.js") => require("./output/index.js"),
   /** Rules, missing values, questions, deprecations and `validate`. */
-  review: (): typeof import("./resolve/review.js") => require("./resolve/review.js"),
+  validation: (): typeof import("./resolve/validate.js") => require("./resolve/validate.js"),
   /** The parsers of dates, units, paths, JSON, schemas and collections. */
   formats: (): typeof import("./formats/index.js") => require("./formats/index.js"),
   /** Temporary folders, child processes and the guard. */
   resources: (): typeof import("./resources/index.js") => require("./resources/index.js"),
   /** Terminal state, typed Ctrl-C and closed pipes. */
-  stdio: (): typeof import("./process/stdio.js") => require("./process/stdio.js"),
+  stdio: (): typeof import("./main/stdio.js") => require("./main/stdio.js"),
+  /** Prompts and displays, and with them clack. */
+  prompts: (): typeof import("./prompts/loaded.js") => require("./prompts/loaded.js"),
+  /** Banners, and with them figlet. */
+  banner: (): typeof import("./banner/draw.js") => require("./banner/draw.js"),
+  /** Finding and reading config files. */
+  config: (): typeof import("./config/load.js") => require("./config/load.js"),
+  /** The `completion` command. */
+  completion: (): typeof import("./completion/command.js") => require("./completion/command.js"),
 };

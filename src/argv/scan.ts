@@ -1,7 +1,8 @@
-import type { Arg, Builtin } from "../command/arg.js";
+import type { Arg } from "../command/arg.js";
 import type { Level } from "../command/level.js";
 import { defaultKeyOf } from "../command/level.js";
 import { type Flag, spellingsOf } from "../command/spellings.js";
+import type { Builtin, BuiltinFlags } from "../host/settings.js";
 import { isDecimal } from "../parsers/numbers.js";
 import { takesValue } from "../parsers/spec.js";
 import type { Problem } from "./problem.js";
@@ -15,7 +16,7 @@ export interface Scan {
   /** The next word to read. */
   at: number;
   readonly given: Map<Arg, Token[]>;
-  readonly builtins: { [Name in Builtin]?: string | true };
+  readonly builtins: BuiltinFlags;
   readonly problems: Problem[];
   /** Words that follow an unknown flag. One could be the value of a mistyped secret option. */
   readonly strays: string[];
@@ -24,7 +25,7 @@ export interface Scan {
   /** After `--` or a passthrough's first word, nothing is a flag. */
   literal?: boolean;
   /** After an unknown command, the other words cannot be judged. */
-  lost?: boolean;
+  hasUnknownCommand?: boolean;
   /** Set by the word `help`; then holds the words that filter the options. */
   topic?: string[];
   /** The group whose `defaultCommand` is being read, although nobody named it. */
@@ -39,7 +40,7 @@ interface Hit {
 }
 
 /** A scan of these words that has read none yet. It notes the built-in flags in `builtins`. */
-export function startScan(words: readonly string[], builtins: Scan["builtins"] = {}): Scan {
+export function startScan(words: readonly string[], builtins: BuiltinFlags = {}): Scan {
   return { words, at: 0, given: new Map(), builtins, problems: [], strays: [], taken: 0 };
 }
 
@@ -80,7 +81,7 @@ function splitWord(scan: Scan, level: Level, word: string): Hit[] {
 }
 
 function report(scan: Scan, problem: Problem): void {
-  if (!scan.lost) scan.problems.push(problem);
+  if (!scan.hasUnknownCommand) scan.problems.push(problem);
 }
 
 function give(scan: Scan, arg: Arg, token: Token): void {
@@ -109,7 +110,7 @@ function readUnknown(scan: Scan, level: Level, { name, value }: Hit, word: strin
   report(scan, { kind: "unknownOption", level, option: name, word });
   const next = scan.words[scan.at];
   if (value !== undefined || next === undefined || isFlagWord(next, level)) return;
-  if (scan.lost || level.routes.has(next)) return;
+  if (scan.hasUnknownCommand || level.routes.has(next)) return;
   scan.strays.push(next);
   // In `app --port 80 serve`, 80 is the misplaced flag's value and not a mistyped command.
   if (level.routes.has(scan.words[scan.at + 1] ?? "")) scan.at++;
@@ -157,9 +158,10 @@ function readPositional(scan: Scan, arg: Arg, word: string): undefined {
 
 /** Reads any word without a dash: a subcommand, `help`, a positional, a mistake. */
 function readBareWord(scan: Scan, level: Level, word: string): string | undefined {
-  const { routes, offers, command } = level;
+  const { routes, tree, command } = level;
   const arg = routes.size === 0 || command.run ? nextPositional(scan, level) : undefined;
-  const mayRoute = !scan.literal && !scan.lost && scan.taken === 0 && !scan.topic?.length;
+  const mayRoute =
+    !scan.literal && !scan.hasUnknownCommand && scan.taken === 0 && !scan.topic?.length;
   if (mayRoute && routes.has(word)) {
     scan.unnamed = undefined;
     return routes.get(word);
@@ -169,7 +171,7 @@ function readBareWord(scan: Scan, level: Level, word: string): string | undefine
     scan.at--;
   } else if (scan.topic) {
     scan.topic.push(word);
-  } else if (mayRoute && word === "help" && offers.help && (routes.size > 0 || !arg)) {
+  } else if (mayRoute && word === "help" && tree.help && (routes.size > 0 || !arg)) {
     scan.topic = [];
   } else if (mayRoute && (scan.unnamed || (routes.size > 0 && !arg))) {
     const group = scan.unnamed ?? level;
@@ -178,8 +180,8 @@ function readBareWord(scan: Scan, level: Level, word: string): string | undefine
       level: group,
       word,
     });
-    scan.lost = true;
-  } else if (arg && !scan.lost) {
+    scan.hasUnknownCommand = true;
+  } else if (arg && !scan.hasUnknownCommand) {
     readPositional(scan, arg, word);
   } else {
     report(scan, { kind: "unexpected", word });
@@ -191,7 +193,8 @@ function readBareWord(scan: Scan, level: Level, word: string): string | undefine
 export function takeDefault(scan: Scan, level: Level): string | undefined {
   const key = defaultKeyOf(level);
   const { help, version } = scan.builtins;
-  if (key === undefined || scan.taken || scan.lost || scan.topic || help || version) return;
+  if (key === undefined || scan.taken || scan.hasUnknownCommand || scan.topic || help || version)
+    return;
   scan.unnamed = level;
   return key;
 }

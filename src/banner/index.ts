@@ -1,30 +1,8 @@
-import { CliError } from "../errors.js";
-import { suggest } from "../output/suggest.js";
-import { echo } from "../output/text.js";
-import { messages } from "../output/translate.js";
-import { currentHost } from "../process/host.js";
+import { lazy } from "../lazy.js";
+import { currentSettings } from "../lifecycle/current.js";
 import type { BannerOptions } from "./options.js";
 
 export type { BannerOptions };
-
-type Figlet = typeof import("figlet").default;
-
-/** Makes a font known to figlet, and returns the name to ask for. */
-async function loadFont(figlet: Figlet, font: string): Promise<string> {
-  const data = font === "Standard" ? (await import("figlet/fonts/Standard")).default : font;
-  if (/^\W?[ft]lf2/.test(data)) {
-    const name = `data-${Bun.hash(data)}`;
-    if (!figlet.loadedFonts().includes(name)) figlet.parseFont(name, data);
-    return name;
-  }
-  const installed = await figlet.fonts().catch((): string[] => []);
-  const name = installed.find((each) => each.toLowerCase() === font.toLowerCase());
-  if (name) return name;
-  const m = messages();
-  const near = suggest(font, installed);
-  const hint = near ? m.didYouMean(near) : installed.length > 0 ? undefined : m.unknownFontHint;
-  throw new CliError(m.unknownFont(echo(font)), { hint });
-}
 
 /**
  * Draws text in large letters. If that is too wide, or the font lacks one of its characters, the
@@ -33,15 +11,5 @@ async function loadFont(figlet: Figlet, font: string): Promise<string> {
  * @throws CliError when the font is unknown.
  */
 export async function banner(text: string, options: BannerOptions = {}): Promise<string> {
-  const { default: figlet } = await import("figlet");
-  const font = await loadFont(figlet, options.font ?? "Standard");
-  const host = currentHost();
-  const width = options.width ?? ((host.isTerminal(1) && host.columns(1)) || Infinity);
-  const draw = (part: string) => figlet.textSync(part, { font });
-  const isDrawable = [...new Set(text)].every((char) => !char.trim() || draw(char).trim());
-  const lines = draw(text)
-    .split("\n")
-    .map((line) => line.trimEnd());
-  const fits = lines.every((line) => Bun.stringWidth(line) <= width);
-  return isDrawable && fits ? lines.join("\n").trimEnd() : text;
+  return lazy.banner().drawBanner(currentSettings(), text, options);
 }

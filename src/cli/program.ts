@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import { isCommand } from "../command/ref.js";
 import type { AnyCommand } from "../command/types.js";
 import { CliError, type MainOptions, parseAsPath } from "../index.js";
-import { hosts } from "../process/host.js";
+import { inspectWith } from "../main/inspect.js";
 
 /** The argument that names a program. */
 export const moduleArg = parseAsPath({ type: "file", mustExist: true })
@@ -18,9 +18,9 @@ export interface Program {
 /** Imports a program. If it calls `runMain`, that hands over its arguments and runs nothing. */
 export async function loadProgram(path: string): Promise<Program> {
   let program = undefined as Program | undefined;
-  hosts.inspect = async (command, options) => {
+  const stopInspecting = inspectWith(async (command, options) => {
     program ??= { command, options };
-  };
+  });
   try {
     const exported: Record<string, unknown> = await import(resolve(path));
     const named = Object.values(exported).filter(isCommand);
@@ -30,7 +30,7 @@ export async function loadProgram(path: string): Promise<Program> {
   } catch (cause) {
     throw new CliError(`could not load '${path}'`, { cause });
   } finally {
-    hosts.inspect = undefined;
+    stopInspecting();
   }
   throw new CliError(`'${path}' has no command`, {
     hint: "make the root command its default export, or pass it to runMain",

@@ -1,25 +1,51 @@
-import picocolors from "picocolors";
-import { usesColor } from "../output/color.js";
-import type { Stream } from "../process/host.js";
+import type picocolors from "picocolors";
+import { usesColor } from "../host/color.js";
+import type { Stream } from "../host/host.js";
+import { currentSettings } from "../lifecycle/current.js";
 
 /** The functions of picocolors, and `isColorSupported`. */
 export type Colors = ReturnType<typeof picocolors.createColors>;
 
-const colored = picocolors.createColors(true);
+// picocolors itself is not loaded: it builds `process.stdout`, which doubles a program's start-up.
+// A test holds every style to the same output.
+const EFFECTS = {
+  reset: [0, 0],
+  bold: [1, 22],
+  dim: [2, 22],
+  italic: [3, 23],
+  underline: [4, 24],
+  inverse: [7, 27],
+  hidden: [8, 28],
+  strikethrough: [9, 29],
+} as const;
+const HUES = ["Black", "Red", "Green", "Yellow", "Blue", "Magenta", "Cyan", "White"];
+
+/** Where a style inside the text ends ours too, ours starts again. Bold and dim share their end. */
+function paint(text: string, start: number, end: number): string {
+  const [on, off] = [`\x1b[${start}m`, `\x1b[${end}m`];
+  return on + text.replaceAll(off, end === 22 ? off + on : on) + off;
+}
 
 /** Decides at each call, because `--no-color` is parsed after the program's imports have run. */
 function colorsFor(stream: Stream): Colors {
-  const result = {
+  const isOn = () => usesColor(currentSettings(), stream);
+  const styles: Record<string, unknown> = {
     get isColorSupported() {
-      return usesColor(stream);
+      return isOn();
     },
-  } as Colors;
-  for (const style of Object.keys(colored) as (keyof Colors)[]) {
-    if (style === "isColorSupported") continue;
-    const paint = colored[style];
-    result[style] = (text) => (usesColor(stream) ? paint(text) : String(text));
-  }
-  return result;
+  };
+  const add = (name: string, start: number, end: number) => {
+    styles[name] = (text: unknown) => (isOn() ? paint(String(text), start, end) : String(text));
+  };
+  Object.entries(EFFECTS).forEach(([name, [start, end]]) => void add(name, start, end));
+  add("gray", 90, 39);
+  HUES.forEach((hue, at) => {
+    add(hue.toLowerCase(), 30 + at, 39);
+    add(`${hue.toLowerCase()}Bright`, 90 + at, 39);
+    add(`bg${hue}`, 40 + at, 49);
+    add(`bg${hue}Bright`, 100 + at, 49);
+  });
+  return styles as unknown as Colors;
 }
 
 /**

@@ -1,3 +1,4 @@
+import type { Builtin } from "../host/settings.js";
 import type { Spec } from "../parsers/spec.js";
 
 /** One argument of one command. */
@@ -11,9 +12,6 @@ export interface Arg {
   /** Set on the flags that the kit adds. */
   readonly builtin?: Builtin;
 }
-
-/** The flags that the kit adds wherever the author has not taken their names. */
-export type Builtin = "help" | "version" | "no-color" | "no-input" | "config";
 
 /** `dryRun` is `dry-run`, `baseURL` is `base-url` and `HTTPProxy` is `http-proxy`. */
 function kebabCase(key: string): string {

@@ -20,5 +20,5 @@ export function defineCommand<
   definition: CommandDef<A, Returned, ParentArgs, ParentState, Names, NoInfer<Names>>,
 ): NoInfer<Command<A, Returned, ParentArgs, ParentState, Names> & Declared<A>> {
   buildModel(definition);
-  return definition as never;
+  return definition as Command<A, Returned, ParentArgs, ParentState, Names> & Declared<A>;
 }

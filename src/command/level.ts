@@ -1,22 +1,24 @@
 import { DefinitionError } from "../errors.js";
+import type { Translation } from "../messages/translate.js";
 import type { Arg } from "./arg.js";
 import { buildModel, type Model } from "./model.js";
 import type { Spellings } from "./spellings.js";
-import type { AnyCommand, CommandMeta } from "./types.js";
+import type { AnyCommand, CommandMeta, Hooks } from "./types.js";
 
 /** How many commands may stand above another. It stops a tree that contains itself. */
 const MAX_DEPTH = 100;
 
-/** Which built-in flags a run offers, besides `--no-color` and `--no-input`. */
-export interface Offers {
-  /** `--help`, `--version` and the `help` word. */
+/** What holds for every command of a tree. */
+export interface TreeOptions extends Translation {
+  /** Whether it has `--help`, `--version` and the `help` word. */
   readonly help: boolean;
+  /** Whether it has `--config`. */
   readonly config: boolean;
 }
 
 /** A command in its place in a tree. Its `flags` include the inherited ones. */
 export interface Level extends Model {
-  readonly command: AnyCommand;
+  readonly command: AnyCommand & Hooks;
   /** The levels from the root down to this one. */
   readonly chain: readonly Level[];
   /** The names that lead here, starting with the program's. */
@@ -26,7 +28,7 @@ export interface Level extends Model {
   /** The arguments of the whole chain. */
   readonly all: readonly Arg[];
   readonly version: CommandMeta["version"];
-  readonly offers: Offers;
+  readonly tree: TreeOptions;
   /** Whether the chain has `rules`, a `validate` or a deprecated command. */
   readonly hasChecks: boolean;
   /** Kept by `spellingsOf`. */
@@ -61,19 +63,19 @@ function inherit({ command, args, flags }: Level, option: Arg): void {
   for (const each of option.flags) flags.set(each, option);
 }
 
-function place(command: AnyCommand, offers: Offers): Level {
+function place(command: AnyCommand, tree: TreeOptions): Level {
   const model = buildModel(command);
   const { name, version } = command.meta;
   const chain: Level[] = [];
   const level = {
     ...model,
-    command,
+    command: command as Level["command"],
     chain,
     path: [name],
     inherited: [],
     all: model.args,
     version,
-    offers,
+    tree,
     hasChecks: !!(command.rules || command.validate || command.meta.deprecated),
   };
   chain.push(level);
@@ -81,14 +83,14 @@ function place(command: AnyCommand, offers: Offers): Level {
 }
 
 /** Places a command at the top of a tree. */
-export function rootLevel(command: AnyCommand, offers: Offers): Level {
+export function rootLevel(command: AnyCommand, tree: TreeOptions): Level {
   if (command?.parent) checkParent(command, []);
-  return place(command, offers);
+  return place(command, tree);
 }
 
 /** Places a command under `above`, where it is called `key`. */
 export function childLevel(above: Level, key: string, command: AnyCommand): Level {
-  const level = place(command, above.offers);
+  const level = place(command, above.tree);
   if (command.parent) checkParent(command, above.chain);
   if (above.chain.length > MAX_DEPTH) {
     throw new DefinitionError(command.meta.name, "commands", `nested more than ${MAX_DEPTH} deep`);
@@ -106,10 +108,10 @@ export function childLevel(above: Level, key: string, command: AnyCommand): Leve
 }
 
 /** Places a command that is used without its tree under the `parent`s that it declares. */
-export function standaloneLevel(command: AnyCommand, offers: Offers): Level {
+export function standaloneLevel(command: AnyCommand, tree: TreeOptions): Level {
   return command?.parent
-    ? childLevel(standaloneLevel(command.parent, offers), command.meta.name, command)
-    : place(command, offers);
+    ? childLevel(standaloneLevel(command.parent, tree), command.meta.name, command)
+    : place(command, tree);
 }
 
 /** The key in `commands` of the `defaultCommand`, which may be named by an alias. */

@@ -8,7 +8,7 @@ function failToLoad(above: Level, key: string, cause: unknown): never {
   if (cause instanceof DefinitionError) throw cause;
   const message = lazy
     .output()
-    .messages()
+    .messagesOf({ options: above.tree })
     .loadFailed([...above.path, key].join(" "));
   throw Object.assign(new CliError(message, { cause }), { code: "LOAD_FAILED" });
 }

@@ -106,6 +106,6 @@ export function buildModel(command: AnyCommand): Model {
     positionals = orderPositionals(command, positionals);
   }
   if (command.commands || command.defaultCommand) addRoutes(command, routes);
-  if (command.rules) lazy.review().checkRuleKeys(command);
+  if (command.rules) lazy.validation().checkRuleKeys(command);
   return { args, positionals, flags, routes };
 }

@@ -1,5 +1,6 @@
+import type { Builtin } from "../host/settings.js";
 import type { Spec } from "../parsers/spec.js";
-import type { Arg, Builtin } from "./arg.js";
+import type { Arg } from "./arg.js";
 import type { Level } from "./level.js";
 
 /** What a spelling on the command line means. */
@@ -40,7 +41,7 @@ function findSpellings(level: Level): Spellings {
     free.forEach((flag) => void flags.set(flag, { arg }));
     if (free.length > 0) builtins.push(arg);
   };
-  const { config, help } = level.offers;
+  const { config, help } = level.tree;
   if (config) add("config");
   add("no-input");
   add("no-color");

@@ -1,5 +1,5 @@
-import type { CleanupContext, Context } from "../lifecycle/types.js";
 import type { AnyParser } from "../parsers/types.js";
+import type { CleanupContext, Context } from "./context.js";
 
 type Empty = Record<never, never>;
 type Plain<T> = { [K in keyof T]: T[K] } & {};
@@ -127,6 +127,15 @@ export interface AnyCommand {
   run?(context: never): unknown;
   cleanup?(context: never): unknown;
   onError?(error: unknown, context: never): unknown;
+}
+
+/** A command's hooks as the kit calls them, with whatever its parsers and `setup` hooks gave. */
+export interface Hooks {
+  validate?(args: Record<string, unknown>): unknown;
+  setup?(context: Context): unknown;
+  run?(context: Context): unknown;
+  cleanup?(context: CleanupContext): unknown;
+  onError?(error: unknown, context: Context): unknown;
 }
 
 /** What `defineCommand` takes. Only `A`, the record of parsers, is worth naming by hand. */

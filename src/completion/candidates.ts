@@ -5,9 +5,10 @@ import type { Level } from "../command/level.js";
 import { defaultKeyOf } from "../command/level.js";
 import { loadChild } from "../command/load.js";
 import { spellingsOf } from "../command/spellings.js";
+import { currentSettings } from "../lifecycle/current.js";
+import { messagesOf } from "../messages/core.js";
 import { descriptionOf, listingsOf } from "../output/outline.js";
 import { escapeControls } from "../output/text.js";
-import { messages } from "../output/translate.js";
 
 /** A word that could come next. */
 export interface Candidate {
@@ -47,7 +48,7 @@ async function valuesOf(
 }
 
 function flagsOf(levels: readonly Level[], partial: string): Candidate[] {
-  const m = messages();
+  const m = messagesOf(currentSettings());
   const flags = new Map(levels.flatMap((level) => [...spellingsOf(level).flags]));
   const candidates: Candidate[] = [];
   for (const [value, { arg, negated }] of flags) {
@@ -59,7 +60,7 @@ function flagsOf(levels: readonly Level[], partial: string): Candidate[] {
 }
 
 function commandsOf(level: Level): Candidate[] {
-  return listingsOf(level, messages()).flatMap(({ name, aliases, summary }) =>
+  return listingsOf(level, messagesOf(currentSettings())).flatMap(({ name, aliases, summary }) =>
     [name, ...aliases].map((value) => ({ value, description: summary })),
   );
 }
@@ -79,7 +80,7 @@ async function find(root: Level, words: readonly string[], partial: string): Pro
   const scan = startScan(words);
   const leaf = await route(root, scan, true);
   const problem = scan.problems.at(-1);
-  if (scan.lost) return NOTHING;
+  if (scan.hasUnknownCommand) return NOTHING;
   if (problem?.kind === "noValue" && problem.next === undefined) {
     return valuesOf(problem.arg, "", partial);
   }

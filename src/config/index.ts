@@ -1,8 +1,5 @@
-import { resolve } from "node:path";
-import { expandHome } from "../formats/paths.js";
+import { lazy } from "../lazy.js";
 import type { ConfigSource } from "../resolve/types.js";
-import { findFiles } from "./search.js";
-import { readSections } from "./sections.js";
 
 /** Options of `configFile`. */
 export interface ConfigFileOptions {
@@ -16,13 +13,5 @@ export interface ConfigFileOptions {
  * `--config <path>` names one to use instead. Flags and variables win over all of them.
  */
 export function configFile({ name }: ConfigFileOptions): ConfigSource {
-  return {
-    async read({ host, builtins }, chain) {
-      const named = builtins.config as string | undefined;
-      const files =
-        named === undefined ? findFiles(name, host) : [resolve(host.cwd(), expandHome(named))];
-      const found = files.map((file) => [...readSections(file, chain)]);
-      return new Map(found.reverse().flat());
-    },
-  };
+  return { read: async (settings, chain) => lazy.config().loadConfig(name, settings, chain) };
 }

@@ -1,13 +1,14 @@
 import { UsageError } from "../errors.js";
 import { lazy } from "../lazy.js";
-import { configMessages } from "../output/messages/extras.js";
+import { currentSettings } from "../lifecycle/current.js";
+import { configMessages } from "../messages/config.js";
+import { translate } from "../messages/translate.js";
 import { echo } from "../output/text.js";
-import { translate } from "../output/translate.js";
 
 type Cause = (messages: typeof configMessages) => string;
 
 function word(file: string, cause: Cause): string {
-  const m = translate(configMessages);
+  const m = translate(configMessages, currentSettings().options.messages);
   return m.configProblem(echo(file, 400), cause(m));
 }
 
@@ -18,5 +19,5 @@ export function refuseFile(file: string, cause: Cause): never {
 
 /** Warns about a config file that is still used, or safely skipped. */
 export function warnAbout(file: string, cause: Cause): void {
-  lazy.output().warn(() => word(file, cause));
+  lazy.output().warn(currentSettings(), () => word(file, cause));
 }

@@ -1,6 +1,6 @@
 import { existsSync, statSync } from "node:fs";
 import { basename, dirname, isAbsolute, join } from "node:path";
-import type { Host } from "../process/host.js";
+import type { Host } from "../host/host.js";
 import { FORMATS } from "./parse.js";
 import { refuseFile, warnAbout } from "./problem.js";
 

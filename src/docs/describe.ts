@@ -3,8 +3,9 @@ import { defaultKeyOf, type Level, standaloneLevel } from "../command/level.js";
 import { loadChild } from "../command/load.js";
 import { spellingsOf } from "../command/spellings.js";
 import type { AnyCommand, Rules } from "../command/types.js";
-import type { CoreMessages } from "../output/messages/core.js";
-import { coreMessages } from "../output/messages/core.js";
+import type { CoreMessages } from "../messages/core.js";
+import { coreMessages } from "../messages/core.js";
+import { translate } from "../messages/translate.js";
 import {
   descriptionOf,
   flagsOf,
@@ -17,7 +18,6 @@ import {
   usageOf,
   valueSyntaxOf,
 } from "../output/outline.js";
-import { translate } from "../output/translate.js";
 import { isRequired, takesValue, textsOf } from "../parsers/spec.js";
 import type {
   ArgDescription,

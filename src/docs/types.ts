@@ -1,4 +1,4 @@
-import type { MainOptions } from "../lifecycle/types.js";
+import type { MainOptions } from "../lifecycle/run.js";
 
 /** The options given to `runMain` that change what the docs should say. */
 export type DocsOptions = Pick<MainOptions, "envPrefix" | "config" | "messages">;

@@ -1,4 +1,5 @@
-import { all, andThen, convert, refuse, type Spec } from "../parsers/spec.js";
+import { all, andThen } from "../async.js";
+import { convert, refuse, type Spec } from "../parsers/spec.js";
 import { readJson } from "./json.js";
 
 function trailingBackslashes(text: string): number {
@@ -49,7 +50,7 @@ export function list(spec: Spec, separator: string): Spec {
   const join = joiner(separator);
   const read = (text: string) =>
     text === "" ? [] : all(split(text, separator).map((each) => convert(spec, each)));
-  const write = (values: never[]) => join(values.map((value) => spec.write(value)));
+  const write = (values: unknown[]) => join(values.map((value) => spec.write(value)));
   const typeName = `${spec.choices?.join("|") ?? spec.typeName}${separator}...`;
   return { typeName, kind: "list", secret: !!spec.secret, items: [spec], read, write, join };
 }
@@ -62,7 +63,7 @@ export function tuple(items: readonly Spec[], separator: string): Spec {
     if (texts.length !== items.length) refuse((m) => m.expectedTuple(items.length, separator));
     return all(items.map((spec, at) => convert(spec, texts[at] as string)));
   };
-  const write = (values: never[]) => join(items.map((spec, at) => spec.write(values[at] as never)));
+  const write = (values: unknown[]) => join(items.map((spec, at) => spec.write(values[at])));
   const typeName = items.map((spec) => spec.typeName).join(separator);
   return {
     typeName,
@@ -86,7 +87,7 @@ function readPairs(text: string): [string, string][] {
   return at > 0 ? [[text.slice(0, at), text.slice(at + 1)]] : refuse((m) => m.expectedPair);
 }
 
-function writePairs(spec: Spec, record: Record<string, never>): string {
+function writePairs(spec: Spec, record: Record<string, unknown>): string {
   const pairs = Object.entries(record).map(([key, value]) => [key, spec.write(value)] as const);
   const [only] = pairs;
   return only && pairs.length === 1 && /^[^{=][^=]*$/.test(only[0])
@@ -99,7 +100,7 @@ export function record(spec: Spec): Spec {
   const readPair = ([key, text]: [string, string]) =>
     andThen(convert(spec, text), (parsed) => [key, parsed]);
   const read = (text: string) => andThen(all(readPairs(text).map(readPair)), Object.fromEntries);
-  const write = (record: Record<string, never>) => writePairs(spec, record);
+  const write = (record: Record<string, unknown>) => writePairs(spec, record);
   return {
     typeName: `key=${spec.typeName}`,
     kind: "record",

@@ -1,14 +1,7 @@
 import type { BunFile } from "bun";
+import { currentHost } from "../host/host.js";
 import { refuse } from "../parsers/spec.js";
-import { currentHost } from "../process/host.js";
-
-/** What `parseAsPath` checks on disk. */
-export interface PathOptions {
-  /** Refuse a path that exists as the other kind. */
-  type?: "file" | "directory";
-  /** Refuse a path that does not exist. */
-  mustExist?: boolean;
-}
+import type { PathOptions } from "../parsers/types.js";
 
 /** The path with a leading `~` replaced by the home folder. */
 export function expandHome(path: string): string {

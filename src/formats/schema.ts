@@ -1,5 +1,5 @@
+import { andThen } from "../async.js";
 import type { Issue, SafeResult, Schema, StandardResult } from "../parsers/schema-types.js";
-import { andThen } from "../parsers/spec.js";
 
 function refuseIssues(issues: readonly Issue[]): never {
   const lines = issues.map(({ message, path }) => {

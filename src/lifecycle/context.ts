@@ -1,43 +1,58 @@
+import type { Context, Resources } from "../command/context.js";
 import type { Level } from "../command/level.js";
 import { lazy } from "../lazy.js";
 import type { Frame, Run } from "./run.js";
-import type { Context } from "./types.js";
+import type { Scope } from "./scope.js";
+import { exitRun } from "./shutdown.js";
 
-function defer(run: Run, frame: Frame, action: () => unknown, name = action?.name): void {
-  if (typeof action !== "function") throw new TypeError("defer() needs a function");
-  run.hold(frame, { name: (m) => m.deferredTask(name), action });
+/** Who a resource belongs to: a scope of a run. */
+export interface Owner {
+  readonly run: Run;
+  readonly scope: Scope;
 }
 
-function use<T>(run: Run, frame: Frame, resource: T): T {
+function defer({ run, scope }: Owner, action: () => unknown, name = action?.name): void {
+  if (typeof action !== "function") throw new TypeError("defer() needs a function");
+  run.trapSignals();
+  scope.hold({ name: (m) => m.deferredTask(name), action });
+}
+
+function use<T>(owner: Owner, resource: T): T {
   if (resource === null || resource === undefined) return resource;
   const methods = resource as Partial<Disposable & AsyncDisposable>;
   const dispose = methods[Symbol.asyncDispose] ?? methods[Symbol.dispose];
   if (!dispose) throw new TypeError("use() needs a disposable; give other releases to defer()");
-  defer(run, frame, () => dispose.call(resource), resource.constructor?.name ?? "");
+  defer(owner, () => dispose.call(resource), resource.constructor?.name ?? "");
   return resource;
 }
 
-function resources(run: Run): ReturnType<typeof lazy.resources> {
-  // First, so that no signal can fall between making a resource and holding it.
-  run.listen();
-  return lazy.resources();
+/** The functions that give things to an owner. */
+export function resourcesOf(owner: Owner): Resources {
+  const load = () => {
+    // First, so that no signal can fall between making a resource and holding it.
+    owner.run.trapSignals();
+    return lazy.resources();
+  };
+  return {
+    defer: (action) => defer(owner, action),
+    use: (resource) => use(owner, resource),
+    tempDir: async () => load().tempDir(owner),
+    spawn: ((argv, options) => load().spawn(owner, argv, options)) as Resources["spawn"],
+    deferCommand: (argv) => load().deferCommand(owner, argv),
+  };
 }
 
-/** What a hook receives. Whatever it defers is released with `frame`. */
-export function contextOf(run: Run, frame: Frame): Context {
+/** What a hook of `frame` receives. Whatever it defers is released with `scope`. */
+export function contextOf(run: Run, frame: Frame, scope: Scope): Context {
   const { chain, path } = run.leaf as Level;
   return {
     ...frame.inputs,
     state: frame.state,
     command: { root: (chain[0] as Level).command, path: path.slice(1) },
     get signal() {
-      return run.signal;
+      return run.abortSignal();
     },
-    defer: (action) => defer(run, frame, action),
-    use: (resource) => use(run, frame, resource),
-    tempDir: async () => resources(run).tempDir(run, frame),
-    spawn: (argv, options) => resources(run).spawn(run, frame, argv, options) as never,
-    deferCommand: (argv) => resources(run).deferCommand(run, frame, argv),
-    exit: (code) => run.exit(code ?? run.host.exitCode),
+    ...resourcesOf({ run, scope }),
+    exit: (code) => exitRun(run, code ?? run.settings.host.exitCode),
   };
 }

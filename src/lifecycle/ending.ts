@@ -1,5 +1,6 @@
-import { SIGNAL_STATUS, statusOf } from "./outcome.js";
-import type { Outcome, Signal } from "./types.js";
+import type { Outcome, Signal } from "../command/context.js";
+import { CancelledError } from "../errors.js";
+import { isExit, reasonOf, SIGNAL_STATUS, statusOf } from "./outcome.js";
 
 /**
  * The states of a run. It never goes back, and every ending passes through the last three.
@@ -13,69 +14,99 @@ import type { Outcome, Signal } from "./types.js";
  */
 export type Phase = "running" | "settling" | "unwinding" | "cleaning" | "reporting" | "ended";
 
-/** The state machine. The functions here say what each event means in each state, and do no work. */
-export interface Ending {
-  phase: Phase;
+/** `bun run <script>` delivers one Ctrl-C twice, so a quick repeat cannot mean "hurry". */
+export const SAME_KEY_PRESS_MS = 1000;
+
+/** How a run ends. It says what each event means in each state, and does no work. */
+export class Ending {
+  phase: Phase = "running";
   /** What `cleanup` is told. */
-  outcome: Outcome;
+  outcome: Outcome = { kind: "success" };
   /** Whether nothing but success has happened. */
-  isClean: boolean;
+  isClean = true;
   /** The error that ended the run, if one did, and then every later one. */
-  failures: unknown[];
+  failures: unknown[] = [];
   /** The first signal, in whatever state it came. It decides the status. */
-  signal?: Signal;
+  signal: Signal | undefined;
   /** A status chosen after the ending: by `onError`, or by an `exit` during cleanup. */
-  chosen?: number | undefined;
-}
+  chosenStatus: number | undefined;
+  /** Set once the failures are reported. Nothing more may start inside the run. */
+  isReported = false;
+  private controller: AbortController | undefined;
+  private firstSignalAt: number | undefined;
 
-/** The state that a run starts in. */
-export function newEnding(): Ending {
-  return { phase: "running", outcome: { kind: "success" }, isClean: true, failures: [] };
-}
-
-function decide(ending: Ending, outcome: Outcome): void {
-  ending.outcome = outcome;
-  ending.isClean = false;
-  ending.failures = outcome.kind === "error" ? [outcome.error] : [];
-  if (outcome.kind === "signal") ending.signal ??= outcome.signal;
-}
-
-/** The hooks returned, or threw what `thrown` stands for. After an interruption it changes nothing. */
-export function settle(ending: Ending, thrown?: Outcome): void {
-  if (ending.phase !== "running") return;
-  ending.phase = "settling";
-  if (thrown) decide(ending, thrown);
-}
-
-/** Anything else happened. The first such event ends the run; later ones can only add to it. */
-export function interrupt(ending: Ending, outcome: Outcome): void {
-  const { phase, outcome: first, failures } = ending;
-  const overrules =
-    first.kind === "success" || (outcome.kind === "signal" && outcome.signal !== "SIGPIPE");
-  ending.isClean = false;
-  if (phase === "running" || (phase === "settling" && overrules)) {
-    ending.phase = "unwinding";
-    decide(ending, outcome);
-  } else if (outcome.kind === "error") {
-    if (!failures.includes(outcome.error)) failures.push(outcome.error);
-  } else if (outcome.kind === "signal") {
-    // A reader that left must not hide a failure.
-    if (outcome.signal !== "SIGPIPE" || exitStatus(ending, 0) === 0)
-      ending.signal ??= outcome.signal;
-  } else if (outcome.kind === "exit" && phase === "reporting") {
-    ending.chosen = outcome.code;
-  } else if (outcome.kind === "exit" && phase !== "unwinding" && first.kind !== "exit") {
-    ending.chosen ??= outcome.code || undefined;
+  /** The hooks returned, or threw what `thrown` stands for. After an interruption it is ignored. */
+  settle(thrown?: Outcome): void {
+    if (this.phase !== "running") return;
+    this.phase = "settling";
+    if (thrown) this.decide(thrown);
   }
-}
 
-/** The exit status, given the one that the program set for itself. */
-export function exitStatus(
-  { outcome, failures, chosen, signal }: Ending,
-  ownStatus: number,
-): number {
-  if (signal) return SIGNAL_STATUS[signal];
-  if (chosen !== undefined) return chosen || (failures.length > 1 ? statusOf(failures[1]) : 0);
-  if (outcome.kind === "exit" && (outcome.code || failures.length === 0)) return outcome.code;
-  return failures.length > 0 ? statusOf(failures[0]) : ownStatus;
+  /** Anything else happened. The first such event ends the run; later ones can only add to it. */
+  record(outcome: Outcome): void {
+    const { phase, outcome: first, failures } = this;
+    const isPipe = outcome.kind === "signal" && outcome.signal === "SIGPIPE";
+    const overrules = first.kind === "success" || (outcome.kind === "signal" && !isPipe);
+    this.isClean = false;
+    if (phase === "running" || (phase === "settling" && overrules)) {
+      this.phase = "unwinding";
+      this.decide(outcome);
+    } else if (outcome.kind === "error") {
+      if (!failures.includes(outcome.error)) failures.push(outcome.error);
+    } else if (outcome.kind === "signal") {
+      // A reader that left must not hide a failure.
+      if (!isPipe || this.status(0) === 0) this.signal ??= outcome.signal;
+    } else if (outcome.kind === "exit" && phase === "reporting") {
+      this.chosenStatus = outcome.code;
+    } else if (outcome.kind === "exit" && phase !== "unwinding" && first.kind !== "exit") {
+      this.chosenStatus ??= outcome.code || undefined;
+    }
+  }
+
+  /** Notes a request to stop, and says whether it is a second one, which means "hurry". */
+  isRepeatedSignal(): boolean {
+    this.firstSignalAt ??= performance.now();
+    return performance.now() - this.firstSignalAt > SAME_KEY_PRESS_MS;
+  }
+
+  /** The exit status, given the one that the program set for itself. */
+  status(ownStatus: number): number {
+    const { outcome, failures, chosenStatus, signal } = this;
+    if (signal) return SIGNAL_STATUS[signal];
+    if (chosenStatus !== undefined) {
+      return chosenStatus || (failures.length > 1 ? statusOf(failures[1]) : 0);
+    }
+    if (outcome.kind === "exit" && (outcome.code || failures.length === 0)) return outcome.code;
+    return failures.length > 0 ? statusOf(failures[0]) : ownStatus;
+  }
+
+  /** Fires once the run has ended by anything but success. */
+  abortSignal(): AbortSignal {
+    this.controller ??= new AbortController();
+    this.abort();
+    return this.controller.signal;
+  }
+
+  /** Fires the abort signal, if that is due. */
+  abort(): void {
+    const { outcome, signal } = this;
+    if (outcome.kind !== "success") this.controller?.abort(reasonOf(outcome));
+    else if (signal) this.controller?.abort(reasonOf({ kind: "signal", signal }));
+  }
+
+  /** Whether an error only follows from the ending: an abort, an `exit`, a prompt that was closed. */
+  hasCaused(error: unknown): boolean {
+    const { aborted, reason } = this.controller?.signal ?? {};
+    const { name, cause } = Object(error) as Partial<Error>;
+    if (aborted && (error === reason || name === "AbortError")) return true;
+    const isOver = this.outcome.kind !== "success";
+    return isExit(error) || isExit(cause) || (isOver && error instanceof CancelledError);
+  }
+
+  private decide(outcome: Outcome): void {
+    this.outcome = outcome;
+    this.isClean = false;
+    this.failures = outcome.kind === "error" ? [outcome.error] : [];
+    if (outcome.kind === "signal") this.signal ??= outcome.signal;
+  }
 }

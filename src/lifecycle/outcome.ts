@@ -1,7 +1,8 @@
+import type { Outcome, Signal } from "../command/context.js";
 import { CancelledError, CliError } from "../errors.js";
+import { type Host, hosts } from "../host/host.js";
 import { lazy } from "../lazy.js";
-import { type Host, hosts } from "../process/host.js";
-import type { Outcome, Signal } from "./types.js";
+import { runsOf } from "./current.js";
 
 /** The status that a shell reports for death by each signal. */
 export const SIGNAL_STATUS: Readonly<Record<Signal, number>> = {
@@ -25,9 +26,10 @@ export function isExit(thrown: unknown): thrown is CliError {
 export function outcomeOf(error: unknown, host: Host): Outcome {
   if (isExit(error)) return { kind: "exit", code: error.exitCode };
   const code = error instanceof Error && (error as NodeJS.ErrnoException).code;
-  const isLostStream = (code === "EPIPE" || code === "EIO") && host === hosts.real && host.owner;
+  const isStreamError =
+    (code === "EPIPE" || code === "EIO") && host === hosts.real && runsOf(host).owner;
   const signal =
-    error instanceof CancelledError ? "SIGINT" : isLostStream && lazy.stdio().diagnose(code);
+    error instanceof CancelledError ? "SIGINT" : isStreamError && lazy.stdio().signalBehind(code);
   return signal ? { kind: "signal", signal } : { kind: "error", error };
 }
 

@@ -1,90 +1,184 @@
-import type { Level } from "../command/level.js";
-import { report, windDown } from "./aftermath.js";
-import { contextOf } from "./context.js";
-import { settle } from "./ending.js";
-import { outcomeOf } from "./outcome.js";
-import type { Frame, Run } from "./run.js";
-import type { Task } from "./waiter.js";
+import { nextTurn } from "../async.js";
+import type { Outcome, Signal } from "../command/context.js";
+import { UsageError } from "../errors.js";
+import { flushStreams } from "../host/flush.js";
+import { runsOf } from "./current.js";
+import { exitError, outcomeOf, statusOf } from "./outcome.js";
+import type { Run } from "./run.js";
 
-// The one shutdown routine: a function for each state, which ends by entering the next. None is
-// `async`, because every run passes through here and those are slow to compile.
+// The whole shutdown: first its steps in order, then the events that set it off. None of it is
+// loaded on demand, since a script may well have deleted `node_modules` by the time that it fails.
 
-/** `running`, and then `settling` or `unwinding`. Resolves once the run has `ended`. */
-export function supervise(run: Run, work: () => unknown): Promise<void> {
-  const { promise, resolve } = Promise.withResolvers<void>();
-  run.ended = promise;
-  run.onEnded = resolve;
-  run.host.runs.push(run);
-  run.proceed = () => {
-    run.proceed = undefined;
-    setImmediate(cleanUp, run);
-  };
-  const returned = () => {
-    settle(run.ending);
-    run.proceed?.();
-  };
-  const threw = (error: unknown) => {
-    // After a signal, a hook's error is nearly always its effect: a child that died of it too.
-    if (run.ending.phase === "running") settle(run.ending, outcomeOf(error, run.host));
-    else if (!run.ending.signal && !run.isEcho(error)) run.fail(error);
-    run.proceed?.();
-  };
+const DEFAULT_GRACE_MS = 500;
+const DEFAULT_TIMEOUT_MS = 5000;
+
+/** Takes a run through every state, around its `work`. It never rejects. */
+export async function supervise(run: Run, work: () => unknown): Promise<void> {
+  const { active } = runsOf(run.settings.host);
+  active.push(run);
   try {
-    Promise.resolve(work()).then(returned, threw);
-  } catch (error) {
-    threw(error);
+    await run.tasks.withinGrace(runHooks(run, work));
+    await nextTurn();
+    await cleanUp(run);
+    await report(run);
+  } finally {
+    run.ending.phase = "ended";
+    run.tasks.reset();
+    run.untrapSignals?.();
+    active.splice(active.indexOf(run), 1);
+    run.ended.resolve();
   }
-  return promise;
 }
 
-/** `cleaning`. */
-function cleanUp(run: Run): void {
+/** `running`, until the hooks return or throw. */
+async function runHooks(run: Run, work: () => unknown): Promise<void> {
   const { ending } = run;
-  const from = ending.phase;
-  ending.phase = "cleaning";
-  const isAlone = ending.isClean && !run.displays && run.host.runs.length === 1;
-  const nested = isAlone ? undefined : windDown(run, from);
-  if (nested) nested.then(() => release(run, run.frames.length - 1));
-  else release(run, run.frames.length - 1);
-}
-
-function callCleanup(run: Run, frame: Frame, { command, path }: Level): Promise<void> | undefined {
-  const context = Object.assign(contextOf(run, frame), { outcome: run.ending.outcome });
-  const action = () => command.cleanup?.(context as never);
-  return run.start({ name: (m) => m.cleanupTask(path.join(" ")), action });
-}
-
-/** From `depth` up to the root: each command's `cleanup`, then what it holds, last first. */
-function release(run: Run, depth: number): unknown {
-  for (let frame = run.frames[depth]; frame; ) {
-    let wait: Promise<void> | undefined;
-    if (frame.needsCleanup) {
-      frame.needsCleanup = false;
-      wait = callCleanup(run, frame, frame.level);
-    } else if (frame.held?.length) {
-      wait = run.start(frame.held.pop() as Task);
-    } else {
-      frame.held = null;
-      frame = run.frames[--depth];
-    }
-    if (wait) return wait.then(() => release(run, depth));
+  try {
+    await work();
+    ending.settle();
+  } catch (error) {
+    // After a signal, a hook's error is nearly always its effect: a child that died of it too.
+    if (ending.phase === "running") ending.settle(outcomeOf(error, run.settings.host));
+    else if (!ending.signal && !ending.hasCaused(error)) run.addFailure(error);
   }
-  // A signal that came during a busy cleanup is still waiting to be heard.
-  return run.hasWork ? setImmediate(conclude, run) : conclude(run);
 }
 
-/** `reporting`, if there is anything to report or to wait for. */
-function conclude(run: Run): void {
-  if (run.ending.isClean && !run.waiter && !run.displays && !run.host.flush) end(run);
-  else report(run).finally(() => end(run));
+/** `cleaning`: the runs inside this one, then from the leaf up each `cleanup` and what it deferred. */
+async function cleanUp(run: Run): Promise<void> {
+  const { ending, tasks } = run;
+  const hasCrashed = ending.phase === "unwinding" && ending.outcome.kind === "error";
+  ending.phase = "cleaning";
+  run.screen.clear();
+  ending.abort();
+  if (ending.signal || hasCrashed) setDeadline(run);
+  await endNested(run);
+  for (const frame of run.frames.toReversed()) {
+    const { command, path } = frame.level;
+    if (frame.isOwn && command.cleanup) {
+      const context = Object.assign(frame.context(frame.scope), { outcome: ending.outcome });
+      const action = () => command.cleanup?.(context);
+      await tasks.start({ name: (m) => m.cleanupTask(path.join(" ")), action });
+    }
+    await frame.scope.close();
+  }
+  // A signal that came during a busy cleanup is still waiting to be delivered.
+  if (run.untrapSignals) await nextTurn();
+  await tasks.settle("overdue");
 }
 
-/** `ended`. */
-function end(run: Run): void {
-  const { host } = run;
-  run.ending.phase = "ended";
-  run.waiter?.close();
-  host.runs.splice(host.runs.indexOf(run), 1);
-  if (run.hasWork) host.watch?.(-1);
-  run.onEnded?.();
+/** `reporting`: every failure is handled or printed, and the last work and output are waited for. */
+async function report(run: Run): Promise<void> {
+  const { ending, tasks } = run;
+  const { host } = run.settings;
+  ending.phase = "reporting";
+  const isHandled = ending.failures.length > 0 && (await callOnError(run));
+  let printed = isHandled || (run.isEmbedded && !ending.signal) ? 1 : 0;
+  const printFailures = () => {
+    run.screen.clear();
+    while (printed < ending.failures.length) run.printFailure(ending.failures[printed++]);
+  };
+  printFailures();
+  ending.isReported = true;
+  await endNested(run);
+  if (!ending.signal) {
+    await tasks.settle("expired");
+    if (tasks.isOverdue) ending.chosenStatus = ending.status(0) || 1;
+  }
+  // Only a signal puts a deadline on a slow reader.
+  if (!ending.signal) tasks.reset();
+  if (runsOf(host).owner === run && (host.flush || (!ending.isClean && host.isBuffering?.()))) {
+    tasks.start({ action: host.flush ?? flushStreams });
+  }
+  await tasks.settle("expired");
+  printFailures();
+}
+
+/** Hands the first failure to the nearest `onError`. Returns whether that dealt with it. */
+async function callOnError(run: Run): Promise<boolean> {
+  const { ending } = run;
+  const { host } = run.settings;
+  const nearest = run.frames.findLast((frame) => frame.level.command.onError);
+  const [error] = ending.failures;
+  const isFailure = ending.outcome.kind === "error" || ending.outcome.kind === "success";
+  if (!nearest || !isFailure || error instanceof UsageError) return false;
+
+  // The status starts non-zero, so that setting 0 can be told from setting nothing.
+  const before = ending.chosenStatus;
+  const ownsStatus = runsOf(host).owner === run;
+  if (ownsStatus) host.exitCode = before ?? statusOf(error);
+  const scope = run.newScope();
+  let isHandled = false;
+  const action = async () => {
+    await nearest.level.command.onError?.(error, nearest.context(scope));
+    isHandled = true;
+    if (ownsStatus) ending.chosenStatus = host.exitCode;
+  };
+  await run.tasks.start({ name: () => "onError", action });
+  await scope.close();
+  // A signal that came while it was busy is still waiting to be delivered.
+  await nextTurn();
+  return isHandled || ending.chosenStatus !== before;
+}
+
+function nestedIn(run: Run): Run[] {
+  return runsOf(run.settings.host).active.filter((each) => each.parent === run);
+}
+
+/** Waits for the runs inside this one, which end as it did. */
+function endNested(run: Run): Promise<void> | undefined {
+  const { outcome } = run.ending;
+  const nested = nestedIn(run);
+  if (nested.length === 0) return undefined;
+  if (outcome.kind !== "success") for (const each of nested) interrupt(each, outcome);
+  return run.tasks.start({ action: () => Promise.all(nested.map((each) => each.ended.promise)) });
+}
+
+function setDeadline(run: Run): void {
+  run.tasks.setDeadline(run.settings.options.shutdown?.timeout ?? DEFAULT_TIMEOUT_MS);
+}
+
+/** The way in for every ending but the hooks' own return or throw. */
+export function interrupt(run: Run, outcome: Outcome): void {
+  const { ending } = run;
+  const { phase } = ending;
+  if (phase === "ended") return;
+  ending.record(outcome);
+  if (phase === "running") {
+    // Before any hook has started, there is nothing to unwind.
+    const grace = run.settings.options.shutdown?.grace ?? DEFAULT_GRACE_MS;
+    run.tasks.setGrace(run.frames.length > 0 ? grace : 0);
+  }
+  // Whatever a cleanup awaits may now never settle. A closed pipe, though, harms no cleanup.
+  const isPipe = outcome.kind === "signal" && outcome.signal === "SIGPIPE";
+  if ((phase === "cleaning" || phase === "reporting") && !isPipe) setDeadline(run);
+  run.screen.clear();
+  ending.abort();
+  for (const each of nestedIn(run)) interrupt(each, outcome);
+}
+
+function isIntercepted(run: Run, outcome: Outcome): boolean {
+  return [...run.interceptors].reverse().some((intercept) => intercept(outcome));
+}
+
+/** A signal arrived. A second key press skips the wait for cleanup. */
+export function handleSignal(run: Run, signal: Signal): void {
+  const outcome = { kind: "signal", signal } as const;
+  if (isIntercepted(run, outcome)) return;
+  const isRequest = signal === "SIGINT" || signal === "SIGTERM";
+  if (isRequest && run.ending.isRepeatedSignal()) run.tasks.stopWaiting();
+  interrupt(run, outcome);
+}
+
+/** An error reached no `catch`: it came from a timer, a listener or a stray promise. */
+export function handleUncaught(run: Run, error: unknown): void {
+  if (isIntercepted(run, { kind: "error", error }) || run.ending.hasCaused(error)) return;
+  interrupt(run, outcomeOf(error, run.settings.host));
+}
+
+/** Ends the run with this status, and unwinds the caller. */
+export function exitRun(run: Run, status: number): never {
+  // A status that would wrap around to 0, or is no number, must not look like success.
+  const code = status === 0 ? 0 : status & 255 || 1;
+  interrupt(run, { kind: "exit", code });
+  throw exitError(code);
 }

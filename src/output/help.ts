@@ -1,11 +1,9 @@
 import type { Arg } from "../command/arg.js";
-import { type Level, standaloneLevel } from "../command/level.js";
+import type { Level } from "../command/level.js";
 import { spellingsOf } from "../command/spellings.js";
-import type { AnyCommand } from "../command/types.js";
-import type { Run } from "../lifecycle/run.js";
-import { currentRun } from "../process/host.js";
+import type { Settings, Theme } from "../host/settings.js";
+import { type CoreMessages, messagesOf } from "../messages/core.js";
 import { hanging, type Row, table, textColumn, widthOf, wrap } from "./layout.js";
-import type { CoreMessages } from "./messages/core.js";
 import {
   adviceOf,
   descriptionOf,
@@ -18,8 +16,7 @@ import {
 } from "./outline.js";
 import { unknownCommand } from "./problems.js";
 import { echo } from "./text.js";
-import { type Theme, themeFor } from "./theme.js";
-import { messages } from "./translate.js";
+import { themeFor } from "./theme.js";
 
 /** Rows under their headings, in the order that the headings first appear. */
 type Sections = Map<string, Row[]>;
@@ -36,8 +33,9 @@ function matches(arg: Arg, filter: string, m: CoreMessages): boolean {
 }
 
 /** With a filter, only the options that match it. */
-function sectionsOf(level: Level, filter: string, m: CoreMessages, theme: Theme): Sections {
-  const envPrefix = currentRun()?.options.envPrefix;
+function sectionsOf(settings: Settings, level: Level, filter: string, theme: Theme): Sections {
+  const { envPrefix } = settings.options;
+  const m = messagesOf(settings);
   const muted = (notes: readonly string[]) => notes.map((note) => theme.muted(`(${note})`));
   const rowOf = (arg: Arg, term: string): Row => ({
     term,
@@ -80,14 +78,15 @@ function sectionsOf(level: Level, filter: string, m: CoreMessages, theme: Theme)
   return sections;
 }
 
-function helpText(level: Level, filter: string): string {
+/** A command's help. With a `filter`, only the options that match it. */
+export function helpText(settings: Settings, level: Level, filter = ""): string {
   const { command, path, routes, version } = level;
   const { meta, help = {} } = command;
   if (help.render) return help.render(command, meta);
-  const m = messages();
-  const theme = themeFor(1);
-  const width = widthOf(1);
-  const sections = sectionsOf(level, filter, m, theme);
+  const m = messagesOf(settings);
+  const theme = themeFor(settings, 1);
+  const width = widthOf(settings.host, 1);
+  const sections = sectionsOf(settings, level, filter, theme);
   const column = textColumn([...sections.values()].flat(), width);
   const block = (heading: string, lines: string[]) => [theme.heading(heading), ...lines];
 
@@ -121,18 +120,13 @@ function helpText(level: Level, filter: string): string {
   return blocks.map((lines) => lines.join("\n")).join("\n\n");
 }
 
-/** Help for a command outside any run. */
-export function renderHelp(command: AnyCommand): string {
-  return helpText(standaloneLevel(command, { help: true, config: false }), "");
-}
-
 /** Prints help. `topic` holds the words after `help <command>`, which filter the options. */
-export function printHelp(run: Run, level: Level, topic: readonly string[]): void {
+export function printHelp(settings: Settings, level: Level, topic: readonly string[]): void {
   const filter = topic.join(" ");
-  const m = messages(run);
+  const m = messagesOf(settings);
   const options = [...level.args, ...level.inherited, ...spellingsOf(level).builtins];
   const isFilter = options.some((arg) => !arg.spec.hidden && matches(arg, filter, m));
   if (filter && !isFilter && level.routes.size > 0)
     throw unknownCommand(level, topic[0] as string, m);
-  run.host.print(1, helpText(level, filter));
+  settings.host.print(1, helpText(settings, level, filter));
 }

@@ -4,7 +4,7 @@ import type { Level } from "../command/level.js";
 import { isCommand, listingOf } from "../command/ref.js";
 import { spellingsOf } from "../command/spellings.js";
 import type { AnyCommand, CommandRef } from "../command/types.js";
-import type { CoreMessages } from "./messages/core.js";
+import type { CoreMessages } from "../messages/core.js";
 import { suggest } from "./suggest.js";
 import { echo } from "./text.js";
 

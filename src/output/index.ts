@@ -1,4 +1,4 @@
-export { printHelp, renderHelp } from "./help.js";
+export { messagesOf } from "../messages/core.js";
+export { helpText, printHelp } from "./help.js";
 export { usageError } from "./problems.js";
 export { report, warn, warnDeprecated } from "./report.js";
-export { messages } from "./translate.js";

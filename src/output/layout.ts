@@ -1,4 +1,4 @@
-import { currentHost, type Stream } from "../process/host.js";
+import type { Host, Stream } from "../host/host.js";
 
 /** One line of a two-column list. Both sides may be coloured. */
 export interface Row {
@@ -15,8 +15,7 @@ const NARROWEST_TEXT = 24;
 const WIDEST_TERM = 34;
 
 /** The terminal's width; for a pipe, COLUMNS or 80. */
-export function widthOf(stream: Stream): number {
-  const host = currentHost();
+export function widthOf(host: Host, stream: Stream): number {
   const columns = host.isTerminal(stream) ? host.columns(stream) : undefined;
   return columns || Math.max(Math.trunc(Number(host.env.COLUMNS)), 0) || 80;
 }

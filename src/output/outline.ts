@@ -1,10 +1,11 @@
-import { type Arg, type Builtin, envNamesOf } from "../command/arg.js";
+import { type Arg, envNamesOf } from "../command/arg.js";
 import type { Level } from "../command/level.js";
 import { defaultKeyOf } from "../command/level.js";
 import { listingOf } from "../command/ref.js";
 import type { CommandMeta } from "../command/types.js";
+import type { Builtin } from "../host/settings.js";
+import type { CoreMessages } from "../messages/core.js";
 import { isRequired, type Preset, type Spec, takesValue, textsOf } from "../parsers/spec.js";
-import type { CoreMessages } from "./messages/core.js";
 import { escapeControls } from "./text.js";
 
 // What help, completion and generated docs all say about a command, before any layout.
@@ -74,9 +75,7 @@ export function notesOf(arg: Arg, m: CoreMessages, envPrefix: string | undefined
   const fallback = show(open?.fallback);
   const implicit = show(open?.implicit);
   const env = envNamesOf(arg, envPrefix);
-  const [min, max] = (spec.range ?? []).map((end) =>
-    end === undefined ? null : spec.write(end as never),
-  );
+  const [min, max] = (spec.range ?? []).map((end) => (end === undefined ? null : spec.write(end)));
   const isRepeatable = spec.variadic || spec.kind === "count" || spec.kind === "record";
   return [
     !spec.positional && isRequired(spec) && m.requiredNote,

@@ -11,20 +11,20 @@ import {
   UnknownOptionError,
   type UsageError,
 } from "../errors.js";
-import type { Run } from "../lifecycle/run.js";
+import type { Settings } from "../host/settings.js";
+import { type CoreMessages, messagesOf } from "../messages/core.js";
 import { commandNames, flagHint, hasSecret } from "./hints.js";
-import type { CoreMessages } from "./messages/core.js";
 import { reasonFor } from "./reason.js";
 import { MASK, redact, secretsOf } from "./secrets.js";
 import { suggest } from "./suggest.js";
 import { echo } from "./text.js";
-import { messages } from "./translate.js";
 
 /** How many problems a report shows. Only these are worth a search for suggestions. */
 export const MOST_SHOWN = 50;
 
 interface Wording {
-  readonly run: Run;
+  readonly leaf: Level;
+  readonly envPrefix: string | undefined;
   readonly m: CoreMessages;
   /** Words that must not be quoted, because they could be a secret. */
   readonly unquotable: { has(word: string): boolean };
@@ -55,10 +55,13 @@ function invalid(
   return create(InvalidValueError, message, suggestion && m.didYouMean(suggestion), facts);
 }
 
-function missing({ run, m }: Wording, problem: Extract<Problem, { kind: "missing" | "noValue" }>) {
+function missing(
+  { envPrefix, m }: Wording,
+  problem: Extract<Problem, { kind: "missing" | "noValue" }>,
+) {
   const { arg } = problem;
   const label = labelOf(arg);
-  const env = envNamesOf(arg, run.options.envPrefix);
+  const env = envNamesOf(arg, envPrefix);
   const facts = { key: arg.key, label, env };
   if (problem.kind === "noValue") {
     const { flag, next } = problem;
@@ -96,11 +99,11 @@ export function unknownCommand(level: Level, word: string, m: CoreMessages): Unk
 }
 
 function toError(problem: Problem, wording: Wording): UsageError {
-  const { run, m, unquotable, secrets, withHints } = wording;
+  const { leaf, m, unquotable, secrets, withHints } = wording;
   switch (problem.kind) {
     case "unknownOption": {
       const { option } = problem;
-      const { suggestion = null, hint } = withHints ? flagHint(problem, run.leaf as Level, m) : {};
+      const { suggestion = null, hint } = withHints ? flagHint(problem, leaf, m) : {};
       return create(UnknownOptionError, m.unknownOption(echo(option)), hint, {
         option,
         suggestion,
@@ -110,7 +113,6 @@ function toError(problem: Problem, wording: Wording): UsageError {
       return unknownCommand(problem.level, problem.word, m);
     case "unexpected": {
       const value = unquotable.has(problem.word) ? MASK : redact(problem.word, secrets);
-      const leaf = run.leaf as Level;
       const near = withHints ? suggest(value, commandNames(leaf)) : null;
       const message = m.unexpectedArgument(echo(value));
       return create(UnexpectedArgError, message, near && m.didYouMean(near), { value });
@@ -162,12 +164,13 @@ function isKnockOn(error: UsageError, { strays, problems }: Scan): boolean {
 }
 
 /** Words a call's problems. The result is the first one, and its `issues` lists them all. */
-export function usageError(run: Run, scan: Scan): UsageError {
-  const secrets = secretsOf(run);
+export function usageError(settings: Settings, leaf: Level, scan: Scan): UsageError {
+  const secrets = secretsOf(settings);
   const shown = {
-    run,
-    m: messages(run),
-    unquotable: unquotableWords(run.leaf as Level, scan),
+    leaf,
+    envPrefix: settings.options.envPrefix,
+    m: messagesOf(settings),
+    unquotable: unquotableWords(leaf, scan),
     secrets,
     withHints: true,
   };

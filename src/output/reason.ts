@@ -1,6 +1,5 @@
 import type { Problem } from "../argv/problem.js";
-import type { Explain } from "../parsers/spec.js";
-import type { CoreMessages } from "./messages/core.js";
+import type { CoreMessages, Explain } from "../messages/core.js";
 import { typeNameOf } from "./outline.js";
 import { leaks, redact } from "./secrets.js";
 import { echo } from "./text.js";

@@ -2,27 +2,24 @@ import { type Arg, labelOf } from "../command/arg.js";
 import type { Level } from "../command/level.js";
 import { spellingsOf } from "../command/spellings.js";
 import { CliError, UsageError } from "../errors.js";
-import type { Run } from "../lifecycle/run.js";
-import type { Explain } from "../parsers/spec.js";
-import { currentHost, currentRun } from "../process/host.js";
-import { usesColor } from "./color.js";
-import type { CoreMessages } from "./messages/core.js";
+import { usesColor } from "../host/color.js";
+import type { Settings, Theme } from "../host/settings.js";
+import { type CoreMessages, type Explain, messagesOf } from "../messages/core.js";
 import { adviceOf, usageOf } from "./outline.js";
 import { MOST_SHOWN } from "./problems.js";
 import { redact, secretsOf } from "./secrets.js";
 import { escapeControls } from "./text.js";
-import { type Theme, themeFor } from "./theme.js";
-import { messages } from "./translate.js";
+import { themeFor } from "./theme.js";
 
 const MOST_CAUSES = 10;
 
 /** Hides secrets and disarms control characters. An author's own colours are kept where colour is on. */
-function safe(text: string, secrets: readonly string[]): string {
-  const hidden = redact(text, secrets);
+function safe(settings: Settings, text: string): string {
+  const hidden = redact(text, secretsOf(settings));
   if (!hidden.includes("\x1b[")) return escapeControls(hidden, "\n\t");
   // biome-ignore lint/suspicious/noControlCharactersInRegex: it finds colour codes
   const parts = hidden.split(/(\x1b\[[\d;]*m)/);
-  const isColored = usesColor(2);
+  const isColored = usesColor(settings, 2);
   return parts
     .map((part, at) => (at % 2 === 0 ? escapeControls(part, "\n\t") : isColored ? part : ""))
     .join("");
@@ -60,11 +57,10 @@ function usageFooter(leaf: Level, m: CoreMessages, theme: Theme): string[] {
 }
 
 /** Prints a failure on stderr. */
-export function report(error: unknown, run: Run): void {
-  const m = messages(run);
-  const theme = themeFor(2);
-  const secrets = secretsOf(run);
-  const text = (value: unknown) => safe(describe(value), secrets);
+export function report(settings: Settings, error: unknown, leaf?: Level): void {
+  const m = messagesOf(settings);
+  const theme = themeFor(settings, 2);
+  const text = (value: unknown) => safe(settings, describe(value));
   const isUsage = error instanceof UsageError;
   const issues = isUsage ? error.issues : [error];
   const lines: string[] = [];
@@ -74,26 +70,30 @@ export function report(error: unknown, run: Run): void {
     if (issue instanceof CliError && issue.hint) lines.push(`  ${text(issue.hint)}`);
   }
   if (issues.length > MOST_SHOWN) lines.push(m.moreProblems(issues.length - MOST_SHOWN));
-  if (isUsage && run.leaf) lines.push(...usageFooter(run.leaf, m, theme));
+  if (isUsage && leaf) lines.push(...usageFooter(leaf, m, theme));
 
-  const topics = run.host.env.DEBUG?.replaceAll(" ", ",").split(",") ?? [];
+  const topics = settings.host.env.DEBUG?.replaceAll(" ", ",").split(",") ?? [];
   if (!isUsage && topics.some((topic) => ["curtaincall", "curtaincall*", "*"].includes(topic))) {
     for (const each of [error, ...causesOf(error)]) {
       if (each instanceof Error && each.stack) lines.push(text(each.stack));
     }
   }
-  run.host.print(2, lines.join("\n"));
+  settings.host.print(2, lines.join("\n"));
 }
 
 /** Prints a warning on stderr. */
-export function warn(explain: Explain): void {
-  const m = messages();
-  const text = safe(explain(m), secretsOf(currentRun()));
-  currentHost().print(2, `${themeFor(2).warning(m.warningLabel)} ${text}`);
+export function warn(settings: Settings, explain: Explain): void {
+  const m = messagesOf(settings);
+  const text = safe(settings, explain(m));
+  settings.host.print(2, `${themeFor(settings, 2).warning(m.warningLabel)} ${text}`);
 }
 
 /** Warns that a deprecated command or argument was used. */
-export function warnDeprecated(what: string | Arg, mark: { deprecated?: boolean | string }): void {
+export function warnDeprecated(
+  settings: Settings,
+  what: string | Arg,
+  mark: { deprecated?: boolean | string },
+): void {
   const label = typeof what === "string" ? what : labelOf(what);
-  warn((m) => m.deprecated(label, adviceOf(mark.deprecated)));
+  warn(settings, (m) => m.deprecated(label, adviceOf(mark.deprecated)));
 }

@@ -1,13 +1,13 @@
-import type { Run } from "../lifecycle/run.js";
+import type { Settings } from "../host/settings.js";
 
 /** What stands in for a secret. */
 export const MASK = "***";
 /** Hiding a shorter secret wherever it occurs would garble a message, and so give it away. */
 const SHORTEST_SECRET = 4;
 
-/** The texts of a run's secrets: as they were given, and every string in what they parsed to. */
-export function secretsOf(run: Run | undefined): string[] {
-  const found = new Set<unknown>(run?.secrets.map((get) => get()));
+/** The texts of the secrets: as they were given, and every string in what they parsed to. */
+export function secretsOf({ secrets }: Settings): string[] {
+  const found = new Set<unknown>(secrets.map((get) => get()));
   for (const each of found) {
     if (each instanceof URL) found.add(each.href).add(each.password);
     else if (typeof each === "object" && each)

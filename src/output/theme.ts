@@ -1,24 +1,6 @@
-import type { Stream } from "../process/host.js";
-import { currentRun } from "../process/host.js";
-import { usesColor } from "./color.js";
-
-/** How help and errors are styled. Where colour is off, escape codes in the results are dropped. */
-export interface Theme {
-  /** `USAGE`, `OPTIONS` and the other headings. */
-  heading: (text: string) => string;
-  /** Command names. */
-  command: (text: string) => string;
-  /** Flags and positionals. */
-  flag: (text: string) => string;
-  /** The `<value>` after a flag. */
-  placeholder: (text: string) => string;
-  /** Notes such as defaults, and pointers to more help. */
-  muted: (text: string) => string;
-  /** The `error:` label. */
-  error: (text: string) => string;
-  /** The `warning:` label. */
-  warning: (text: string) => string;
-}
+import { usesColor } from "../host/color.js";
+import type { Stream } from "../host/host.js";
+import type { Settings, Theme } from "../host/settings.js";
 
 // Written out, because importing picocolors would double the time that help takes.
 const CODES: Record<keyof Theme, readonly [on: string, off: string]> = {
@@ -31,10 +13,10 @@ const CODES: Record<keyof Theme, readonly [on: string, off: string]> = {
   warning: ["1;33", "22;39"],
 };
 
-/** The run's theme for one stream. */
-export function themeFor(stream: Stream): Theme {
-  const isColored = usesColor(stream);
-  const custom = currentRun()?.options.theme;
+/** The program's theme for one stream. */
+export function themeFor(settings: Settings, stream: Stream): Theme {
+  const isColored = usesColor(settings, stream);
+  const custom = settings.options.theme;
   const theme = {} as Theme;
   for (const role of Object.keys(CODES) as (keyof Theme)[]) {
     const [on, off] = CODES[role];

@@ -1,6 +1,5 @@
+import { all, andThen } from "../async.js";
 import {
-  all,
-  andThen,
   convert,
   type Preset,
   refuse,
@@ -10,11 +9,13 @@ import {
 } from "./spec.js";
 import type { Parser, Trait } from "./types.js";
 
-type Step = (value: never) => unknown;
+type Step = (value: unknown) => unknown;
 
 /** Runs `step` on a preset's value, which is an array of values when `many`. */
 function mapPreset(preset: Preset | undefined, step: Step, many: boolean): Preset | undefined {
-  const apply = many ? (values: never[]) => all(values.map((value) => step(value))) : step;
+  const apply = many
+    ? (values: unknown) => all((values as unknown[]).map((value) => step(value)))
+    : step;
   return preset && { ...preset, value: () => andThen(valueOfPreset(preset), apply) };
 }
 
@@ -45,7 +46,7 @@ class Chain {
       }
     };
   }
-  get serialize(): (value: never) => string {
+  get serialize(): (value: unknown) => string {
     return (value) => this.spec.write(value);
   }
 
@@ -79,7 +80,7 @@ class Chain {
   withName(name: string): Chain {
     return this.with({ name });
   }
-  withImplicit(value: never): Chain {
+  withImplicit(value: unknown): Chain {
     const shown = { value: this.spec.variadic ? [value] : value, spec: this.spec };
     return this.with({ implicit: { value: () => value, shown } });
   }
@@ -90,9 +91,9 @@ class Chain {
     return this.with({ prompt });
   }
   withRange(min: number | bigint, max?: number | bigint): Chain {
-    const show = (bound: number | bigint) => this.spec.write(bound as never);
-    const check = (value: number) =>
-      value >= min && (max === undefined || value <= max)
+    const show = (bound: number | bigint) => this.spec.write(bound);
+    const check = (value: unknown) =>
+      (value as number) >= min && (max === undefined || (value as number) <= max)
         ? value
         : refuse((m) =>
             max === undefined

@@ -1,7 +1,8 @@
+import { andThen } from "../async.js";
 import { lazy } from "../lazy.js";
 import { parser } from "./chain.js";
 import type { SafeParseSchema, Schema, StandardSchema } from "./schema-types.js";
-import { andThen, refuse } from "./spec.js";
+import { refuse } from "./spec.js";
 import type { Parser, ParserFunctions, ParserMeta } from "./types.js";
 
 /** A sync `parse` does not fit, but must still infer `T`: TypeScript types `serialize` only once. */

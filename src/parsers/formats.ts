@@ -1,9 +1,8 @@
 import type { BunFile } from "bun";
-import type { PathOptions } from "../formats/paths.js";
 import { lazy } from "../lazy.js";
 import { parser } from "./chain.js";
 import type { SafeParseSchema, Schema, StandardSchema } from "./schema-types.js";
-import type { AnyParser, Parser } from "./types.js";
+import type { AnyParser, Parser, PathOptions } from "./types.js";
 
 // The parsers whose code, in `formats/`, loads only when a program uses one.
 
@@ -18,14 +17,14 @@ export const parseAsDate: Parser<Date> = parser({
   typeName: "date",
   kind: "date",
   read: (text) => lazy.formats().readDate(text),
-  write: (date) => lazy.formats().writeDate(date),
+  write: (date: Date) => lazy.formats().writeDate(date),
 });
 
 /** Milliseconds, from `1h30m`, `1.5s` or `250ms` (also `d`, `w`). Only `0` may omit its unit. */
 export const parseAsDuration: Parser<number> = parser({
   typeName: "duration",
   read: (text) => lazy.formats().readDuration(text),
-  write: (milliseconds) => lazy.formats().writeDuration(milliseconds),
+  write: (milliseconds: number) => lazy.formats().writeDuration(milliseconds),
 });
 
 /** Bytes, from `512`, `10MB` (powers of 1000) or `2GiB` (of 1024). `10M` is refused as ambiguous. */
@@ -33,7 +32,7 @@ export const parseAsBytes: Parser<number> = parser({
   typeName: "size",
   kind: "number",
   read: (text) => lazy.formats().readBytes(text),
-  write: (bytes) => lazy.formats().writeBytes(bytes),
+  write: (bytes: number) => lazy.formats().writeBytes(bytes),
 });
 
 /** Any JSON value, nested at most 100 deep. */

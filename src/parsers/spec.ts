@@ -1,4 +1,5 @@
-import type { CoreMessages } from "../output/messages/core.js";
+import { andThen } from "../async.js";
+import type { Explain } from "../messages/core.js";
 
 /** A value that needs no parsing: a default, or what a bare flag stands for. */
 export interface Preset {
@@ -17,7 +18,7 @@ export function valueOfPreset({ value }: Preset): unknown {
 export function textsOf(preset: Preset | undefined): string[] | undefined {
   if (!preset?.shown) return undefined;
   const { value, spec } = preset.shown;
-  const texts = ((spec.variadic ? value : [value]) as never[]).map((each) => spec.write(each));
+  const texts = ((spec.variadic ? value : [value]) as unknown[]).map((each) => spec.write(each));
   return texts.includes("[object Object]") ? undefined : texts;
 }
 
@@ -36,9 +37,9 @@ export interface Spec {
   readonly typeName: string;
   /** Turns text into a value, or a promise of one. Throws when the text is invalid. */
   readonly read: (text: string) => unknown;
-  readonly write: (value: never) => string;
+  write(value: unknown): string;
   /** Checks and conversions applied, in order, to what `read` gave. */
-  readonly steps?: readonly ((value: never) => unknown)[];
+  readonly steps?: readonly ((value: unknown) => unknown)[];
   readonly choices?: readonly string[];
   readonly pathType?: "file" | "directory" | undefined;
   /** The parsers inside a list, tuple or record. */
@@ -80,29 +81,14 @@ export interface VariadicOptions {
   readonly unique?: boolean;
 }
 
-/** Words a reason later, so that the message table loads only when a run fails. */
-export type Explain = (messages: CoreMessages) => string;
-
 /** Refuses the text being parsed. */
 export function refuse(explain: Explain): never {
   throw Object.assign(new Error("invalid value"), { explain });
 }
 
-/** Continues with a value that may be a promise, staying synchronous when it is not. */
-export function andThen(value: unknown, next: (value: never) => unknown): unknown {
-  return value instanceof Promise
-    ? value.then((settled) => next(settled as never))
-    : next(value as never);
-}
-
-/** Like `Promise.all`, but synchronous when no value is a promise. */
-export function all(values: unknown[]): unknown {
-  return values.some((value) => value instanceof Promise) ? Promise.all(values) : values;
-}
-
 /** Applies a parser's checks and conversions to what it read. */
 export function finish(spec: Spec, value: unknown): unknown {
-  return spec.steps ? spec.steps.reduce(andThen, value) : value;
+  return spec.steps ? spec.steps.reduce<unknown>(andThen, value) : value;
 }
 
 /** Turns text into the argument's value, or throws. */

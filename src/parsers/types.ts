@@ -128,3 +128,11 @@ export interface ParserMeta {
   /** The text beside the argument in help, until `withDescription` replaces it. */
   description?: string;
 }
+
+/** What `parseAsPath` checks on disk. */
+export interface PathOptions {
+  /** Refuse a path that exists as the other kind. */
+  type?: "file" | "directory";
+  /** Refuse a path that does not exist. */
+  mustExist?: boolean;
+}

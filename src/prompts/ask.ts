@@ -1,17 +1,15 @@
 import type { Problem } from "../argv/problem.js";
 import type { Arg } from "../command/arg.js";
-import type { Run } from "../lifecycle/run.js";
+import type { Settings } from "../host/settings.js";
+import { messagesOf } from "../messages/core.js";
 import { reasonFor } from "../output/reason.js";
 import { secretsOf } from "../output/secrets.js";
-import { messages } from "../output/translate.js";
 import { isRequired, textsOf, valueOfPreset } from "../parsers/spec.js";
 import type { Resolved } from "../resolve/types.js";
 import { parseValue } from "../resolve/value.js";
 import { log } from "./displays.js";
 import { pathsStartingWith } from "./paths.js";
 import { autocomplete, confirm, multiselect, password, select, text } from "./questions.js";
-
-export { printRepeat } from "./repeat.js";
 
 /** An argument's default, ready to be offered. */
 interface Offer {
@@ -27,13 +25,13 @@ async function offerOf({ spec }: Arg): Promise<Offer | undefined> {
 }
 
 /** What was typed comes first, so that a path that does not exist yet can be given. */
-function pathsFor(typed: string, { host }: Run, { spec }: Arg): { value: string }[] {
+function pathsFor(typed: string, { host }: Settings, { spec }: Arg): { value: string }[] {
   const paths = pathsStartingWith(typed, host, spec.pathType === "directory");
   return [...new Set(typed ? [typed, ...paths] : paths)].map((value) => ({ value }));
 }
 
 /** Shows the widget that suits the parser. No texts at all means an empty answer. */
-async function showWidget(run: Run, arg: Arg, offered: string[]): Promise<string[]> {
+async function showWidget(settings: Settings, arg: Arg, offered: string[]): Promise<string[]> {
   const { spec } = arg;
   const message = spec.prompt as string;
   const [first] = offered;
@@ -50,7 +48,7 @@ async function showWidget(run: Run, arg: Arg, offered: string[]): Promise<string
     spec.secret ? password({ message }) : text({ message, placeholder });
   if (spec.variadic || spec.kind === "record") {
     const answers: string[] = [];
-    const again = messages(run).anotherValue(message);
+    const again = messagesOf(settings).anotherValue(message);
     for (
       let line = await askLine(message, offered.join(", "));
       line;
@@ -68,7 +66,7 @@ async function showWidget(run: Run, arg: Arg, offered: string[]): Promise<string
           maxItems: 6,
           completeOnTab: true,
           options() {
-            return pathsFor(this.userInput, run, arg);
+            return pathsFor(this.userInput, settings, arg);
           },
         })
       : await askLine(message, first ?? "");
@@ -76,14 +74,14 @@ async function showWidget(run: Run, arg: Arg, offered: string[]): Promise<string
 }
 
 /** Asks for an argument until the answer is valid. */
-export async function ask(run: Run, arg: Arg): Promise<Resolved> {
-  const m = messages(run);
+export async function ask(settings: Settings, arg: Arg): Promise<Resolved> {
+  const m = messagesOf(settings);
   const offer = await offerOf(arg);
   const parse = (tokens: string[], problems: Problem[]) =>
     parseValue(arg, { source: "prompt", tokens, origin: null }, problems);
   for (;;) {
-    const tokens = await showWidget(run, arg, offer?.texts ?? []);
-    if (arg.spec.secret) run.secrets.push(() => tokens);
+    const tokens = await showWidget(settings, arg, offer?.texts ?? []);
+    if (arg.spec.secret) settings.secrets.push(() => tokens);
     if (tokens.length === 0 && offer) {
       // After `map`, the default's text may read back as another value.
       const again = offer.texts.length > 0 && (await parse(offer.texts, []));
@@ -99,7 +97,7 @@ export async function ask(run: Run, arg: Arg): Promise<Resolved> {
     if (problems.length === 0) return { value, source: "prompt", tokens };
     for (const problem of problems) {
       if (problem.kind === "invalid" || problem.kind === "count") {
-        log.warn(reasonFor(problem, m, secretsOf(run)));
+        log.warn(reasonFor(problem, m, secretsOf(settings)));
       }
     }
   }

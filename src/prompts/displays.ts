@@ -7,24 +7,18 @@ function onStderr<Options extends clack.CommonOptions>(options: Options | undefi
   return { ...options, output: options?.output ?? screen() } as Options;
 }
 
-/** Opens a series of prompts with a title, on stderr. */
 export const intro: typeof clack.intro = (title, options) => clack.intro(title, onStderr(options));
 
-/** Closes a series of prompts, on stderr. */
 export const outro: typeof clack.outro = (text, options) => clack.outro(text, onStderr(options));
 
-/** Closes a series of prompts as cancelled, on stderr. It does not end the run. */
 export const cancel: typeof clack.cancel = (text, options) => clack.cancel(text, onStderr(options));
 
-/** Shows text in a titled frame that joins the prompts' guide line, on stderr. */
 export const note: typeof clack.note = (text, title, options) =>
   clack.note(text, title, onStderr(options));
 
-/** Shows text in a box, on stderr. */
 export const box: typeof clack.box = (text, title, options) =>
   clack.box(text, title, onStderr(options));
 
-/** Lines with a symbol for their kind, on stderr. */
 export const log: typeof clack.log = {
   message: (text, options) => clack.log.message(text, onStderr(options)),
   info: (text, options) => clack.log.info(text, onStderr(options)),
@@ -45,7 +39,6 @@ async function pour(chunks: Chunks, symbol: string, output = screen()): Promise<
   }
 }
 
-/** Like `log`, for text that arrives in pieces. */
 export const stream: typeof clack.stream = {
   message: (chunks, options) => pour(chunks, options?.symbol ?? clack.S_BAR, options?.output),
   info: (chunks) => pour(chunks, clack.S_INFO),
@@ -56,7 +49,6 @@ export const stream: typeof clack.stream = {
   error: (chunks) => pour(chunks, clack.S_ERROR),
 };
 
-/** A log that folds away on success. In a pipe or a CI log, every line is printed as it comes. */
 export const taskLog: typeof clack.taskLog = (options) => {
   if (options.output || isLive()) return clack.taskLog(onStderr(options));
   const plain = {

@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { resolve } from "node:path";
 import { expandHome } from "../formats/paths.js";
-import type { Host } from "../process/host.js";
+import type { Host } from "../host/host.js";
 
 /** The paths that start with what was typed. Folders end in a slash. */
 export function pathsStartingWith(typed: string, host: Host, foldersOnly: boolean): string[] {

@@ -1,10 +1,10 @@
 import { CANCEL_SYMBOL, type CommonOptions, isCancel } from "@clack/prompts";
 import { CancelledError, CliError, UsageError } from "../errors.js";
+import { whyNotInteractive } from "../host/interactive.js";
+import { type Keyboard, OUR_PROMPT } from "../host/keyboard.js";
+import { currentRun, currentSettings } from "../lifecycle/current.js";
+import { messagesOf } from "../messages/core.js";
 import { echo } from "../output/text.js";
-import { messages } from "../output/translate.js";
-import { currentHost, currentRun } from "../process/host.js";
-import { whyNotInteractive } from "../process/interactive.js";
-import { type Keyboard, OUR_PROMPT } from "../process/keys.js";
 import { screen } from "./screen.js";
 
 /** The options that every prompt has. */
@@ -49,10 +49,11 @@ export async function question<Options extends QuestionOptions, Value>(
   widget: Widget<Options, Value>,
   options: Options,
 ): Promise<Exclude<Value, symbol>> {
-  const host = currentHost();
+  const settings = currentSettings();
+  const { host } = settings;
   const run = currentRun();
-  const m = messages();
-  const obstacle = options.input ? undefined : whyNotInteractive(host, run);
+  const m = messagesOf(settings);
+  const obstacle = options.input ? undefined : whyNotInteractive(settings);
   if (obstacle) {
     const message = m.cannotAsk(echo(Bun.stripANSI(options.message), 200), m[obstacle]);
     // Once a hook has run it is too late for a usage error, which promises that nothing was done.
@@ -63,7 +64,7 @@ export async function question<Options extends QuestionOptions, Value>(
     throw new CancelledError(m.cancelled);
 
   const stop = new AbortController();
-  const undisplay = run?.display(() => stop.abort());
+  const undisplay = run?.screen.add(() => stop.abort());
   try {
     let answer: unknown;
     if (host.answer) {

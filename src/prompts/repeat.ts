@@ -3,17 +3,17 @@ import { relative } from "node:path";
 import { type Arg, envNamesOf, labelOf } from "../command/arg.js";
 import type { Level } from "../command/level.js";
 import { spellingsOf } from "../command/spellings.js";
-import type { Run } from "../lifecycle/run.js";
+import { hosts } from "../host/host.js";
+import { messagesOf } from "../messages/core.js";
 import { redact, secretsOf } from "../output/secrets.js";
 import { shellQuote } from "../output/text.js";
-import { messages } from "../output/translate.js";
 import { textsOf } from "../parsers/spec.js";
-import { hosts } from "../process/host.js";
-import type { Resolved, Values } from "../resolve/types.js";
+import type { Call, Resolved, Values } from "../resolve/types.js";
 
 /** The words that start this program again: its name if that is on the PATH, or else its file. */
-function programWords({ host, session }: Run, name: string): string[] {
-  if (session) return [];
+function programWords({ settings: { host }, rootInputs }: Call, name: string): string[] {
+  // In a session, a line starts with its command.
+  if (rootInputs) return [];
   if (host !== hosts.real) return [name];
   const file = Bun.isStandaloneExecutable ? process.execPath : Bun.main;
   const linked = Bun.which(name);
@@ -36,7 +36,8 @@ function optionWords({ flags, spec }: Arg, { tokens = [] }: Resolved, level: Lev
 }
 
 /** Prints the command line that gives the same values as the flags and answers just did. */
-export function printRepeat(run: Run, leaf: Level, values: Values): void {
+export function printRepeat(call: Call, values: Values): void {
+  const { settings, leaf } = call;
   const { chain } = leaf;
   const resolved = (arg: Arg) => values.get(arg) as Resolved;
   // The environment and config files will give their values again.
@@ -50,7 +51,7 @@ export function printRepeat(run: Run, leaf: Level, values: Values): void {
       else words.push(...optionWords(arg, resolved(arg), level));
     }
   }
-  if (run.builtins.config) words.push(`--config=${run.builtins.config}`);
+  if (settings.builtins.config) words.push(`--config=${settings.builtins.config}`);
   // An empty list, or a default that cannot be typed, has no flag to say it with.
   if ([...values.values()].some(({ source, tokens }) => source === "prompt" && !tokens?.length)) {
     words.push("--no-input");
@@ -66,25 +67,25 @@ export function printRepeat(run: Run, leaf: Level, values: Values): void {
       const { tokens, value } = resolved(arg);
       // A word that cannot be written still keeps its place, or the later ones would shift.
       if (arg.spec.secret || tokens?.length === 0) return [labelOf(arg)];
-      return (tokens ?? textsOf(arg.spec.fallback) ?? [arg.spec.write(value as never)]) as string[];
+      return (tokens ?? textsOf(arg.spec.fallback) ?? [arg.spec.write(value)]) as string[];
     });
 
-  const program = programWords(run, leaf.path[0] as string);
+  const program = programWords(call, leaf.path[0] as string);
   const [first = ""] = positionals;
   const isCommandName = leaf.routes.has(first) || (first === "help" && leaf.routes.size > 0);
   if (isCommandName || positionals.some((word) => word.startsWith("-"))) {
     // Bun drops a `--` that directly follows the script's name.
-    const isDropped = words.length === 0 && program.length > 0 && run.host === hosts.real;
+    const isDropped = words.length === 0 && program.length > 0 && settings.host === hosts.real;
     words.push(...(isDropped ? ["--no-input", "--"] : ["--"]));
   }
 
-  const m = messages(run);
-  const secrets = secretsOf(run);
+  const m = messagesOf(settings);
+  const secrets = secretsOf(settings);
   const lines = [
     m.repeatCommand,
     `  ${[...program, ...words, ...positionals].map((word) => shellQuote(redact(word, secrets))).join(" ")}`,
   ];
-  const ways = leftOut.map((arg) => envNamesOf(arg, run.options.envPrefix)[0] ?? labelOf(arg));
+  const ways = leftOut.map((arg) => envNamesOf(arg, settings.options.envPrefix)[0] ?? labelOf(arg));
   if (ways.length > 0) lines.push(m.secretsLeftOut(ways));
-  run.host.print(2, `\n${lines.join("\n")}\n`);
+  settings.host.print(2, `\n${lines.join("\n")}\n`);
 }

@@ -1,7 +1,8 @@
 import { Writable } from "node:stream";
-import { usesColor } from "../output/color.js";
-import { currentHost, hosts } from "../process/host.js";
-import { isCI } from "../process/interactive.js";
+import { usesColor } from "../host/color.js";
+import { currentHost, hosts } from "../host/host.js";
+import { isCI } from "../host/interactive.js";
+import { currentSettings } from "../lifecycle/current.js";
 
 /** Whether stderr is a terminal that somebody is watching, on which things can be redrawn. */
 export function isLive(): boolean {
@@ -12,9 +13,9 @@ export function isLive(): boolean {
 /** Stderr as clack draws on it. Clack decides colour by stdout, so this drops what does not belong. */
 export function screen(): Writable {
   const isReal = currentHost() === hosts.real;
-  if (isReal && isLive() && usesColor(2)) return process.stderr;
+  if (isReal && isLive() && usesColor(currentSettings(), 2)) return process.stderr;
   const keepsMoves = isLive() || currentHost().isTerminal(2);
-  const isColored = usesColor(2);
+  const isColored = usesColor(currentSettings(), 2);
   const output = new Writable({
     decodeStrings: false,
     write(text: string, _encoding, done) {

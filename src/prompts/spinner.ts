@@ -1,7 +1,7 @@
 import * as clack from "@clack/prompts";
 import { stderrColors } from "../colors/index.js";
-import { messages } from "../output/translate.js";
-import { currentRun } from "../process/host.js";
+import { currentRun, currentSettings } from "../lifecycle/current.js";
+import { messagesOf } from "../messages/core.js";
 import { isLive, screen } from "./screen.js";
 
 // Clack's spinner is not used: it takes stdin, even when that is the program's data, swallows
@@ -54,7 +54,7 @@ function createSpinner(options: clack.SpinnerOptions, prefix = () => ""): clack.
   };
   const interrupt = () => {
     if (!release) return;
-    cancel(options.cancelMessage ?? messages().progressStopped);
+    cancel(options.cancelMessage ?? messagesOf(currentSettings()).progressStopped);
     options.onCancel?.();
   };
 
@@ -64,11 +64,11 @@ function createSpinner(options: clack.SpinnerOptions, prefix = () => ""): clack.
     text = first;
     startedAt = performance.now();
     isCancelled = false;
-    const undisplay = run?.display(() => {
+    const undisplay = run?.screen.add(() => {
       const { outcome, signal } = run.ending;
       if (signal) interrupt();
       else if (outcome.kind === "error" || (outcome.kind === "exit" && outcome.code))
-        error(options.errorMessage ?? messages().progressFailed);
+        error(options.errorMessage ?? messagesOf(currentSettings()).progressFailed);
       else stop(animates ? text : "");
     });
     let tick = 0;
@@ -110,12 +110,10 @@ function createSpinner(options: clack.SpinnerOptions, prefix = () => ""): clack.
   };
 }
 
-/** A spinner on stderr. It stops when the run ends, and prints plain lines in a pipe or CI log. */
 export function spinner(options: clack.SpinnerOptions = {}): clack.SpinnerResult {
   return createSpinner(options);
 }
 
-/** A progress bar on stderr. Like `spinner`, it stops by itself and is plain in a pipe or CI log. */
 export function progress(options: clack.ProgressOptions = {}): clack.ProgressResult {
   const { style = "heavy", max = 100, size = 40 } = options;
   const char = (clack.unicode ? "─━█" : "-=#").charAt(["light", "heavy", "block"].indexOf(style));
@@ -134,20 +132,19 @@ export function progress(options: clack.ProgressOptions = {}): clack.ProgressRes
   });
 }
 
-/** Runs tasks in turn, each under a spinner. A task that throws is marked, and stops the rest. */
 export const tasks: typeof clack.tasks = async (list, options) => {
   const run = currentRun();
   const phase = run?.ending.phase;
   for (const { title, task, enabled } of list) {
     if (enabled === false) continue;
     options?.signal?.throwIfAborted();
-    if (run?.ending.phase !== phase) run?.signal.throwIfAborted();
+    if (run?.ending.phase !== phase) run?.abortSignal().throwIfAborted();
     const step = createSpinner(options ?? {});
     step.start(title);
     try {
       step.stop((await task(step.message)) || title);
     } catch (error) {
-      step.error(`${messages().progressFailed}: ${title}`);
+      step.error(`${messagesOf(currentSettings()).progressFailed}: ${title}`);
       throw error;
     }
   }

@@ -2,17 +2,36 @@ import { splitLine, wordsOf } from "../argv/split.js";
 import type { Level } from "../command/level.js";
 import type { AnyCommand } from "../command/types.js";
 import { CancelledError, CliError, defineCommand, UsageError } from "../index.js";
-import { exitStatus } from "../lifecycle/ending.js";
-import { execute } from "../lifecycle/execute.js";
+import { currentRun, currentSettings, runsOf } from "../lifecycle/current.js";
+import { SAME_KEY_PRESS_MS } from "../lifecycle/ending.js";
 import { SIGNAL_STATUS } from "../lifecycle/outcome.js";
-import { type Frame, Run } from "../lifecycle/run.js";
-import { supervise } from "../lifecycle/shutdown.js";
-import { replMessages } from "../output/messages/extras.js";
-import { translate } from "../output/translate.js";
-import { currentRun } from "../process/host.js";
+import { type Interceptor, Run } from "../lifecycle/run.js";
+import { handleSignal, handleUncaught, supervise } from "../lifecycle/shutdown.js";
+import { execute } from "../main/execute.js";
+import { replMessages } from "../messages/repl.js";
+import { translate } from "../messages/translate.js";
 import { pipedLines, typedLines } from "./lines.js";
 
-const text = () => translate(replMessages);
+const text = () => translate(replMessages, currentSettings().options.messages);
+
+/** The runs that are lines of a session. */
+const lines = new WeakSet<Run>();
+
+/** Sends Ctrl-C and crashes to the line that is running, so that they end only that. */
+function forwardToLine(session: Run): Interceptor {
+  let forwardedAt = -Infinity;
+  return (outcome) => {
+    const { active } = runsOf(session.settings.host);
+    const line = active.find((run) => run.parent === session && lines.has(run));
+    if (outcome.kind === "error" && line) handleUncaught(line, outcome.error);
+    if (outcome.kind !== "signal") return line !== undefined;
+    if (outcome.signal !== "SIGINT") return false;
+    if (!line) return performance.now() - forwardedAt < SAME_KEY_PRESS_MS;
+    forwardedAt = performance.now();
+    handleSignal(line, "SIGINT");
+    return true;
+  };
+}
 
 /** Runs one line as a run of its own, inside the root's `setup`, and gives its status. */
 async function runLine(
@@ -21,20 +40,16 @@ async function runLine(
   words: string[],
   quote: string,
 ): Promise<number> {
-  const { host } = session;
-  const owner = host.owner ?? session;
-  const line = new Run(host, session.options, session);
-  const { inputs, state } = session.frames[0] as Frame;
-  line.session = { ...inputs, state };
-  owner.foreground = line;
-  // Ctrl-C must end only this line, so it has to be heard even with nothing to clean up.
-  line.listen();
+  const { host, options } = session.settings;
+  const line = new Run(host, options, session);
+  lines.add(line);
+  // Ctrl-C must end only this line, so it has to be trapped even with nothing to clean up.
+  line.trapSignals();
   await supervise(line, async () => {
     if (quote) throw new UsageError(text().replOpenQuote(quote));
-    await execute(line, root, words);
+    await execute(line, root, words, { root: session.frames[0] });
   });
-  owner.foreground = undefined;
-  const status = exitStatus(line.ending, host.exitCode);
+  const status = line.ending.status(host.exitCode);
   if (host.exitCode) host.exitCode = 0;
   return status;
 }
@@ -50,17 +65,21 @@ const repl: AnyCommand = defineCommand({
       return text().replDescription;
     },
   },
-  async run({ command, signal }) {
+  async run({ command, signal, defer }) {
     const run = currentRun() as Run;
-    if (run.session) throw new CliError(text().replNested);
-    const { host } = run;
+    if (lines.has(run)) throw new CliError(text().replNested);
+    const { host } = run.settings;
+    const { interceptors } = runsOf(host).owner ?? run;
+    const forward = forwardToLine(run);
+    interceptors.add(forward);
+    defer(() => interceptors.delete(forward));
     const root = run.leaf?.chain[0] as Level;
     const isTyped = host.isTerminal(0) && host.isTerminal(2);
     if (isTyped) host.print(2, text().replWelcome);
     const prompt = text().replPrompt(command.root.meta.name);
 
     let status = 0;
-    for await (const line of isTyped ? typedLines(run, root, prompt) : pipedLines(run)) {
+    for await (const line of isTyped ? typedLines(run, root, prompt) : pipedLines(host)) {
       const split = splitLine(line, "#");
       const words = wordsOf(split);
       if (signal.aborted || (words[0] === "exit" && !root.routes.has("exit"))) return;

@@ -2,13 +2,14 @@ import { createInterface } from "node:readline";
 import { escapeWord, splitLine } from "../argv/split.js";
 import type { Level } from "../command/level.js";
 import { complete } from "../completion/candidates.js";
+import type { Host } from "../host/host.js";
 import type { Run } from "../lifecycle/run.js";
 import { pathsStartingWith } from "../prompts/paths.js";
 
 const HISTORY_SIZE = 1000;
 
 /** The lines of standard input, when that is a file or a pipe. */
-export async function* pipedLines({ host }: Run): AsyncGenerator<string> {
+export async function* pipedLines(host: Host): AsyncGenerator<string> {
   const decoder = new TextDecoder();
   let rest = "";
   for await (const chunk of host.stdin().stream()) {
@@ -26,7 +27,7 @@ async function completeLine(run: Run, root: Level, line: string): Promise<[strin
   const typed = (last ?? "").slice(prefix.length);
   const values = candidates.map(({ value }) => value);
   if (words.length === 0 && "exit".startsWith(typed)) values.push("exit");
-  if (paths) values.push(...pathsStartingWith(typed, run.host, paths === "directories"));
+  if (paths) values.push(...pathsStartingWith(typed, run.settings.host, paths === "directories"));
   const ending = values.length === 1 && !values[0]?.endsWith("/") ? `${quote} ` : "";
   return [values.map((value) => escapeWord(value, quote) + ending), escapeWord(typed, quote)];
 }
@@ -59,7 +60,7 @@ export async function* typedLines(run: Run, root: Level, prompt: string): AsyncG
     };
     // Any other close is Ctrl-D, or the end of the run.
     const isOver = new Promise((resolve) => reader.once("close", () => resolve(!isPaused)));
-    const undisplay = run.display(() => reader.close());
+    const undisplay = run.screen.add(() => reader.close());
     reader.on("history", (entries) => {
       history = entries;
     });

@@ -1,10 +1,8 @@
-import type { Token } from "../argv/scan.js";
+import type { Scan, Token } from "../argv/scan.js";
 import type { Arg } from "../command/arg.js";
+import type { Source } from "../command/context.js";
 import type { Level } from "../command/level.js";
-import type { Run } from "../lifecycle/run.js";
-
-/** Where a value came from. Positionals count as `"flag"`: the command line. */
-export type Source = "flag" | "env" | "config" | "implied" | "default" | "prompt";
+import type { ProgramOptions, Settings } from "../host/settings.js";
 
 /** An argument's text, before parsing. */
 export interface Raw {
@@ -39,5 +37,20 @@ export interface ConfigSource {
    * For the kit's own use; not a stable interface. Finds text for the arguments of `chain`, and
    * throws `UsageError` for a file that is unusable.
    */
-  read(run: Run, chain: readonly Level[]): Promise<ReadonlyMap<Arg, Raw>>;
+  read(settings: Settings, chain: readonly Level[]): Promise<ReadonlyMap<Arg, Raw>>;
+}
+
+/** The options of a program that resolving reads. */
+export interface ResolveOptions extends ProgramOptions {
+  /** Reads values from files, and adds `--config`. Make one with `configFile`. */
+  config?: ConfigSource | undefined;
+}
+
+/** A command line that has been routed, and whose arguments now need their values. */
+export interface Call {
+  readonly settings: Settings<ResolveOptions>;
+  readonly leaf: Level;
+  readonly scan: Scan;
+  /** What the root got earlier, if it is already entered. Its options keep those values. */
+  readonly rootInputs?: Inputs | undefined;
 }

@@ -14,9 +14,7 @@ function withoutRepeats(spec: Spec, values: unknown[]): unknown[] {
   const seen = new Set<unknown>();
   return values.filter((value) => {
     const isWritable = typeof value === "object" && spec.write !== String;
-    const identity = isWritable
-      ? spec.write(value as never)
-      : ((value as Date)?.toJSON?.() ?? value);
+    const identity = isWritable ? spec.write(value) : ((value as Date)?.toJSON?.() ?? value);
     return !seen.has(identity) && seen.add(identity);
   });
 }

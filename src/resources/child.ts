@@ -2,7 +2,7 @@ import { closeSync, existsSync, openSync } from "node:fs";
 import type { Spawn, Subprocess } from "bun";
 import { CliError } from "../errors.js";
 import { lazy } from "../lazy.js";
-import type { Frame, Run } from "../lifecycle/run.js";
+import type { Owner } from "../lifecycle/context.js";
 import { endProcesses, type Family, findMembers } from "./family.js";
 import { guarded } from "./guard.js";
 import { listProcesses, type ProcessInfo } from "./processes.js";
@@ -44,15 +44,14 @@ function stty(argument: string): string {
 
 /** Starts a child, which is ended with all its descendants when the run ends. */
 export function spawn(
-  run: Run,
-  frame: Frame,
+  { run, scope }: Owner,
   argv: readonly string[],
   options: Options = {},
 ): Subprocess {
-  const { host } = run;
+  const { host } = run.settings;
   // Bun's own error would blame the program.
   if (options.cwd && !existsSync(options.cwd))
-    throw new CliError(lazy.output().messages().noSuchFolder(options.cwd));
+    throw new CliError(lazy.output().messagesOf(run.settings).noSuchFolder(options.cwd));
   const id = crypto.getRandomValues(new Uint8Array(12)).toHex();
   const family: Family = { mark: `CURTAINCALL_CHILD_${id}`, known: {} };
   const isInteractive = (options.stdio?.[0] ?? options.stdin) === "inherit" && host.isTerminal(0);
@@ -95,11 +94,11 @@ export function spawn(
   const action = async () => {
     const wasRunning = isRunning;
     if (isRunning || findMembers(family, recentProcesses()).length > 0) {
-      await endProcesses(find, () => run.waiting().isOverdue);
+      await endProcesses(find, () => run.tasks.isOverdue);
     }
     if (modes && (wasRunning || child.signalCode)) stty(modes);
     await entry.release();
   };
-  run.hold(frame, { name: (m) => m.childTask(argv[0] ?? ""), action });
+  scope.hold({ name: (m) => m.childTask(argv[0] ?? ""), action });
   return child;
 }

@@ -1,9 +1,9 @@
 import { closeSync, existsSync, readSync } from "node:fs";
 import { CliError } from "../errors.js";
+import type { Host } from "../host/host.js";
+import { isHungUp } from "../host/libc.js";
 import { lazy } from "../lazy.js";
-import type { Frame, Run } from "../lifecycle/run.js";
-import type { Host } from "../process/host.js";
-import { isHungUp } from "../process/libc.js";
+import type { Owner } from "../lifecycle/context.js";
 import { type Guarded, guarded } from "./guard.js";
 import type { DeferredCommand } from "./recover.js";
 
@@ -54,8 +54,8 @@ async function launch(
 }
 
 /** Runs a program when the run ends, with the folder and environment that it has now. */
-export function deferCommand(run: Run, frame: Frame, words: readonly string[]): void {
-  const { host } = run;
+export function deferCommand({ run, scope }: Owner, words: readonly string[]): void {
+  const { host } = run.settings;
   const argv = Array.isArray(words) ? [...words] : [];
   if (!argv[0] || argv.some((word) => typeof word !== "string" || word.includes("\0"))) {
     throw new TypeError("deferCommand() needs an array of strings: a program and its arguments");
@@ -65,7 +65,8 @@ export function deferCommand(run: Run, frame: Frame, words: readonly string[]): 
   const entry = guarded(command);
   const action = async () => {
     const status = await launch(host, command, entry).finally(entry.release);
-    if (status !== 0) throw new CliError(lazy.output().messages().commandFailed(program, status));
+    if (status !== 0)
+      throw new CliError(lazy.output().messagesOf(run.settings).commandFailed(program, status));
   };
-  run.hold(frame, { name: (m) => m.commandTask(program), action });
+  scope.hold({ name: (m) => m.commandTask(program), action });
 }

@@ -1,4 +1,4 @@
-import type { Host } from "../process/host.js";
+import type { Host } from "../host/host.js";
 import { endProcesses, type Family, findMembers } from "./family.js";
 import { listProcesses } from "./processes.js";
 import { removeFolder } from "./remove.js";

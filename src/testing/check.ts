@@ -6,9 +6,9 @@ import { isDisplaced, type Level, rootLevel } from "../command/level.js";
 import { loadChild } from "../command/load.js";
 import type { AnyCommand } from "../command/types.js";
 import { UsageError } from "../errors.js";
+import { newSettings } from "../host/settings.js";
 import { lazy } from "../lazy.js";
-import { Run } from "../lifecycle/run.js";
-import type { MainOptions } from "../lifecycle/types.js";
+import type { MainOptions } from "../lifecycle/run.js";
 import { isRequired } from "../parsers/spec.js";
 import { applyImplied, checkRules } from "../resolve/rules.js";
 import type { Values } from "../resolve/types.js";
@@ -62,7 +62,7 @@ async function checkExample(root: Level, example: string, options: CheckOptions)
   const leaf = await route(root, scan);
   const { problems, builtins } = scan;
   const { chain } = leaf;
-  const isRun = !(builtins.help || builtins.version || scan.topic || scan.lost);
+  const isRun = !(builtins.help || builtins.version || scan.topic || scan.hasUnknownCommand);
   const isBareGroup = leaf.routes.size > 0 && !leaf.command.run;
 
   const values: Values = new Map();
@@ -87,8 +87,8 @@ async function checkExample(root: Level, example: string, options: CheckOptions)
     }
     checkRules(chain, values, elsewhere, problems);
   }
-  const run = Object.assign(new Run(new StandIn({}), options), { leaf });
-  if (problems.length > 0) throw lazy.output().usageError(run, scan);
+  const settings = newSettings(new StandIn({}), options);
+  if (problems.length > 0) throw lazy.output().usageError(settings, leaf, scan);
 }
 
 function messageOf(error: unknown): string {
@@ -124,7 +124,7 @@ export async function checkCommand(
       await attempt([...path, key], null, async () => visit(await loadChild(level, key)));
     }
   };
-  const offers = { help: true, config: options.config !== undefined };
-  await attempt([root?.meta?.name], null, () => visit(rootLevel(root, offers)));
+  const tree = { help: true, config: options.config !== undefined };
+  await attempt([root?.meta?.name], null, () => visit(rootLevel(root, tree)));
   return findings;
 }

@@ -1,10 +1,10 @@
+import type { Signal } from "../command/context.js";
 import type { AnyCommand } from "../command/types.js";
-import { exitStatus } from "../lifecycle/ending.js";
-import { execute } from "../lifecycle/execute.js";
+import { runsOf } from "../lifecycle/current.js";
 import { SIGNAL_STATUS } from "../lifecycle/outcome.js";
-import { Run } from "../lifecycle/run.js";
-import { supervise } from "../lifecycle/shutdown.js";
-import type { MainOptions, Signal } from "../lifecycle/types.js";
+import { type MainOptions, Run } from "../lifecycle/run.js";
+import { handleSignal, supervise } from "../lifecycle/shutdown.js";
+import { execute } from "../main/execute.js";
 import { redirect } from "./redirect.js";
 import { StandIn, type Surroundings } from "./stand-in.js";
 import { DEFAULT_TIMEOUT_MS } from "./transcript.js";
@@ -44,23 +44,23 @@ export function invoke(
 ): Invocation {
   const host = new StandIn(options);
   const run = new Run(host, options);
-  const signal = (name: Signal = "SIGINT") => redirect(host, () => run.hear(name));
+  const signal = (name: Signal = "SIGINT") => redirect(host, () => handleSignal(run, name));
   const onAbort = () => {
     const reason: unknown = options.signal?.reason;
     signal(Object.keys(SIGNAL_STATUS).find((name) => name === reason) as Signal | undefined);
   };
 
   const result = redirect(host, async (): Promise<InvokeResult> => {
-    host.owner = run;
+    runsOf(host).owner = run;
     options.signal?.addEventListener("abort", onAbort);
     if (options.signal?.aborted) onAbort();
     await supervise(run, () => execute(run, command, argv));
     options.signal?.removeEventListener("abort", onAbort);
-    host.owner = undefined;
+    runsOf(host).owner = undefined;
     host.transcript.close();
     const { 1: stdout, 2: stderr } = host.written;
     return {
-      exitCode: exitStatus(run.ending, host.exitCode),
+      exitCode: run.ending.status(host.exitCode),
       stdout,
       stderr,
       error: run.ending.failures[0],

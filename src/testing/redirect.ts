@@ -1,8 +1,10 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { Console } from "node:console";
 import { Writable } from "node:stream";
+import { hosts, type Stream } from "../host/host.js";
+import { runsOf } from "../lifecycle/current.js";
 import { exitError } from "../lifecycle/outcome.js";
-import { hosts, type Stream } from "../process/host.js";
+import { exitRun } from "../lifecycle/shutdown.js";
 import type { StandIn } from "./stand-in.js";
 
 // The process's globals are replaced once, by versions that look at the async context. Code that
@@ -100,7 +102,8 @@ function divertExit(): void {
   for (const name of ["exit", "reallyExit"]) {
     divert(process, name, (host, [code]) => {
       const status = Number(code ?? host.exitCode);
-      if (host.owner) host.owner.exit(status);
+      const { owner } = runsOf(host);
+      if (owner) exitRun(owner, status);
       throw exitError(status);
     });
   }

@@ -1,8 +1,10 @@
 import { resolve } from "node:path";
 import { Readable } from "node:stream";
 import type { BunFile, Subprocess } from "bun";
+import type { Host, Stream } from "../host/host.js";
+import { runsOf } from "../lifecycle/current.js";
 import { isExit } from "../lifecycle/outcome.js";
-import type { Host, Stream } from "../process/host.js";
+import { handleUncaught } from "../lifecycle/shutdown.js";
 import { type Answers, scriptedAnswers } from "./answers.js";
 import { Transcript } from "./transcript.js";
 
@@ -24,12 +26,10 @@ export interface Surroundings {
 /** A host that captures a run's output and keeps it from the real process. */
 export class StandIn implements Host {
   readonly env: Record<string, string | undefined>;
-  readonly runs: Host["runs"] = [];
   readonly answer: Host["answer"];
   readonly written: Record<Stream, string> = { 1: "", 2: "" };
   /** Both streams, in the order that they were written. */
   readonly transcript = new Transcript();
-  owner: Host["owner"];
   exitCode = 0;
   private folder: string;
   private readonly input: Blob;
@@ -91,7 +91,8 @@ export class StandIn implements Host {
 
   /** An error came from one of the run's timers. Once the run is over, it is the test's problem. */
   crash(error: unknown): void {
-    if (this.owner) this.owner.crash(error);
+    const { owner } = runsOf(this);
+    if (owner) handleUncaught(owner, error);
     else if (!isExit(error)) throw error;
   }
 

@@ -2,8 +2,8 @@ import { expect, test } from "bun:test";
 import { parseAsBoolean, parseAsInteger } from "curtaincall";
 import { configFile } from "curtaincall/config";
 import { invoke } from "curtaincall/testing";
-import { coreMessages } from "../../src/output/messages/core.ts";
-import * as extras from "../../src/output/messages/extras.ts";
+import { coreMessages } from "../../src/messages/core.ts";
+import * as extras from "../../src/messages/extras.ts";
 import { app, words } from "../support/commands.ts";
 import { scratch } from "../support/processes.ts";
 

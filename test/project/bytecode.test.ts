@@ -1,11 +1,19 @@
 import { expect, test } from "bun:test";
-import { readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
+import {
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  truncateSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
-import { fixtures, ownCopy, packedFolder } from "../support/packed.ts";
+import { lazy } from "../../src/lazy.ts";
+import { fixtures, ownCopy, packedFolder, packedProject } from "../support/packed.ts";
 import { BUN, must, ROOT, readOr, run, scratch } from "../support/processes.ts";
 import { program } from "../support/programs.ts";
 
-const CORE = ["formats", "index", "output", "resources", "review", "stdio"];
+const CORE = ["index", ...Object.keys(lazy)].sort();
 const HELP = `import { renderHelp } from "curtaincall"; console.log(renderHelp({ meta: { name: "a" } }));`;
 const SAME_CLASSES = { prompts: true, output: true, testing: true };
 
@@ -19,6 +27,7 @@ async function countHits(script, cwd) {
 
 test("the core and each on-demand file run from bytecode", async () => {
   const { cwd, dist } = await ownCopy();
+  symlinkSync(join(await packedProject(), "node_modules"), join(dist, "node_modules"));
   const all = CORE.map((name) => `require("${dist}/${name}.cjs");`).join("");
   expect(await countHits(all, cwd)).toMatchObject({ status: 0, hits: CORE.length });
   expect(await countHits('import "curtaincall";', cwd)).toMatchObject({ status: 0, hits: 1 });
@@ -67,7 +76,7 @@ test("the built files name no folder of the machine, wherever the build was star
   const cwd = scratch();
   const script = JSON.stringify(join(ROOT, "scripts/bundles.ts"));
   await must([BUN, "-e", `await (await import(${script})).writeBundles(".")`], { cwd });
-  const files = readdirSync(cwd).sort();
+  const files = readdirSync(cwd, { recursive: true }).sort();
   expect(files.filter((file) => file.endsWith(".jsc"))).toEqual(
     CORE.map((name) => `${name}.cjs.jsc`),
   );

@@ -141,10 +141,10 @@ test.each(Object.entries(EXPORTS))(
       (await must([BUN, ...flags, "-e", script], { cwd })).trim().split(" ");
     const expected = names.split(/\s+/);
     expect(await exported(ROOT)).toEqual(expected);
-    // The packed core lends its loader to the other bundles, and CommonJS always has a default.
+    // CommonJS, which bytecode needs, always has a default.
     const core = (...more) => [...expected, ...(entry ? [] : more)].sort();
-    expect(await exported(await packedProject(), "--conditions=module")).toEqual(core("~lazy"));
-    expect(await exported(await packedProject())).toEqual(core("~lazy", "default"));
+    expect(await exported(await packedProject(), "--conditions=module")).toEqual(expected);
+    expect(await exported(await packedProject())).toEqual(core("default"));
   },
 );
 

@@ -1,18 +1,32 @@
 import { expect, test } from "bun:test";
-import { dirname, join, relative } from "node:path";
+import { dirname, join } from "node:path";
 import { exports } from "../../package.json";
 import { ROOT, readOr } from "../support/processes.ts";
 
 const SOURCE = join(ROOT, "src");
 const files = [...new Bun.Glob("**/*.ts").scanSync(SOURCE)];
 const transpiler = new Bun.Transpiler({ loader: "ts" });
+const text = (file) => readOr(join(SOURCE, file)).replace(/^#!.*/, "");
+const resolveFrom = (file, path) => join(dirname(file), path).replace(/js$/, "ts");
+const folderOf = (file) => file.split("/")[0];
+
+/** The folders from the bottom up, as the architecture's table lists them. */
+const LAYERS = [
+  ...readOr(join(ROOT, "docs/architecture.md")).matchAll(/^\| `(\w+)(\/|\.ts)` \|/gm),
+].map(([, name, end]) => (end === "/" ? name : name + end));
+
+/** Every source file that one names: for a value or a type, at once or on demand. */
+function namedIn(file) {
+  const paths = text(file).matchAll(/(?:from |import ?\(?|require\()"(\.[^"]*\.js)"/g);
+  return [...paths].map(([, path]) => resolveFrom(file, path));
+}
 
 /** The source files that one imports when it runs. */
 function importsOf(file) {
   return transpiler
-    .scanImports(readOr(join(SOURCE, file)).replace(/^#!.*/, ""))
+    .scanImports(text(file))
     .filter(({ kind, path }) => kind === "import-statement" && path.endsWith(".js"))
-    .map(({ path }) => relative(SOURCE, join(SOURCE, dirname(file), path)).replace(/js$/, "ts"));
+    .map(({ path }) => resolveFrom(file, path));
 }
 
 function reachableFrom(file) {
@@ -20,6 +34,18 @@ function reachableFrom(file) {
   for (const each of found) for (const next of importsOf(each)) found.add(next);
   return found;
 }
+
+test("each folder imports only those below it, types and dynamic imports included", () => {
+  expect(new Set(files.map(folderOf))).toEqual(new Set([...LAYERS, "lazy.ts"]));
+  expect(namedIn("argv/problem.ts")).toContain("command/arg.ts");
+  expect(namedIn("cli/main.ts")).toContain("cli/init.ts");
+  const height = (file) => LAYERS.indexOf(folderOf(file));
+  const upwards = files
+    .filter((file) => file !== "lazy.ts")
+    .flatMap((file) => namedIn(file).map((other) => [file, other]))
+    .filter(([file, other]) => height(other) > height(file));
+  expect(upwards).toEqual([]);
+});
 
 test("no file imports itself, however indirectly", () => {
   expect(reachableFrom("index.ts")).toContain("argv/scan.ts");
@@ -34,7 +60,7 @@ test("the core imports no entry point's folder and nothing that loads on demand"
     "formats",
     "resources",
   ];
-  expect(
-    [...reachableFrom("index.ts")].filter((file) => folders.includes(file.split("/")[0])),
-  ).toEqual([]);
+  expect([...reachableFrom("index.ts")].filter((file) => folders.includes(folderOf(file)))).toEqual(
+    [],
+  );
 });

@@ -1,0 +1,73 @@
+import type { Spawn, Subprocess } from "bun";
+import type { AnyCommand } from "./types.js";
+
+/** Where a value came from. Positionals count as `"flag"`: the command line. */
+export type Source = "flag" | "env" | "config" | "implied" | "default" | "prompt";
+
+/** The signals that end a run. `SIGPIPE` stands for a closed stdout. */
+export type Signal = "SIGINT" | "SIGTERM" | "SIGHUP" | "SIGPIPE";
+
+/** How a run ended. A cancelled prompt counts as `SIGINT`, and a closed terminal as `SIGHUP`. */
+export type Outcome =
+  | { readonly kind: "success" }
+  | { readonly kind: "error"; readonly error: unknown }
+  | { readonly kind: "signal"; readonly signal: Signal }
+  | { readonly kind: "exit"; readonly code: number };
+
+/** The ways to make something that is released at the end. They can be destructured. */
+export interface Resources {
+  /** Calls `release` when the run ends, last deferred first. If that is past, calls it now. */
+  readonly defer: (release: () => unknown) => void;
+  /** Returns `resource`, and disposes of it when the run ends. */
+  readonly use: <T extends Disposable | AsyncDisposable | null | undefined>(resource: T) => T;
+  /** Makes a private folder that is removed when the run ends, even by `kill -9`. */
+  readonly tempDir: () => Promise<string>;
+  /**
+   * `Bun.spawn`, with output inherited by default. The child and its descendants are ended when
+   * the run ends, even by `kill -9`. Give an editor `{ stdin: "inherit" }`.
+   */
+  readonly spawn: <
+    const In extends Spawn.Writable = "ignore",
+    const Out extends Spawn.Readable = "inherit",
+    const Err extends Spawn.Readable = "inherit",
+  >(
+    argv: readonly string[],
+    options?: Spawn.SpawnOptions<In, Out, Err>,
+  ) => Subprocess<In, Out, Err>;
+  /** Runs this program when the run ends, even by `kill -9`. No shell reads the arguments. */
+  readonly deferCommand: (argv: readonly string[]) => void;
+}
+
+/** What every hook receives. Its functions can be destructured. */
+export interface Context<Args = Record<string, unknown>, State = Record<string, unknown>>
+  extends Resources {
+  /** The parsed values: this command's own, and its ancestors' global ones. */
+  readonly args: Args;
+  /** Where each value came from; `null` when it came from nowhere. */
+  readonly sources: { readonly [K in keyof Args]: Source | null };
+  /** What the `setup` hooks of this command and its ancestors returned, merged. */
+  readonly state: State;
+  /** Fires when the run ends by anything but success. Pass it to `fetch` and other long waits. */
+  readonly signal: AbortSignal;
+  /** The top of the tree, and the subcommand names that led to the chosen command. */
+  readonly command: { readonly root: AnyCommand; readonly path: readonly string[] };
+  /** Unwinds the hook by throwing, cleans up, and ends the run with this status. */
+  readonly exit: (code?: number) => never;
+}
+
+/** What `cleanup` receives. */
+export interface CleanupContext<Args = Record<string, unknown>, State = Record<string, unknown>>
+  extends Context<Args, State> {
+  /** How the run ended. */
+  readonly outcome: Outcome;
+}
+
+/** How an interrupted run shuts down. */
+export interface ShutdownOptions {
+  /** Milliseconds that the running hook gets to unwind. Default: 500. */
+  grace?: number;
+  /** Milliseconds that cleanup then gets. The process is gone one second later. Default: 5000. */
+  timeout?: number;
+  /** Ends by the signal itself, not a status, so that a calling shell loop stops too. */
+  reraise?: boolean;
+}

@@ -1,0 +1,16 @@
+import { hosts, type Stream } from "./host.js";
+import type { Settings } from "./settings.js";
+
+/** Outside a run nothing has been parsed, so the flag is looked for among the process's words. */
+function hasNoColorWord(): boolean {
+  const end = process.argv.indexOf("--");
+  return process.argv.slice(2, end < 0 ? undefined : end).includes("--no-color");
+}
+
+/** Whether to colour a stream: `--no-color`, then FORCE_COLOR=0, NO_COLOR, FORCE_COLOR, TERM. */
+export function usesColor({ host, builtins, isParsed }: Settings, stream: Stream): boolean {
+  const { FORCE_COLOR, NO_COLOR, TERM } = host.env;
+  if (isParsed ? builtins["no-color"] : host === hosts.real && hasNoColorWord()) return false;
+  if (NO_COLOR || FORCE_COLOR === "0" || FORCE_COLOR === "false") return false;
+  return Boolean(FORCE_COLOR) || (TERM !== "dumb" && host.isTerminal(stream));
+}

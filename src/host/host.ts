@@ -1,0 +1,78 @@
+import type { BunFile } from "bun";
+import { shared } from "./shared.js";
+
+/** Standard output or standard error. */
+export type Stream = 1 | 2;
+
+/** Where runs take place: the real process, or the stand-in that `invoke` makes. */
+export interface Host {
+  readonly env: Readonly<Record<string, string | undefined>>;
+  /** `process.exitCode`. */
+  exitCode: number;
+  /** Starts the children of `spawn` and `deferCommand`, in place of `Bun.spawn`. */
+  readonly spawn?: typeof Bun.spawn;
+  /** Answers prompts in place of a person. */
+  readonly answer?: ((prompt: { message: string }) => Promise<unknown>) | undefined;
+  /** Waits for buffered output, in place of the real streams' flush. */
+  readonly flush?: () => Promise<unknown>;
+  cwd(): string;
+  /** The file at a path, which may be relative to `cwd()`. */
+  readonly file: (path: string) => BunFile;
+  stdin(): BunFile;
+  isTerminal(stream: 0 | Stream): boolean;
+  /** The width of a stream that is a terminal. */
+  columns(stream: Stream): number | undefined;
+  /** Writes a line and returns once it is delivered. */
+  print(stream: Stream, line: string): void;
+  /** Whether the real streams may hold output that is not delivered yet. */
+  isBuffering?(): boolean;
+}
+
+interface Hosts {
+  readonly real: Host;
+  /** Set by `invoke`: the stand-in for the current async context. */
+  standIn?: () => Host | undefined;
+}
+
+/** The real process, and the way to find a stand-in for it. */
+export const hosts = shared<Hosts>("hosts", {
+  real: {
+    get env() {
+      return process.env;
+    },
+    get exitCode() {
+      return Number(process.exitCode ?? 0);
+    },
+    set exitCode(code) {
+      process.exitCode = code;
+    },
+    cwd: () => process.cwd(),
+    file: (path) => Bun.file(path),
+    stdin: () => Bun.stdin,
+    // `node:tty` and `process.stdout.isTTY` give the same answer, but double the start-up time.
+    isTerminal: (stream) =>
+      (process as unknown as { binding(name: string): { isTTY(fd: number): boolean } })
+        .binding("tty_wrap")
+        .isTTY(stream),
+    columns: (stream) => (stream === 1 ? process.stdout : process.stderr).columns,
+    // Unlike console.error, console.warn adds no colour of its own.
+    print: (stream, line) => (stream === 1 ? console.log(line) : console.warn(line)),
+    // Only `process.stdout` and `process.stderr` buffer. Reading them to ask would build them, so
+    // this looks at the engine's list of the properties built so far. If that list ever looks
+    // different, the answer is the safe one: yes.
+    isBuffering() {
+      const engine = process.getBuiltinModule("bun:jsc") as Partial<typeof import("bun:jsc")>;
+      const built = engine.jscDescribe?.(process) ?? "";
+      return (
+        !built.includes("getBuiltinModule:") ||
+        built.includes("stdout:") ||
+        built.includes("stderr:")
+      );
+    },
+  },
+});
+
+/** The host of the calling code. */
+export function currentHost(): Host {
+  return hosts.standIn?.() ?? hosts.real;
+}

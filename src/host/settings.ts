@@ -1,0 +1,56 @@
+import type { Messages } from "../messages/index.js";
+import type { Host } from "./host.js";
+
+/** The flags that the kit adds wherever the author has not taken their names. */
+export type Builtin = "help" | "version" | "no-color" | "no-input" | "config";
+
+/** The built-in flags that were given, each with its value if it takes one. */
+export type BuiltinFlags = { [Name in Builtin]?: string | true };
+
+/** How help and errors are styled. Where colour is off, escape codes in the results are dropped. */
+export interface Theme {
+  /** `USAGE`, `OPTIONS` and the other headings. */
+  heading: (text: string) => string;
+  /** Command names. */
+  command: (text: string) => string;
+  /** Flags and positionals. */
+  flag: (text: string) => string;
+  /** The `<value>` after a flag. */
+  placeholder: (text: string) => string;
+  /** Notes such as defaults, and pointers to more help. */
+  muted: (text: string) => string;
+  /** The `error:` label. */
+  error: (text: string) => string;
+  /** The `warning:` label. */
+  warning: (text: string) => string;
+}
+
+/** The options of a program that parsing and rendering read. */
+export interface ProgramOptions {
+  /** Gives every option a variable: with `"APP"`, `dryRun` is read from `APP_DRY_RUN`. */
+  envPrefix?: string | undefined;
+  /** Restyles help and errors. */
+  theme?: Partial<Theme> | undefined;
+  /** Replaces the kit's own words, to translate them. */
+  messages?: Partial<Messages> | undefined;
+}
+
+/** How a program was called. It is all that resolving and rendering know of their surroundings. */
+export interface Settings<Options extends ProgramOptions = ProgramOptions> {
+  readonly host: Host;
+  readonly options: Options;
+  readonly builtins: BuiltinFlags;
+  /** Each gives values that no message may show. They are asked only when there is a message. */
+  readonly secrets: (() => unknown)[];
+  /** Whether the command line has been read, so that `builtins` is complete. */
+  isParsed?: boolean;
+}
+
+/** Settings for a command line that is not read yet. They keep the flags and secrets of `outer`. */
+export function newSettings<Options extends ProgramOptions>(
+  host: Host,
+  options: Options,
+  outer?: Settings,
+): Settings<Options> {
+  return { host, options, builtins: { ...outer?.builtins }, secrets: outer?.secrets ?? [] };
+}

@@ -1,0 +1,35 @@
+import type { Host } from "../host/host.js";
+import { runsOf } from "./current.js";
+import type { TaskRunner } from "./tasks.js";
+
+/** What a run has on screen: its prompts and spinners, each as the function that stops it. */
+export class Screen {
+  /** With the function that gives signals back: their default effect would leave it drawn. */
+  private readonly displays = new Map<() => void, (() => void) | undefined>();
+  private readonly host: Host;
+  private readonly tasks: TaskRunner;
+
+  constructor(host: Host, tasks: TaskRunner) {
+    this.host = host;
+    this.tasks = tasks;
+  }
+
+  /** Registers a display, to be stopped when the run ends. Returns its removal. */
+  add(stop: () => void): () => void {
+    this.displays.set(stop, runsOf(this.host).trapSignals?.());
+    return () => this.remove(stop);
+  }
+
+  /** Stops every display. */
+  clear(): void {
+    this.displays.forEach((_untrap, stop) => {
+      this.tasks.start({ action: stop });
+      this.remove(stop);
+    });
+  }
+
+  private remove(stop: () => void): void {
+    this.displays.get(stop)?.();
+    this.displays.delete(stop);
+  }
+}

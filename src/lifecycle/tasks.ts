@@ -1,0 +1,114 @@
+import type { Settings } from "../host/settings.js";
+import { lazy } from "../lazy.js";
+import type { Explain } from "../messages/core.js";
+
+/** A wait this long is announced. */
+const SLOW_MS = 1000;
+/** After the deadline. It leaves a tenth of the promised second for the process to exit. */
+const LAST_CHANCE_MS = 900;
+/** A longer delay, such as `Infinity`, would fire at once. */
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+/** One piece of shutdown work. */
+export interface Task {
+  /** Names it when it is slow or hangs. Without a name, it is waited for in silence. */
+  readonly name?: Explain;
+  readonly action: () => unknown;
+}
+
+/** Starts shutdown work and decides how long to wait for it. It owns every timer that this takes. */
+export class TaskRunner {
+  /** Past the deadline: what is left is started together, and should hurry. */
+  isOverdue = false;
+  private readonly pending = new Map<Promise<void>, Task>();
+  private readonly timers = new Set<Timer>();
+  /** Settled when the running hook has had its time to unwind. */
+  private readonly grace = Promise.withResolvers<void>();
+  /** Settled at the deadline. */
+  private overdue = Promise.withResolvers<void>();
+  /** Settled a last moment after the deadline. */
+  private expired = Promise.withResolvers<void>();
+  private readonly settings: Settings;
+  private readonly onFailure: (error: unknown) => void;
+
+  constructor(settings: Settings, onFailure: (error: unknown) => void) {
+    this.settings = settings;
+    this.onFailure = onFailure;
+  }
+
+  /** Starts a task. If it is async, the result settles when it is done or overdue. It never throws. */
+  start(task: Task): Promise<void> | undefined {
+    try {
+      const result = task.action() as PromiseLike<unknown> | undefined;
+      return typeof result?.then === "function" ? this.track(task, result) : undefined;
+    } catch (error) {
+      return void this.onFailure(error);
+    }
+  }
+
+  /** Settles with `work`, or when the grace period is over. */
+  withinGrace(work: Promise<void>): Promise<void> {
+    return Promise.race([work, this.grace.promise]);
+  }
+
+  /** Waits for every task that was started, up to the deadline or up to the last moment after it. */
+  async settle(limit: "overdue" | "expired"): Promise<void> {
+    for (let gaveUp = false; this.pending.size > 0 && !gaveUp; ) {
+      const done = Promise.all(this.pending.keys()).then(() => false);
+      gaveUp = await Promise.race([this[limit].promise.then(() => true), done]);
+    }
+  }
+
+  /** Starts the grace period. */
+  setGrace(milliseconds: number): void {
+    this.after(milliseconds, this.grace.resolve);
+  }
+
+  /** Starts the clock. Of several deadlines, the first counts. */
+  setDeadline(milliseconds: number): void {
+    this.after(milliseconds, () => this.stopWaiting());
+  }
+
+  /** Passes the deadline now. */
+  stopWaiting(): void {
+    if (this.isOverdue) return;
+    this.isOverdue = true;
+    this.after(LAST_CHANCE_MS, this.expired.resolve);
+    this.grace.resolve();
+    this.overdue.resolve();
+    for (const task of this.pending.values()) this.announce("gaveUpOn", task);
+  }
+
+  /** Forgets the deadline and the tasks that missed it. No timer is left to keep the process alive. */
+  reset(): void {
+    this.timers.forEach(clearTimeout);
+    this.pending.clear();
+    if (!this.isOverdue) return;
+    this.isOverdue = false;
+    this.overdue = Promise.withResolvers();
+    this.expired = Promise.withResolvers();
+  }
+
+  private after(milliseconds: number, then: () => void): Timer {
+    const timer = setTimeout(then, Math.min(milliseconds, LONGEST_TIMER_MS));
+    this.timers.add(timer);
+    return timer;
+  }
+
+  private track(task: Task, result: PromiseLike<unknown>): Promise<void> {
+    const notice = this.after(SLOW_MS, () => this.isOverdue || this.announce("waitingFor", task));
+    const done: Promise<void> = Promise.resolve(result)
+      .then(() => {}, this.onFailure)
+      .finally(() => {
+        clearTimeout(notice);
+        this.timers.delete(notice);
+        this.pending.delete(done);
+      });
+    this.pending.set(done, task);
+    return Promise.race([done, this.overdue.promise]);
+  }
+
+  private announce(message: "waitingFor" | "gaveUpOn", { name }: Task): void {
+    if (name) lazy.output().warn(this.settings, (m) => m[message](name(m)));
+  }
+}

@@ -1,0 +1,102 @@
+import { route } from "../argv/route.js";
+import { type Scan, startScan } from "../argv/scan.js";
+import { nextTurn } from "../async.js";
+import { type Level, rootLevel } from "../command/level.js";
+import type { AnyCommand } from "../command/types.js";
+import { lazy } from "../lazy.js";
+import { contextOf } from "../lifecycle/context.js";
+import type { Frame, Run } from "../lifecycle/run.js";
+import { resolveArgs } from "../resolve/resolve.js";
+import type { Values } from "../resolve/types.js";
+import { inputsOf } from "../resolve/values.js";
+
+/** Where a call starts, when that is not the top of a tree that nobody has entered. */
+export interface Start {
+  /** The command's place, in place of the root. */
+  readonly level?: Level;
+  /** The root's frame in a run around this one. Its `setup` and `cleanup` are not run again. */
+  readonly root?: Frame | undefined;
+}
+
+type State = Frame["state"];
+
+/**
+ * All of a run's commands share one state, so that each sees the others' changes. Only when a key
+ * would be overwritten does the descendant get a copy: its ancestor must keep what it made.
+ */
+function mergeState(state: State, returned: unknown): State {
+  if (typeof returned !== "object" || returned === null) return state;
+  // An instance of a class must stay one, or its methods would be lost.
+  if (returned.constructor !== Object)
+    return Object.keys(state).length
+      ? Object.assign(returned, { ...state, ...returned })
+      : (returned as State);
+  const overwrites = Object.keys(returned).some((key) => key in state);
+  return overwrites ? { ...state, ...returned } : Object.assign(state, returned);
+}
+
+/** Enters each command from the root down, and runs the last. It stops if the run is ending. */
+async function enter(run: Run, leaf: Level, values: Values, root?: Frame): Promise<void> {
+  let state = root?.state ?? {};
+  for (const level of leaf.chain) {
+    if (run.ending.phase !== "running") return;
+    const { command } = level;
+    const frame: Frame = {
+      level,
+      inputs: inputsOf(level, values),
+      state,
+      scope: run.newScope(),
+      isOwn: !root || level.path.length > 1,
+      context: (scope) => contextOf(run, frame, scope),
+    };
+    run.frames.push(frame);
+    if (frame.isOwn && command.cleanup) run.trapSignals();
+    if (frame.isOwn && command.setup) {
+      state = mergeState(state, await command.setup(frame.context(frame.scope)));
+      frame.state = state;
+      // A signal that came while `setup` was busy must be delivered before the next hook starts.
+      if (run.untrapSignals) await nextTurn();
+    }
+    if (level === leaf && run.ending.phase === "running") {
+      await command.run?.(frame.context(frame.scope));
+    }
+  }
+}
+
+/** Prints the version or the help. No hook runs. */
+async function printInfo({ settings }: Run, leaf: Level, { builtins, topic }: Scan): Promise<void> {
+  const { version } = leaf;
+  if (builtins.help || !builtins.version) lazy.output().printHelp(settings, leaf, topic ?? []);
+  else settings.host.print(1, String(typeof version === "function" ? await version() : version));
+}
+
+function withoutAncestors(leaf: Level): Level {
+  const chain: Level[] = [];
+  chain.push({ ...leaf, chain, inherited: [], all: leaf.args, hasChecks: false });
+  return chain[0] as Level;
+}
+
+/** Routes the words, and then prints help or version, or else resolves the arguments and runs. */
+export async function execute(
+  run: Run,
+  command: AnyCommand,
+  words: readonly string[],
+  { level, root }: Start = {},
+): Promise<void> {
+  const { settings } = run;
+  const { config, messages } = settings.options;
+  const scan = startScan(words, settings.builtins);
+  const top = level ?? rootLevel(command, { help: true, config: !!config, messages });
+  // Nothing is awaited needlessly: a program's first hook starts before `runMain` returns.
+  const routed = route(top, scan);
+  const chosen = routed instanceof Promise ? await routed : routed;
+  run.leaf = chosen;
+  settings.isParsed = true;
+  const { help, version } = scan.builtins;
+  const isBareGroup = chosen.routes.size > 0 && !chosen.command.run && !scan.problems.length;
+  if (help || version || scan.topic || isBareGroup) return printInfo(run, chosen, scan);
+
+  const leaf = chosen.command["~alone"] ? withoutAncestors(chosen) : chosen;
+  const values = resolveArgs({ settings, leaf, scan, rootInputs: root?.inputs });
+  await enter(run, leaf, values instanceof Promise ? await values : values, root);
+}

@@ -1,0 +1,46 @@
+import type { AnyCommand } from "../command/types.js";
+import { currentHost } from "../host/host.js";
+import { lazy } from "../lazy.js";
+import { runsOf } from "../lifecycle/current.js";
+import { type MainOptions, Run } from "../lifecycle/run.js";
+import { supervise } from "../lifecycle/shutdown.js";
+import { attach } from "./attach.js";
+import { execute } from "./execute.js";
+import { currentInspector } from "./inspect.js";
+
+function needBun(): never {
+  console.error("error: this program needs Bun (https://bun.sh): run it with 'bun'.");
+  process.exit(1);
+}
+
+function exit({ settings: { host, options }, ending, frames }: Run): never {
+  const { signal } = ending;
+  try {
+    const mayHaveDrawn = signal || frames.length > 0;
+    if (mayHaveDrawn && (host.isTerminal(1) || host.isTerminal(2))) lazy.stdio().restoreTerminal();
+    if (signal && options.shutdown?.reraise && !runsOf(host).owner) {
+      process.removeAllListeners(signal).kill(process.pid, signal);
+    }
+  } finally {
+    process.exit(ending.status(host.exitCode));
+  }
+}
+
+/**
+ * Runs a program: routes the command line, runs the hooks, and cleans up however the run ends.
+ * After success it returns, with `process` as it found it. After anything else it reports, flushes
+ * the output, restores the terminal and exits with the ending's status.
+ */
+export async function runMain(command: AnyCommand, options: MainOptions = {}): Promise<void> {
+  if (typeof Bun === "undefined") needBun();
+  const inspect = currentInspector();
+  if (inspect) return inspect(command, options);
+  const host = currentHost();
+  const { owner } = runsOf(host);
+  const run = new Run(host, options, owner);
+  // Inside another `runMain`, the outer one keeps the process, and takes this one's exit.
+  const detach = owner ? undefined : attach(run);
+  await supervise(run, () => execute(run, command, options.argv ?? process.argv.slice(2)));
+  detach?.();
+  if (!run.ending.isClean) exit(run);
+}

@@ -1,0 +1,4 @@
+export { completionMessages } from "./completion.js";
+export { configMessages } from "./config.js";
+export { docsMessages } from "./docs.js";
+export { replMessages } from "./repl.js";

@@ -1,0 +1,24 @@
+import { and } from "./lists.js";
+
+/** The English text of prompts and banners. */
+export const promptMessages = {
+  cannotAsk: (question: string, reason: string) => `cannot ask "${question}": ${reason}`,
+  noTerminal: "there is no terminal",
+  ci: "CI is set",
+  noInput: "--no-input was given",
+  cancelled: "cancelled",
+  yes: "Yes",
+  no: "No",
+  answerRequired: "an answer is required",
+  anotherValue: (question: string) => `${question} (leave empty to finish)`,
+  repeatCommand: "To repeat this run without questions:",
+  secretsLeftOut: (ways: readonly string[]) =>
+    `Secrets are left out. Supply ${and(ways)} yourself.`,
+  progressStopped: "Stopped",
+  progressFailed: "Failed",
+
+  // Banners
+  unknownFont: (font: string) => `unknown banner font '${font}'`,
+  unknownFontHint:
+    'in a compiled binary, pass the font\'s data: import font from "figlet/fonts/<name>"',
+};

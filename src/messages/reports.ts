@@ -1,0 +1,13 @@
+/** The English text of failure reports and warnings. */
+export const reportMessages = {
+  errorLabel: "error:",
+  warningLabel: "warning:",
+  usageLabel: "usage:",
+  causeLabel: "caused by:",
+  helpHint: (call: string) => `Run '${call}' for more.`,
+  moreProblems: (count: number) => `and ${count} more`,
+  didYouMean: (word: string) => `did you mean '${word}'?`,
+  deprecated: (what: string, advice: string | null) =>
+    `'${what}' is deprecated${advice ? `: ${advice}` : ""}`,
+  loadFailed: (command: string) => `could not load the command '${command}'`,
+};

@@ -1,0 +1,14 @@
+/** The English text about cleanup and children. */
+export const shutdownMessages = {
+  waitingFor: (task: string) => `still cleaning up: waiting for ${task}`,
+  gaveUpOn: (task: string) => `gave up waiting for ${task}`,
+  cleanupTask: (command: string) => `the cleanup of '${command}'`,
+  /** `name` is the function's or the class's, and may be empty. */
+  deferredTask: (name: string) => `a deferred release${name ? ` (${name})` : ""}`,
+  folderTask: (path: string) => `the removal of ${path}`,
+  childTask: (program: string) => `the child process '${program}'`,
+  commandTask: (program: string) => `the deferred command '${program}'`,
+  noSuchFolder: (path: string) => `cannot start a child in '${path}': there is no such folder`,
+  commandFailed: (program: string, status: number) =>
+    `the deferred command '${program}' ended with status ${status}`,
+};

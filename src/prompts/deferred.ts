@@ -1,0 +1,38 @@
+import type * as clack from "@clack/prompts";
+import { lazy } from "../lazy.js";
+
+/**
+ * What clack's own prompts give when they are cancelled. Until clack is loaded it is a stand-in,
+ * so prefer `isCancel`, which knows both.
+ */
+export let CANCEL_SYMBOL = Symbol("clack:cancel") as typeof clack.CANCEL_SYMBOL;
+
+/** Loads clack, and all that needs it. */
+export function load(): ReturnType<typeof lazy.prompts> {
+  const loaded = lazy.prompts();
+  CANCEL_SYMBOL = loaded.clack.CANCEL_SYMBOL;
+  return loaded;
+}
+
+/** Stands for an object that is fetched when it is first looked at. `empty` is one of its kind. */
+export function deferred<T extends object>(empty: object, get: () => T): T {
+  return new Proxy(empty as T, {
+    get: (_empty, key) => Reflect.get(get(), key),
+    set: (_empty, key, value) => Reflect.set(get(), key, value),
+    has: (_empty, key) => Reflect.has(get(), key),
+    ownKeys: () => Reflect.ownKeys(get()),
+    deleteProperty: (_empty, key) => Reflect.deleteProperty(get(), key),
+    defineProperty: (_empty, key, property) => Reflect.defineProperty(get(), key, property),
+    getOwnPropertyDescriptor: (_empty, key) => Reflect.getOwnPropertyDescriptor(get(), key),
+  });
+}
+
+/** A program that imports clack too may compare its answers with the symbol. */
+function adoptLoadedClack(): void {
+  const files = Object.keys(import.meta.require?.cache ?? {});
+  if (files.some((file) => file.includes("@clack"))) load();
+}
+
+adoptLoadedClack();
+// Its import may also come after this one.
+queueMicrotask(adoptLoadedClack);

@@ -1,0 +1,21 @@
+// All that needs clack. `index.ts` loads it at the first call.
+export * as clack from "@clack/prompts";
+export { ask } from "./ask.js";
+export { box, cancel, intro, log, note, outro, stream, taskLog } from "./displays.js";
+export {
+  autocomplete,
+  autocompleteMultiselect,
+  confirm,
+  date,
+  group,
+  groupMultiselect,
+  multiline,
+  multiselect,
+  password,
+  path,
+  select,
+  selectKey,
+  text,
+} from "./questions.js";
+export { printRepeat } from "./repeat.js";
+export { progress, spinner, tasks } from "./spinner.js";

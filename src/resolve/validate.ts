@@ -1,0 +1,90 @@
+import type { Arg } from "../command/arg.js";
+import { isDisplaced } from "../command/level.js";
+import { whyNotInteractive } from "../host/interactive.js";
+import { lazy } from "../lazy.js";
+import { isRequired } from "../parsers/spec.js";
+import { applyImplied, checkRules, isRuledOut } from "./rules.js";
+import type { Call, Values } from "./types.js";
+import { defaultOf, inputsOf } from "./values.js";
+
+export { checkRuleKeys } from "./rules.js";
+
+/** The options of a root that is already entered keep their values, unless this call has the flag. */
+function keepRootValues({ rootInputs, leaf }: Call, values: Values): void {
+  for (const arg of leaf.chain[0]?.args ?? []) {
+    const source = rootInputs?.sources[arg.key];
+    if (!source || arg.spec.positional || values.get(arg)?.source === "flag") continue;
+    values.set(arg, { value: rootInputs.args[arg.key], source });
+  }
+}
+
+/** Reports what is required but absent, and returns what can be asked for instead. */
+function findMissing({ settings, leaf, scan: { problems } }: Call, values: Values): Arg[] {
+  const questions: Arg[] = [];
+  // A value may well be in a config file that could not be read.
+  if (problems.some(({ kind }) => kind === "error")) return questions;
+  for (const arg of leaf.all) {
+    if (values.has(arg) || isDisplaced(arg, leaf)) continue;
+    if (arg.spec.prompt && !whyNotInteractive(settings)) questions.push(arg);
+    else if (isRequired(arg.spec) && !problems.some((each) => "arg" in each && each.arg === arg)) {
+      problems.push({ kind: "missing", arg });
+    }
+  }
+  return questions;
+}
+
+function stopOnProblems({ settings, leaf, scan }: Call): void {
+  if (scan.problems.length > 0) throw lazy.output().usageError(settings, leaf, scan);
+}
+
+function warnOfDeprecated({ settings, leaf }: Call, values: Values): void {
+  for (const { command, path } of leaf.chain) {
+    const { meta } = command;
+    if (meta.deprecated) lazy.output().warnDeprecated(settings, path.join(" "), meta);
+  }
+  for (const [arg, { tokens }] of values) {
+    if (arg.spec.deprecated && tokens) lazy.output().warnDeprecated(settings, arg, arg.spec);
+  }
+}
+
+async function askQuestions(call: Call, values: Values, questions: Arg[]): Promise<void> {
+  const { chain } = call.leaf;
+  for (const arg of questions) {
+    // An earlier answer may have implied this one, or ruled out all but its default.
+    if (values.has(arg) || (arg.spec.fallback && isRuledOut(chain, values, arg))) continue;
+    values.set(arg, await lazy.prompts().ask(call.settings, arg));
+    applyImplied(chain, values);
+  }
+  checkRules(chain, values, [], call.scan.problems);
+  stopOnProblems(call);
+}
+
+/**
+ * Finishes what `resolveArgs` began: rules, missing values, questions, defaults and `validate`.
+ * Whatever can be found wrong is found before any question.
+ */
+export async function validateArgs(call: Call, values: Values): Promise<Values> {
+  const { leaf, scan } = call;
+  if (scan.hasUnknownCommand) stopOnProblems(call);
+  keepRootValues(call, values);
+  applyImplied(leaf.chain, values);
+  const questions = findMissing(call, values);
+  checkRules(leaf.chain, values, questions, scan.problems);
+  stopOnProblems(call);
+
+  warnOfDeprecated(call, values);
+  if (questions.length > 0) await askQuestions(call, values, questions);
+  for (const arg of leaf.all) {
+    if (values.has(arg)) continue;
+    const { value, source } = defaultOf(arg);
+    values.set(arg, { value: await value, source });
+  }
+  for (const level of leaf.chain) {
+    const message = await level.command.validate?.(inputsOf(level, values).args);
+    if (message && typeof message === "string") scan.problems.push({ kind: "validate", message });
+  }
+  stopOnProblems(call);
+  const wasAsked = questions.some((arg) => values.get(arg)?.source === "prompt");
+  if (wasAsked) lazy.prompts().printRepeat(call, values);
+  return values;
+}

@@ -1,0 +1,96 @@
+import { expect, test } from "bun:test";
+import { join } from "node:path";
+import { spawnTerminal } from "curtaincall/testing";
+import { packedFolder } from "../support/packed.ts";
+import { BUN, must, ROOT, readOr } from "../support/processes.ts";
+
+// What each of the benchmark's programs loads. Their speed follows from it.
+
+const BEFORE = `const asked = new Set(); const { getBuiltinModule } = process;
+  process.getBuiltinModule = (name) => asked.add(name) && getBuiltinModule(name);`;
+const AFTER = `const streams = getBuiltinModule("bun:jsc").jscDescribe(process).match(/std(in|out|err)/g);
+  const files = Object.keys(require.cache).filter((path) => path.includes("node_modules")).sort();
+  require("node:fs").writeFileSync("loaded.json", JSON.stringify({ files, streams, asked: [...asked] }));`;
+
+const benchmarked = (name) => readOr(join(ROOT, `bench/programs/${name}.ts`));
+
+/** The kit's files that a program loaded, and the `node:` modules that those import or asked for. */
+async function loadedBy(source, words, launch = must, files = {}) {
+  const cwd = await packedFolder({
+    "app.ts": `${BEFORE}\n${source}\n${AFTER}`,
+    ".git": "",
+    ...files,
+  });
+  const output = await launch([BUN, "app.ts", ...words], { cwd });
+  const seen = JSON.parse(readOr(join(cwd, "loaded.json")));
+  const imported = seen.files.flatMap((file) =>
+    [...readOr(file).matchAll(/(?:from ?|require\()"(?:node:)?(\w+)"/g)].map(
+      ([, name]) => `node:${name}`,
+    ),
+  );
+  const builtins = [...new Set([...imported, ...seen.asked])].sort();
+  const names = seen.files.map((file) =>
+    file.replace(/.*node_modules\/(curtaincall\/dist\/)?/, ""),
+  );
+  return { output, loaded: { files: names, builtins, streams: seen.streams } };
+}
+
+async function atTerminal(argv, options) {
+  await using terminal = spawnTerminal(argv, options);
+  expect(await terminal.exited).toBe(0);
+  return terminal.output;
+}
+
+const EXTRAS = ["banner.mjs", "colors.mjs", "index.cjs", "prompts.mjs"];
+
+test("importing colours, prompts and the banner loads no library and builds no stream", async () => {
+  expect(await loadedBy(benchmarked("extras"), ["--name=x"])).toEqual({
+    output: "Hello x!\n",
+    loaded: { files: EXTRAS, builtins: [], streams: null },
+  });
+});
+
+test("nor does printing colour at a terminal", async () => {
+  const { output, loaded } = await loadedBy(benchmarked("extras"), ["--name=x"], atTerminal);
+  expect(output).toContain("\x1b[32mHello x!");
+  expect(loaded).toEqual({ files: EXTRAS, builtins: [], streams: null });
+});
+
+test("a small config file needs no library and no node: module", async () => {
+  const files = { "greet.config.json": '{ "name": "x" }' };
+  expect(await loadedBy(benchmarked("config"), [], must, files)).toEqual({
+    output: "Hello x!\n",
+    loaded: { files: ["config.cjs", "config.mjs", "index.cjs"], builtins: [], streams: null },
+  });
+});
+
+test("a folder and a child need one more file, and node:fs", async () => {
+  expect((await loadedBy(benchmarked("resources"), [])).loaded).toEqual({
+    files: ["index.cjs", "resources.cjs"],
+    builtins: ["node:fs"],
+    streams: null,
+  });
+});
+
+const TREE = `import { defineCommand, runMain } from "curtaincall";
+  await runMain(defineCommand({ meta: { name: "app" }, commands: { completion: () => import("curtaincall/completion") } }));`;
+
+test.each([
+  [
+    "a completion request",
+    ["completion", "bash", "--", "app c", "c"],
+    ["completion.cjs", "completion.mjs", "index.cjs"],
+  ],
+  ["help", ["--help"], ["index.cjs", "output.cjs"]],
+])("%s loads only its own code", async (_name, words, files) => {
+  const { output, loaded } = await loadedBy(TREE, words);
+  expect(output).toContain("completion");
+  expect(loaded).toEqual({ files, builtins: [], streams: null });
+});
+
+test("a bundle that was given no flags imports no node: module at its start", async () => {
+  const cwd = await packedFolder({ "app.ts": benchmarked("extras") });
+  const code = await must([BUN, "build", "--target=bun", "app.ts"], { cwd });
+  expect(code).toContain("clack:cancel");
+  expect(code.match(/^import .*/gm)).toBeNull();
+});
