@@ -15,9 +15,15 @@ const onDemand = (await Bun.file(LAZY).text()).matchAll(
   /(\w+): \(\): typeof import\("(.+?)\.js"\)/g,
 );
 
-/** The core and the items of `src/lazy.ts`, by their sources. These are CommonJS, with bytecode. */
-const precompiled = new Map([
+/**
+ * What is built as CommonJS with bytecode, by its source: the core, the items of `src/lazy.ts`, and
+ * the bodies of the entry points whose speed matters.
+ */
+export const precompiled = new Map([
   [CORE, "index"],
+  [source("src/banner/draw.ts"), "banner"],
+  [source("src/config/load.ts"), "config"],
+  [source("src/completion/command.ts"), "completion"],
   ...[...onDemand].map(([, name, path]) => [source(`src/${path}.ts`), name] as [string, string]),
 ]);
 

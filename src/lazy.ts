@@ -16,10 +16,6 @@ export const lazy = {
   stdio: (): typeof import("./main/stdio.js") => require("./main/stdio.js"),
   /** Prompts and displays, and with them clack. */
   prompts: (): typeof import("./prompts/loaded.js") => require("./prompts/loaded.js"),
-  /** Banners, and with them figlet. */
-  banner: (): typeof import("./banner/draw.js") => require("./banner/draw.js"),
-  /** Finding and reading config files. */
-  config: (): typeof import("./config/load.js") => require("./config/load.js"),
-  /** The `completion` command. */
-  completion: (): typeof import("./completion/command.js") => require("./completion/command.js"),
+  /** The one owner of the terminal. */
+  terminal: (): typeof import("./terminal/index.js") => require("./terminal/index.js"),
 };

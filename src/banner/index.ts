@@ -1,4 +1,3 @@
-import { lazy } from "../lazy.js";
 import { currentSettings } from "../lifecycle/current.js";
 import type { BannerOptions } from "./options.js";
 
@@ -11,5 +10,6 @@ export type { BannerOptions };
  * @throws CliError when the font is unknown.
  */
 export async function banner(text: string, options: BannerOptions = {}): Promise<string> {
-  return lazy.banner().drawBanner(currentSettings(), text, options);
+  const { drawBanner } = await import("./draw.js");
+  return drawBanner(currentSettings(), text, options);
 }

@@ -51,6 +51,8 @@ export interface Context<Args = Record<string, unknown>, State = Record<string, 
   readonly signal: AbortSignal;
   /** The top of the tree, and the subcommand names that led to the chosen command. */
   readonly command: { readonly root: AnyCommand; readonly path: readonly string[] };
+  /** The chosen command's help, as `--help` prints it. */
+  readonly help: () => string;
   /** Unwinds the hook by throwing, cleans up, and ends the run with this status. */
   readonly exit: (code?: number) => never;
 }
@@ -70,4 +72,16 @@ export interface ShutdownOptions {
   timeout?: number;
   /** Ends by the signal itself, not a status, so that a calling shell loop stops too. */
   reraise?: boolean;
+  /** While the program has its own listener for one of these, that event does not end the run. */
+  handled?: readonly (
+    | "SIGINT"
+    | "SIGTERM"
+    | "SIGHUP"
+    | "uncaughtException"
+    | "unhandledRejection"
+  )[];
+  /** The status after SIGINT or SIGTERM, if cleanup succeeded. A server usually wants 0. */
+  exitCode?: number;
+  /** Which children end with the run: those of `spawn` and `$`, or all. Default: `"own"`. */
+  children?: "own" | "all";
 }

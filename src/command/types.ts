@@ -1,5 +1,5 @@
 import type { AnyParser } from "../parsers/types.js";
-import type { CleanupContext, Context } from "./context.js";
+import type { CleanupContext, Context, ShutdownOptions } from "./context.js";
 
 type Empty = Record<never, never>;
 type Plain<T> = { [K in keyof T]: T[K] } & {};
@@ -120,6 +120,7 @@ export interface AnyCommand {
   parent?: AnyCommand;
   rules?: object;
   help?: HelpConfig;
+  shutdown?: ShutdownOptions;
   /** For the kit's own commands: runs without its ancestors' arguments, config and hooks. */
   readonly "~alone"?: boolean;
   validate?(args: never): unknown;
@@ -161,6 +162,8 @@ export interface CommandDef<
   rules?: NoInfer<Rules<Values<A, ParentArgs>>>;
   /** Additions to the generated help. */
   help?: HelpConfig;
+  /** How a run of this command or a descendant shuts down. Key by key, it wins over those above. */
+  shutdown?: ShutdownOptions;
   /** Checks the arguments together before any hook runs. A returned message is a usage error. */
   validate?(
     args: NoInfer<HookValues<A, ParentArgs, Routes>>,

@@ -1,5 +1,5 @@
-import { lazy } from "../lazy.js";
 import type { ConfigSource } from "../resolve/types.js";
+import { loadConfig } from "./load.js";
 
 /** Options of `configFile`. */
 export interface ConfigFileOptions {
@@ -13,5 +13,5 @@ export interface ConfigFileOptions {
  * `--config <path>` names one to use instead. Flags and variables win over all of them.
  */
 export function configFile({ name }: ConfigFileOptions): ConfigSource {
-  return { read: async (settings, chain) => lazy.config().loadConfig(name, settings, chain) };
+  return { read: async (settings, chain) => loadConfig(name, settings, chain) };
 }

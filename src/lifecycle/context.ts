@@ -44,7 +44,8 @@ export function resourcesOf(owner: Owner): Resources {
 
 /** What a hook of `frame` receives. Whatever it defers is released with `scope`. */
 export function contextOf(run: Run, frame: Frame, scope: Scope): Context {
-  const { chain, path } = run.leaf as Level;
+  const leaf = run.leaf as Level;
+  const { chain, path } = leaf;
   return {
     ...frame.inputs,
     state: frame.state,
@@ -53,6 +54,7 @@ export function contextOf(run: Run, frame: Frame, scope: Scope): Context {
       return run.abortSignal();
     },
     ...resourcesOf({ run, scope }),
+    help: () => lazy.output().helpText(run.settings, leaf),
     exit: (code) => exitRun(run, code ?? run.settings.host.exitCode),
   };
 }

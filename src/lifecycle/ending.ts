@@ -70,14 +70,14 @@ export class Ending {
   }
 
   /** The exit status, given the one that the program set for itself. */
-  status(ownStatus: number): number {
+  status(ownStatus: number, usageStatus?: number): number {
     const { outcome, failures, chosenStatus, signal } = this;
     if (signal) return SIGNAL_STATUS[signal];
     if (chosenStatus !== undefined) {
-      return chosenStatus || (failures.length > 1 ? statusOf(failures[1]) : 0);
+      return chosenStatus || (failures.length > 1 ? statusOf(failures[1], usageStatus) : 0);
     }
     if (outcome.kind === "exit" && (outcome.code || failures.length === 0)) return outcome.code;
-    return failures.length > 0 ? statusOf(failures[0]) : ownStatus;
+    return failures.length > 0 ? statusOf(failures[0], usageStatus) : ownStatus;
   }
 
   /** Fires once the run has ended by anything but success. */

@@ -1,5 +1,5 @@
 import type { Outcome, Signal } from "../command/context.js";
-import { CancelledError, CliError } from "../errors.js";
+import { CancelledError, CliError, UsageError } from "../errors.js";
 import { type Host, hosts } from "../host/host.js";
 import { lazy } from "../lazy.js";
 import { runsOf } from "./current.js";
@@ -41,7 +41,8 @@ export function reasonOf(outcome: Outcome): unknown {
 }
 
 /** The status for a failure. A code that would wrap around, perhaps to 0, becomes 1. */
-export function statusOf(error: unknown): number {
-  const code = error instanceof CliError ? error.exitCode : 1;
+export function statusOf(error: unknown, usageStatus = 2): number {
+  const own = error instanceof CliError ? error.exitCode : 1;
+  const code = own === 2 && error instanceof UsageError ? usageStatus : own;
   return code === (code & 255) ? code : 1;
 }

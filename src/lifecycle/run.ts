@@ -17,6 +17,8 @@ export interface MainOptions extends ResolveOptions {
   argv?: readonly string[];
   /** How an interrupted run shuts down. */
   shutdown?: ShutdownOptions;
+  /** The status of a usage error. Default: 2. */
+  usageExitCode?: number;
 }
 
 /** One entered command. */
@@ -47,7 +49,7 @@ export class Run {
   readonly frames: Frame[] = [];
   readonly interceptors = new Set<Interceptor>();
   /** Resolved when all is done. */
-  readonly ended = Promise.withResolvers<void>();
+  readonly ended: PromiseWithResolvers<void> = Promise.withResolvers();
   /** The chosen command, once routing is done. */
   leaf: Level | undefined;
   /** Set if the caller reports the first failure, as that of `routeAndRun` does. */
@@ -60,6 +62,22 @@ export class Run {
     this.parent = parent;
     this.tasks = new TaskRunner(this.settings, (error) => this.addFailure(error));
     this.screen = new Screen(host, this.tasks);
+  }
+
+  /** The `shutdown` options in force: key by key, those nearest to the chosen command. */
+  get shutdown(): ShutdownOptions {
+    const nearest = { ...this.settings.options.shutdown };
+    for (const { command } of this.leaf?.chain ?? []) {
+      const given = Object.entries(command.shutdown ?? {});
+      Object.assign(nearest, Object.fromEntries(given.filter(([, value]) => value !== undefined)));
+    }
+    return nearest;
+  }
+
+  /** The status that the run ends with. */
+  status(): number {
+    const { host, options } = this.settings;
+    return this.ending.status(host.exitCode, options.usageExitCode);
   }
 
   /** Says that there is now something to do when a signal arrives. */

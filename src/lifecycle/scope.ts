@@ -1,5 +1,8 @@
 import type { Task } from "./tasks.js";
 
+/** Begins one release, and says when to go on to the next. It must not throw. */
+export type StartTask = (task: Task) => Promise<void> | undefined;
+
 /** Holds resources, and releases them last first. A scope can be held by another. */
 export class Scope {
   /** Whether releasing has begun. */
@@ -8,10 +11,9 @@ export class Scope {
   private held: Task[] | null = [];
   private closed: Promise<void> | undefined;
   private leaveParent: (() => void) | undefined;
-  private readonly start: (task: Task) => Promise<void> | undefined;
+  private readonly start: StartTask;
 
-  /** `start` begins one release, and says when to go on to the next. It must not throw. */
-  constructor(start: Scope["start"]) {
+  constructor(start: StartTask) {
     this.start = start;
   }
 

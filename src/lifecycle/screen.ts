@@ -20,6 +20,14 @@ export class Screen {
     return () => this.remove(stop);
   }
 
+  /**
+   * A child is about to start. Any child can ask on `/dev/tty`; `use` says what else it inherits.
+   * Returns the function to call once it has exited.
+   */
+  lend(_use: { readonly output: boolean; readonly input: boolean }): () => void {
+    return () => {};
+  }
+
   /** Stops every display. */
   clear(): void {
     this.displays.forEach((_untrap, stop) => {

@@ -134,7 +134,7 @@ function endNested(run: Run): Promise<void> | undefined {
 }
 
 function setDeadline(run: Run): void {
-  run.tasks.setDeadline(run.settings.options.shutdown?.timeout ?? DEFAULT_TIMEOUT_MS);
+  run.tasks.setDeadline(run.shutdown.timeout ?? DEFAULT_TIMEOUT_MS);
 }
 
 /** The way in for every ending but the hooks' own return or throw. */
@@ -145,7 +145,7 @@ export function interrupt(run: Run, outcome: Outcome): void {
   ending.record(outcome);
   if (phase === "running") {
     // Before any hook has started, there is nothing to unwind.
-    const grace = run.settings.options.shutdown?.grace ?? DEFAULT_GRACE_MS;
+    const grace = run.shutdown.grace ?? DEFAULT_GRACE_MS;
     run.tasks.setGrace(run.frames.length > 0 ? grace : 0);
   }
   // Whatever a cleanup awaits may now never settle. A closed pipe, though, harms no cleanup.

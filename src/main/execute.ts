@@ -76,16 +76,19 @@ function withoutAncestors(leaf: Level): Level {
   return chain[0] as Level;
 }
 
-/** Routes the words, and then prints help or version, or else resolves the arguments and runs. */
+/**
+ * Routes `argv`, by default the process's own. Then it prints help or version, or else resolves
+ * the arguments and runs the hooks.
+ */
 export async function execute(
   run: Run,
   command: AnyCommand,
-  words: readonly string[],
+  argv: readonly string[] | undefined,
   { level, root }: Start = {},
 ): Promise<void> {
   const { settings } = run;
   const { config, messages } = settings.options;
-  const scan = startScan(words, settings.builtins);
+  const scan = startScan(argv ?? process.argv.slice(2), settings.builtins);
   const top = level ?? rootLevel(command, { help: true, config: !!config, messages });
   // Nothing is awaited needlessly: a program's first hook starts before `runMain` returns.
   const routed = route(top, scan);
@@ -96,6 +99,7 @@ export async function execute(
   const isBareGroup = chosen.routes.size > 0 && !chosen.command.run && !scan.problems.length;
   if (help || version || scan.topic || isBareGroup) return printInfo(run, chosen, scan);
 
+  if (run.shutdown.children === "all") lazy.resources().adoptAllChildren(run);
   const leaf = chosen.command["~alone"] ? withoutAncestors(chosen) : chosen;
   const values = resolveArgs({ settings, leaf, scan, rootInputs: root?.inputs });
   await enter(run, leaf, values instanceof Promise ? await values : values, root);

@@ -13,16 +13,18 @@ function needBun(): never {
   process.exit(1);
 }
 
-function exit({ settings: { host, options }, ending, frames }: Run): never {
+function exit(run: Run): never {
+  const { ending, frames, shutdown } = run;
+  const { host } = run.settings;
   const { signal } = ending;
   try {
     const mayHaveDrawn = signal || frames.length > 0;
     if (mayHaveDrawn && (host.isTerminal(1) || host.isTerminal(2))) lazy.stdio().restoreTerminal();
-    if (signal && options.shutdown?.reraise && !runsOf(host).owner) {
+    if (signal && shutdown.reraise && !runsOf(host).owner) {
       process.removeAllListeners(signal).kill(process.pid, signal);
     }
   } finally {
-    process.exit(ending.status(host.exitCode));
+    process.exit(run.status());
   }
 }
 
@@ -40,7 +42,7 @@ export async function runMain(command: AnyCommand, options: MainOptions = {}): P
   const run = new Run(host, options, owner);
   // Inside another `runMain`, the outer one keeps the process, and takes this one's exit.
   const detach = owner ? undefined : attach(run);
-  await supervise(run, () => execute(run, command, options.argv ?? process.argv.slice(2)));
+  await supervise(run, () => execute(run, command, options.argv));
   detach?.();
   if (!run.ending.isClean) exit(run);
 }

@@ -1,5 +1,5 @@
 import * as clack from "@clack/prompts";
-import { isLive, screen } from "./screen.js";
+import { isLive, screen } from "../terminal/index.js";
 
 type Chunks = Iterable<string> | AsyncIterable<string>;
 

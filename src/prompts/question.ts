@@ -5,7 +5,7 @@ import { type Keyboard, OUR_PROMPT } from "../host/keyboard.js";
 import { currentRun, currentSettings } from "../lifecycle/current.js";
 import { messagesOf } from "../messages/core.js";
 import { echo } from "../output/text.js";
-import { screen } from "./screen.js";
+import { screen } from "../terminal/index.js";
 
 /** The options that every prompt has. */
 export interface QuestionOptions extends CommonOptions {

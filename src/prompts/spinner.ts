@@ -2,7 +2,7 @@ import * as clack from "@clack/prompts";
 import { stderrColors } from "../colors/index.js";
 import { currentRun, currentSettings } from "../lifecycle/current.js";
 import { messagesOf } from "../messages/core.js";
-import { isLive, screen } from "./screen.js";
+import { isLive, screen } from "../terminal/index.js";
 
 // Clack's spinner is not used: it takes stdin, even when that is the program's data, swallows
 // SIGTERM, and answers Ctrl-C with `process.exit(0)`. This one only draws, so Ctrl-C stays a signal.

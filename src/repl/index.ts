@@ -49,7 +49,7 @@ async function runLine(
     if (quote) throw new UsageError(text().replOpenQuote(quote));
     await execute(line, root, words, { root: session.frames[0] });
   });
-  const status = line.ending.status(host.exitCode);
+  const status = line.status();
   if (host.exitCode) host.exitCode = 0;
   return status;
 }

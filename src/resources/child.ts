@@ -57,6 +57,10 @@ export function spawn(
   const isInteractive = (options.stdio?.[0] ?? options.stdin) === "inherit" && host.isTerminal(0);
   const modes = isInteractive ? stty("-g") : "";
   const entry = guarded({ family });
+  const giveBack = run.screen.lend({
+    output: options.stdout === undefined || options.stderr === undefined,
+    input: isInteractive,
+  });
   let child: Subprocess;
   try {
     child = (host.spawn ?? Bun.spawn)([...argv], {
@@ -70,6 +74,7 @@ export function spawn(
       env: { ...(options.env ?? host.env), [family.mark]: "1" },
     });
   } catch (error) {
+    giveBack();
     entry.release();
     throw error;
   }
@@ -85,6 +90,7 @@ export function spawn(
   // From now on the child's pid may be given to a stranger, so only survivors are remembered.
   child.exited.then(() => {
     isRunning = false;
+    giveBack();
     recent = undefined;
     if (hasGroup(child.pid)) find();
     family.leader = undefined;
@@ -102,3 +108,5 @@ export function spawn(
   scope.hold({ name: (m) => m.childTask(argv[0] ?? ""), action });
   return child;
 }
+
+export function adoptAllChildren(_run: Owner["run"]): void {}

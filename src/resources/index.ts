@@ -1,3 +1,3 @@
-export { spawn } from "./child.js";
+export { adoptAllChildren, spawn } from "./child.js";
 export { deferCommand } from "./command.js";
 export { tempDir } from "./folder.js";

@@ -60,7 +60,7 @@ export function invoke(
     host.transcript.close();
     const { 1: stdout, 2: stderr } = host.written;
     return {
-      exitCode: run.ending.status(host.exitCode),
+      exitCode: run.status(),
       stdout,
       stderr,
       error: run.ending.failures[0],

@@ -8,12 +8,12 @@ import {
   writeFileSync,
 } from "node:fs";
 import { join } from "node:path";
-import { lazy } from "../../src/lazy.ts";
+import { precompiled } from "../../scripts/bundles.ts";
 import { fixtures, ownCopy, packedFolder, packedProject } from "../support/packed.ts";
 import { BUN, must, ROOT, readOr, run, scratch } from "../support/processes.ts";
 import { program } from "../support/programs.ts";
 
-const CORE = ["index", ...Object.keys(lazy)].sort();
+const CORE = [...precompiled.values()].sort();
 const HELP = `import { renderHelp } from "curtaincall"; console.log(renderHelp({ meta: { name: "a" } }));`;
 const SAME_CLASSES = { prompts: true, output: true, testing: true };
 

@@ -1,0 +1,1 @@
+export { isLive, screen } from "./output.js";
