@@ -5,6 +5,8 @@ const json = (value: unknown) => `${JSON.stringify(value, null, 2)}\n`;
 /** How a program that uses the kit is type-checked. */
 export const COMPILER_OPTIONS = {
   target: "ESNext",
+  // The default adds the DOM, whose `ReadableStream` hides Bun's and has no `.text()`.
+  lib: ["ESNext"],
   module: "Preserve",
   types: ["bun-types"],
   strict: true,

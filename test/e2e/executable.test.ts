@@ -2,8 +2,9 @@ import { expect, test } from "bun:test";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { spawnTerminal } from "curtaincall/testing";
+import { COMPILER_OPTIONS } from "../../src/cli/starter.ts";
 import { packedFolder, packedProject, tarball } from "../support/packed.ts";
-import { BUN, must, readOr, run, scratch } from "../support/processes.ts";
+import { BUN, must, ROOT, readOr, run, scratch } from "../support/processes.ts";
 
 const curtaincall = join(await packedProject(), "node_modules/.bin/curtaincall");
 
@@ -26,6 +27,30 @@ test("a starter made from the tarball passes its tests and checks, and compiles 
   );
   expect(await must([binary, "--help"], { cwd: elsewhere })).toStartWith("my-tool 0.1.0\n");
 });
+
+const [, manualTsconfig] = /```json\n([^`]*)```/.exec(
+  readOr(join(ROOT, "docs/getting-started.md")),
+);
+
+test("the manual's tsconfig.json is the starter's", () => {
+  expect(JSON.parse(manualTsconfig)).toEqual({ compilerOptions: COMPILER_OPTIONS });
+});
+
+test.each(["typescript", "typescript-5"])(
+  "with it, %s reads a child's output as text",
+  async (compiler) => {
+    const cwd = await packedFolder({
+      "tsconfig.json": manualTsconfig,
+      "app.ts": `import { defineCommand } from "curtaincall";
+      defineCommand({
+        meta: { name: "app" },
+        run: ({ spawn }) => spawn(["echo"], { stdout: "pipe" }).stdout.text() satisfies Promise<string>,
+      });`,
+    });
+    const tsc = join(ROOT, "node_modules", compiler, "bin/tsc");
+    expect(await run([BUN, tsc], { cwd })).toEqual({ status: 0, stdout: "", stderr: "" });
+  },
+);
 
 test("init asks for a missing folder, and by default installs from where the running copy came", async () => {
   const cwd = scratch();
