@@ -1,4 +1,5 @@
-import type { Host } from "../host/host.js";
+import { type Host, hosts } from "../host/host.js";
+import { type Loan, lend } from "../host/loans.js";
 import { runsOf } from "./current.js";
 import type { TaskRunner } from "./tasks.js";
 
@@ -24,8 +25,8 @@ export class Screen {
    * A child is about to start. Any child can ask on `/dev/tty`; `use` says what else it inherits.
    * Returns the function to call once it has exited.
    */
-  lend(_use: { readonly output: boolean; readonly input: boolean }): () => void {
-    return () => {};
+  lend(use: Loan): () => void {
+    return this.host === hosts.real ? lend(use) : () => {};
   }
 
   /** Stops every display. */

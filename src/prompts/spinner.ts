@@ -2,14 +2,16 @@ import * as clack from "@clack/prompts";
 import { stderrColors } from "../colors/index.js";
 import { currentRun, currentSettings } from "../lifecycle/current.js";
 import { messagesOf } from "../messages/core.js";
-import { isLive, screen } from "../terminal/index.js";
+import { isLive, type LiveLine, liveLine, screen } from "../terminal/index.js";
 
 // Clack's spinner is not used: it takes stdin, even when that is the program's data, swallows
 // SIGTERM, and answers Ctrl-C with `process.exit(0)`. This one only draws, so Ctrl-C stays a signal.
 
-const ERASE_LINE = "\r\x1b[2K";
-const HIDE_CURSOR = "\x1b[?25l";
-const SHOW_CURSOR = "\x1b[?25h";
+/** Whether output should hold still for a screen reader, as clack decides it. */
+export function isAccessible({ accessible }: clack.CommonOptions): boolean {
+  const variable = process.env.ACCESSIBLE ?? "";
+  return accessible ?? clack.settings.accessible ?? !["", "0", "false"].includes(variable);
+}
 
 function elapsedSince(start: number): string {
   const seconds = Math.floor((performance.now() - start) / 1000);
@@ -18,33 +20,29 @@ function elapsedSince(start: number): string {
 
 /** `prefix` is drawn before the message while it is animated. */
 function createSpinner(options: clack.SpinnerOptions, prefix = () => ""): clack.SpinnerResult {
-  const { frames = clack.unicode ? [..."◒◐◓◑"] : [..."•oO0"], delay = 80 } = options;
+  const { frames = clack.unicode ? [..."◒◐◓◑"] : [..."•oO0"], delay } = options;
   const { styleFrame = stderrColors.magenta, output = screen(), signal } = options;
-  const isAccessible = options.accessible ?? clack.settings.accessible;
-  const animates = !isAccessible && (options.output ? clack.isTTY(output) : isLive());
+  const animates = !isAccessible(options) && (options.output ? clack.isTTY(output) : isLive());
   let text = "";
   let startedAt = 0;
   let isCancelled = false;
+  let line: LiveLine | undefined;
   let release: (() => void) | undefined;
 
-  const timed = (line: string) =>
-    options.indicator === "timer" ? `${line} ${elapsedSince(startedAt)}` : line;
+  const timed = (message: string) =>
+    options.indicator === "timer" ? `${message} ${elapsedSince(startedAt)}` : message;
 
-  const draw = (tick: number) => {
+  const render = (tick: number) => {
     const dots = options.indicator === "timer" ? "" : ".".repeat((tick >> 3) % 4);
-    const line = `${styleFrame(frames[tick % frames.length] ?? "")}  ${prefix()}${timed(text)}${dots}`;
-    // A line that wrapped could not be erased.
-    const room = ((output as { columns?: number }).columns || 80) - 1;
-    output.write(ERASE_LINE + Bun.sliceAnsi(line.replaceAll("\n", " "), 0, room));
+    return `${styleFrame(frames[tick % frames.length] ?? "")}  ${prefix()}${timed(text)}${dots}`;
   };
 
   const finish = (symbol: string, last: string | null) => {
     if (!release) return;
     release();
     release = undefined;
-    if (animates) output.write(ERASE_LINE + SHOW_CURSOR);
-    if (last === null || (!animates && !last)) return;
-    output.write(animates ? `${symbol}  ${timed(last)}\n` : `${timed(last)}\n`);
+    if (line) line.finish(last === null ? null : `${symbol}  ${timed(last)}`);
+    else if (last) output.write(`${timed(last)}\n`);
   };
   const stop = (last = "") => finish(stderrColors.green(clack.S_STEP_SUBMIT), last);
   const error = (last = "") => finish(stderrColors.red(clack.S_STEP_ERROR), last);
@@ -71,23 +69,17 @@ function createSpinner(options: clack.SpinnerOptions, prefix = () => ""): clack.
         error(options.errorMessage ?? messagesOf(currentSettings()).progressFailed);
       else stop(animates ? text : "");
     });
-    let tick = 0;
-    const timer = animates ? setInterval(() => draw(++tick), delay).unref() : undefined;
-    // Outside a run, nothing else would show the cursor again.
-    const onExit = () => finish("", null);
-    if (!run) process.on("exit", onExit);
     signal?.addEventListener("abort", interrupt);
     release = () => {
-      clearInterval(timer);
       // A signal that came during synchronous work must still find its listener.
       if (undisplay) setImmediate(undisplay);
-      process.off("exit", onExit);
       signal?.removeEventListener("abort", interrupt);
     };
     if (animates) {
       const hasGuide = options.withGuide ?? clack.settings.withGuide;
-      output.write(HIDE_CURSOR + (hasGuide ? `${stderrColors.gray(clack.S_BAR)}\n` : ""));
-      draw(0);
+      if (hasGuide) output.write(`${stderrColors.gray(clack.S_BAR)}\n`);
+      const summary = () => text && `${stderrColors.gray(clack.S_BAR)}  ${text}`;
+      line = liveLine(render, { delay, summary, output: options.output });
     } else if (text) {
       output.write(`${text}\n`);
     }

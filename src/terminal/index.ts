@@ -1,1 +1,2 @@
-export { isLive, screen } from "./output.js";
+export { type LiveLine, liveLine, type Shown, show } from "./live.js";
+export { isLive, screen, sizeOf } from "./output.js";

@@ -1,8 +1,19 @@
-import { Writable } from "node:stream";
+import type { Writable } from "node:stream";
 import { usesColor } from "../host/color.js";
-import { currentHost, hosts } from "../host/host.js";
+import { currentHost } from "../host/host.js";
 import { isCI } from "../host/interactive.js";
 import { currentSettings } from "../lifecycle/current.js";
+
+/** A stream that may know its size. */
+export interface Sized {
+  readonly columns?: number | undefined;
+  readonly rows?: number | undefined;
+}
+
+/** A terminal's size. One that reports none, as on a serial line or in some containers, is 80 by 24. */
+export function sizeOf({ columns, rows }: Sized): { columns: number; rows: number } {
+  return { columns: columns || 80, rows: rows || 24 };
+}
 
 /** Whether stderr is a terminal that somebody is watching, on which things can be redrawn. */
 export function isLive(): boolean {
@@ -10,27 +21,30 @@ export function isLive(): boolean {
   return host.isTerminal(2) && !isCI(host) && host.env.TERM !== "dumb";
 }
 
-/** Stderr as clack draws on it. Clack decides colour by stdout, so this drops what does not belong. */
-export function screen(): Writable {
-  const isReal = currentHost() === hosts.real;
-  if (isReal && isLive() && usesColor(currentSettings(), 2)) return process.stderr;
-  const keepsMoves = isLive() || currentHost().isTerminal(2);
+/**
+ * Stderr as clack draws on it. Clack decides colour by stdout, so this drops what does not belong.
+ * What is left goes to `deliver`.
+ */
+export function screen(
+  deliver: (text: string) => unknown = (text) => process.stderr.write(text),
+): Writable {
+  const keepsMoves = currentHost().isTerminal(2);
   const isColored = usesColor(currentSettings(), 2);
-  const output = new Writable({
+  const output = new (process.getBuiltinModule("node:stream").Writable)({
     decodeStrings: false,
     write(text: string, _encoding, done) {
       // biome-ignore lint/suspicious/noControlCharactersInRegex: it finds escape codes
       const codes = /\x1b\[[\d;?]*([A-Za-z])/g;
       const keep = (code: string, kind: string) =>
         (kind === "m" ? isColored : keepsMoves) ? code : "";
-      process.stderr.write(String(text).replace(codes, keep));
+      deliver(String(text).replace(codes, keep));
       done();
     },
   });
   if (!keepsMoves) return output;
   return Object.defineProperties(output, {
     isTTY: { value: isLive() },
-    columns: { get: () => process.stderr.columns },
-    rows: { get: () => process.stderr.rows },
+    columns: { get: () => sizeOf(process.stderr).columns },
+    rows: { get: () => sizeOf(process.stderr).rows },
   });
 }

@@ -1,3 +1,7 @@
+/** The spaces with which a display moves past an unfinished line. They are not text. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: it finds an escape code
+const FRESH_LINE = /(?<! ) +\r\x1b\[K/g;
+
 /** Output that grows, and that a test can wait on. */
 export class Transcript {
   /** Everything so far, escape codes included. */
@@ -8,7 +12,7 @@ export class Transcript {
 
   /** Everything so far, without escape codes or carriage returns. */
   get text(): string {
-    return Bun.stripANSI(this.raw).replaceAll("\r", "");
+    return Bun.stripANSI(this.raw.replace(FRESH_LINE, "")).replaceAll("\r", "");
   }
 
   append(chunk: string): void {

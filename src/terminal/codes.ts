@@ -1,0 +1,27 @@
+export const HIDE_CURSOR = "\x1b[?25l";
+export const SHOW_CURSOR = "\x1b[?25h";
+/** Erases from the cursor to the end of its line. */
+export const ERASE_RIGHT = "\x1b[K";
+/** Erases from the cursor to the end of the screen. */
+export const ERASE_DOWN = "\x1b[J";
+
+/** Moves the cursor up. A terminal would take a count of 0 for 1. */
+export function up(rows: number): string {
+  return rows > 0 ? `\x1b[${rows}A` : "";
+}
+
+/**
+ * Goes to the start of an empty line, wherever the cursor is. A line's worth of spaces wraps only
+ * if the line had already begun, so text that lacks its newline is kept and no line is wasted.
+ */
+export function freshLine(columns: number): string {
+  return `${" ".repeat(columns)}\r${ERASE_RIGHT}`;
+}
+
+/**
+ * Inserts a line above the cursor's own, which keeps its text and its place in it. The first two
+ * codes, down and up again, scroll if the cursor is on the last row.
+ */
+export function lineAbove(text: string): string {
+  return `\x1bD\x1bM\x1b7\x1b[L\r${text}\x1b8\x1b[B`;
+}

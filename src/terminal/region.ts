@@ -1,0 +1,78 @@
+import { ERASE_DOWN, ERASE_RIGHT, freshLine, HIDE_CURSOR, SHOW_CURSOR, up } from "./codes.js";
+import { type Sized, sizeOf } from "./output.js";
+
+/** A stream to draw on. */
+export interface Surface extends Sized {
+  write(text: string): unknown;
+}
+
+/**
+ * Lines that are redrawn in place. The cursor rests at the end of the first one, so a redraw never
+ * has to move up: whatever a stranger has printed in the meantime, its finished lines survive.
+ */
+export class Region {
+  private readonly surface: Surface;
+  /** What is on the screen, as it was written. */
+  private drawn = "";
+  private isCursorHidden = false;
+  /** Whether the cursor's line may hold somebody else's text. */
+  private isDisplaced = true;
+
+  constructor(surface: Surface) {
+    this.surface = surface;
+  }
+
+  get isDrawn(): boolean {
+    return this.drawn !== "";
+  }
+
+  /** Shows these lines in place of the last ones. What does not fit the screen is cut off. */
+  draw(lines: readonly string[]): void {
+    const { columns, rows } = sizeOf(this.surface);
+    const fitted = lines
+      .slice(-Math.max(rows - 1, 1))
+      .map((it) => Bun.sliceAnsi(it, 0, columns - 1));
+    const [first] = fitted;
+    if (first === undefined) {
+      this.erase();
+      return;
+    }
+    const back =
+      fitted.length > 1 ? `${up(fitted.length - 1)}\x1b[${Bun.stringWidth(first) + 1}G` : "";
+    const frame = `\r${fitted.join(`${ERASE_RIGHT}\r\n`)}${ERASE_DOWN}${back}`;
+    if (frame === this.drawn) return;
+    this.startLine();
+    this.surface.write((this.isCursorHidden ? "" : HIDE_CURSOR) + frame);
+    this.isCursorHidden = true;
+    this.drawn = frame;
+  }
+
+  /** Removes the lines, and leaves the cursor where they began. */
+  erase(): void {
+    if (this.isDrawn) this.surface.write(`\r${ERASE_DOWN}`);
+    this.drawn = "";
+  }
+
+  /** Gives up the first line, to which somebody else may have added, and removes the rest. */
+  abandon(): void {
+    if (this.isDrawn) this.surface.write(ERASE_DOWN);
+    this.forget();
+  }
+
+  /** Says that somebody else has had the screen, so nothing on it is ours to erase. */
+  forget(): void {
+    this.drawn = "";
+    this.isDisplaced = true;
+  }
+
+  /** Moves past an unfinished line of somebody else's, if there may be one. */
+  startLine(): void {
+    if (this.isDisplaced) this.surface.write(freshLine(sizeOf(this.surface).columns));
+    this.isDisplaced = false;
+  }
+
+  showCursor(): void {
+    if (this.isCursorHidden) this.surface.write(SHOW_CURSOR);
+    this.isCursorHidden = false;
+  }
+}
