@@ -11,6 +11,8 @@ export { defineCommand } from "./command/define.js";
 export type {
   AnyCommand,
   ArgsRecord,
+  BuiltinSetting,
+  Builtins,
   Command,
   CommandContext,
   CommandDef,
@@ -38,7 +40,7 @@ export {
 } from "./errors.js";
 export type { Theme } from "./host/settings.js";
 export type { MainOptions } from "./lifecycle/run.js";
-export { renderHelp, routeAndRun, runCommand } from "./main/embed.js";
+export { type RunOptions, renderHelp, routeAndRun, runCommand } from "./main/embed.js";
 export { runMain } from "./main/main.js";
 export type { Messages } from "./messages/index.js";
 export { createParser } from "./parsers/create.js";

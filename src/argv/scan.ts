@@ -1,11 +1,13 @@
 import type { Arg } from "../command/arg.js";
+import { BUILTINS } from "../command/builtins.js";
 import type { Level } from "../command/level.js";
 import { defaultKeyOf } from "../command/level.js";
-import { type Flag, spellingsOf } from "../command/spellings.js";
-import type { Builtin, BuiltinFlags } from "../host/settings.js";
+import type { Flag } from "../command/spellings.js";
+import type { BuiltinFlags } from "../host/settings.js";
 import { isDecimal } from "../parsers/numbers.js";
 import { takesValue } from "../parsers/spec.js";
 import type { Problem } from "./problem.js";
+import { type Hit, isFlagWord, splitWord, wantsWord } from "./words.js";
 
 /** A piece of text for an argument, or `null` for a bare flag. */
 export type Token = string | null;
@@ -24,6 +26,10 @@ export interface Scan {
   taken: number;
   /** After `--` or a passthrough's first word, nothing is a flag. */
   literal?: boolean;
+  /** After `--`, words go to the command's `rest`, if it has one. */
+  isAfterDashes?: boolean;
+  /** The option that would have taken one more word, had there been one. */
+  open?: Arg;
   /** After an unknown command, the other words cannot be judged. */
   hasUnknownCommand?: boolean;
   /** Set by the word `help`; then holds the words that filter the options. */
@@ -32,52 +38,9 @@ export interface Scan {
   unnamed?: Level | undefined;
 }
 
-/** A flag found in a word, with the value attached to it. */
-interface Hit {
-  readonly name: string;
-  readonly flag: Flag | undefined;
-  readonly value: string | undefined;
-}
-
 /** A scan of these words that has read none yet. It notes the built-in flags in `builtins`. */
 export function startScan(words: readonly string[], builtins: BuiltinFlags = {}): Scan {
   return { words, at: 0, given: new Map(), builtins, problems: [], strays: [], taken: 0 };
-}
-
-function findFlag({ unnamed }: Scan, level: Level, name: string): Flag | undefined {
-  const arg = level.flags.get(name);
-  const own = arg ? { arg } : spellingsOf(level).flags.get(name);
-  const outer = unnamed && spellingsOf(unnamed).flags.get(name);
-  return own && !(own.arg.builtin && outer) ? own : outer;
-}
-
-function isNegativeNumber(word: string, level: Level): boolean {
-  const hasDigitFlag = () => [..."0123456789"].some((n) => spellingsOf(level).flags.has(`-${n}`));
-  return isDecimal(word) && !hasDigitFlag();
-}
-
-function isFlagWord(word: string, level: Level): boolean {
-  const second = word[1] as string;
-  const mayBeNumber = second >= "." && second <= "9";
-  return word[0] === "-" && word !== "-" && !(mayBeNumber && isNegativeNumber(word, level));
-}
-
-/** Splits a word into its flags. A cluster ends at a letter that takes a value or is unknown. */
-function splitWord(scan: Scan, level: Level, word: string): Hit[] {
-  const hits: Hit[] = [];
-  const isLong = word[1] === "-";
-  for (let end = 1, isLast = false; !isLast && end < word.length; ) {
-    const start = end;
-    if (isLong) end = `${word}=`.indexOf("=");
-    else end += (word.codePointAt(end) as number) > 0xffff ? 2 : 1;
-    const name = `-${word.slice(start, end)}`;
-    const flag = findFlag(scan, level, name);
-    isLast = isLong || !flag || word[end] === "=" || takesValue(flag.arg.spec);
-    const value =
-      isLast && end < word.length ? word.slice(word[end] === "=" ? end + 1 : end) : undefined;
-    hits.push({ name, flag, value });
-  }
-  return hits;
 }
 
 function report(scan: Scan, problem: Problem): void {
@@ -95,21 +58,37 @@ function reportNoValue(scan: Scan, level: Level, arg: Arg, flag: string): void {
   const next = scan.words[scan.at];
   report(scan, { kind: "noValue", arg, flag, next });
   // A word that is no flag either was meant as the value: one error covers it.
-  if (next && next !== "--" && !splitWord(scan, level, next).at(-1)?.flag) scan.at++;
+  if (next && next !== "--" && !splitWord(next, level, scan.unnamed).at(-1)?.flag) scan.at++;
+}
+
+/** Gives an option the next word, if that can be its value. */
+function takeNext(scan: Scan, level: Level, arg: Arg, allowDash?: boolean): boolean {
+  const next = scan.words[scan.at];
+  if (next === undefined) scan.open = arg;
+  if (next === undefined || (!allowDash && isFlagWord(next, level, scan.unnamed))) return false;
+  if (!wantsWord(arg.spec, next)) return false;
+  give(scan, arg, next);
+  scan.at++;
+  return true;
 }
 
 /** Reads a flag that has no value attached. */
 function readFlag(scan: Scan, level: Level, arg: Arg, flag: string): void {
-  const next = scan.words[scan.at];
-  if (!takesValue(arg.spec)) give(scan, arg, null);
-  else if (next === undefined || isFlagWord(next, level)) reportNoValue(scan, level, arg, flag);
-  else give(scan, arg, scan.words[scan.at++] as string);
+  const { spec } = arg;
+  const needsValue = takesValue(spec);
+  if ((needsValue || spec.takesNext) && takeNext(scan, level, arg, spec.allowDash)) {
+    while (spec.variadic?.greedy && takeNext(scan, level, arg));
+  } else if (needsValue) {
+    reportNoValue(scan, level, arg, flag);
+  } else {
+    give(scan, arg, null);
+  }
 }
 
 function readUnknown(scan: Scan, level: Level, { name, value }: Hit, word: string): void {
   report(scan, { kind: "unknownOption", level, option: name, word });
   const next = scan.words[scan.at];
-  if (value !== undefined || next === undefined || isFlagWord(next, level)) return;
+  if (value !== undefined || next === undefined || isFlagWord(next, level, scan.unnamed)) return;
   if (scan.hasUnknownCommand || level.routes.has(next)) return;
   scan.strays.push(next);
   // In `app --port 80 serve`, 80 is the misplaced flag's value and not a mistyped command.
@@ -122,56 +101,76 @@ function readHit(scan: Scan, level: Level, { name, flag, value }: Hit): void {
     report(scan, { kind: "unwantedValue", arg, flag: name });
   } else if (negated || value !== undefined) {
     // An author's own `color` or `input` switch must not take away the way to turn these off.
-    if (negated && (name === "--no-color" || name === "--no-input")) {
-      scan.builtins[name.slice(2) as Builtin] = true;
-    }
+    const builtin = negated && BUILTINS.find(({ flags }) => flags[0] === name);
+    if (builtin && level.builtins?.[builtin.key] !== false) scan.builtins[builtin.name] = true;
     give(scan, arg, value ?? "false");
   } else {
     readFlag(scan, level, arg, name);
   }
 }
 
-/** Reads any word with a dash: a cluster, a flag with its value, a negation, a mistake. */
+/** Whether a command's positionals can be typed: those of a group with no `run` cannot. */
+function takesWords({ routes, command }: Level): boolean {
+  return routes.size === 0 || command.run !== undefined;
+}
+
+/** The positional that takes the flags which the command does not have. */
+function collectorOf(level: Level): Arg | undefined {
+  const last = level.positionals.at(-1);
+  return last?.spec.passthrough === "unknown" && takesWords(level) ? last : undefined;
+}
+
+function readDashes(scan: Scan, level: Level): void {
+  const collector = collectorOf(level);
+  // As in any passthrough, a `--` after its first word means something to the other program too.
+  if (collector && !level.rest && scan.given.has(collector)) give(scan, collector, "--");
+  scan.literal = true;
+  scan.isAfterDashes = true;
+}
+
+/** Reads any flag word: a cluster, a flag with its value, a negation, a mistake. */
 function readFlagWord(scan: Scan, level: Level, word: string): string | undefined {
-  if (word === "--") {
-    scan.literal = true;
-    return undefined;
-  }
-  const hits = splitWord(scan, level, word);
-  const key = hits.at(-1)?.flag ? undefined : takeDefault(scan, level);
+  const hits = splitWord(word, level, scan.unnamed);
+  const isKnown = hits.at(-1)?.flag;
+  const key = isKnown ? undefined : takeDefault(scan, level);
+  const collector = isKnown ? undefined : collectorOf(level);
   if (key !== undefined) scan.at--;
+  else if (collector) readPositional(scan, collector, word);
   else hits.forEach((hit) => void (hit.flag ? readHit : readUnknown)(scan, level, hit, word));
   return key;
 }
 
 /** The positional that the next bare word would go to. */
-export function nextPositional(scan: Scan, { positionals }: Level): Arg | undefined {
-  const last = positionals[positionals.length - 1];
-  return positionals[scan.taken] ?? (last?.spec.variadic && last);
+export function nextPositional(scan: Scan, { positionals, rest }: Level): Arg | undefined {
+  if (rest && scan.isAfterDashes) return rest;
+  return positionals.find((arg) => arg.spec.variadic || !scan.given.has(arg));
 }
 
 function readPositional(scan: Scan, arg: Arg, word: string): undefined {
   give(scan, arg, word);
   scan.taken++;
-  if (arg.spec.passthrough) scan.literal = true;
+  if (arg.spec.passthrough === "all") scan.literal = true;
 }
 
-/** Reads any word without a dash: a subcommand, `help`, a positional, a mistake. */
+/** Reads any word that is no flag: a subcommand, `help`, a positional, a mistake. */
 function readBareWord(scan: Scan, level: Level, word: string): string | undefined {
-  const { routes, tree, command } = level;
-  const arg = routes.size === 0 || command.run ? nextPositional(scan, level) : undefined;
+  const { routes, tree, builtins } = level;
+  const arg = takesWords(level) ? nextPositional(scan, level) : undefined;
   const mayRoute =
     !scan.literal && !scan.hasUnknownCommand && scan.taken === 0 && !scan.topic?.length;
   if (mayRoute && routes.has(word)) {
     scan.unnamed = undefined;
     return routes.get(word);
   }
-  const key = scan.literal && !arg ? takeDefault(scan, level) : undefined;
+  // A word such as `--2fa` could be a flag of the `defaultCommand`.
+  const mayBeFlag = word[0] === "-" && word !== "-" && !isDecimal(word);
+  const key = (scan.literal ? !arg : mayBeFlag) ? takeDefault(scan, level) : undefined;
+  const isHelp = word === "help" && tree.help && builtins?.help !== false;
   if (key !== undefined) {
     scan.at--;
   } else if (scan.topic) {
     scan.topic.push(word);
-  } else if (mayRoute && word === "help" && tree.help && (routes.size > 0 || !arg)) {
+  } else if (mayRoute && isHelp && (routes.size > 0 || !arg)) {
     scan.topic = [];
   } else if (mayRoute && (scan.unnamed || (routes.size > 0 && !arg))) {
     const group = scan.unnamed ?? level;
@@ -207,7 +206,9 @@ export function scanLevel(scan: Scan, level: Level): string | undefined {
   let key: string | undefined;
   while (key === undefined && scan.at < scan.words.length) {
     const word = scan.words[scan.at++] as string;
-    if (!scan.literal && isFlagWord(word, level)) {
+    if (word === "--" && (level.rest ? !scan.isAfterDashes : !scan.literal)) {
+      readDashes(scan, level);
+    } else if (!scan.literal && isFlagWord(word, level, scan.unnamed)) {
       const arg = level.flags.get(word);
       if (arg) readFlag(scan, level, arg, word);
       else key = readFlagWord(scan, level, word);

@@ -17,7 +17,15 @@ export function defineCommand<
   ParentState = Record<never, never>,
   Names extends string = never,
 >(
-  definition: CommandDef<A, Returned, ParentArgs, ParentState, Names, NoInfer<Names>>,
+  definition: CommandDef<
+    A,
+    Returned,
+    ParentArgs,
+    ParentState,
+    Names,
+    NoInfer<Names>,
+    "write setup above run, cleanup and onError"
+  >,
 ): NoInfer<Command<A, Returned, ParentArgs, ParentState, Names> & Declared<A>> {
   buildModel(definition);
   return definition as Command<A, Returned, ParentArgs, ParentState, Names> & Declared<A>;

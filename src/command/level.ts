@@ -3,7 +3,7 @@ import type { Translation } from "../messages/translate.js";
 import type { Arg } from "./arg.js";
 import { buildModel, type Model } from "./model.js";
 import type { Spellings } from "./spellings.js";
-import type { AnyCommand, CommandMeta, Hooks } from "./types.js";
+import type { AnyCommand, Builtins, CommandMeta, Hooks } from "./types.js";
 
 /** How many commands may stand above another. It stops a tree that contains itself. */
 const MAX_DEPTH = 100;
@@ -28,6 +28,8 @@ export interface Level extends Model {
   /** The arguments of the whole chain. */
   readonly all: readonly Arg[];
   readonly version: CommandMeta["version"];
+  /** The `builtins` of the whole chain: key by key, the nearest. */
+  readonly builtins: Builtins | undefined;
   readonly tree: TreeOptions;
   /** Whether the chain has `rules`, a `validate` or a deprecated command. */
   readonly hasChecks: boolean;
@@ -75,6 +77,7 @@ function place(command: AnyCommand, tree: TreeOptions): Level {
     inherited: [],
     all: model.args,
     version,
+    builtins: command.builtins,
     tree,
     hasChecks: !!(command.rules || command.validate || command.meta.deprecated),
   };
@@ -103,6 +106,7 @@ export function childLevel(above: Level, key: string, command: AnyCommand): Leve
     inherited,
     all: above.all.concat(level.args),
     version: level.version ?? above.version,
+    builtins: level.builtins ? { ...above.builtins, ...level.builtins } : above.builtins,
     hasChecks: level.hasChecks || above.hasChecks,
   });
 }

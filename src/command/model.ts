@@ -1,7 +1,8 @@
 import { DefinitionError } from "../errors.js";
 import { lazy } from "../lazy.js";
-import { isRequired } from "../parsers/spec.js";
+import { isRequired, takesValue } from "../parsers/spec.js";
 import { type Arg, toArg } from "./arg.js";
+import { BUILTINS } from "./builtins.js";
 import { isCommand } from "./ref.js";
 import type { AnyCommand, CommandRef } from "./types.js";
 
@@ -11,6 +12,8 @@ export interface Model {
   readonly args: readonly Arg[];
   /** Positionals, in the order that they are typed. */
   readonly positionals: readonly Arg[];
+  /** The argument that takes the words after `--`. It is not among the `positionals`. */
+  readonly rest: Arg | undefined;
   /** The declared flags: `--dry-run`, `-n`. */
   readonly flags: Map<string, Arg>;
   /** Every subcommand's name and aliases, each leading to its key in `commands`. */
@@ -26,9 +29,42 @@ function checkSteps(command: AnyCommand, { key, spec }: Arg): void {
   if (spec.passthrough && !(positional && variadic)) {
     fail(command, key, "passthrough() needs a variadic positional");
   }
+  if (spec.rest && (spec.passthrough || spec.index !== undefined)) {
+    fail(command, key, "rest() can have no position and no passthrough()");
+  }
+  if (
+    (spec.allowDash || variadic?.greedy) &&
+    (positional || !(takesValue(spec) || spec.takesNext))
+  ) {
+    const step = spec.allowDash ? "allowDash()" : "greedy";
+    fail(command, key, `${step} needs an option that takes the next word`);
+  }
+  if (variadic?.separator === "") fail(command, key, "a separator cannot be empty");
   if (positional && spec.global) fail(command, key, "a positional cannot be global");
   if (spec.choices?.length === 0) fail(command, key, "an enum needs a choice");
   if ((variadic?.min ?? 0) > (variadic?.max ?? Infinity)) fail(command, key, "min is above max");
+}
+
+function refuseParser(command: AnyCommand, key: string): never {
+  const isUncalled = typeof command.args?.[key] === "function";
+  fail(command, key, `expected a parser${isUncalled ? ", not a function: call it first" : ""}`);
+}
+
+function isMalformed(flag: string): boolean {
+  return "--".includes(flag) || flag[2] === "-" || flag.includes("=") || flag.includes(" ");
+}
+
+function checkBuiltins(command: AnyCommand): void {
+  const isFlag = (flag: unknown) =>
+    typeof flag === "string" &&
+    !isMalformed(flag) &&
+    flag[0] === "-" &&
+    (flag[1] === "-" || [...flag].length === 2);
+  for (const [key, setting] of Object.entries(command.builtins ?? {})) {
+    if (!BUILTINS.some((each) => each.key === key)) fail(command, key, "there is no such built-in");
+    if (Array.isArray(setting) ? setting.every(isFlag) : !setting || setting === "hidden") continue;
+    fail(command, key, 'expected false, "hidden" or flags such as ["-V", "--version"]');
+  }
 }
 
 function refuseFlag(command: AnyCommand, { key }: Arg, flag: string, owner?: Arg): never {
@@ -86,19 +122,22 @@ export function buildModel(command: AnyCommand): Model {
   if (typeof command?.meta?.name !== "string") fail(command, "meta", "a command needs meta.name");
   const args: Arg[] = [];
   let positionals: Arg[] = [];
+  let rest: Arg | undefined;
   const flags = new Map<string, Arg>();
   const routes = new Map<string, string>();
   for (const key in command.args) {
-    const spec = command.args[key]?.spec ?? fail(command, key, "expected a parser");
+    const spec = command.args[key]?.spec ?? refuseParser(command, key);
     const arg = toArg(key, spec);
     args.push(arg);
-    if (spec.positional) positionals.push(arg);
-    if (spec.passthrough || spec.global || spec.choices || spec.variadic) checkSteps(command, arg);
+    if (spec.rest && rest) fail(command, key, `duplicate rest(), also used by '${rest.key}'`);
+    if (spec.rest) rest = arg;
+    else if (spec.positional) positionals.push(arg);
+    if (spec.passthrough || spec.global || spec.choices || spec.variadic || spec.allowDash) {
+      checkSteps(command, arg);
+    }
     for (let at = 0; at < arg.flags.length; at++) {
       const flag = arg.flags[at] as string;
-      const isMalformed =
-        "--".includes(flag) || flag[2] === "-" || flag.includes("=") || flag.includes(" ");
-      if (isMalformed || flags.has(flag)) refuseFlag(command, arg, flag, flags.get(flag));
+      if (isMalformed(flag) || flags.has(flag)) refuseFlag(command, arg, flag, flags.get(flag));
       flags.set(flag, arg);
     }
   }
@@ -106,6 +145,7 @@ export function buildModel(command: AnyCommand): Model {
     positionals = orderPositionals(command, positionals);
   }
   if (command.commands || command.defaultCommand) addRoutes(command, routes);
+  if (command.builtins) checkBuiltins(command);
   if (command.rules) lazy.validation().checkRuleKeys(command);
-  return { args, positionals, flags, routes };
+  return { args, positionals, rest, flags, routes };
 }

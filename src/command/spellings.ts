@@ -1,6 +1,7 @@
 import type { Builtin } from "../host/settings.js";
 import type { Spec } from "../parsers/spec.js";
 import type { Arg } from "./arg.js";
+import { BUILTINS } from "./builtins.js";
 import type { Level } from "./level.js";
 
 /** What a spelling on the command line means. */
@@ -27,26 +28,28 @@ function addDerived(flags: Map<string, Flag>, arg: Arg): void {
   });
 }
 
+function isOffered(builtin: Builtin, { tree, version }: Level): boolean {
+  if (builtin === "version") return tree.help && version !== undefined;
+  return builtin === "help" || builtin === "config" ? tree[builtin] : true;
+}
+
 function findSpellings(level: Level): Spellings {
   const flags = new Map<string, Flag>();
   level.flags.forEach((arg, flag) => void flags.set(flag, { arg }));
   // What nobody declared gives way to what somebody did, and the kit's own flags give way to both.
   level.inherited.concat(level.args).forEach((arg) => void addDerived(flags, arg));
   const builtins: Arg[] = [];
-  const add = (builtin: Builtin, short?: string) => {
-    const kind = builtin === "config" ? "path" : "boolean";
-    const spec: Spec = { kind, typeName: kind, read: String, write: String };
-    const free = [`--${builtin}`, short].filter((flag) => flag && !flags.has(flag)) as string[];
-    const arg = { key: builtin, name: builtin, spec, builtin, flags: free };
+  for (const { key, name, kind = "boolean", flags: usual } of BUILTINS) {
+    const setting = level.builtins?.[key];
+    if (setting === false || !isOffered(name, level)) continue;
+    const hidden = setting === "hidden";
+    const wanted = setting && !hidden ? setting.toSorted((a, b) => b.length - a.length) : usual;
+    const free = wanted.filter((flag) => !flags.has(flag));
+    const spec: Spec = { kind, typeName: kind, read: String, write: String, hidden };
+    const arg = { key: name, name, spec, builtin: name, flags: free };
     free.forEach((flag) => void flags.set(flag, { arg }));
     if (free.length > 0) builtins.push(arg);
-  };
-  const { config, help } = level.tree;
-  if (config) add("config");
-  add("no-input");
-  add("no-color");
-  if (help) add("help", "-h");
-  if (help && level.version !== undefined) add("version", "-v");
+  }
   return { flags, builtins };
 }
 
@@ -54,4 +57,9 @@ function findSpellings(level: Level): Spellings {
 export function spellingsOf(level: Level): Spellings {
   level.spellings ??= findSpellings(level);
   return level.spellings;
+}
+
+/** The main flag of a built-in, if the command has it. */
+export function builtinFlagOf(level: Level, name: Builtin): string | undefined {
+  return spellingsOf(level).builtins.find(({ builtin }) => builtin === name)?.flags[0];
 }

@@ -80,8 +80,25 @@ export interface HelpConfig {
   usage?: string;
   /** Whole command lines, starting with the program's name. */
   examples?: readonly string[];
-  /** Returns the whole help text, in place of the generated one. */
-  render?(command: AnyCommand, meta: CommandMeta): string;
+  /** Returns the whole help text. To build on the one that it replaces, call `generated`. */
+  render?(command: AnyCommand, meta: CommandMeta, generated: () => string): string;
+}
+
+/** A built-in flag turned off, left out of help, or given other flags: `["-V", "--version"]`. */
+export type BuiltinSetting = false | "hidden" | readonly `-${string}`[];
+
+/** Changes to the flags that the kit adds. A flag of the author's own still wins over them. */
+export interface Builtins {
+  /** Default: `-h` and `--help`. `false` also turns off the word `help`. */
+  help?: BuiltinSetting;
+  /** Default: `-v` and `--version`, where there is a `meta.version`. */
+  version?: BuiltinSetting;
+  /** Default: `--no-color`. */
+  noColor?: BuiltinSetting;
+  /** Default: `--no-input`. */
+  noInput?: BuiltinSetting;
+  /** Default: `--config`, where the program has a `config`. */
+  config?: BuiltinSetting;
 }
 
 /** How arguments depend on each other. A default or a `false` does not count as given. */
@@ -120,6 +137,7 @@ export interface AnyCommand {
   parent?: AnyCommand;
   rules?: object;
   help?: HelpConfig;
+  builtins?: Builtins;
   shutdown?: ShutdownOptions;
   /** For the kit's own commands: runs without its ancestors' arguments, config and hooks. */
   readonly "~alone"?: boolean;
@@ -147,6 +165,7 @@ export interface CommandDef<
   ParentState = Empty,
   Names extends string = string,
   Routes = never,
+  SetupAdvice = never,
 > {
   /** The command's name and description. */
   meta: CommandMeta;
@@ -162,6 +181,8 @@ export interface CommandDef<
   rules?: NoInfer<Rules<Values<A, ParentArgs>>>;
   /** Additions to the generated help. */
   help?: HelpConfig;
+  /** Renames, hides or turns off `--help` and the other built-in flags, here and in descendants. */
+  builtins?: Builtins;
   /** How a run of this command or a descendant shuts down. Key by key, it wins over those above. */
   shutdown?: ShutdownOptions;
   /** Checks the arguments together before any hook runs. A returned message is a usage error. */
@@ -171,7 +192,7 @@ export interface CommandDef<
   /** Runs before `run`, and before a subcommand. What it returns is merged into `state`. */
   setup?(
     context: NoInfer<Context<HookValues<A, ParentArgs, Routes>, ParentState>>,
-  ): Returned | Promise<Returned>;
+  ): Returned | Promise<Returned> | SetupAdvice;
   /** The command's work. It does not run when a subcommand is chosen. */
   run?(context: NoInfer<Context<Values<A, ParentArgs>, StateOf<ParentState, Returned>>>): unknown;
   /** Runs exactly once after `setup` was reached, however the run ends. */

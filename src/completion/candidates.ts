@@ -1,5 +1,6 @@
 import { route } from "../argv/route.js";
 import { nextPositional, type Scan, startScan } from "../argv/scan.js";
+import { takesOnlyChoices } from "../argv/words.js";
 import type { Arg } from "../command/arg.js";
 import type { Level } from "../command/level.js";
 import { defaultKeyOf } from "../command/level.js";
@@ -33,16 +34,20 @@ async function valuesOf(
   partial: string,
 ): Promise<Completion> {
   if (!arg || arg.spec.secret) return NOTHING;
-  const { complete, kind, pathType, items, join } = arg.spec;
-  const separator = kind === "list" ? (join?.(["", ""]) as string) : undefined;
+  const { complete, kind, pathType, items, join, variadic } = arg.spec;
+  const separator = kind === "list" ? join?.(["", ""]) : variadic?.separator;
   const earlier =
     separator && partial.includes(separator)
       ? partial.slice(0, partial.lastIndexOf(separator) + separator.length)
       : "";
-  const choices = separator ? items?.[0]?.choices?.map((item) => earlier + item) : arg.spec.choices;
+  // A list's own function sees the whole word. With `variadic`, it knows only of one value.
+  const kept = complete && kind === "list" ? "" : earlier;
+  const choices = kind === "list" ? items?.[0]?.choices : arg.spec.choices;
   const values =
-    (await complete?.(partial)) ?? choices ?? (kind === "boolean" ? ["true", "false"] : []);
-  const candidates = values.map((value) => ({ value: String(value), description: "" }));
+    (await complete?.(partial.slice(kept.length))) ??
+    choices ??
+    (kind === "boolean" ? ["true", "false"] : []);
+  const candidates = values.map((value) => ({ value: kept + String(value), description: "" }));
   if (kind !== "path" || complete) return { prefix, candidates };
   return { prefix, candidates, paths: pathType === "directory" ? "directories" : "files" };
 }
@@ -85,10 +90,13 @@ async function find(root: Level, words: readonly string[], partial: string): Pro
     return valuesOf(problem.arg, "", partial);
   }
   if (partial[0] === "-" && !scan.literal) return forFlagWord(leaf, scan, partial);
+  const { open } = scan;
+  const ofOption = await valuesOf(open, "", partial);
+  if (open && !takesOnlyChoices(open.spec)) return ofOption;
   const arg = scan.topic ? undefined : nextPositional(scan, leaf);
   const values = await valuesOf(arg?.spec.hidden ? undefined : arg, "", partial);
-  if (scan.literal || scan.taken > 0) return values;
-  return { ...values, candidates: [...commandsOf(leaf), ...values.candidates] };
+  const commands = scan.literal || scan.taken > 0 ? [] : commandsOf(leaf);
+  return { ...values, candidates: [...ofOption.candidates, ...commands, ...values.candidates] };
 }
 
 /** Completes `partial`, which follows `words`. It imports only their branch and runs no hook. */

@@ -30,14 +30,20 @@ function withNotes(text: string, notes: readonly string[]): string {
   return [text.trim(), ...notes.map((note) => `(${note})`)].join(" ").trim();
 }
 
-/** A page for the command, and then one for each descendant. Built-in flags are listed once. */
-export function pagesOf(command: CommandDescription, options: DocsOptions, isTop = true): Page[] {
+/** A page for the command, and then one for each descendant. A built-in flag is listed once. */
+export function pagesOf(
+  command: CommandDescription,
+  options: DocsOptions,
+  listed: readonly string[] = [],
+): Page[] {
   const m = docsText(options);
   const list = (heading: string, args: readonly ArgDescription[]): List => ({
     heading,
     items: args.map((arg) => ({ term: arg.syntax, text: withNotes(arg.description, arg.notes) })),
   });
-  const own = command.options.filter(({ builtin }) => isTop || !builtin);
+  const isNew = (flag: string) => !listed.includes(flag);
+  const own = command.options.filter(({ builtin, flags }) => !builtin || flags.some(isNew));
+  const builtins = own.flatMap(({ builtin, flags }) => (builtin ? flags : []));
   const groups = Map.groupBy(own, ({ group }) => group ?? m.optionsHeading);
   const subcommands = command.commands.map(({ name, summary }) => ({
     term: name,
@@ -54,5 +60,8 @@ export function pagesOf(command: CommandDescription, options: DocsOptions, isTop
     ...(command.deprecated ? [m.deprecatedNote(adviceOf(command.deprecated))] : []),
   ]);
   const page = { command, title: command.path.join(" "), about, lists };
-  return [page, ...command.commands.flatMap((child) => pagesOf(child, options, false))];
+  return [
+    page,
+    ...command.commands.flatMap((child) => pagesOf(child, options, [...listed, ...builtins])),
+  ];
 }

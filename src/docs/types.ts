@@ -17,11 +17,24 @@ export interface ArgDescription {
   /** The facts below, as help words them: `default: 3`. */
   notes: string[];
   group: string | null;
-  /** Whether the next word is its value. */
+  /** Whether it needs a value, which may be the next word. */
   takesValue: boolean;
   required: boolean;
   variadic: boolean;
+  /** Whether nothing is a flag from its first word on. */
   passthrough: boolean;
+  /** Whether it collects the flags that the command does not have. */
+  collectsUnknown: boolean;
+  /** Whether it takes the words after `--`. It is then the last of the `positionals`. */
+  rest: boolean;
+  /** Whether its value may be left out, and may still be the next word. */
+  takesNext: boolean;
+  /** Whether it takes the next word even if that looks like a flag. */
+  allowDash: boolean;
+  /** Whether it takes all the words up to the next flag. */
+  greedy: boolean;
+  /** What each of its words is split at. */
+  separator: string | null;
   global: boolean;
   /** Added by the kit, as `--help` is. */
   builtin: boolean;

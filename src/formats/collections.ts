@@ -12,7 +12,7 @@ function trailingBackslashes(text: string): number {
  * Backslashes are special only before a separator, so `C:\a,C:\b` needs no escaping. There, each
  * pair stands for one backslash, and an odd one makes the separator part of the item.
  */
-function split(text: string, separator: string): string[] {
+export function split(text: string, separator: string): string[] {
   const pieces = text.split(separator);
   const last = pieces.pop() as string;
   const items: string[] = [];

@@ -1,4 +1,4 @@
-export { list, record, tuple } from "./collections.js";
+export { list, record, split, tuple } from "./collections.js";
 export { readDate, writeDate } from "./date.js";
 export { keepsDigits } from "./digits.js";
 export { readJson } from "./json.js";

@@ -5,11 +5,17 @@ import { currentHost } from "../host/host.js";
 import { lazy } from "../lazy.js";
 import { currentSettings, runsOf } from "../lifecycle/current.js";
 import { reasonOf } from "../lifecycle/outcome.js";
-import { Run } from "../lifecycle/run.js";
+import { type MainOptions, Run } from "../lifecycle/run.js";
 import { supervise } from "../lifecycle/shutdown.js";
 import { execute } from "./execute.js";
 
-async function embed(work: (run: Run) => Promise<void>): Promise<void> {
+/**
+ * Options of `routeAndRun` and `runCommand`, as for `runMain`. Inside a run, `theme` and `messages`
+ * default to that run's; `envPrefix` and `config` never do.
+ */
+export type RunOptions = Pick<MainOptions, "envPrefix" | "config" | "theme" | "messages">;
+
+async function embed(own: RunOptions, work: (run: Run) => Promise<void>): Promise<void> {
   const host = currentHost();
   // Embedded runs that overlap stand side by side, so that one's failure does not end the other.
   const parent = runsOf(host).active.findLast((run) => !run.isEmbedded);
@@ -18,8 +24,11 @@ async function embed(work: (run: Run) => Promise<void>): Promise<void> {
     await nextTurn();
     throw reasonOf(parent.ending.outcome);
   }
-  const options = { ...parent?.settings.options, envPrefix: undefined, config: undefined };
-  const run = new Run(host, options, parent);
+  const outer = parent?.settings.options;
+  const { envPrefix, config, theme = outer?.theme, messages = outer?.messages } = own;
+  const run = new Run(host, { ...outer, envPrefix, config, theme, messages }, parent);
+  // The outer run's `--config` named a file of the outer program.
+  delete run.settings.builtins.config;
   run.isEmbedded = true;
   await supervise(run, () => work(run));
 
@@ -33,12 +42,14 @@ async function embed(work: (run: Run) => Promise<void>): Promise<void> {
 /**
  * Routes `argv` through the tree, answers help and version, and runs the chosen command with its
  * cleanup. It rejects on failure, even after `onError`. It listens for no signal and never exits.
+ * `argv` defaults to the process's own words.
  */
 export function routeAndRun(
   command: AnyCommand,
-  argv: readonly string[] = process.argv.slice(2),
+  argv?: readonly string[],
+  options: RunOptions = {},
 ): Promise<void> {
-  return embed((run) => execute(run, command, argv));
+  return embed(options, (run) => execute(run, command, argv));
 }
 
 /**
@@ -47,16 +58,20 @@ export function routeAndRun(
  */
 export function runCommand(
   command: AnyCommand,
-  { argv = process.argv.slice(2) }: { argv?: readonly string[] } = {},
+  { argv, ...options }: RunOptions & { argv?: readonly string[] | undefined } = {},
 ): Promise<void> {
-  return embed((run) => {
+  return embed(options, (run) => {
+    const { config, messages } = run.settings.options;
     const alone = { ...command, commands: {}, defaultCommand: undefined };
-    const level = standaloneLevel(alone, { help: false, config: false });
+    const level = standaloneLevel(alone, { help: false, config: !!config, messages });
     return execute(run, alone, argv, { level });
   });
 }
 
-/** Returns a command's help as text, without importing any lazy subcommand. */
+/**
+ * Returns a command's help as text, without importing any lazy subcommand. Inside that command's
+ * own `help.render`, it returns the generated help.
+ */
 export function renderHelp(command: AnyCommand): string {
   const level = standaloneLevel(command, { help: true, config: false });
   return lazy.output().helpText(currentSettings(), level);

@@ -1,6 +1,8 @@
+import { wereDashesDropped } from "../argv/dropped.js";
 import { route } from "../argv/route.js";
 import { type Scan, startScan } from "../argv/scan.js";
 import { nextTurn } from "../async.js";
+import { BUILTINS } from "../command/builtins.js";
 import { type Level, rootLevel } from "../command/level.js";
 import type { AnyCommand } from "../command/types.js";
 import { lazy } from "../lazy.js";
@@ -76,6 +78,13 @@ function withoutAncestors(leaf: Level): Level {
   return chain[0] as Level;
 }
 
+/** Whether a `--` before the words could have led to a `rest`: the top's, or a `defaultCommand`'s. */
+function couldReachRest(top: Level, chosen: Level, scan: Scan): boolean {
+  if (scan.words.length === 0) return false;
+  if (top.rest || (scan.unnamed && chosen.rest)) return true;
+  return top.command.defaultCommand !== undefined && scan.hasUnknownCommand === true;
+}
+
 /**
  * Routes `argv`, by default the process's own. Then it prints help or version, or else resolves
  * the arguments and runs the hooks.
@@ -88,11 +97,21 @@ export async function execute(
 ): Promise<void> {
   const { settings } = run;
   const { config, messages } = settings.options;
-  const scan = startScan(argv ?? process.argv.slice(2), settings.builtins);
+  const inherited = { ...settings.builtins };
+  let scan = startScan(argv ?? process.argv.slice(2), settings.builtins);
   const top = level ?? rootLevel(command, { help: true, config: !!config, messages });
   // Nothing is awaited needlessly: a program's first hook starts before `runMain` returns.
   const routed = route(top, scan);
-  const chosen = routed instanceof Promise ? await routed : routed;
+  let chosen = routed instanceof Promise ? await routed : routed;
+  if (!argv && couldReachRest(top, chosen, scan) && (await wereDashesDropped())) {
+    const restored = startScan(["--", ...scan.words]);
+    const reached = await route(top, restored);
+    if (reached.rest) {
+      [scan, chosen] = [restored, reached];
+      // What looked like `--no-color` or the like was a word for the rest.
+      for (const { name } of BUILTINS) if (!inherited[name]) delete settings.builtins[name];
+    }
+  }
   run.leaf = chosen;
   settings.isParsed = true;
   const { help, version } = scan.builtins;

@@ -29,7 +29,8 @@ export const usageMessages = {
   rangeNote: (min: string, max: string | null) => (max ? `${min} to ${max}` : `at least ${min}`),
   envNote: (names: readonly string[]) => `env: ${names.join(", ")}`,
   deprecatedNote: (advice: string | null) => (advice ? `deprecated: ${advice}` : "deprecated"),
-  commandHelpHint: (path: string) => `Run '${path} <command> --help' for more on a command.`,
+  commandHelpHint: (path: string, flag = "--help") =>
+    `Run '${path} <command> ${flag}' for more on a command.`,
   noMatchingOptions: (word: string) => `No option matches '${word}'.`,
 
   // Usage errors
@@ -40,6 +41,7 @@ export const usageMessages = {
   optionOfDescendant: (option: string, command: string, name: string) =>
     `'${option}' is an option of '${command}': put it after '${name}'`,
   dashedValueHint: (word: string) => `to pass '${word}' as a value, put '--' before it`,
+  restHint: (label: string) => `the words for ${label} go after '--'`,
   unknownCommand: (word: string) => `unknown command '${word}'`,
   unexpectedArgument: (word: string) => `unexpected argument '${word}'`,
   needsValue: (flag: string) => `${flag} needs a value`,

@@ -1,6 +1,7 @@
 import type { Arg } from "../command/arg.js";
 import type { Level } from "../command/level.js";
-import { spellingsOf } from "../command/spellings.js";
+import { builtinFlagOf, spellingsOf } from "../command/spellings.js";
+import type { AnyCommand } from "../command/types.js";
 import type { Settings, Theme } from "../host/settings.js";
 import { type CoreMessages, messagesOf } from "../messages/core.js";
 import { hanging, type Row, table, textColumn, widthOf, wrap } from "./layout.js";
@@ -11,6 +12,7 @@ import {
   listingsOf,
   notesOf,
   positionalSyntaxOf,
+  positionalsOf,
   usageOf,
   valueSyntaxOf,
 } from "./outline.js";
@@ -59,7 +61,7 @@ function sectionsOf(settings: Settings, level: Level, filter: string, theme: The
   };
 
   if (!filter) {
-    for (const arg of level.positionals) {
+    for (const arg of positionalsOf(level)) {
       const term = theme.flag(positionalSyntaxOf(arg));
       if (!arg.spec.hidden) add(sections, m.argumentsHeading, rowOf(arg, term));
     }
@@ -78,11 +80,9 @@ function sectionsOf(settings: Settings, level: Level, filter: string, theme: The
   return sections;
 }
 
-/** A command's help. With a `filter`, only the options that match it. */
-export function helpText(settings: Settings, level: Level, filter = ""): string {
+function generatedHelp(settings: Settings, level: Level, filter: string): string {
   const { command, path, routes, version } = level;
   const { meta, help = {} } = command;
-  if (help.render) return help.render(command, meta);
   const m = messagesOf(settings);
   const theme = themeFor(settings, 1);
   const width = widthOf(settings.host, 1);
@@ -113,11 +113,32 @@ export function helpText(settings: Settings, level: Level, filter = ""): string 
       ),
     );
   }
-  if (routes.size > 0) {
-    blocks.push(wrap(m.commandHelpHint(path.join(" ")), width).map((line) => theme.muted(line)));
+  const helpFlag = builtinFlagOf(level, "help");
+  if (routes.size > 0 && helpFlag) {
+    const hint = m.commandHelpHint(path.join(" "), helpFlag);
+    blocks.push(wrap(hint, width).map((line) => theme.muted(line)));
   }
   if (help.footer) blocks.push(wrap(help.footer, width));
   return blocks.map((lines) => lines.join("\n")).join("\n\n");
+}
+
+/** The commands whose `help.render` is running, each with the help that it replaces. */
+const rendering = new Map<AnyCommand, () => string>();
+
+/** A command's help. With a `filter`, only the options that match it. */
+export function helpText(settings: Settings, level: Level, filter = ""): string {
+  const { command } = level;
+  const generated = () => generatedHelp(settings, level, filter);
+  if (!command.help?.render) return generated();
+  // `render` has called `renderHelp`, which knows less of the command's place than the first call.
+  const replaced = rendering.get(command);
+  if (replaced) return replaced();
+  rendering.set(command, generated);
+  try {
+    return command.help.render(command, command.meta, generated);
+  } finally {
+    rendering.delete(command);
+  }
 }
 
 /** Prints help. `topic` holds the words after `help <command>`, which filter the options. */

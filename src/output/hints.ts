@@ -1,5 +1,5 @@
 import type { Problem } from "../argv/problem.js";
-import { toArg } from "../command/arg.js";
+import { labelOf, toArg } from "../command/arg.js";
 import type { Level } from "../command/level.js";
 import { isCommand, listingOf } from "../command/ref.js";
 import { spellingsOf } from "../command/spellings.js";
@@ -40,6 +40,11 @@ function findOwner(level: Level, flag: string): string | undefined {
   return undefined;
 }
 
+/** Where words go that a command with a visible `rest` has no other place for. */
+export function restHint({ rest }: Level, m: CoreMessages): string | null {
+  return rest && !rest.spec.hidden ? m.restHint(labelOf(rest)) : null;
+}
+
 /** What to tell somebody who typed a flag that the command does not have. */
 export function flagHint(
   { level, option, word }: Extract<Problem, { kind: "unknownOption" }>,
@@ -65,6 +70,8 @@ export function flagHint(
   const owner = findOwner(level, option);
   if (owner) return { suggestion, hint: m.optionOfOther(option, owner) };
   if (suggestion) return { suggestion, hint: m.didYouMean(suggestion) };
+  const rest = restHint(level, m);
+  if (rest) return { hint: rest };
   const takesAnything = level.positionals.at(-1)?.spec.passthrough;
   return takesAnything ? { hint: m.dashedValueHint(echo(option)) } : {};
 }

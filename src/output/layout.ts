@@ -14,14 +14,18 @@ const GAP = 2;
 const NARROWEST_TEXT = 24;
 const WIDEST_TERM = 34;
 
-/** The terminal's width; for a pipe, COLUMNS or 80. */
+/** The terminal's width; for a pipe or a terminal with no size, COLUMNS or 80. */
 export function widthOf(host: Host, stream: Stream): number {
   const columns = host.isTerminal(stream) ? host.columns(stream) : undefined;
   return columns || Math.max(Math.trunc(Number(host.env.COLUMNS)), 0) || 80;
 }
 
+/** A URL or path overflows instead: broken, it could be neither clicked nor copied. */
 function breakUp(piece: string, width: number): string[] {
-  return Bun.wrapAnsi(piece, width, { hard: true, trim: true }).split("\n");
+  // Text that is written without spaces may have a slash too, but not beside an ASCII character.
+  const hasPath = /[!-~][/\\]|[/\\][!-~]/.test(piece);
+  if (!hasPath) return Bun.wrapAnsi(piece, width, { hard: true, trim: true }).split("\n");
+  return piece.includes(" ") ? fill(piece.split(" "), width) : [piece];
 }
 
 /** Fills lines with pieces, by display width. Only a piece that is wider than a line is broken. */

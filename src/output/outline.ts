@@ -50,16 +50,26 @@ export function typeNameOf({ secret, items, typeName }: Spec): string {
   return secret && items ? "value" : typeName;
 }
 
-/** What follows an option's flags: ` <port>`, `[=<when>]` or nothing. */
+/** What follows an option's flags: ` <port>`, ` <tag...>`, ` [<level>]`, `[=<when>]` or nothing. */
 export function valueSyntaxOf({ spec }: Arg, m: CoreMessages): string {
-  const value = `<${spec.placeholder ?? m.typeName(typeNameOf(spec))}>`;
+  const { separator = "", greedy } = spec.variadic ?? {};
+  const more = separator || greedy ? `${separator}...` : "";
+  const value = `<${spec.placeholder ?? m.typeName(typeNameOf(spec))}${more}>`;
+  if (spec.takesNext) return ` [${value}]`;
   return takesValue(spec) ? ` ${value}` : spec.implicit ? `[=${value}]` : "";
 }
 
-/** A positional as a usage line shows it: `<file>`, `[file]` or `<files...>`. */
+/** A positional as a usage line shows it: `<file>`, `[file]`, `<files...>` or `[-- flags...]`. */
 export function positionalSyntaxOf({ spec, name }: Arg): string {
-  const text = (spec.placeholder ?? name) + (spec.variadic ? "..." : "");
-  return isRequired(spec) ? `<${text}>` : `[${text}]`;
+  const text =
+    (spec.placeholder ?? name) + (spec.variadic ? `${spec.variadic.separator ?? ""}...` : "");
+  const dashes = spec.rest ? "-- " : "";
+  return isRequired(spec) ? `${dashes}<${text}>` : `[${dashes}${text}]`;
+}
+
+/** A command's positionals in the order that they are typed, and then its `rest`. */
+export function positionalsOf({ positionals, rest }: Level): readonly Arg[] {
+  return rest ? [...positionals, rest] : positionals;
 }
 
 function show(preset: Preset | undefined): string | undefined {
@@ -110,12 +120,15 @@ export function listingsOf(level: Level, m: CoreMessages): Listing[] {
 
 /** The ways to call a command, the main one first. */
 export function usageOf(level: Level, m: CoreMessages): string[] {
-  const { command, path, positionals, routes } = level;
+  const { command, path, positionals, rest, routes } = level;
   if (command.help?.usage) return command.help.usage.split("\n");
   const line = (...words: string[]) => [...path, ...words, `[${m.optionsPlaceholder}]`].join(" ");
   const visible = positionals.filter(({ spec }) => !spec.hidden).map(positionalSyntaxOf);
-  if (routes.size === 0) return [line(...visible)];
-  const isOptional = (command.run && visible.length === 0) || command.defaultCommand;
+  const hasRest = rest && !rest.spec.hidden;
+  const own = line(...visible) + (hasRest ? ` ${positionalSyntaxOf(rest)}` : "");
+  if (routes.size === 0) return [own];
+  const hasOwn = visible.length > 0 || hasRest;
+  const isOptional = (command.run && !hasOwn) || command.defaultCommand;
   const routed = line(isOptional ? `[${m.commandPlaceholder}]` : `<${m.commandPlaceholder}>`);
-  return visible.length > 0 ? [line(...visible), routed] : [routed];
+  return hasOwn ? [own, routed] : [routed];
 }

@@ -13,7 +13,7 @@ import {
 } from "../errors.js";
 import type { Settings } from "../host/settings.js";
 import { type CoreMessages, messagesOf } from "../messages/core.js";
-import { commandNames, flagHint, hasSecret } from "./hints.js";
+import { commandNames, flagHint, hasSecret, restHint } from "./hints.js";
 import { reasonFor } from "./reason.js";
 import { MASK, redact, secretsOf } from "./secrets.js";
 import { suggest } from "./suggest.js";
@@ -71,7 +71,7 @@ function missing(
   const message = arg.spec.positional ? m.missingArgument(label) : m.missingOption(label);
   const choices = arg.spec.choices && !arg.spec.secret ? m.choicesNote(arg.spec.choices) : null;
   const whole = env.length > 0 ? `${message} ${m.orSetVariable(env)}` : message;
-  return create(MissingArgError, whole, choices, facts);
+  return create(MissingArgError, whole, arg.spec.rest ? m.restHint(label) : choices, facts);
 }
 
 function broken({ m }: Wording, { rule, args, given, values }: Extract<Problem, { kind: "rule" }>) {
@@ -115,7 +115,8 @@ function toError(problem: Problem, wording: Wording): UsageError {
       const value = unquotable.has(problem.word) ? MASK : redact(problem.word, secrets);
       const near = withHints ? suggest(value, commandNames(leaf)) : null;
       const message = m.unexpectedArgument(echo(value));
-      return create(UnexpectedArgError, message, near && m.didYouMean(near), { value });
+      const hint = near ? m.didYouMean(near) : restHint(leaf, m);
+      return create(UnexpectedArgError, message, hint, { value });
     }
     case "missing":
     case "noValue":
@@ -144,11 +145,18 @@ function toError(problem: Problem, wording: Wording): UsageError {
 }
 
 /** The words that could be a secret which went astray, if the tree has any secret. */
-function unquotableWords({ chain, all }: Level, { problems, strays, given }: Scan): Set<string> {
+function unquotableWords(
+  { chain, all, positionals }: Level,
+  { problems, strays, given }: Scan,
+): Set<string> {
   if (problems.every(({ kind }) => kind === "missing")) return new Set();
   const isUsed = all.some((arg) => arg.spec.secret && given.has(arg));
   const extra = problems.flatMap((each) => (isUsed && each.kind === "unexpected" ? each.word : []));
-  return new Set(chain.some(({ command }) => hasSecret(command)) ? [...strays, ...extra] : []);
+  if (!chain.some(({ command }) => hasSecret(command))) return new Set();
+  // A positional with a separator would quote the pieces of a word.
+  const separator = positionals.at(-1)?.spec.variadic?.separator;
+  const pieces = separator ? strays.flatMap((word) => word.split(separator)) : [];
+  return new Set([...strays, ...pieces, ...extra]);
 }
 
 /** Whether a problem only follows from another one. */

@@ -68,8 +68,14 @@ class Chain {
     const inArray = already ? fallback : mapPreset(fallback, (value) => [value], false);
     return this.with({ variadic, fallback: inArray });
   }
-  passthrough(): Chain {
-    return this.with({ passthrough: true });
+  passthrough({ unknown = false } = {}): Chain {
+    return this.with({ passthrough: unknown ? "unknown" : "all" });
+  }
+  rest(): Chain {
+    return this.variadic(this.spec.variadic).with({ positional: true, rest: true });
+  }
+  allowDash(): Chain {
+    return this.with({ allowDash: true });
   }
   global(): Chain {
     return this.with({ global: true });
@@ -80,9 +86,9 @@ class Chain {
   withName(name: string): Chain {
     return this.with({ name });
   }
-  withImplicit(value: unknown): Chain {
+  withImplicit(value: unknown, { takesNext = false } = {}): Chain {
     const shown = { value: this.spec.variadic ? [value] : value, spec: this.spec };
-    return this.with({ implicit: { value: () => value, shown } });
+    return this.with({ implicit: { value: () => value, shown }, takesNext });
   }
   withEnv(...names: string[]): Chain {
     return this.with({ env: this.spec.env?.concat(names) ?? names });

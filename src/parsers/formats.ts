@@ -35,13 +35,20 @@ export const parseAsBytes: Parser<number> = parser({
   write: (bytes: number) => lazy.formats().writeBytes(bytes),
 });
 
-/** Any JSON value, nested at most 100 deep. */
-export function parseAsJson(): Parser<unknown>;
-/** A JSON value that the schema accepts, typed as the schema's output. */
-export function parseAsJson<T>(schema: StandardSchema<T>): Parser<T, "async">;
-/** A JSON value that `safeParse` accepts, typed as its output. */
-export function parseAsJson<T>(schema: SafeParseSchema<T>): Parser<T, "async">;
-export function parseAsJson(schema?: Schema<unknown>): unknown {
+/** `_Advice` is there for the compiler to quote, where the function is taken for a parser. */
+interface JsonFunction<_Advice> {
+  /** Any JSON value, nested at most 100 deep. */
+  (): Parser<unknown>;
+  /** A JSON value that the schema accepts, typed as the schema's output. */
+  <T>(schema: StandardSchema<T>): Parser<T, "async">;
+  /** A JSON value that `safeParse` accepts, typed as its output. */
+  <T>(schema: SafeParseSchema<T>): Parser<T, "async">;
+}
+
+/** Makes a parser of JSON: of any value, or of one that a schema accepts. */
+export const parseAsJson = jsonParser as JsonFunction<"call it first: parseAsJson()">;
+
+function jsonParser(schema?: Schema<unknown>): Parser {
   const read = (text: string) => {
     const value = lazy.formats().readJson(text);
     return schema ? lazy.formats().applySchema(schema, value) : value;
@@ -77,11 +84,18 @@ export function parseAsRecord<P extends AnyParser>(
   return parser(lazy.formats().record(value.spec));
 }
 
-/** A path, as typed but with a leading `~` expanded. */
-export function parseAsPath(): Parser<string>;
-/** A path, as typed but with a leading `~` expanded, and checked on disk before any hook runs. */
-export function parseAsPath(options: PathOptions): Parser<string, "async">;
-export function parseAsPath(options: PathOptions = {}): unknown {
+/** `_Advice` is there for the compiler to quote, where the function is taken for a parser. */
+interface PathFunction<_Advice> {
+  /** A path, as typed but with a leading `~` expanded. */
+  (): Parser<string>;
+  /** A path, as typed but with a leading `~` expanded, and checked on disk before any hook runs. */
+  (options: PathOptions): Parser<string, "async">;
+}
+
+/** Makes a parser of paths, which can also check them on disk. */
+export const parseAsPath = pathParser as PathFunction<"call it first: parseAsPath()">;
+
+function pathParser(options: PathOptions = {}): Parser<string> {
   const { type } = options;
   const read = (text: string) => lazy.formats().readPath(text, options);
   return parser({ typeName: type ?? "path", kind: "path", pathType: type, read, write: String });

@@ -53,12 +53,18 @@ export interface Spec {
   /** Unset: a positional is required and an option is not. */
   readonly required?: boolean;
   readonly variadic?: VariadicOptions;
-  readonly passthrough?: boolean;
+  /** `"all"` ends the flags at its first word, and `"unknown"` collects those that nobody has. */
+  readonly passthrough?: "all" | "unknown";
+  /** A variadic positional that takes the words after `--`, and has no place among the others. */
+  readonly rest?: boolean;
+  readonly allowDash?: boolean;
   readonly global?: boolean;
   readonly name?: string;
   readonly aliases?: readonly string[];
   readonly fallback?: Preset | undefined;
   readonly implicit?: Preset | undefined;
+  /** Whether an option with an `implicit` value still takes the next word, if that could be one. */
+  readonly takesNext?: boolean;
   readonly env?: readonly string[];
   readonly prompt?: string;
   readonly secret?: boolean;
@@ -71,7 +77,7 @@ export interface Spec {
   readonly complete?: (partial: string) => readonly string[] | Promise<readonly string[]>;
 }
 
-/** Bounds for `.variadic()`. */
+/** Options of `.variadic()`. */
 export interface VariadicOptions {
   /** The fewest values accepted. Default: 1 for a positional, 0 for an option. */
   readonly min?: number;
@@ -79,6 +85,10 @@ export interface VariadicOptions {
   readonly max?: number;
   /** Drop repeated values, keeping the first of each. */
   readonly unique?: boolean;
+  /** Split each word here: `-l a,b -l c` gives three values. A backslash before it keeps it. */
+  readonly separator?: string;
+  /** For an option: `--tag a b` takes the words up to the next flag. `--tag=a` takes no more. */
+  readonly greedy?: boolean;
 }
 
 /** Refuses the text being parsed. */
@@ -96,7 +106,7 @@ export function convert(spec: Spec, text: string): unknown {
   return finish(spec, spec.read(text));
 }
 
-/** Whether a flag takes the next word as its value. */
+/** Whether a flag needs a value, which may be the next word. */
 export function takesValue(spec: Spec): boolean {
   return spec.kind !== "boolean" && spec.kind !== "count" && !spec.implicit;
 }
@@ -106,5 +116,10 @@ export function isRequired(spec: Spec): boolean {
   if (spec.fallback) return false;
   if (spec.required !== undefined && (spec.required || spec.variadic)) return spec.required;
   if (spec.variadic?.min !== undefined) return spec.variadic.min > 0;
-  return Boolean(spec.prompt) || (spec.required ?? spec.positional === true);
+  return Boolean(spec.prompt) || needsWords(spec);
+}
+
+/** Whether an argument needs a word, as far as `withRequired`, `optional` and its place decide. */
+export function needsWords(spec: Spec): boolean {
+  return spec.required ?? (spec.positional === true && !spec.rest);
 }

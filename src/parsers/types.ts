@@ -64,10 +64,20 @@ export interface Parser<T = unknown, S extends Trait = never> {
   optional(): Parser<T, Exclude<S, "required"> | "optional">;
   /** Collects an array. A positional takes the remaining words; an option takes one each time. */
   variadic(options?: VariadicOptions): Parser<T, S | "variadic">;
-  /** From this variadic positional's first word on, nothing is read as a flag. */
+  /**
+   * From this variadic positional's first word on, nothing is read as a flag. With `unknown`, it
+   * collects unknown flags and bare words instead, and known flags are read wherever they stand.
+   */
   passthrough(
     this: Only<"positional" | "variadic", S, "passthrough() needs .positional().variadic() first">,
+    options?: { readonly unknown?: boolean },
   ): Parser<T, S>;
+  /** Collects the words after `--`, which then fill no positional. It is `[]` if there are none. */
+  rest(
+    this: Unless<"global", S, "a global argument cannot take the words after --">,
+  ): Parser<T, S | "positional" | "variadic">;
+  /** Lets this option take the next word as its value, even one that looks like a flag. */
+  allowDash(this: Unless<"positional", S, "allowDash() is for an option">): Parser<T, S>;
   /** Lets every descendant command accept this option and receive its value. */
   global(
     this: Unless<"positional", S, "a positional argument cannot be global">,
@@ -76,8 +86,11 @@ export interface Parser<T = unknown, S extends Trait = never> {
   withAlias(...names: string[]): Parser<T, S>;
   /** Uses this flag name, without dashes, instead of the key. */
   withName(name: string): Parser<T, S>;
-  /** The value of the bare flag. Any other value must then be attached with `=`. */
-  withImplicit(value: T): Parser<T, S>;
+  /**
+   * The value of the bare flag. Any other must then be attached with `=`, unless `takesNext` allows
+   * `--inc major` and `-imajor`. An enum or a boolean takes the next word only if it is a choice.
+   */
+  withImplicit(value: T, options?: { readonly takesNext?: boolean }): Parser<T, S>;
   /** Reads the first of these variables that is set and not empty, when no flag was given. */
   withEnv(...names: string[]): Parser<T, S>;
   /** Asks for a missing value at a terminal. Elsewhere the default is used, or the run fails. */

@@ -1,8 +1,9 @@
 import { realpathSync } from "node:fs";
 import { relative } from "node:path";
+import { isFlagWord, wantsWord } from "../argv/words.js";
 import { type Arg, envNamesOf, labelOf } from "../command/arg.js";
 import type { Level } from "../command/level.js";
-import { spellingsOf } from "../command/spellings.js";
+import { builtinFlagOf, spellingsOf } from "../command/spellings.js";
 import { hosts } from "../host/host.js";
 import { messagesOf } from "../messages/core.js";
 import { redact, secretsOf } from "../output/secrets.js";
@@ -35,57 +36,105 @@ function optionWords({ flags, spec }: Arg, { tokens = [] }: Resolved, level: Lev
   });
 }
 
+/** Whether the command line gave this value, or must now. Variables and files will give it again. */
+function isTyped(arg: Arg, values: Values): boolean {
+  return ["flag", "prompt"].includes(values.get(arg)?.source ?? "");
+}
+
+/** Whatever its source, a positional must be there if a later one is. */
+function positionalWords({ positionals }: Level, values: Values): [Arg, string][] {
+  const last = positionals.findLastIndex(
+    (arg) => isTyped(arg, values) && !arg.spec.secret && values.get(arg)?.tokens?.length,
+  );
+  return positionals.slice(0, last + 1).flatMap((arg) => {
+    const { tokens, value } = values.get(arg) as Resolved;
+    // A word that cannot be written still keeps its place, or the later ones would shift.
+    const texts =
+      arg.spec.secret || tokens?.length === 0
+        ? [labelOf(arg)]
+        : (tokens ?? textsOf(arg.spec.fallback) ?? [arg.spec.write(value)]);
+    return texts.map((text): [Arg, string] => [arg, text as string]);
+  });
+}
+
+/** The words that follow the options, with `--` where they need it. */
+function trailingWords(leaf: Level, values: Values): string[] {
+  const { rest, routes } = leaf;
+  const positionals = positionalWords(leaf, values);
+  const first = positionals[0]?.[1] ?? "";
+  const isCommandName = routes.has(first) || (first === "help" && routes.size > 0);
+  if (!rest) {
+    const words = positionals.map(([, word]) => word);
+    return isCommandName || words.some((word) => word[0] === "-") ? ["--", ...words] : words;
+  }
+  // Here `--` belongs to the rest, so an answer that would need it cannot be written.
+  const words = positionals.map(([arg, word], at) => {
+    const isMisread = (at === 0 && isCommandName) || isFlagWord(word, leaf);
+    return isMisread && values.get(arg)?.source !== "flag" ? labelOf(arg) : word;
+  });
+  const after = isTyped(rest, values) && !rest.spec.secret ? values.get(rest)?.tokens : undefined;
+  return after?.length ? [...words, "--", ...(after as string[])] : words;
+}
+
+/** Keeps a bare flag whose value may be the next word from taking `next`. */
+function closeFlags(words: string[], next: string | undefined, level: Level): string[] {
+  return words.flatMap((word, at) => {
+    const spec = level.flags.get(word)?.spec;
+    const after = words[at + 1] ?? next;
+    if (!spec?.takesNext || after === undefined || !wantsWord(spec, after)) return word;
+    if (!spec.allowDash && isFlagWord(after, level)) return word;
+    const spacer = spec.allowDash ? undefined : builtinFlagOf(level, "no-input");
+    return spacer ? [word, spacer] : `${word}=${textsOf(spec.implicit)?.[0] ?? ""}`;
+  });
+}
+
+/** The words after the program's name. */
+function argumentWords({ settings, leaf }: Call, values: Values): string[] {
+  const { chain } = leaf;
+  const { config } = settings.builtins;
+  const configLevel = config && chain.findLast((level) => builtinFlagOf(level, "config"));
+  const noInput = builtinFlagOf(leaf, "no-input");
+  let words = trailingWords(leaf, values);
+  // An empty list, or a default that cannot be typed, has no flag to say it with.
+  const isUnsaid = ({ source, tokens }: Resolved) => source === "prompt" && !tokens?.length;
+  if (noInput && [...values.values()].some(isUnsaid)) words.unshift(noInput);
+  // From the end, because how a flag is written depends on the word after it.
+  for (const level of chain.toReversed()) {
+    if (level === configLevel) words.unshift(`${builtinFlagOf(level, "config")}=${config}`);
+    const options = level.args
+      .filter((arg) => isTyped(arg, values) && !arg.spec.positional && !arg.spec.secret)
+      .flatMap((arg) => optionWords(arg, values.get(arg) as Resolved, level));
+    const name = level === chain[0] ? [] : level.path.slice(-1);
+    words = [...name, ...closeFlags(options, words[0], level), ...words];
+  }
+  return words;
+}
+
+/** Bun drops a `--` that directly follows the script's name, so something must stand between. */
+function beforeDashes(leaf: Level): string[] {
+  const noInput = builtinFlagOf(leaf, "no-input");
+  if (noInput) return [noInput];
+  return leaf.rest || Bun.isStandaloneExecutable ? [] : ["--"];
+}
+
 /** Prints the command line that gives the same values as the flags and answers just did. */
 export function printRepeat(call: Call, values: Values): void {
   const { settings, leaf } = call;
-  const { chain } = leaf;
-  const resolved = (arg: Arg) => values.get(arg) as Resolved;
-  // The environment and config files will give their values again.
-  const isTyped = (arg: Arg) => ["flag", "prompt"].includes(resolved(arg).source ?? "");
-  const leftOut: Arg[] = [];
-  const words: string[] = [];
-  for (const level of chain) {
-    if (level !== chain[0]) words.push(level.path.at(-1) as string);
-    for (const arg of level.args.filter((each) => isTyped(each) && !each.spec.positional)) {
-      if (arg.spec.secret) leftOut.push(arg);
-      else words.push(...optionWords(arg, resolved(arg), level));
-    }
-  }
-  if (settings.builtins.config) words.push(`--config=${settings.builtins.config}`);
-  // An empty list, or a default that cannot be typed, has no flag to say it with.
-  if ([...values.values()].some(({ source, tokens }) => source === "prompt" && !tokens?.length)) {
-    words.push("--no-input");
-  }
-
-  // Whatever its source, a positional must be there if a later one is.
-  const typed = leaf.positionals.filter(isTyped);
-  leftOut.push(...typed.filter(({ spec }) => spec.secret));
-  const last = typed.findLast((arg) => !arg.spec.secret && resolved(arg).tokens?.length);
-  const positionals = leaf.positionals
-    .slice(0, last ? leaf.positionals.indexOf(last) + 1 : 0)
-    .flatMap((arg) => {
-      const { tokens, value } = resolved(arg);
-      // A word that cannot be written still keeps its place, or the later ones would shift.
-      if (arg.spec.secret || tokens?.length === 0) return [labelOf(arg)];
-      return (tokens ?? textsOf(arg.spec.fallback) ?? [arg.spec.write(value)]) as string[];
-    });
-
   const program = programWords(call, leaf.path[0] as string);
-  const [first = ""] = positionals;
-  const isCommandName = leaf.routes.has(first) || (first === "help" && leaf.routes.size > 0);
-  if (isCommandName || positionals.some((word) => word.startsWith("-"))) {
-    // Bun drops a `--` that directly follows the script's name.
-    const isDropped = words.length === 0 && program.length > 0 && settings.host === hosts.real;
-    words.push(...(isDropped ? ["--no-input", "--"] : ["--"]));
+  const words = argumentWords(call, values);
+  if (words[0] === "--" && program.length > 0 && settings.host === hosts.real) {
+    words.unshift(...beforeDashes(leaf));
   }
 
   const m = messagesOf(settings);
   const secrets = secretsOf(settings);
   const lines = [
     m.repeatCommand,
-    `  ${[...program, ...words, ...positionals].map((word) => shellQuote(redact(word, secrets))).join(" ")}`,
+    `  ${[...program, ...words].map((word) => shellQuote(redact(word, secrets))).join(" ")}`,
   ];
-  const ways = leftOut.map((arg) => envNamesOf(arg, settings.options.envPrefix)[0] ?? labelOf(arg));
+  const ways = leaf.all
+    .filter((arg) => arg.spec.secret && isTyped(arg, values))
+    .map((arg) => envNamesOf(arg, settings.options.envPrefix)[0] ?? labelOf(arg));
   if (ways.length > 0) lines.push(m.secretsLeftOut(ways));
   settings.host.print(2, `\n${lines.join("\n")}\n`);
 }

@@ -1,7 +1,8 @@
 import type { Problem } from "../argv/problem.js";
 import type { Token } from "../argv/scan.js";
 import type { Arg } from "../command/arg.js";
-import { finish, type Spec, valueOfPreset } from "../parsers/spec.js";
+import { lazy } from "../lazy.js";
+import { finish, needsWords, type Spec, valueOfPreset } from "../parsers/spec.js";
 import type { Raw } from "./types.js";
 
 function convertToken(spec: Spec, token: Token): unknown {
@@ -17,6 +18,17 @@ function withoutRepeats(spec: Spec, values: unknown[]): unknown[] {
     const identity = isWritable ? spec.write(value) : ((value as Date)?.toJSON?.() ?? value);
     return !seen.has(identity) && seen.add(identity);
   });
+}
+
+/** An argument's words, each split at its separator. As in a list, the empty text is no value. */
+function splitTokens({ variadic }: Spec, tokens: readonly Token[]): readonly Token[] {
+  const separator = variadic?.separator;
+  if (!separator) return tokens;
+  return tokens
+    .filter((token) => token !== "")
+    .flatMap((token) =>
+      token?.includes(separator) ? lazy.formats().split(token, separator) : token,
+    );
 }
 
 /** Runs one step of parsing, and notes it as a problem if that throws or rejects. */
@@ -51,7 +63,7 @@ async function gather(arg: Arg, raw: Raw, problems: Problem[]): Promise<unknown>
 
   const known = problems.length;
   const parts: unknown[] = [];
-  for (const token of tokens) {
+  for (const token of splitTokens(spec, tokens)) {
     const read = () =>
       token === null ? spec.implicit && valueOfPreset(spec.implicit) : spec.read(token);
     parts.push(await attempt(arg, raw, problems, token, variadic ? undefined : read));
@@ -61,7 +73,7 @@ async function gather(arg: Arg, raw: Raw, problems: Problem[]): Promise<unknown>
     const merged = Object.fromEntries(parts.flatMap((part) => Object.entries(part as object)));
     return attempt(arg, raw, problems, null, () => finish(spec, merged));
   }
-  const { min = (spec.required ?? spec.positional) ? 1 : 0, max = Infinity } = variadic;
+  const { min = needsWords(spec) ? 1 : 0, max = Infinity } = variadic;
   const values = variadic.unique ? withoutRepeats(spec, parts) : parts;
   if (values.length >= min && values.length <= max) return values;
   return void problems.push({ kind: "count", arg, count: values.length, origin });

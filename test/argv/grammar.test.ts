@@ -1,6 +1,7 @@
 import { expect, test } from "bun:test";
 import { parseAsBoolean, parseAsCount, parseAsFloat, parseAsString } from "curtaincall";
-import { failure, parse, problems, resolved } from "../support/commands.ts";
+import { invoke } from "curtaincall/testing";
+import { app, failure, parse, problems, resolved } from "../support/commands.ts";
 
 const args = {
   name: parseAsString.withAlias("n"),
@@ -47,19 +48,41 @@ test.each([
   ["--name -- a", "--name needs a value"],
   ["--no-dry-run=true", "invalid value for --no-dry-run: it takes no value"],
   ["--help=x", "invalid value for --help: it takes no value"],
-  ["--__proto__", "unknown option '--__proto__'"],
-])("%s is refused: %s", async (line, message) => {
-  expect(await problems(args, line)).toEqual([message]);
+  ["--constructor", "unknown option '--constructor'"],
+  ["--größe -é", "unknown option '--größe'", "unknown option '-é'"],
+  ["--名前", "unknown option '--名前'"],
+])("%s is refused: %s", async (line, ...messages) => {
+  expect(await problems(args, line)).toEqual(messages);
 });
 
 test("a dashed word after an option points to the joined form", async () => {
   expect((await failure(parse(args, "--name --dry-run"))).hint).toContain("'--name=--dry-run'");
 });
 
-test("once a digit is a flag, negative numbers are flags", async () => {
+test.each(["- fixed a bug", "-----BEGIN", "-1d", "--1", "---", "-?", "-_", "--__proto__", "-🚀"])(
+  "'%s' cannot be a flag, so it is a value or a positional",
+  async (word) => {
+    expect(await parse(args, ["--name", word, word])).toMatchObject({ name: word, rest: [word] });
+  },
+);
+
+test("a word that starts with a declared flag is a flag, whatever it starts with", async () => {
   const digits = { one: parseAsBoolean.withAlias("1"), n: parseAsFloat };
   expect(await parse(digits, "-1 --n=-5")).toEqual({ one: true, n: -5 });
-  expect(await problems(digits, "--n -5")).toEqual(["--n needs a value"]);
+  expect(await parse(digits, "--n -5")).toEqual({ one: null, n: -5 });
+  expect(await problems(digits, "--n -1")).toEqual(["--n needs a value"]);
+  expect(await problems(digits, "-1d")).toEqual(["unknown option '-d'"]);
+  const odd = { "2fa": parseAsBoolean, hidden: parseAsBoolean.withAlias("."), n: parseAsFloat };
+  expect(await parse(odd, "--2fa -. --n -.5")).toEqual({ "2fa": true, hidden: true, n: -0.5 });
+});
+
+test("a default command's flag need not start with a letter", async () => {
+  const login = app({
+    args: { "2fa": parseAsBoolean },
+    run: ({ args }) => console.log(args["2fa"]),
+  });
+  const group = app({ run: undefined, commands: { login }, defaultCommand: "login" });
+  expect((await invoke(group, ["--2fa"])).stdout).toBe("true\n");
 });
 
 test("a declared name wins over a negation and over a built-in", async () => {
@@ -106,10 +129,14 @@ test("100,000 words parse, and 100,000 mistakes are all listed but not all print
   expect(stderr).toContain("and 99950 more");
 });
 
-test.each(["--", "-", "--offset=", "--offset=1", "-5"])(
+const { rest: _, ...options } = args;
+
+test.each(["--", "-", "--q", "-q", "--offset=", "--offset=1", "-5"])(
   "a 1 MB word after '%s' is refused in a short message",
   async (start) => {
-    const { exitCode, stderr } = await resolved({ args }, [`${start}${"1".repeat(2 ** 20)}q`]);
+    const { exitCode, stderr } = await resolved({ args: options }, [
+      `${start}${"1".repeat(2 ** 20)}q`,
+    ]);
     expect(exitCode).toBe(2);
     expect(stderr.length).toBeLessThan(300);
   },

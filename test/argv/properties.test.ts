@@ -101,6 +101,72 @@ test("nothing after -- is a flag", () =>
     }),
   ));
 
+const moved = {
+  name: parseAsString.withAlias("n").allowDash(),
+  all: parseAsBoolean.withAlias("a"),
+  size: parseAsString.withImplicit("some", { takesNext: true }),
+  level: kit.parseAsEnum(["x", "deep"]).withImplicit("x", { takesNext: true }),
+  tag: parseAsString.variadic({ greedy: true, separator: "," }),
+  words: parseAsString.positional().variadic().optional().passthrough({ unknown: true }),
+};
+const withRest = { ...moved, after: parseAsString.rest() };
+
+test("allowDash takes any word, and rest takes any words", () =>
+  check(word, fc.array(word), async (name, after) =>
+    expect(await parse(withRest, ["x", "-n", name, "--", ...after])).toMatchObject({
+      name,
+      words: ["x"],
+      after,
+    }),
+  ));
+
+test("a word with no letter after its dashes is a value", () =>
+  check(fc.stringMatching(/^--?[ !-,.-@[-`].*$/), async (value) =>
+    expect(await parse(args, ["-n", value, value])).toMatchObject({ name: value, rest: [value] }),
+  ));
+
+test("unknown words keep their order wherever a known flag stands among them", () =>
+  check(
+    fc.array(fc.constantFrom("-z", "-az", "--zoo", "--zoo=1", "x", "-", "-5", "help")),
+    fc.nat(),
+    async (words, at) =>
+      expect(await parse(moved, words.toSpliced(at % 5, 0, "-an", "v"))).toMatchObject({
+        all: true,
+        name: "v",
+        words,
+      }),
+  ));
+
+test("a separator reads what a list writes, and greedy equals repeating the flag", () =>
+  check(
+    fc.array(
+      text.filter((item) => /^[^-]/.test(item)),
+      { minLength: 1 },
+    ),
+    async (tag) => {
+      const list = kit.parseAsList(parseAsString);
+      const each = tag.map((item) => list.serialize([item]));
+      const lines = [[list.serialize(tag)], each].map((words) => ["--tag", ...words]);
+      for (const line of [...lines, each.flatMap((item) => ["--tag", item])]) {
+        expect((await parse(moved, line)).tag).toEqual(tag);
+      }
+    },
+  ));
+
+test.each([
+  ["positionals", moved],
+  ["a rest", withRest],
+])("with %s, the repeat command gives the same values", (_name, more) => {
+  const definition = { args: { who: parseAsString.withPrompt("Who?"), ...more } };
+  const known = "-- -a -n --size --level --tag --zoo x deep a,b a\\,b -5 help".split(" ");
+  return check(fc.array(fc.constantFrom(...known), { maxLength: 7 }), async (line) => {
+    const first = await resolved(definition, line, { answers: ["me"] });
+    fc.pre(first.exitCode === 0);
+    const [, ...again] = wordsOf(splitLine(/^ {2}app .*/m.exec(first.stderr)[0]));
+    expect((await resolved(definition, again)).args).toEqual(first.args);
+  });
+});
+
 function tree(mount) {
   const leaf = (name, more) =>
     app({ meta: { name }, run: ({ args, command }) => console.log(command.path, args), ...more });
@@ -111,7 +177,11 @@ function tree(mount) {
     args: { size: parseAsInteger, file: parseAsString.positional() },
     commands: { deep: mount(deep) },
   });
-  const commands = { one: mount(leaf("one", { args })), two: mount(two) };
+  const commands = {
+    one: mount(leaf("one", { args })),
+    two: mount(two),
+    x: mount(leaf("x", { args: withRest })),
+  };
   return app({
     meta: { name: "app", version: "1" },
     args: { loud: parseAsBoolean.global() },

@@ -64,6 +64,12 @@ test("describeCommand gives the whole tree as plain, versioned JSON", async () =
     required: false,
     variadic: false,
     passthrough: false,
+    collectsUnknown: false,
+    rest: false,
+    takesNext: false,
+    allowDash: false,
+    greedy: false,
+    separator: null,
     global: false,
     builtin: false,
     secret: false,
@@ -74,6 +80,42 @@ test("describeCommand gives the whole tree as plain, versioned JSON", async () =
     prompt: null,
   });
   expect(JSON.stringify(tree)).not.toContain("inner");
+});
+
+test("the ways to take words, and changed built-ins, reach the JSON and the pages", async () => {
+  const s = parseAsString;
+  const exec = app({
+    builtins: { version: ["-V"], noInput: "hidden" },
+    args: {
+      flags: s.rest(),
+      words: s.positional().variadic().passthrough({ unknown: true }),
+      inc: s.withImplicit("patch", { takesNext: true }).allowDash(),
+      tag: s.variadic({ greedy: true, separator: "," }),
+    },
+  });
+  const tree = app({ meta: { name: "app", version: "1" }, commands: { exec } });
+  expect((await describeCommand(tree)).commands[0]).toMatchObject({
+    usage: ["app exec <words...> [options] [-- flags...]"],
+    positionals: [
+      { key: "words", collectsUnknown: true, passthrough: false, rest: false },
+      { key: "flags", syntax: "[-- flags...]", rest: true, required: false },
+    ],
+    options: [
+      { syntax: "--inc [<string>]", takesValue: false, takesNext: true, allowDash: true },
+      { syntax: "--tag <string,...>", greedy: true, separator: "," },
+      { flags: ["--no-color"] },
+      { flags: ["--help", "-h"] },
+      { flags: ["-V"] },
+    ],
+  });
+  const [, page] = (await renderMarkdown(tree)).split("## app exec");
+  expect(page.match(/(?<=^- `)[^`]+/gm)).toEqual([
+    "<words...>",
+    "[-- flags...]",
+    "--inc [<string>]",
+    "--tag <string,...>",
+    "-V",
+  ]);
 });
 
 test("in Markdown, authors' text stays text", async () => {

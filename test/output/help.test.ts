@@ -101,6 +101,57 @@ test("usage and render replace what is generated", async () => {
   ).toBe("app app");
 });
 
+test.each([
+  ["its third argument", (_self, _meta, generated) => `Plugins: none\n${generated()}`],
+  ["renderHelp", (self) => `Plugins: none\n${renderHelp(self)}`],
+])("render builds on the generated help through %s, with what is inherited", async (_, render) => {
+  const tree = (help) =>
+    app({ args: { region: parseAsString.global() }, commands: { ship: app({ help }) } });
+  const { stdout } = await invoke(tree({}), ["ship", "-h"], { envPrefix: "APP" });
+  expect(stdout).toMatch(/app ship.*--region.*APP_REGION/s);
+  const extended = tree({ render });
+  for (const flag of ["-h", "--help"]) {
+    expect((await invoke(extended, ["ship", flag], { envPrefix: "APP" })).stdout).toBe(
+      `Plugins: none\n${stdout}`,
+    );
+  }
+});
+
+test("context.help() is what --help prints for the chosen command, in an ancestor's hook too", async () => {
+  const print = ({ help }) => console.log(help());
+  const tree = app({
+    args: { region: parseAsString.global() },
+    setup: print,
+    commands: { ship: app({ run: print }) },
+  });
+  const { stdout } = await invoke(tree, ["ship", "--help"]);
+  expect(stdout).toStartWith("app ship\n");
+  expect((await invoke(tree, ["ship"])).stdout).toBe(stdout + stdout);
+});
+
+test.each([
+  "https://example.com/my-org/my-tool/blob/main/docs/configuration.md#force-and-more",
+  "~/Library/Application-Support/my-org/my-tool/profiles/default/settings.local.json",
+  "C:\\Users\\someone\\AppData\\Roaming\\my-org\\my-tool\\profiles\\default\\settings.json",
+])("%s is never split", async (path) => {
+  const command = app({
+    meta: { name: "app", description: `See ${path}.` },
+    args: { file: parseAsString.withDescription(`See (${path})`).withDefault(path) },
+    help: { examples: [`app --file ${path}`], footer: path },
+  });
+  for (const env of [{ COLUMNS: "40" }, { FORCE_COLOR: "1" }]) {
+    expect((await invoke(command, ["-h"], { env })).stdout.split(path)).toHaveLength(6);
+  }
+});
+
+test("a terminal with no size counts as 80 columns", async () => {
+  const argv = await command(`help: { footer: "${"word ".repeat(30)}" }`);
+  const script = 'stty cols 0 rows 0 && exec "$@" -h';
+  await using terminal = spawnTerminal(["sh", "-c", script, "sh", ...argv], { columns: 120 });
+  expect(await terminal.exited).toBe(0);
+  expect(Math.max(...terminal.text.split("\n").map((line) => line.length))).toBe(79);
+});
+
 const WIDE =
   "部署一个构建到选定的环境并等待它上线 👩‍👩‍👧‍👦 🚀🚀 then some words, and aVeryLongWordThatCannotBeBrokenAnywhereAtAllReally";
 

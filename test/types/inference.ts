@@ -134,6 +134,15 @@ await gives<string[]>()(str.positional().variadic().passthrough(), "a -b", ["a",
 await gives<string[]>()(str.withDefault("a").variadic(), "", ["a"]);
 await gives<string[]>()(str.variadic().withDefault(["a"]), "", ["a"]);
 await gives<string | null>()(str.withImplicit("a"), "", null);
+await gives<string[]>()(str.rest(), "", []);
+await gives<number[]>()(int.rest().withRequired(), "-- 1", [1]);
+await gives<string[]>()(str.withDefault("a").rest(), "", ["a"]);
+await gives<string[]>()(str.rest().withDefault(["a"]), "", ["a"]);
+await gives<string[]>()(int.optional().rest().map(String), "-- 01", ["1"]);
+await gives<string | null>()(str.allowDash(), "--it -x", "-x");
+await gives<number | null>()(int.withImplicit(1, { takesNext: true }), "--it 2", 2);
+await gives<number[]>()(int.variadic({ separator: ",", greedy: true }), "--it 1,2 3", [1, 2, 3]);
+await gives<string[]>()(str.positional().variadic().passthrough({ unknown: true }), "-b", ["-b"]);
 await gives<string>()(
   int
     .withDefault(1)
@@ -200,8 +209,18 @@ defineCommand({
   meta: { name: "both" },
   args: { file: str.positional(), rest: str.positional().variadic() },
   commands: { base },
+  builtins: { version: ["-V", "--version"], noColor: "hidden", noInput: false },
+  help: { render: (_command, _meta, generated) => generated() },
   setup: ({ args }) => exactly<{ file: string | null; rest: string[] }>()(args),
   run: ({ args }) => exactly<{ file: string; rest: string[] }>()(args),
+});
+
+// The advice about `setup` is in no type that a program sees.
+exactly<{ db: string } | undefined>()(await base.setup?.({} as never));
+defineCommand({
+  meta: { name: "stateless" },
+  run: ({ args }) => args,
+  setup: ({ defer }) => defer(() => {}),
 });
 
 // Handlers and annotations written apart

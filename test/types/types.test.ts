@@ -1,16 +1,32 @@
 import { expect, test } from "bun:test";
 import { join } from "node:path";
-import { packedFolder, typeCheck } from "../support/packed.ts";
-import { BUN, must, readOr } from "../support/processes.ts";
+import { COMPILER_OPTIONS } from "../../src/cli/starter.ts";
+import { packedFolder } from "../support/packed.ts";
+import { BUN, must, ROOT, readOr, run } from "../support/processes.ts";
 
-test("every parser and chain order has exactly the type of its run-time value", async () => {
-  const source = readOr(join(import.meta.dir, "inference.ts"));
-  const cwd = await packedFolder({ "inference.ts": source });
-  expect(await typeCheck(cwd)).toEqual({ status: 0, output: "" });
-  expect(Number(await must([BUN, "inference.ts"], { cwd }))).toBe(
-    source.match(/^await gives/gm).length + 1,
+const COMPILERS = ["typescript", "typescript-5"];
+
+async function typeCheck(cwd, compiler) {
+  await Bun.write(
+    join(cwd, "tsconfig.json"),
+    JSON.stringify({ compilerOptions: COMPILER_OPTIONS }),
   );
-});
+  const tsc = join(ROOT, "node_modules", compiler, "bin/tsc");
+  const { status, stdout, stderr } = await run([BUN, tsc, "-p", "."], { cwd });
+  return { status, output: stdout + stderr };
+}
+
+test.each(COMPILERS)(
+  "%s: every chain has exactly the type of its run-time value",
+  async (compiler) => {
+    const source = readOr(join(import.meta.dir, "inference.ts"));
+    const cwd = await packedFolder({ "inference.ts": source });
+    expect(await typeCheck(cwd, compiler)).toEqual({ status: 0, output: "" });
+    expect(Number(await must([BUN, "inference.ts"], { cwd }))).toBe(
+      source.match(/^await gives/gm).length + 1,
+    );
+  },
+);
 
 const command = (fields) =>
   `defineCommand({ meta: { name: "app" }, args: { a: s, n: parseAsInteger }, ${fields} })`;
@@ -25,6 +41,20 @@ const MISUSES = [
   ["s.positional().passthrough()", "passthrough() needs .positional().variadic() first"],
   ["s.positional().global()", "a positional argument cannot be global"],
   ["s.global().positional()", "a global argument cannot be positional"],
+  ["s.global().rest()", "a global argument cannot take the words after --"],
+  ["s.rest().global()", "a positional argument cannot be global"],
+  ["s.positional().allowDash()", "allowDash() is for an option"],
+  ["parseAsPath.positional()", "call it first: parseAsPath()"],
+  ["parseAsJson.withRequired()", "call it first: parseAsJson()"],
+  [
+    'defineCommand({ meta: { name: "a" }, args: { a: parseAsPath } })',
+    "call it first: parseAsPath()",
+  ],
+  ...["({ args }) => ({ db: args.a })", "async ({ args }) => ({ db: args.a })"].map((setup) => [
+    command(`run: ({ state }) => state.db, setup: ${setup}`),
+    "write setup above run",
+  ]),
+  [command('builtins: { version: ["V"] }'), `'"V"' is not assignable`],
   ["s.withRange(1)", "withRange() needs a parser of numbers"],
   ["s.variadic() satisfies Parser<string>", "does not satisfy"],
   [
@@ -55,13 +85,14 @@ const MISUSES = [
   ],
 ];
 
-test("misuse fails to compile, with a readable message", async () => {
+test.each(COMPILERS)("%s: misuse fails to compile, with a readable message", async (compiler) => {
   const head = [
-    'import { defineCommand, type Parser, parseAsEnum, parseAsInteger, parseAsString as s, runMain } from "curtaincall";',
+    'import { defineCommand, type Parser, parseAsEnum, parseAsInteger, parseAsJson, parseAsPath, parseAsString as s, runMain } from "curtaincall";',
     'const base = defineCommand({ meta: { name: "base" }, args: { own: s } });',
   ].join(" ");
   const { output } = await typeCheck(
     await packedFolder({ "misuse.ts": [head, ...MISUSES.map(([code]) => `${code};`)].join("\n") }),
+    compiler,
   );
   const errors = output.split(/^(?=misuse\.ts)/m);
   const unreported = MISUSES.filter(
