@@ -162,14 +162,15 @@ function readBareWord(scan: Scan, level: Level, word: string): string | undefine
     scan.unnamed = undefined;
     return routes.get(word);
   }
-  // A word such as `--2fa` could be a flag of the `defaultCommand`.
+  // A word such as `--2fa` could still be a flag of the `defaultCommand`.
   const mayBeFlag = word[0] === "-" && word !== "-" && !isDecimal(word);
   const key = (scan.literal ? !arg : mayBeFlag) ? takeDefault(scan, level) : undefined;
   const isHelp = word === "help" && tree.help && builtins?.help !== false;
   if (key !== undefined) {
     scan.at--;
   } else if (scan.topic) {
-    scan.topic.push(word);
+    // Help wins over a stray flag, such as `-?`.
+    if (scan.literal || !mayBeFlag) scan.topic.push(word);
   } else if (mayRoute && isHelp && (routes.size > 0 || !arg)) {
     scan.topic = [];
   } else if (mayRoute && (scan.unnamed || (routes.size > 0 && !arg))) {

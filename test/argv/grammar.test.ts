@@ -83,6 +83,7 @@ test("a default command's flag need not start with a letter", async () => {
   });
   const group = app({ run: undefined, commands: { login }, defaultCommand: "login" });
   expect((await invoke(group, ["--2fa"])).stdout).toBe("true\n");
+  expect((await invoke(group, ["help", "-?"])).stdout).toContain("COMMANDS");
 });
 
 test("a declared name wins over a negation and over a built-in", async () => {
