@@ -29,9 +29,11 @@ function startsWithLetter(text: string): boolean {
 export function isFlagWord(word: string, level: Level, unnamed?: Level): boolean {
   if (word[0] !== "-") return false;
   if (word === "--" || startsWithLetter(word.slice(word[1] === "-" ? 2 : 1))) return true;
-  const flags = [level, unnamed ?? level].flatMap((each) => [...spellingsOf(each).flags.keys()]);
-  // Where `-.` is a flag, `-.5` is still a number.
-  return flags.some((flag) => word.startsWith(flag)) && !(word[1] === "." && isDecimal(word));
+  const own = [...spellingsOf(level).flags.keys()];
+  // A number stays one, whatever `-.` or a group's `-5` means, unless this command has such flags.
+  if (isDecimal(word) && !own.some(isDecimal)) return false;
+  const flags = unnamed ? own.concat(...spellingsOf(unnamed).flags.keys()) : own;
+  return flags.some((flag) => word.startsWith(flag));
 }
 
 /** Splits a word into its flags. A cluster ends at a letter that takes a value or is unknown. */

@@ -76,6 +76,13 @@ test("a word that starts with a declared flag is a flag, whatever it starts with
   expect(await parse(odd, "--2fa -. --n -.5")).toEqual({ "2fa": true, hidden: true, n: -0.5 });
 });
 
+test("a group's digit flag does not take a number from its default command", async () => {
+  const add = app({ args: { n: parseAsFloat }, run: ({ args }) => console.log(args.n) });
+  const args = { five: parseAsBoolean.withAlias("5") };
+  const group = app({ args, commands: { add }, defaultCommand: "add" });
+  expect((await invoke(group, ["-n", "-5"])).stdout).toBe("-5\n");
+});
+
 test("a default command's flag need not start with a letter", async () => {
   const login = app({
     args: { "2fa": parseAsBoolean },
