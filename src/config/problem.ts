@@ -1,23 +1,39 @@
 import { UsageError } from "../errors.js";
+import type { Settings } from "../host/settings.js";
 import { lazy } from "../lazy.js";
-import { currentSettings } from "../lifecycle/current.js";
 import { configMessages } from "../messages/config.js";
 import { translate } from "../messages/translate.js";
 import { echo } from "../output/text.js";
 
-type Cause = (messages: typeof configMessages) => string;
+/** Says what is wrong with a file, in the program's language. */
+export type Cause = (messages: typeof configMessages) => string;
 
-function word(file: string, cause: Cause): string {
-  const m = translate(configMessages, currentSettings().options.messages);
+/** Thrown by code that does not know which file it is reading. */
+export class FileProblem extends Error {
+  readonly explain: Cause;
+
+  constructor(explain: Cause) {
+    super("unusable config file");
+    this.explain = explain;
+  }
+}
+
+/** Refuses the file that is being read. */
+export function refuseFile(cause: Cause): never {
+  throw new FileProblem(cause);
+}
+
+function describe(settings: Settings, file: string, cause: Cause): string {
+  const m = translate(configMessages, settings.options.messages);
   return m.configProblem(echo(file, 400), cause(m));
 }
 
-/** Refuses a config file, naming it and the cause. */
-export function refuseFile(file: string, cause: Cause): never {
-  throw Object.assign(new UsageError(word(file, cause)), { code: "CONFIG", file });
+/** The error for an unusable file, naming it and the cause. */
+export function fileError(settings: Settings, file: string, cause: Cause): UsageError {
+  return Object.assign(new UsageError(describe(settings, file, cause)), { code: "CONFIG", file });
 }
 
 /** Warns about a config file that is still used, or safely skipped. */
-export function warnAbout(file: string, cause: Cause): void {
-  lazy.output().warn(currentSettings(), () => word(file, cause));
+export function warnAbout(settings: Settings, file: string, cause: Cause): void {
+  lazy.output().warn(settings, () => describe(settings, file, cause));
 }

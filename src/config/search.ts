@@ -1,45 +1,70 @@
-import { existsSync, statSync } from "node:fs";
-import { basename, dirname, isAbsolute, join } from "node:path";
 import type { Host } from "../host/host.js";
-import { FORMATS } from "./parse.js";
-import { refuseFile, warnAbout } from "./problem.js";
-
-function fileIn(folder: string, stems: readonly string[]): string[] {
-  const [file, rival] = stems
-    .flatMap((stem) => Object.keys(FORMATS).map((extension) => join(folder, stem + extension)))
-    .filter((path) => existsSync(path));
-  if (file && rival) refuseFile(file, (m) => m.configRivals(basename(rival)));
-  return file ? [file] : [];
-}
+import type { Settings } from "../host/settings.js";
+import { EXTENSIONS } from "./parse.js";
+import { isWindows, type Paths } from "./paths.js";
+import { fileError, warnAbout } from "./problem.js";
+import { exists } from "./read.js";
 
 /** Outside a repository the search passes through shared folders, where anyone could plant a file. */
-function isTrusted(file: string): boolean {
-  const { uid } = statSync(file);
-  if (uid === 0 || uid === (process.getuid?.() ?? uid)) return true;
-  warnAbout(file, (m) => m.configForeign);
+function isTrusted(file: string, settings: Settings): boolean {
+  const { uid } = process.getBuiltinModule("node:fs").statSync(file);
+  if (uid === 0 || uid === process.getuid?.()) return true;
+  warnAbout(settings, file, (m) => m.configForeign);
   return false;
 }
 
-function userFolder({ env }: Host): string | undefined {
-  const home = env.HOME || env.USERPROFILE;
-  const { XDG_CONFIG_HOME = "" } = env;
-  return isAbsolute(XDG_CONFIG_HOME) ? XDG_CONFIG_HOME : home && join(home, ".config");
+/** The folders that hold the user's own config, the one that wins first. */
+function userFolders(host: Host, paths: Paths): string[] {
+  const { XDG_CONFIG_HOME = "", APPDATA = "", HOME, USERPROFILE } = host.env;
+  const home = HOME || USERPROFILE;
+  const folders: string[] = [];
+  if (paths.isAbsolute(XDG_CONFIG_HOME)) folders.push(XDG_CONFIG_HOME);
+  else if (home) folders.push(paths.resolve(host.cwd(), `${home}/.config`));
+  if (isWindows(paths) && paths.isAbsolute(APPDATA)) folders.push(APPDATA);
+  return folders;
 }
 
 /** The config files that apply, nearest first: up to the repository's root, then the user's own. */
-export function findFiles(name: string, host: Host): string[] {
+export function findFiles(
+  name: string,
+  settings: Settings,
+  paths: Paths,
+  isPresent: (path: string) => boolean = exists,
+): string[] {
   const stem = `${name}.config`;
-  const files: string[] = [];
-  let isInRepository = false;
-  for (let folder = host.cwd(), below = ""; folder !== below && !isInRepository; ) {
-    files.push(...fileIn(folder, [stem]));
-    isInRepository = existsSync(join(folder, ".git"));
-    [below, folder] = [folder, dirname(folder)];
+  const files = new Map<string, string>();
+
+  function addFrom(folder: string, stems: readonly string[]): void {
+    let first: string | undefined;
+    for (const each of stems) {
+      const start = paths.resolve(folder, each);
+      for (const extension of EXTENSIONS) {
+        if (!isPresent(start + extension)) continue;
+        if (first) throw fileError(settings, first, (m) => m.configRivals(each + extension));
+        first = start + extension;
+      }
+    }
+    // The user's folder may also be on the way up, and Windows may spell it in another case there.
+    if (first) files.set(isWindows(paths) ? first.toLowerCase() : first, first);
   }
-  const project = files.filter(
-    (file) => isInRepository || dirname(file) === host.cwd() || isTrusted(file),
-  );
-  const user = userFolder(host);
-  const own = user ? [...fileIn(join(user, name), [stem, "config"]), ...fileIn(user, [stem])] : [];
-  return [...new Set([...project, ...own])];
+
+  const cwd = paths.resolve(settings.host.cwd(), ".");
+  let isInRepository = false;
+  for (let folder = cwd, below = ""; folder !== below && !isInRepository; ) {
+    addFrom(folder, [stem]);
+    isInRepository = isPresent(paths.resolve(folder, ".git"));
+    below = folder;
+    folder = paths.dirname(folder);
+  }
+  // Windows has no owner's id to compare.
+  if (!isInRepository && !isWindows(paths)) {
+    for (const file of files.keys()) {
+      if (paths.dirname(file) !== cwd && !isTrusted(file, settings)) files.delete(file);
+    }
+  }
+  for (const folder of userFolders(settings.host, paths)) {
+    addFrom(paths.resolve(folder, name), [stem, "config"]);
+    addFrom(folder, [stem]);
+  }
+  return [...files.values()];
 }

@@ -1,69 +1,95 @@
 import type { Arg } from "../command/arg.js";
 import type { Level } from "../command/level.js";
+import type { Settings } from "../host/settings.js";
 import { commandNames } from "../output/hints.js";
 import { suggest } from "../output/suggest.js";
 import { echo } from "../output/text.js";
-import type { Raw } from "../resolve/types.js";
-import { parseFile, type Table } from "./parse.js";
 import { refuseFile, warnAbout } from "./problem.js";
-import { toTokens } from "./texts.js";
+import type { Base } from "./relative.js";
+import { showPath, type Table, type Value } from "./syntax/tree.js";
+import { refuseNoBreakSpace, toTokens } from "./texts.js";
+
+/** The file that is being read. */
+export interface Source {
+  readonly settings: Settings;
+  readonly file: string;
+  readonly base: Base | undefined;
+}
 
 /** A file full of unknown keys is probably the wrong file; this many warnings say so. */
 const MOST_WARNINGS = 20;
 
 /** Finds things by name, with `dryRun`, `dry-run` and `dry_run` alike unless that is ambiguous. */
-function finder<T>(entries: readonly (readonly [string, T])[]): (key: string) => T | undefined {
+function finder<T>(names: ReadonlyMap<string, T>): (key: string) => T | undefined {
   const fold = (key: string) => key.replace(/[-_\s]/g, "").toLowerCase();
-  const exact = new Map(entries);
-  const folded = Map.groupBy(entries, ([name]) => fold(name));
+  let folded: Map<string, T | undefined> | undefined;
   return (key) => {
-    const fits = new Set(folded.get(fold(key))?.map(([, value]) => value));
-    return exact.get(key) ?? (fits.size === 1 ? [...fits][0] : undefined);
+    if (names.has(key) || names.size === 0) return names.get(key);
+    if (!folded) {
+      folded = new Map();
+      for (const [name, value] of names) {
+        const isAmbiguous = folded.has(fold(name)) && folded.get(fold(name)) !== value;
+        folded.set(fold(name), isAmbiguous ? undefined : value);
+      }
+    }
+    return folded.get(fold(key));
   };
 }
 
-function namesOf({ key, name, flags }: Arg): string[] {
-  return [key, name, ...flags.filter((flag) => flag[1] === "-").map((flag) => flag.slice(2))];
+function byName(args: readonly Arg[]): Map<string, Arg> {
+  const names = new Map<string, Arg>();
+  for (const arg of args) {
+    names.set(arg.key, arg).set(arg.name, arg);
+    for (const flag of arg.flags) if (flag[1] === "-") names.set(flag.slice(2), arg);
+  }
+  return names;
 }
 
 /**
  * Reads one file's values for the commands on the way to the chosen one. The sections of other
  * commands are not looked at, because those commands are not loaded.
  */
-export function readSections(file: string, chain: readonly Level[]): Map<Arg, Raw> {
-  const { table, words } = parseFile(file);
-  const found = new Map<Arg, Raw>();
+export function readSections(
+  table: Table,
+  chain: readonly Level[],
+  { settings, file, base }: Source,
+): Map<Arg, string[]> {
+  const found = new Map<Arg, string[]>();
   let warnings = 0;
-  let section: Table | undefined = table;
-  for (const [depth, level] of chain.entries()) {
-    const args = [...level.inherited, ...level.args];
-    const findArg = finder(args.flatMap((arg) => namesOf(arg).map((name) => [name, arg] as const)));
-    const findCommand = finder([...level.routes]);
+  let next: Table | undefined = table;
+  for (let depth = 0; next; depth++) {
+    const section: Table = next;
+    const level = chain[depth] as Level;
+    const args = level.inherited.concat(level.args);
+    const findArg = finder(byName(args));
+    const findCommand = finder(level.routes);
     const spellings = new Map<Arg | string, string>();
-    const entries: [string, unknown][] = [...(section ?? [])];
-    section = undefined;
+    const above = level.path.slice(1);
+    next = undefined;
 
-    for (const [key, value] of entries) {
-      const path = [...level.path.slice(1), key].join(".");
-      const command = findCommand(key);
-      const target = command !== undefined && value instanceof Map ? command : findArg(key);
+    for (const key of section.keys()) {
+      const value = section.get(key) as Value;
+      const path = [...above, key];
+      const target = (value instanceof Map ? findCommand(key) : undefined) ?? findArg(key);
       if (target === undefined) {
-        if (command !== undefined && value !== null)
-          refuseFile(file, (m) => m.configNotSection(echo(path)));
-        if (command !== undefined || key === "$schema" || ++warnings > MOST_WARNINGS) continue;
+        if (findCommand(key) !== undefined) {
+          if (value === null) continue;
+          refuseNoBreakSpace(value, path);
+          refuseFile((m) => m.configNotSection(showPath(path)));
+        }
+        if (key === "$schema" || ++warnings > MOST_WARNINGS) continue;
         const visible = args.filter(({ spec }) => !spec.hidden).map((arg) => arg.key);
         const near = suggest(key.replace(/[-_]/g, ""), [...visible, ...commandNames(level)]);
-        warnAbout(file, (m) => m.configUnknownKey(echo(path), near));
+        warnAbout(settings, file, (m) => m.configUnknownKey(showPath(path), near));
         continue;
       }
       const first = spellings.get(target);
-      if (first) refuseFile(file, (m) => m.configTwoSpellings(echo(first), echo(key)));
+      if (first) refuseFile((m) => m.configTwoSpellings(echo(first), echo(key)));
       spellings.set(target, key);
       if (typeof target === "string") {
-        if (target === chain[depth + 1]?.path.at(-1)) section = value as Table;
+        if (target === chain[depth + 1]?.path.at(-1)) next = value as Table;
       } else if (value !== null) {
-        const tokens = toTokens(value, target.spec, { file, words, key: path });
-        found.set(target, { source: "config", tokens, origin: file });
+        found.set(target, toTokens(value, target.spec, { path, base }));
       }
     }
   }

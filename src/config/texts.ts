@@ -1,76 +1,123 @@
-import { keepsDigits } from "../formats/digits.js";
-import { echo } from "../output/text.js";
-import { isDecimal } from "../parsers/numbers.js";
 import type { Spec } from "../parsers/spec.js";
-import type { Table } from "./parse.js";
-import { refuseFile } from "./problem.js";
-import { Spelled } from "./spelling.js";
+import { type Cause, refuseFile } from "./problem.js";
+import { type Base, rebase } from "./relative.js";
+import { NO_BREAK_SPACE } from "./syntax/scanner.js";
+import { Spelled } from "./syntax/spelling.js";
+import { type KeyPath, showPath, type Value } from "./syntax/tree.js";
 
 /** Where a value stands. */
 export interface Place {
-  readonly file: string;
-  /** The words of the file that start with a digit, as dates do. */
-  readonly words: ReadonlySet<string>;
-  readonly key: string;
+  /** It grows and shrinks as the value is walked. */
+  readonly path: (string | number)[];
+  readonly base: Base | undefined;
 }
 
-/** `1_000`, `0x1F` or `True` in plain form. Digits that a number would lose are kept for the parser. */
-function plainForm({ text }: Spelled): string {
-  const bare = text.replaceAll("_", "").toLowerCase();
-  if (/^[+-]?0[xob]/.test(bare))
-    return (bare[0] === "-" ? "-" : "") + BigInt(bare.replace(/^[+-]/, ""));
-  if (/^[+-]?\d+$/.test(bare)) return `${BigInt(bare)}`;
-  return isDecimal(bare) && keepsDigits(bare, +bare) ? `${+bare}` : bare;
+/** Refuses a value, naming its innermost key, and its place if that key holds a list. */
+function refuseAt(path: KeyPath, cause: (key: string) => Cause): never {
+  const keyCount = path.findLastIndex((step) => typeof step === "string") + 1;
+  const explain = cause(showPath(path.slice(0, keyCount)));
+  const item = path[keyCount];
+  refuseFile((m) => (typeof item === "number" ? m.configInItem(explain(m), item + 1) : explain(m)));
 }
 
-function toJson(value: unknown, place: Place): string {
-  if (value instanceof Spelled) {
-    // `01234` is more likely a postcode than a number.
-    if (/^0\d/.test(value.text))
-      refuseFile(place.file, (m) => m.configNeedsQuotes(echo(place.key)));
-    return plainForm(value);
+function refuseUnquoted(path: KeyPath): never {
+  refuseAt(path, (key) => (m) => m.configNeedsQuotes(key));
+}
+
+/** For a value that cannot be right: names a no-break space in it, which nobody could see. */
+export function refuseNoBreakSpace(value: Value, path: KeyPath): void {
+  if (typeof value === "string" && NO_BREAK_SPACE.test(value)) {
+    refuseAt(path, (key) => (m) => m.configNoBreakSpaceIn(key));
   }
-  if (Array.isArray(value)) return `[${value.map((item) => toJson(item, place)).join(",")}]`;
-  if (typeof value === "number") return `${value}`;
-  if (!(value instanceof Map)) return JSON.stringify(value);
-  return `{${[...value].map(([key, item]) => `${JSON.stringify(key)}:${toJson(item, place)}`).join(",")}}`;
 }
 
-function toText(value: unknown, spec: Spec, place: Place): string {
-  const { kind, items = [], join } = spec;
-  const key = echo(place.key);
-  if (typeof value === "string") return value;
+/** Converts each item of a list or table, with `place` at that item. */
+function mapItems<Key extends string | number, Result>(
+  items: { forEach(visit: (item: Value, key: Key) => void): void },
+  { path }: Place,
+  convert: (item: Value, key: Key) => Result,
+): Result[] {
+  const results: Result[] = [];
+  items.forEach((item, key) => {
+    path.push(key);
+    results.push(convert(item, key));
+    path.pop();
+  });
+  return results;
+}
+
+function toJson(value: Value, place: Place): string {
+  if (Array.isArray(value)) return `[${mapItems(value, place, (item) => toJson(item, place))}]`;
+  if (value instanceof Map) {
+    const toPair = (item: Value, key: string) => `${JSON.stringify(key)}:${toJson(item, place)}`;
+    return `{${mapItems(value, place, toPair)}}`;
+  }
+  if (!(value instanceof Spelled)) return JSON.stringify(value);
+  if (value.type === "string") return JSON.stringify(value.text);
+  if (value.type === "date") return JSON.stringify(value.plain);
+  // `01234` is more likely a postcode than a number.
+  return /^0\d/.test(value.text) ? refuseUnquoted(place.path) : value.plain;
+}
+
+function spelledText(value: Spelled, spec: Spec, { path }: Place): string {
+  const { kind } = spec;
+  if (kind === "number" || kind === "count" || kind === "boolean") return value.plain;
+  if (value.type === "string") return value.text;
+  if (kind === "date") return value.plain;
+  // As text, 1.10 is not 1.1. Any other parser gets the spelling, and can judge for itself.
+  const isText = spec.typeName === "string" || spec.choices;
+  return isText && value.text !== value.plain ? refuseUnquoted(path) : value.text;
+}
+
+function checkString(text: string, { kind, choices }: Spec, { path }: Place): void {
+  const isWord = kind === "number" || kind === "count" || kind === "boolean" || kind === "date";
+  const isBrokenPair = kind === "record" && text[0] !== "{" && !text.includes("=");
+  if (isBrokenPair || ((isWord || choices?.includes(text) === false) && text !== text.trim())) {
+    refuseNoBreakSpace(text, path);
+  }
+}
+
+function toText(value: Value, spec: Spec, place: Place): string {
+  const { kind, items, join } = spec;
+  const first = items?.[0] as Spec;
+  if (typeof value === "string") {
+    checkString(value, spec, place);
+    return place.base ? rebase(value, spec, place.base) : value;
+  }
   if (kind === "json") return toJson(value, place);
   if (join && Array.isArray(value)) {
-    return join(value.map((item, at) => toText(item, items[at] ?? (items[0] as Spec), place)));
+    return join(
+      mapItems(value, place, (item, at: number) => toText(item, items?.[at] ?? first, place)),
+    );
   }
   if (kind === "record" && value instanceof Map) {
-    const pairs = [...(value as Table)].map(([k, item]) => [
-      k,
-      toText(item, items[0] as Spec, place),
-    ]);
+    const pairs = mapItems(value, place, (item, key: string) => [key, toText(item, first, place)]);
     return JSON.stringify(Object.fromEntries(pairs));
   }
-  if (kind === "list")
-    return (join as NonNullable<typeof join>)([toText(value, items[0] as Spec, place)]);
+  if (kind === "list" && join) return join([toText(value, first, place)]);
   if (value === null || Array.isArray(value) || value instanceof Map) {
-    refuseFile(place.file, (m) => m.configWrongShape(key));
+    refuseAt(place.path, (key) => (m) => m.configWrongShape(key));
   }
+  const text = value instanceof Spelled ? spelledText(value, spec, place) : `${value}`;
+  return place.base ? rebase(text, spec, place.base) : text;
+}
 
-  const text = value instanceof Spelled ? plainForm(value) : String(value);
-  if (kind === "number" || kind === "count" || kind === "boolean" || kind === "date") return text;
-  // For anything else the spelling matters: as text, 1.10 is not 1.1.
-  const isText = spec.typeName === "string" || spec.choices;
-  if (value instanceof Spelled && !isText) return value.text;
-  const isAsWritten =
-    value instanceof Spelled
-      ? value.text === text
-      : typeof value !== "object" || place.words.has(text);
-  return isAsWritten ? text : refuseFile(place.file, (m) => m.configNeedsQuotes(key));
+/** One pair of a record as its own word, so that an error quotes that pair and not the table. */
+function toPairWord(key: string, text: string): string {
+  const fits = key !== "" && key[0] !== "{" && !key.includes("=");
+  return fits ? `${key}=${text}` : JSON.stringify({ [key]: text });
 }
 
 /** A config value as the words that would give it on the command line, for the same parser. */
-export function toTokens(value: unknown, spec: Spec, place: Place): string[] {
-  const isMany = Array.isArray(value) && (spec.variadic || spec.kind === "record");
-  return (isMany ? value : [value]).map((each) => toText(each, spec, place));
+export function toTokens(value: Value, spec: Spec, place: Place): string[] {
+  if (Array.isArray(value) && (spec.variadic || spec.kind === "record")) {
+    return mapItems(value, place, (item) => toText(item, spec, place));
+  }
+  if (value instanceof Map && value.size > 0 && spec.kind === "record" && !spec.variadic) {
+    const item = spec.items?.[0] as Spec;
+    return mapItems(value, place, (each, key: string) =>
+      toPairWord(key, toText(each, item, place)),
+    );
+  }
+  return [toText(value, spec, place)];
 }

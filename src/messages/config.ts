@@ -14,15 +14,38 @@ export const configMessages = {
   configEncoding: (line: number) => `line ${line} is not UTF-8 or UTF-16 text; save it as UTF-8`,
   configSyntax: (format: string, line: number, detail: string) =>
     `it is not valid ${format}, near line ${line}${detail ? ` (${detail})` : ""}`,
+  configExpected: (tokens: readonly string[]) =>
+    `expected ${tokens.map((token) => `'${token}'`).join(" or ")}`,
+  configExpectedKey: "expected a key",
+  configExpectedQuotedKey: "expected a key in straight quotes",
+  configExpectedValue: "expected a value",
+  configUnquotedString: "Strings must be quoted",
+  configTrailingText: "there is more text after the end of a value",
+  configUnclosed: (opener: string) => `the ${opener} is not closed`,
+  configUnclosedBracket: "a bracket is not closed, or a line inside it is not indented",
+  configBadEscape: "unknown escape; write a backslash as \\\\",
+  configControl: "a tab or control character in a string must be escaped",
+  configBadDate: "there is no such date or time",
+  configBadIndent: "the line does not fit the indentation above it",
+  configTabIndent: "indent with spaces, not tabs",
+  configColonInValue: "a value with ': ' in it must be quoted",
+  configReserved: (sign: string) => `a value that starts with '${sign}' must be quoted`,
+  configUnknownAlias: "no anchor has that name; a value that starts with '*' must be quoted",
+  configFence: "that is a Markdown code fence; remove it",
+  configNoBreakSpace: "the line has a no-break space, which is not a space here",
   configNotTable: "it must hold one table of keys and values",
   configNotSection: (key: string) => `'${key}' is a command, so it must hold a table`,
-  configDuplicate: (key: string) => `'${key}' is set twice`,
+  configDuplicate: (key: string, line?: number) =>
+    `'${key}' is set twice${line ? `, the second time on line ${line}` : ""}`,
   configTwoSpellings: (first: string, second: string) =>
     `'${first}' and '${second}' are the same key; keep only one`,
   configNeedsQuotes: (key: string) =>
     `'${key}' is text, but without quotes the format would change its value; put it in quotes`,
   configWrongShape: (key: string) =>
     `'${key}' needs a single value here, not a list, table or null`,
+  configInItem: (cause: string, item: number) => `${cause} (item ${item})`,
+  configNoBreakSpaceIn: (key: string) =>
+    `'${key}' has a no-break space; type an ordinary space there`,
   configUnknownKey: (key: string, near: string | null) =>
     `unknown key '${key}'${near ? `; did you mean '${near}'?` : ""}`,
 };

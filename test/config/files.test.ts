@@ -108,7 +108,7 @@ test.each([
   ["'tags' is text", "yaml", "tags: [1.9, 1.10]"],
   ["would be rounded", "yaml", "size: 9007199254740993"],
   ["'dryRun' and 'dry-run' are the same key", "yaml", "dryRun: true\ndry-run: false"],
-  ["'data' is text", "yaml", "data: { zip: 01234 }"],
+  ["'data.zip' is text", "yaml", "data: { zip: 01234 }"],
   ["'name' is text", "json", '{ "name":/* c */1.10, "tags": "1.1" }'],
   ["expected an integer", "yaml", "size: 0x_"],
   ["'é' is set twice", "yaml", "é : 1\né : 2"],

@@ -1,0 +1,50 @@
+import { lazy } from "../lazy.js";
+import type { Spec } from "../parsers/spec.js";
+import { isWindows, type Paths } from "./paths.js";
+
+/** The folder that a file's relative paths start from, with `paths: "file"`. */
+export interface Base {
+  readonly folder: string;
+  readonly paths: Paths;
+}
+
+/** An item that stays text, so that the kit's own lists and records can split a word. */
+const TEXT: Spec = { typeName: "string", read: (text) => text, write: String };
+
+function holdsPath({ kind, items = [] }: Spec): boolean {
+  return kind === "path" || items.some(holdsPath);
+}
+
+function rebasePath(text: string, { folder, paths }: Base): string {
+  const isSeparator = (char: string | undefined) => char === "/" || char === paths.sep;
+  const isHome = text === "~" || (text[0] === "~" && isSeparator(text[1]));
+  // On Windows `\a` counts as absolute, but still needs the folder's drive.
+  const lacksDrive = isWindows(paths) && isSeparator(text[0]) && !isSeparator(text[1]);
+  if (text === "" || text === "-" || isHome || (paths.isAbsolute(text) && !lacksDrive)) return text;
+  const path = paths.resolve(folder, text);
+  // To rsync and others, `dist/` is not `dist`.
+  return isSeparator(text.at(-1)) && !isSeparator(path.at(-1)) ? path + paths.sep : path;
+}
+
+function rebasePairs(text: string, item: Spec, base: Base): string {
+  let pairs: Record<string, string>;
+  try {
+    pairs = lazy.formats().record(TEXT).read(text) as Record<string, string>;
+  } catch {
+    // The argument's own parser will say what is wrong with it.
+    return text;
+  }
+  const moved = Object.entries(pairs).map(([key, each]) => [key, rebase(each, item, base)]);
+  return JSON.stringify(Object.fromEntries(moved));
+}
+
+/** A word for `spec`, with each relative path in it made absolute. */
+export function rebase(text: string, spec: Spec, base: Base): string {
+  const { kind, items = [], join } = spec;
+  if (kind === "path") return rebasePath(text, base);
+  if (!holdsPath(spec)) return text;
+  if (!join) return rebasePairs(text, items[0] as Spec, base);
+  const separator = join(["", ""]);
+  const texts = lazy.formats().list(TEXT, separator).read(text) as string[];
+  return join(texts.map((each, at) => rebase(each, items[at] ?? (items[0] as Spec), base)));
+}

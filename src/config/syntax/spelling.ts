@@ -1,0 +1,58 @@
+import { keepsDigits } from "../../formats/digits.js";
+import { isDecimal } from "../../parsers/numbers.js";
+
+/** An unquoted value whose meaning depends on the argument that gets it: `1.10`, `010`, `TRUE`. */
+export class Spelled {
+  readonly text: string;
+  /** What the format takes it for. To YAML, `1_000` is a string. */
+  readonly type: "number" | "boolean" | "date" | "string";
+  #plain: string | undefined;
+
+  constructor(text: string, type: Spelled["type"], plain?: string) {
+    this.text = text;
+    this.type = type;
+    this.#plain = plain;
+  }
+
+  /** The value as it would usually be written: `1.1`, `10`, `true`. */
+  get plain(): string {
+    this.#plain ??= plainNumber(this.text);
+    return this.#plain;
+  }
+}
+
+/** Changing the base of a longer number would take seconds. */
+const MOST_DIGITS = 4096;
+
+/** Digits that a `number` would lose are kept, for the argument's parser to judge. */
+function plainNumber(text: string): string {
+  const bare = text.replaceAll("_", "").toLowerCase();
+  const sign = bare[0] === "-" ? "-" : "";
+  const digits = sign || bare[0] === "+" ? bare.slice(1) : bare;
+  if (bare.length > MOST_DIGITS) return bare;
+  if (/^0[xob]/.test(digits)) return sign + BigInt(digits);
+  if (/^\d+$/.test(digits)) return `${BigInt(bare)}`;
+  return isDecimal(bare) && keepsDigits(bare, +bare) ? `${+bare}` : bare;
+}
+
+/** The numbers of all three formats, so that each reads the habits of the other two. */
+const NUMBER =
+  /^[+-]?(0x[\da-f][\da-f_]*|0o[0-7][0-7_]*|0b[01][01_]*|(\d[\d_]*(\.[\d_]*)?|\.\d[\d_]*)(e[+-]?\d[\d_]*)?)$/i;
+
+/** Whether this is one of the digits 0 to 9. */
+export function isDigit(char: string): boolean {
+  return char >= "0" && char <= "9";
+}
+
+/** An unquoted word as a number or boolean, if it is one. */
+export function readLiteral(word: string): number | boolean | Spelled | undefined {
+  const first = word.charAt(0);
+  if (isDigit(first) || first === "-" || first === "+" || first === ".") {
+    if (Number.isFinite(+word) && `${+word}` === word) return +word;
+    return NUMBER.test(word) ? new Spelled(word, "number") : undefined;
+  }
+  if (word === "true" || word === "false") return word === "true";
+  if (word === "True" || word === "TRUE") return new Spelled(word, "boolean", "true");
+  if (word === "False" || word === "FALSE") return new Spelled(word, "boolean", "false");
+  return undefined;
+}
