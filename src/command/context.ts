@@ -14,6 +14,16 @@ export type Outcome =
   | { readonly kind: "signal"; readonly signal: Signal }
   | { readonly kind: "exit"; readonly code: number };
 
+/** What `spawn` takes besides the options of `Bun.spawn`. */
+export interface ChildOptions {
+  /** Gives the child the terminal, and Ctrl-C. The run is interrupted only if the child dies of it. */
+  interactive?: boolean | undefined;
+  /** Milliseconds between SIGTERM and SIGKILL when the child is ended. Default: 2000. */
+  killAfter?: number | undefined;
+  /** Spares what the child leaves running once it has exited by itself, as gradle and adb do. */
+  keepDaemons?: boolean | undefined;
+}
+
 /** The ways to make something that is released at the end. They can be destructured. */
 export interface Resources {
   /** Calls `release` when the run ends, last deferred first. If that is past, calls it now. */
@@ -24,7 +34,7 @@ export interface Resources {
   readonly tempDir: () => Promise<string>;
   /**
    * `Bun.spawn`, with output inherited by default. The child and its descendants are ended when
-   * the run ends, even by `kill -9`. Give an editor `{ stdin: "inherit" }`.
+   * the run ends, even by `kill -9`. It does not wait: await the result's `exited`.
    */
   readonly spawn: <
     const In extends Spawn.Writable = "ignore",
@@ -32,7 +42,7 @@ export interface Resources {
     const Err extends Spawn.Readable = "inherit",
   >(
     argv: readonly string[],
-    options?: Spawn.SpawnOptions<In, Out, Err>,
+    options?: Spawn.SpawnOptions<In, Out, Err> & ChildOptions,
   ) => Subprocess<In, Out, Err>;
   /** Runs this program when the run ends, even by `kill -9`. No shell reads the arguments. */
   readonly deferCommand: (argv: readonly string[]) => void;

@@ -11,6 +11,8 @@ export interface Runs {
   owner?: Run | undefined;
   /** Takes signals in place of their default effect, until the returned function is called. */
   trapSignals?: (() => () => void) | undefined;
+  /** Work for the very end. It is also an `exit` listener, but not every ending calls those. */
+  lastSweep?: () => void;
 }
 
 const byHost = shared("runs", new WeakMap<Host, Runs>());

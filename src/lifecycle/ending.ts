@@ -30,6 +30,8 @@ export class Ending {
   signal: Signal | undefined;
   /** A status chosen after the ending: by `onError`, or by an `exit` during cleanup. */
   chosenStatus: number | undefined;
+  /** Whether cleanup missed its deadline. */
+  hasTimedOut = false;
   /** Set once the failures are reported. Nothing more may start inside the run. */
   isReported = false;
   private controller: AbortController | undefined;

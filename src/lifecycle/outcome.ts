@@ -29,7 +29,9 @@ export function outcomeOf(error: unknown, host: Host): Outcome {
   const isStreamError =
     (code === "EPIPE" || code === "EIO") && host === hosts.real && runsOf(host).owner;
   const signal =
-    error instanceof CancelledError ? "SIGINT" : isStreamError && lazy.stdio().signalBehind(code);
+    error instanceof CancelledError
+      ? "SIGINT"
+      : isStreamError && lazy.stdio().signalBehind(error as Error);
   return signal ? { kind: "signal", signal } : { kind: "error", error };
 }
 

@@ -11,6 +11,8 @@ import { Scope } from "./scope.js";
 import { Screen } from "./screen.js";
 import { TaskRunner } from "./tasks.js";
 
+const DEFAULT_SHUTDOWN = { grace: 500, timeout: 5000 };
+
 /** Options of `runMain`. */
 export interface MainOptions extends ResolveOptions {
   /** The words after the program's name. Default: the process's own. */
@@ -48,6 +50,8 @@ export class Run {
   /** The commands entered so far, from the root down. */
   readonly frames: Frame[] = [];
   readonly interceptors = new Set<Interceptor>();
+  /** What belongs to no command. It is released last. */
+  readonly scope: Scope = this.newScope();
   /** Resolved when all is done. */
   readonly ended: PromiseWithResolvers<void> = Promise.withResolvers();
   /** The chosen command, once routing is done. */
@@ -65,19 +69,23 @@ export class Run {
   }
 
   /** The `shutdown` options in force: key by key, those nearest to the chosen command. */
-  get shutdown(): ShutdownOptions {
-    const nearest = { ...this.settings.options.shutdown };
-    for (const { command } of this.leaf?.chain ?? []) {
-      const given = Object.entries(command.shutdown ?? {});
-      Object.assign(nearest, Object.fromEntries(given.filter(([, value]) => value !== undefined)));
-    }
-    return nearest;
+  get shutdown(): ShutdownOptions & typeof DEFAULT_SHUTDOWN {
+    const layers = [this.settings.options, ...(this.leaf?.chain ?? []).map((each) => each.command)];
+    const given = layers.flatMap(({ shutdown = {} }) => Object.entries(shutdown));
+    return {
+      ...DEFAULT_SHUTDOWN,
+      ...Object.fromEntries(given.filter(([, value]) => value != null)),
+    };
   }
 
   /** The status that the run ends with. */
   status(): number {
     const { host, options } = this.settings;
-    return this.ending.status(host.exitCode, options.usageExitCode);
+    const { signal, failures, hasTimedOut } = this.ending;
+    const wasAsked = signal === "SIGINT" || signal === "SIGTERM";
+    const agreed =
+      wasAsked && failures.length === 0 && !hasTimedOut ? this.shutdown.exitCode : undefined;
+    return agreed ?? this.ending.status(host.exitCode, options.usageExitCode);
   }
 
   /** Says that there is now something to do when a signal arrives. */

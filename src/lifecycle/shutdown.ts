@@ -9,9 +9,6 @@ import type { Run } from "./run.js";
 // The whole shutdown: first its steps in order, then the events that set it off. None of it is
 // loaded on demand, since a script may well have deleted `node_modules` by the time that it fails.
 
-const DEFAULT_GRACE_MS = 500;
-const DEFAULT_TIMEOUT_MS = 5000;
-
 /** Takes a run through every state, around its `work`. It never rejects. */
 export async function supervise(run: Run, work: () => unknown): Promise<void> {
   const { active } = runsOf(run.settings.host);
@@ -61,6 +58,7 @@ async function cleanUp(run: Run): Promise<void> {
     }
     await frame.scope.close();
   }
+  await run.scope.close();
   // A signal that came during a busy cleanup is still waiting to be delivered.
   if (run.untrapSignals) await nextTurn();
   await tasks.settle("overdue");
@@ -80,10 +78,9 @@ async function report(run: Run): Promise<void> {
   printFailures();
   ending.isReported = true;
   await endNested(run);
-  if (!ending.signal) {
-    await tasks.settle("expired");
-    if (tasks.isOverdue) ending.chosenStatus = ending.status(0) || 1;
-  }
+  if (!ending.signal) await tasks.settle("expired");
+  ending.hasTimedOut = tasks.isOverdue;
+  if (tasks.isOverdue) ending.chosenStatus = ending.status(0) || 1;
   // Only a signal puts a deadline on a slow reader.
   if (!ending.signal) tasks.reset();
   if (runsOf(host).owner === run && (host.flush || (!ending.isClean && host.isBuffering?.()))) {
@@ -134,7 +131,7 @@ function endNested(run: Run): Promise<void> | undefined {
 }
 
 function setDeadline(run: Run): void {
-  run.tasks.setDeadline(run.shutdown.timeout ?? DEFAULT_TIMEOUT_MS);
+  run.tasks.setDeadline(run.shutdown.timeout);
 }
 
 /** The way in for every ending but the hooks' own return or throw. */
@@ -145,8 +142,7 @@ export function interrupt(run: Run, outcome: Outcome): void {
   ending.record(outcome);
   if (phase === "running") {
     // Before any hook has started, there is nothing to unwind.
-    const grace = run.shutdown.grace ?? DEFAULT_GRACE_MS;
-    run.tasks.setGrace(run.frames.length > 0 ? grace : 0);
+    run.tasks.setGrace(run.frames.length > 0 ? run.shutdown.grace : 0);
   }
   // Whatever a cleanup awaits may now never settle. A closed pipe, though, harms no cleanup.
   const isPipe = outcome.kind === "signal" && outcome.signal === "SIGPIPE";

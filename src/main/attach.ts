@@ -1,12 +1,14 @@
-import type { Signal } from "../command/context.js";
+import { watchFirstListener } from "../host/signals.js";
 import { lazy } from "../lazy.js";
 import { runsOf } from "../lifecycle/current.js";
 import type { Run } from "../lifecycle/run.js";
-import { exitRun, handleSignal, handleUncaught } from "../lifecycle/shutdown.js";
+import { exitRun } from "../lifecycle/shutdown.js";
+import { SIGNALS, trapErrors, trapSignals } from "./traps.js";
 
 type Exit = (code?: number | string | null) => never;
 
-const SIGNALS: readonly Signal[] = ["SIGINT", "SIGTERM", "SIGHUP"];
+// On import, since a program may add its listeners before it calls `runMain`.
+if (typeof Bun !== "undefined") watchFirstListener();
 
 /** Sends the real process's endings to `run`. Returns the function that undoes all of it. */
 export function attach(run: Run): () => void {
@@ -15,42 +17,35 @@ export function attach(run: Run): () => void {
   // `reallyExit` is reached through a copy of `process.exit` that was taken before this point.
   const exits = process as unknown as Record<"exit" | "reallyExit", Exit>;
   const { exit, reallyExit } = exits;
-  const traps = new Set<unknown>();
+  const reasons = new Set<unknown>();
+  let untrapSignals: (() => void) | undefined;
   let unwatchKeys: (() => void) | undefined;
 
-  const onSignal = (signal: Signal) => handleSignal(run, signal);
-  // Sockets raise SIGPIPE too, and must not end the run.
-  const onPipe = () => lazy.stdio().isOutputClosed() && handleSignal(run, "SIGPIPE");
-  const onUncaught = (error: unknown) => handleUncaught(run, error);
-  const onNewListener = (event: unknown, listener?: unknown) => {
+  const onNewListener = (event: unknown) => {
     // Somebody else's listener, such as a spinner's, would swallow a signal that ours does not get.
-    if (listener !== onSignal && SIGNALS.includes(event as Signal)) run.trapSignals();
+    const isOurs = reasons.size > 0 && !untrapSignals;
+    if (!isOurs && SIGNALS.some((signal) => signal === event)) run.trapSignals();
     // Terminal streams were built, perhaps for somebody's prompt.
     if (event !== "SIGWINCH" || !host.isTerminal(0)) return;
     queueMicrotask(() => {
       if (runs.owner === run) unwatchKeys ??= lazy.stdio().watchKeys(run);
     });
   };
-  const toggleSignals = (method: "on" | "off") =>
-    SIGNALS.forEach((signal) => void process[method](signal, onSignal));
-  const toggleEvents = (method: "on" | "off") => {
-    process[method]("SIGPIPE", onPipe);
-    process[method]("uncaughtException", onUncaught);
-    process[method]("unhandledRejection", onUncaught);
-    process[method]("newListener", onNewListener);
-  };
 
   runs.owner = run;
   // Without a listener a signal stops even a busy loop, so there is one only while it is needed.
   runs.trapSignals = () => {
-    const untrap = () => void (traps.delete(untrap) && traps.size === 0 && toggleSignals("off"));
-    if (traps.add(untrap).size === 1) toggleSignals("on");
-    return untrap;
+    const release = () => {
+      if (reasons.delete(release) && reasons.size === 0) untrapSignals = void untrapSignals?.();
+    };
+    if (reasons.add(release).size === 1) untrapSignals = trapSignals(run);
+    return release;
   };
+  const untrapErrors = trapErrors(run);
   process.eventNames().forEach(onNewListener);
+  process.on("newListener", onNewListener);
   // The kernel drops the signals that PID 1 does not listen for.
   if (process.pid === 1) run.trapSignals();
-  toggleEvents("on");
   exits.exit = (code) =>
     runs.owner === run ? exitRun(run, Number(code ?? host.exitCode)) : exit(code);
   exits.reallyExit = exits.exit;
@@ -59,8 +54,9 @@ export function attach(run: Run): () => void {
 
   return () => {
     clearInterval(keepAlive);
-    if (traps.size > 0) toggleSignals("off");
-    toggleEvents("off");
+    process.off("newListener", onNewListener);
+    untrapSignals = void untrapSignals?.();
+    untrapErrors();
     unwatchKeys?.();
     exits.exit = exit;
     exits.reallyExit = reallyExit;

@@ -20,7 +20,9 @@ function exit(run: Run): never {
   try {
     const mayHaveDrawn = signal || frames.length > 0;
     if (mayHaveDrawn && (host.isTerminal(1) || host.isTerminal(2))) lazy.stdio().restoreTerminal();
-    if (signal && shutdown.reraise && !runsOf(host).owner) {
+    if (!runsOf(host).owner) runsOf(host).lastSweep?.();
+    const isAgreed = shutdown.exitCode !== undefined && run.status() === shutdown.exitCode;
+    if (signal && shutdown.reraise && !isAgreed && !runsOf(host).owner) {
       process.removeAllListeners(signal).kill(process.pid, signal);
     }
   } finally {

@@ -1,25 +1,15 @@
-import type { Signal } from "../command/context.js";
 import { pendingOutput } from "../host/flush.js";
 import { hosts } from "../host/host.js";
-import { ignoreSigpipe, isHungUp } from "../host/libc.js";
+import { ignoreSignal } from "../host/signals.js";
 import { runsOf } from "../lifecycle/current.js";
 
+export { isOutputClosed, signalBehind } from "../host/streams.js";
 export { watchKeys } from "./keys.js";
-
-/** Whether the reader of stdout or stderr has left. */
-export function isOutputClosed(): boolean {
-  return isHungUp(1) || isHungUp(2);
-}
-
-/** The signal that a failed read or write stands for, if it was one of the standard streams'. */
-export function signalBehind(code: "EPIPE" | "EIO"): Signal | undefined {
-  if (code === "EPIPE") return isOutputClosed() ? "SIGPIPE" : undefined;
-  return isHungUp(0) || isOutputClosed() ? "SIGHUP" : undefined;
-}
 
 /** For a process that lives on after a successful run: a server, or one with output to deliver. */
 export function afterRun(): void {
-  ignoreSigpipe();
+  // Bun starts with it ignored. Otherwise a server would die when a client hangs up.
+  ignoreSignal("SIGPIPE", 13);
   if (runsOf(hosts.real).owner || !hosts.real.isBuffering?.()) return;
   const pending = pendingOutput(process.stdout) as Promise<unknown> | undefined;
   pending?.catch((error: NodeJS.ErrnoException) => error.code === "EPIPE" && process.exit(141));

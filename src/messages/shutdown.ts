@@ -8,6 +8,9 @@ export const shutdownMessages = {
   folderTask: (path: string) => `the removal of ${path}`,
   childTask: (program: string) => `the child process '${program}'`,
   commandTask: (program: string) => `the deferred command '${program}'`,
+  otherChildrenTask: "the run's other child processes",
+  childNotAwaited: (program: string) =>
+    `'${program}' had not finished, and was ended: 'await spawn(…)' does not wait for it. Write 'await spawn(…).exited'`,
   noSuchFolder: (path: string) => `cannot start a child in '${path}': there is no such folder`,
   commandFailed: (program: string, status: number) =>
     `the deferred command '${program}' ended with status ${status}`,

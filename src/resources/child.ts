@@ -1,112 +1,150 @@
 import { closeSync, existsSync, openSync } from "node:fs";
 import type { Spawn, Subprocess } from "bun";
+import type { ChildOptions } from "../command/context.js";
 import { CliError } from "../errors.js";
+import { ignoredAtStart } from "../host/signals.js";
 import { lazy } from "../lazy.js";
 import type { Owner } from "../lifecycle/context.js";
-import { endProcesses, type Family, findMembers } from "./family.js";
-import { guarded } from "./guard.js";
-import { listProcesses, type ProcessInfo } from "./processes.js";
+import { withoutAdoption } from "./adopt.js";
+import { leaveKeysTo, saveModes } from "./interactive.js";
+import { hasShell, type Launch, throughShell } from "./launcher.js";
+import { isGone, newMark, Tree, withMark } from "./trees.js";
 
-type Options = Spawn.SpawnOptions<Spawn.Writable, Spawn.Readable, Spawn.Readable>;
+/** The options of `spawn`. */
+export type SpawnOptions = Spawn.SpawnOptions<Spawn.Writable, Spawn.Readable, Spawn.Readable> &
+  ChildOptions;
+
+/** A child that was started. */
+export interface Child {
+  readonly process: Subprocess;
+  /** Whether the kit has begun to end it. */
+  readonly isEnding: () => boolean;
+  /** Ends it and its descendants now, and not only when its owner ends. */
+  readonly end: () => Promise<void>;
+}
+
+let isAtTerminal: boolean | undefined;
 
 function hasControllingTerminal(): boolean {
   try {
-    closeSync(openSync("/dev/tty", "r"));
-    return true;
+    if (isAtTerminal === undefined) closeSync(openSync("/dev/tty", "r"));
+    isAtTerminal ??= true;
   } catch {
-    return false;
+    isAtTerminal = false;
   }
+  return isAtTerminal;
 }
 
-function hasGroup(leader: number): boolean {
-  try {
-    return process.kill(-leader, 0);
-  } catch {
-    return false;
-  }
-}
-
-let recent: { readonly at: number; readonly processes: ProcessInfo[] } | undefined;
-
-/** A list taken since the last child exited, so that a thousand finished children share one. */
-function recentProcesses(): ProcessInfo[] {
-  if (!recent || performance.now() - recent.at > 100) {
-    recent = { at: performance.now(), processes: listProcesses() };
-  }
-  return recent.processes;
-}
-
-/** Reads or sets the terminal's modes, which an editor that is killed cannot put back. */
-function stty(argument: string): string {
-  if (!Bun.which("stty")) return "";
-  return Bun.spawnSync(["stty", argument], { stdin: "inherit" }).stdout.toString().trim();
-}
-
-/** Starts a child, which is ended with all its descendants when the run ends. */
-export function spawn(
-  { run, scope }: Owner,
-  argv: readonly string[],
-  options: Options = {},
-): Subprocess {
-  const { host } = run.settings;
-  // Bun's own error would blame the program.
-  if (options.cwd && !existsSync(options.cwd))
-    throw new CliError(lazy.output().messagesOf(run.settings).noSuchFolder(options.cwd));
-  const id = crypto.getRandomValues(new Uint8Array(12)).toHex();
-  const family: Family = { mark: `CURTAINCALL_CHILD_${id}`, known: {} };
-  const isInteractive = (options.stdio?.[0] ?? options.stdin) === "inherit" && host.isTerminal(0);
-  const modes = isInteractive ? stty("-g") : "";
-  const entry = guarded({ family });
-  const giveBack = run.screen.lend({
-    output: options.stdout === undefined || options.stderr === undefined,
-    input: isInteractive,
+/** Keeps ignored what was ignored. A program that is missing is left for Bun to complain of. */
+function keepingIgnored(launch: Launch, cwd: string, argv0: string | undefined): Launch {
+  if (ignoredAtStart().length === 0 || !hasShell()) return launch;
+  const file = Bun.which(launch.argv[0] ?? "", {
+    cwd,
+    PATH: launch.env.PATH ?? process.env.PATH ?? "",
   });
+  if (!file) return launch;
+  const argv = launch.env.PATH === undefined ? [file, ...launch.argv.slice(1)] : launch.argv;
+  return throughShell({ ...launch, argv }, "", argv0);
+}
+
+/** Starts a child, which is ended with all its descendants when its owner ends. */
+export function startChild(
+  owner: Owner,
+  words: readonly string[],
+  { interactive, killAfter, keepDaemons, ...options }: SpawnOptions,
+  onCutShort?: () => void,
+): Child {
+  const { run } = owner;
+  const { host } = run.settings;
+  const cwd = options.cwd ?? host.cwd();
+  // Bun's own error would blame the program.
+  if (options.cwd && !existsSync(cwd)) {
+    throw new CliError(lazy.output().messagesOf(run.settings).noSuchFolder(cwd));
+  }
+  if (killAfter !== undefined && !(killAfter >= 0)) {
+    throw new TypeError("killAfter needs a number of milliseconds, 0 or more");
+  }
+  const {
+    stdin = interactive ? "inherit" : "ignore",
+    stdout = "inherit",
+    stderr = "inherit",
+  } = options;
+  const [input, ...outputs] = options.stdio ?? [stdin, stdout, stderr];
+  const hasKeyboard = input === "inherit" && host.isTerminal(0);
+  const giveBack = run.screen.lend({
+    input: hasKeyboard,
+    interactive: interactive === true,
+    output: outputs.includes("inherit"),
+  });
+  const restoreModes = hasKeyboard ? saveModes() : undefined;
+
+  const mark = newMark();
+  const limit = killAfter && Math.min(killAfter, Number.MAX_SAFE_INTEGER);
+  const family = { mark, known: {}, killAfter: limit, keepDaemons };
+  const tree: Tree = new Tree(owner, family, () => isGone(tree));
+  const marked = {
+    ...withoutAdoption(options.env ?? host.env),
+    [`CURTAINCALL_CHILD_${mark}`]: "1",
+  };
   let child: Subprocess;
   try {
-    child = (host.spawn ?? Bun.spawn)([...argv], {
-      // A session of its own catches even descendants that clear their environment. But it would
-      // cut the child off from a terminal, where editors and password prompts need /dev/tty.
-      detached: process.platform !== "win32" && !hasControllingTerminal(),
-      ...options,
-      cwd: options.cwd ?? host.cwd(),
-      stdout: options.stdout === undefined ? "inherit" : options.stdout,
-      stderr: options.stderr === undefined ? "inherit" : options.stderr,
-      env: { ...(options.env ?? host.env), [family.mark]: "1" },
-    });
+    const { argv, env } = keepingIgnored({ argv: words, env: marked }, cwd, options.argv0);
+    // A session of its own would cut the child off from a terminal, where editors and password
+    // prompts need /dev/tty. Elsewhere it is one more way to know the child's descendants.
+    const detached = process.platform !== "win32" && !hasControllingTerminal();
+    const all = { detached, ...options, cwd, stdin, stdout, stderr, env };
+    child = withMark(mark, () => (host.spawn ?? Bun.spawn)([...argv], all));
   } catch (error) {
+    tree.forget();
     giveBack();
-    entry.release();
     throw error;
   }
-  family.leader = child.pid;
-  for (const { pid, started } of listProcesses(child.pid)) family.known[pid] = started;
-  entry.update({ family });
+  tree.started(child.pid);
 
   let isRunning = true;
-  const find = () => {
-    const pids = findMembers(family, listProcesses());
-    return isRunning && !pids.includes(child.pid) ? [...pids, child.pid] : pids;
-  };
-  // From now on the child's pid may be given to a stranger, so only survivors are remembered.
   child.exited.then(() => {
     isRunning = false;
+    if (child.signalCode || tree.isEnding) restoreModes?.();
     giveBack();
-    recent = undefined;
-    if (hasGroup(child.pid)) find();
-    family.leader = undefined;
-    entry.update({ family });
+    tree.exited();
   });
-
-  const action = async () => {
-    const wasRunning = isRunning;
-    if (isRunning || findMembers(family, recentProcesses()).length > 0) {
-      await endProcesses(find, () => run.tasks.isOverdue);
-    }
-    if (modes && (wasRunning || child.signalCode)) stty(modes);
-    await entry.release();
+  if (interactive && !host.spawn && hasControllingTerminal()) leaveKeysTo(child, run);
+  const end = async () => {
+    if (isRunning) onCutShort?.();
+    // A nested program that is still cleaning up at the deadline is left to the guard.
+    if ((await tree.end()) !== "unfinished") tree.forget();
   };
-  scope.hold({ name: (m) => m.childTask(argv[0] ?? ""), action });
-  return child;
+  tree.hold((m) => m.childTask(words[0] ?? ""), end);
+  return { process: child, isEnding: () => tree.isEnding, end };
 }
 
-export function adoptAllChildren(_run: Owner["run"]): void {}
+/** The context's `spawn`. */
+export function spawn(
+  owner: Owner,
+  argv: readonly string[],
+  options: SpawnOptions = {},
+): Subprocess {
+  const { settings, ending } = owner.run;
+  let wasAwaited = false;
+  let knowsOfExit = false;
+  const { process: child } = startChild(owner, argv, options, () => {
+    if (!wasAwaited || knowsOfExit || ending.signal) return;
+    lazy.output().warn(settings, (m) => m.childNotAwaited(argv[0] ?? ""));
+  });
+  const { exited } = child;
+  return Object.defineProperties(child, {
+    // biome-ignore lint/suspicious/noThenProperty: `await` looks for it, and must find nothing
+    then: {
+      get() {
+        wasAwaited = true;
+        return undefined;
+      },
+    },
+    exited: {
+      get() {
+        knowsOfExit = true;
+        return exited;
+      },
+    },
+  });
+}

@@ -1,21 +1,24 @@
 import { closeSync, existsSync, readSync } from "node:fs";
 import { CliError } from "../errors.js";
 import type { Host } from "../host/host.js";
-import { isHungUp } from "../host/libc.js";
+import { isHungUp } from "../host/streams.js";
 import { lazy } from "../lazy.js";
 import type { Owner } from "../lifecycle/context.js";
-import { type Guarded, guarded } from "./guard.js";
+import { guarded, journalDescriptor, journalLine } from "./guard.js";
+import { throughShell, unmarked } from "./launcher.js";
 import type { DeferredCommand } from "./recover.js";
-
-/**
- * Tells the guard and the program that the command has started, and then becomes the command. If
- * the program told the guard itself, a kill between the two steps would run the command twice or
- * never. The command's words are passed as arguments, so the shell does not read them.
- */
-const LAUNCHER = `trap '' PIPE; { echo "[$1,{\\"running\\":$$}]" >&3; echo >&4; } 2>/dev/null; trap - PIPE
-shift; exec "$@" 3>&- 4>&-`;
+import { withMark } from "./trees.js";
 
 const MOST_TRIES = 3;
+
+/**
+ * Tells the guard and the program that the command has started. If the program told the guard
+ * itself, a kill between the two steps would run the command twice or never.
+ */
+function announcement(id: number): string {
+  const line = journalLine(id, '{"running":%s}');
+  return `trap '' PIPE; { printf '${line}' $$ >&3; echo >&4; } 2>/dev/null; trap - PIPE; exec 3>&- 4>&-`;
+}
 
 function hasStarted(receipt: number): boolean {
   try {
@@ -26,26 +29,25 @@ function hasStarted(receipt: number): boolean {
 }
 
 /** Runs the command, and gives its status. */
-async function launch(
-  host: Host,
-  { argv, cwd, env }: DeferredCommand,
-  entry: Guarded,
-): Promise<number> {
-  // Dash drops variables such as INPUT_MY-KEY. With -p, bash takes no code from the environment.
-  const shell = existsSync("/bin/bash") ? ["/bin/bash", "-p"] : ["/bin/sh"];
+async function launch(host: Host, command: DeferredCommand, id: number): Promise<number> {
   // Writing to a reader that has left would kill the command half-way.
-  const output = !host.spawn && isHungUp(2, false) ? "ignore" : 2;
+  const output = !host.spawn && isHungUp(2) ? "ignore" : 2;
   for (let tries = 1; ; tries++) {
-    const journal = entry.fd();
-    const launcher = journal === null ? [] : [...shell, "-c", LAUNCHER, "sh", `${entry.id}`];
-    const child = (host.spawn ?? Bun.spawn)([...launcher, ...argv], {
-      cwd: existsSync(cwd) ? cwd : "/",
-      env,
-      // Out of reach of a second Ctrl-C, and with its output on stderr: it is not a result.
-      detached: true,
-      stdio:
-        journal === null ? ["ignore", output, output] : ["ignore", output, output, journal, "pipe"],
-    });
+    const journal = journalDescriptor();
+    const { argv, env } = journal === undefined ? command : throughShell(command, announcement(id));
+    // Unmarked, or a program above this one would end the command as its own descendant.
+    const child = withMark(null, () =>
+      (host.spawn ?? Bun.spawn)([...argv], {
+        cwd: existsSync(command.cwd) ? command.cwd : "/",
+        env,
+        // Out of reach of a second Ctrl-C, and with its output on stderr: it is not a result.
+        detached: true,
+        stdio:
+          journal === undefined
+            ? ["ignore", output, output]
+            : ["ignore", output, output, journal, "pipe"],
+      }),
+    );
     const receipt = child.stdio[4] ?? null;
     const status = await child.exited;
     // A signal to the program's whole group can catch the launcher before it has left that group.
@@ -53,7 +55,7 @@ async function launch(
   }
 }
 
-/** Runs a program when the run ends, with the folder and environment that it has now. */
+/** Runs a program when its owner ends, with the folder and environment that it has now. */
 export function deferCommand({ run, scope }: Owner, words: readonly string[]): void {
   const { host } = run.settings;
   const argv = Array.isArray(words) ? [...words] : [];
@@ -61,12 +63,12 @@ export function deferCommand({ run, scope }: Owner, words: readonly string[]): v
     throw new TypeError("deferCommand() needs an array of strings: a program and its arguments");
   }
   const program = argv[0];
-  const command = { argv, cwd: host.cwd(), env: { ...host.env } };
-  const entry = guarded(command);
+  const command = { argv, cwd: host.cwd(), env: unmarked(host.env) };
+  const entry = guarded(run, command);
   const action = async () => {
-    const status = await launch(host, command, entry).finally(entry.release);
-    if (status !== 0)
-      throw new CliError(lazy.output().messagesOf(run.settings).commandFailed(program, status));
+    const status = await launch(host, command, entry.id).finally(entry.drop);
+    if (status === 0) return;
+    throw new CliError(lazy.output().messagesOf(run.settings).commandFailed(program, status));
   };
   scope.hold({ name: (m) => m.commandTask(program), action });
 }

@@ -1,50 +1,87 @@
-import type { ProcessInfo } from "./processes.js";
+import type { ProcessInfo } from "./system/types.js";
 
-// The guard runs both functions from their source text, so they may use nothing from outside.
+// The guard runs these functions from their source text, so they may use nothing from outside.
 
 /** How to recognise a child and its descendants, and nobody else. */
 export interface Family {
-  /** A variable that only they have. It is chosen before the child starts, so none is missed. */
+  /** A number that only they have inherited. It is chosen before the child starts, so none is missed. */
   readonly mark: string;
-  /** The start time of each member seen so far, by pid. */
-  known: Record<number, string>;
+  /** A time by which each member seen so far had started, by pid. */
+  known: Record<number, number>;
   /** The child's pid, while it is sure that no stranger leads a session by that number. */
   leader?: number | undefined;
+  /** Takes in every child of this process that started at this time or later. */
+  adopts?: readonly [pid: number, since: number] | undefined;
+  /** The author's own limit between SIGTERM and SIGKILL. It holds for nested programs too. */
+  readonly killAfter?: number | undefined;
+  /** Whether the others are spared once the child itself has exited. */
+  readonly keepDaemons?: boolean | undefined;
 }
 
-/** The pids of the family's living members, which it also records as known. */
-export function findMembers(family: Family, processes: readonly ProcessInfo[]): number[] {
-  const { mark, known, leader } = family;
-  const isKnown = ({ pid, started }: ProcessInfo) => known[pid] === started;
-  const isReused = processes.some((each) => each.pid === leader && !isKnown(each));
-  const pids = new Set(leader === undefined || isReused ? [] : [leader]);
-  const members = new Set<ProcessInfo>();
-  for (let count = -1; count < members.size; ) {
-    count = members.size;
-    for (const each of processes) {
-      const isKin =
-        pids.has(each.parent) || pids.has(each.group) || isKnown(each) || each.has(mark);
-      // A child that uses this kit has its own guard, which must live to do its work.
-      if (!isKin || each.has("CURTAINCALL_GUARD") || each.pid === process.pid) continue;
-      members.add(each);
-      pids.add(each.pid);
-    }
-  }
-  family.known = Object.fromEntries([...members].map(({ pid, started }) => [pid, started]));
-  if (!processes.some((each) => each.group === leader)) family.leader = undefined;
-  return [...members].map(({ pid }) => pid);
+/** A living process of a family. */
+export interface Member {
+  readonly pid: number;
+  /** For a program that uses this kit: the milliseconds that its own cleanup may take. */
+  readonly needs?: number | undefined;
 }
 
 /**
- * Ends the processes that `find` lists: SIGTERM first, and SIGKILL after two seconds or when told
- * to hurry. Returns whether force was needed.
+ * The family's living members, which it also records as known. A nested program's guard and
+ * descendants are left out: it ends those itself, in its own order, or its guard does.
  */
-export async function endProcesses(find: () => number[], hurry: () => boolean): Promise<boolean> {
-  const start = performance.now();
-  let asked = new Set<number>();
-  let forcedAt: number | undefined;
-  const send = (pids: number[], signal: NodeJS.Signals) => {
-    for (const pid of pids) {
+export function findMembers(family: Family, processes: readonly ProcessInfo[]): Member[] {
+  const { mark, known, leader, adopts } = family;
+  const isKnown = ({ pid, started }: ProcessInfo) => started <= (known[pid] ?? -1);
+  const isReused = processes.some((each) => each.pid === leader && !isKnown(each));
+  const pids = new Set(leader === undefined || isReused ? [] : [leader]);
+  const kin = new Map<number, ProcessInfo>();
+  for (let count = -1; count < kin.size; ) {
+    count = kin.size;
+    for (const each of processes) {
+      if (kin.has(each.pid) || each.pid === process.pid) continue;
+      const isAdopted = each.parent === adopts?.[0] && each.started >= adopts[1];
+      const isRelated = pids.has(each.parent) || pids.has(each.group) || isKnown(each);
+      if (!isAdopted && !isRelated && !each.hasMark(mark)) continue;
+      kin.set(each.pid, each);
+      pids.add(each.pid);
+    }
+  }
+
+  const guards = new Set<number>();
+  const needs = new Map<number, number>();
+  for (const { pid, parent, words } of kin.values()) {
+    const [shell, ...rest] = words();
+    const at = shell === "/bin/sh" ? rest.indexOf("curtaincall-guard") : -1;
+    if (at < 0) continue;
+    guards.add(pid);
+    // The first release's guard does not say, and had these defaults.
+    needs.set(parent, Number(rest[at + 2]) || 6500);
+  }
+  const isSpared = (each?: ProcessInfo): boolean =>
+    each !== undefined &&
+    (guards.has(each.pid) ||
+      (needs.has(each.parent) && kin.has(each.parent)) ||
+      isSpared(kin.get(each.parent)));
+  const members = [...kin.values()].filter((each) => !isSpared(each));
+  family.known = Object.fromEntries(members.map(({ pid, started }) => [pid, started]));
+  if (isReused || !processes.some((each) => each.group === leader)) family.leader = undefined;
+  return members.map(({ pid }) => ({ pid, needs: needs.get(pid) }));
+}
+
+/** How ending went: by SIGTERM alone, by force, or not at all for a program that is cleaning up. */
+export type EndResult = "ended" | "forced" | "unfinished";
+
+/**
+ * Ends families together: SIGTERM first, and SIGKILL after each one's time or when told to hurry.
+ * `find` gives each one's members. A nested program is not forced while it has time left.
+ */
+export async function endFamilies(
+  families: readonly Family[],
+  find: () => Member[][],
+  hurry: () => boolean,
+): Promise<EndResult[]> {
+  const send = (members: Member[], signal: NodeJS.Signals) => {
+    for (const { pid } of members) {
       try {
         process.kill(pid, signal);
       } catch {
@@ -52,20 +89,42 @@ export async function endProcesses(find: () => number[], hurry: () => boolean): 
       }
     }
   };
-  for (let pause = 2, pids = find(); pids.length > 0; pids = find()) {
+  const start = performance.now();
+  const states = families.map(({ killAfter }) => ({
+    killAfter,
+    forceAt: start + (killAfter ?? 2000),
+    asked: new Set<number>(),
+    forcedAt: undefined as number | undefined,
+    result: undefined as EndResult | undefined,
+  }));
+  const advance = (state: (typeof states)[number], members: Member[]): EndResult | undefined => {
     const now = performance.now();
-    if (now - start > 2000 || (hurry() && asked.size > 0)) {
-      forcedAt ??= now;
-      if (now - forcedAt > 500) break;
-      send(pids, "SIGKILL");
-    } else if (!pids.some((pid) => asked.has(pid))) {
-      // While one that was asked still lives, new ones may be part of its own cleanup.
-      asked = new Set(pids);
-      send(pids, "SIGTERM");
-      send(pids, "SIGCONT");
+    if (members.length === 0 || now - (state.forcedAt ?? now) > 500) {
+      return state.forcedAt === undefined ? "ended" : "forced";
     }
+    const hasTime = ({ needs = 0 }: Member) => now - start < needs;
+    const isCleaning = state.killAfter === undefined && members.some(hasTime);
+    // What a nested program leaves behind gets its own time afterwards.
+    if (isCleaning) state.forceAt = now + 2000;
+    if (state.asked.size > 0 && (now > state.forceAt || hurry())) {
+      if (isCleaning) return "unfinished";
+      state.forcedAt ??= now;
+      send(members, "SIGKILL");
+    } else if (!members.some(({ pid }) => state.asked.has(pid))) {
+      // While one that was asked still lives, new ones may be part of its own cleanup.
+      state.asked = new Set(members.map(({ pid }) => pid));
+      send(members, "SIGTERM");
+      send(members, "SIGCONT");
+    }
+    return undefined;
+  };
+  for (let pause = 1; ; pause = Math.min(pause * 2, 40)) {
+    for (const [at, members] of find().entries()) {
+      const state = states[at] as (typeof states)[number];
+      state.result ??= advance(state, members);
+    }
+    if (states.every(({ result }) => result))
+      return states.map(({ result }) => result as EndResult);
     await Bun.sleep(pause);
-    pause = Math.min(pause * 2, 40);
   }
-  return forcedAt !== undefined;
 }

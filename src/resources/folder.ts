@@ -1,26 +1,83 @@
-import { mkdirSync, realpathSync } from "node:fs";
+import fs from "node:fs";
+import type { Host } from "../host/host.js";
 import type { Owner } from "../lifecycle/context.js";
+import type { Run } from "../lifecycle/run.js";
 import { guarded } from "./guard.js";
-import { removeFolder } from "./remove.js";
+import { ID_LENGTH, lockPathOf, register } from "./registry.js";
+import { removeFolder, removeFolderSync } from "./remove.js";
+import { system } from "./system/index.js";
 
-/** Makes a private folder that lasts until the run ends. */
+/** How long the exit waits for file operations that are already under way. */
+const SETTLE_MS = 500;
+
+/** The folders that this process has made in one place. */
+interface Place {
+  readonly id: string;
+  /** Released ones too, since unfinished work can bring one back until the process exits. */
+  readonly folders: string[];
+  inUse: number;
+  unregister?: () => void;
+}
+
+const places = new Map<string, Place>();
+
+function randomHex(length: number): string {
+  return crypto.getRandomValues(new Uint8Array(length / 2)).toHex();
+}
+
+/** At exit no more JavaScript runs, so a folder that stays away once the threads rest is gone. */
+function removeReturned({ folders, inUse }: Place): boolean {
+  // The guard first ends whatever may still be using one.
+  if (inUse > 0) return false;
+  for (const deadline = performance.now() + SETTLE_MS; performance.now() < deadline; ) {
+    const wasBusy = system.isBusyWithFiles();
+    const returned = folders.filter((folder) => fs.existsSync(folder));
+    returned.forEach(removeFolderSync);
+    if (!wasBusy && returned.length === 0) return true;
+    Bun.sleepSync(1);
+  }
+  return false;
+}
+
+function placeAt(run: Run, base: string): Place {
+  const known = places.get(base);
+  if (known) return known;
+  const place: Place = { id: randomHex(ID_LENGTH), folders: [], inUse: 0 };
+  places.set(base, place);
+  const entry = { prefix: `${base}/curtaincall-${place.id}`, lock: lockPathOf(base, place.id) };
+  guarded(run, entry, () => removeReturned(place));
+  return place;
+}
+
+function baseOf({ env }: Host): string {
+  const { TMPDIR, TMP, TEMP } = process.env;
+  const base = fs.realpathSync(env.TMPDIR || TMPDIR || TMP || TEMP || "/tmp");
+  return base === "/" ? "" : base;
+}
+
+/** Makes a private folder that lasts as long as its owner. */
 export function tempDir({ run, scope }: Owner): string {
-  const base = realpathSync(
-    run.settings.host.env.TMPDIR || process.getBuiltinModule("node:os").tmpdir(),
-  );
-  // The guard is told the name before the folder exists, which `mkdtemp` would not allow. With
-  // this many random bits, a folder of that name can only be ours.
-  const folder = `${base}/curtaincall-${crypto.getRandomValues(new Uint8Array(12)).toHex()}`;
-  const entry = guarded({ folder });
+  const base = baseOf(run.settings.host);
+  const place = placeAt(run, base);
+  // The guard is told the name before the folder exists, which `mkdtemp` would not allow. With this
+  // many random bits it can only be ours, and on macOS a socket's path inside it still fits.
+  const folder = `${base}/curtaincall-${place.id}${randomHex(8)}`;
+  const entry = guarded(run, { folder });
+  if (place.inUse++ === 0) place.unregister = register(base, place.id);
+  const release = () => {
+    entry.drop();
+    if (--place.inUse === 0) place.unregister?.();
+  };
   try {
-    mkdirSync(folder, { mode: 0o700 });
+    fs.mkdirSync(folder, { mode: 0o700 });
   } catch (error) {
-    entry.release();
+    release();
     throw error;
   }
+  place.folders.push(folder);
   scope.hold({
     name: (m) => m.folderTask(folder),
-    action: () => removeFolder(folder).finally(entry.release),
+    action: () => removeFolder(folder).finally(release),
   });
   return folder;
 }

@@ -1,83 +1,111 @@
-import type { Host } from "../host/host.js";
-import { endProcesses, type Family, findMembers } from "./family.js";
-import { listProcesses } from "./processes.js";
-import { removeFolder } from "./remove.js";
+import { openLibc } from "../host/libc.js";
+import { endFamilies, type Family, findMembers } from "./family.js";
+import type { Launch } from "./launcher.js";
+import { removeFolderSync } from "./remove.js";
+import { lockFile, removeFolders } from "./sweep.js";
+import { system } from "./system/index.js";
 
 /** A program to run at the end. */
-export interface DeferredCommand {
-  readonly argv: readonly string[];
+export interface DeferredCommand extends Launch {
   readonly cwd: string;
-  readonly env: Host["env"];
 }
 
 /** Something that the guard must release if the program dies. */
 export type Entry =
   | { readonly folder: string }
+  /** Every folder whose path starts like this, and the lock that shows them to be in use. */
+  | { readonly prefix: string; readonly lock: string }
   | { readonly family: Family }
   | DeferredCommand
   /** A deferred command that the program had already started. */
   | { readonly running: number };
 
-interface Tools {
-  readonly listProcesses: typeof listProcesses;
-  readonly findMembers: typeof findMembers;
-  readonly endProcesses: typeof endProcesses;
-  readonly removeFolder: typeof removeFolder;
-}
+/** The functions that ordinary cleanup and the guard share. */
+const TOOLS = {
+  listProcesses: system.listProcesses,
+  findMembers,
+  endFamilies,
+  removeFolderSync,
+  removeFolders,
+  lockFile,
+  openLibc,
+};
 
-/**
- * The guard's work after the program has died. Each line of the journal is `[id, entry]`, which
- * adds or replaces an entry, or `[id]`, which releases it. What remains is released, last first.
- */
-async function recover(journal: string, tools: Tools): Promise<void> {
-  const entries = new Map<number, Entry>();
-  for (const line of journal.split("\n")) {
-    try {
-      const [id, entry] = JSON.parse(line) as [number, Entry?];
-      if (entry) entries.set(id, entry);
-      else entries.delete(id);
-    } catch {
-      // The program died while it was writing this line.
-    }
+/** What a function that is run from its source text has to be given. */
+export type Tools = typeof TOOLS;
+
+/** The guard's work after the program has died: it releases what the journal holds, last first. */
+async function recover(tools: Tools): Promise<void> {
+  const fs = process.getBuiltinModule("node:fs");
+  const byId = new Map<number, Entry>();
+  for (const line of (await Bun.stdin.text()).split("\n")) {
+    const [id, json, end] = line.split("\t");
+    if (end === "." && json) byId.set(Number(id), JSON.parse(json));
+    else if (end === ".") byId.delete(Number(id));
   }
+  const entries = [...byId].sort(([a], [b]) => b - a).map(([, entry]) => entry);
+  const sweeps = entries.filter((entry) => "prefix" in entry);
+  // A deferred command may still need the folders, so no other run may take them for abandoned.
+  for (const { lock } of sweeps) tools.lockFile(tools, lock, "r");
+
+  // Without this program's mark, the one above it does not take our commands for its own.
+  const limit = { args: ["i32", "ptr"], returns: "i32" } as const;
+  const libc = process.platform === "linux" && tools.openLibc({ setrlimit: limit });
+  if (libc) libc.setrlimit(10, new BigInt64Array([-1n, -1n]));
+
   // A command that hangs is left running, and must not hold up the rest.
   const waitFor = async (pid: number) => {
     const deadline = performance.now() + 5000;
-    while (tools.listProcesses(pid).length > 0 && performance.now() < deadline) await Bun.sleep(10);
+    const isRunning = () => tools.listProcesses().some((each) => each.pid === pid);
+    while (isRunning() && performance.now() < deadline) await Bun.sleep(10);
   };
-  for (const entry of [...entries.values()].reverse()) {
-    try {
-      if ("folder" in entry) {
-        await tools.removeFolder(entry.folder);
-      } else if ("family" in entry) {
-        const find = () => tools.findMembers(entry.family, tools.listProcesses());
-        await tools.endProcesses(find, () => false);
-      } else if ("argv" in entry) {
-        // Unmarked, or a program above the dead one would end this command as its own descendant.
-        const { argv } = entry;
-        const env = Object.fromEntries(
-          Object.entries(entry.env).filter(([name]) => !name.startsWith("CURTAINCALL_CHILD_")),
-        );
-        const cwd = process.getBuiltinModule("node:fs").existsSync(entry.cwd) ? entry.cwd : "/";
-        await waitFor(
-          Bun.spawn([...argv], { cwd, env, stdio: ["ignore", "ignore", "ignore"] }).pid,
-        );
-      } else {
-        await waitFor(entry.running);
-      }
-    } catch {
-      // There is nobody left to tell, and the other entries still matter.
+  const end = async (all: Family[]) => {
+    const processes = tools.listProcesses();
+    const hasExited = ({ leader, known }: Family) =>
+      !processes.some(({ pid, started }) => pid === leader && started <= (known[pid] ?? -1));
+    const families = all.filter((each) => !(each.keepDaemons && each.leader && hasExited(each)));
+    for (const family of families) family.adopts = undefined;
+    const find = () => {
+      const now = tools.listProcesses();
+      return families.map((family) => tools.findMembers(family, now));
+    };
+    return (await tools.endFamilies(families, find, () => false)).includes("forced");
+  };
+  const release = async (entry: Entry) => {
+    if ("folder" in entry) {
+      tools.removeFolderSync(entry.folder);
+    } else if ("family" in entry) {
+      const rest = entries.flatMap((each) => ("family" in each ? each.family : []));
+      if (await end([entry.family])) await end(rest);
+    } else if ("argv" in entry) {
+      const { argv, env } = entry;
+      const cwd = fs.existsSync(entry.cwd) ? entry.cwd : "/";
+      await waitFor(Bun.spawn([...argv], { cwd, env, stdio: ["ignore", "ignore", "ignore"] }).pid);
+    } else if ("running" in entry) {
+      await waitFor(entry.running);
+    } else {
+      tools.removeFolders(tools, entry.prefix, entry.lock);
     }
+  };
+  // The sweeps come last, when nothing is left that could write.
+  entries.sort((a, b) => Number("prefix" in a) - Number("prefix" in b));
+  for (let entry = entries.shift(); entry; entry = entries.shift()) {
+    // There is nobody left to tell of a failure, and the other entries still matter.
+    await release(entry).catch(() => {});
   }
   process.exit(0);
 }
 
 /**
- * A program that reads a journal on stdin and recovers from it. It is made from the functions that
- * ordinary cleanup uses, and needs no file, so it works from a compiled binary too.
+ * A program that calls `main`. It is made from the functions that ordinary cleanup uses, and needs
+ * no file, so it works from a compiled binary too.
  */
+export function scriptOf(main: (tools: Tools) => unknown): string {
+  const fields = Object.entries(TOOLS).map(([name, source]) => `${name}: ${source}`);
+  return `await (${main})({ ${fields.join(", ")} })`;
+}
+
+/** A program that reads a journal on stdin, and recovers from it. */
 export function recoveryScript(): string {
-  const tools: Tools = { listProcesses, findMembers, endProcesses, removeFolder };
-  const fields = Object.entries(tools).map(([name, source]) => `${name}: ${source}`);
-  return `await (${recover})(await Bun.stdin.text(), { ${fields.join(", ")} })`;
+  return scriptOf(recover);
 }

@@ -4,30 +4,17 @@ import { join } from "node:path";
 import { spawnTerminal } from "curtaincall/testing";
 import { stress } from "../../scripts/stress.ts";
 import { findMembers } from "../../src/resources/family.ts";
-import { listProcesses } from "../../src/resources/processes.ts";
+import { macos } from "../../src/resources/system/macos.ts";
+import { ENDINGS, endBy } from "../support/endings.ts";
 import { guardsOf, isAlive, readOr, run, scratch, start, until } from "../support/processes.ts";
-import { command, WAIT } from "../support/programs.ts";
+import { command, untilFile, WAIT } from "../support/programs.ts";
 
-/** Runs until "ready", ends the program by `signal`, and waits for its guard. */
-async function endBy(signal, fields, cwd = scratch()) {
-  const it = start(await command(fields, { options: "{ shutdown: { grace: 0 } }" }), {
-    cwd,
-    env: { TMPDIR: cwd },
-  });
-  await it.seen("ready");
-  it.child.kill(signal);
-  const result = await it.result;
-  await until(() => guardsOf(it.child.pid).length === 0);
-  return { ...result, cwd, read: (name) => readOr(join(cwd, name)) };
-}
-
-const untilFile = (name) => `while (!(await Bun.file("${name}").exists())) await Bun.sleep(2);`;
-
-describe.each(["SIGTERM", "SIGKILL"])("after %s", (signal) => {
+describe.each(ENDINGS)("as %s, after %s", (user, signal) => {
   test("descendants are gone, even orphans, new sessions and those that clear their environment", async () => {
     const script = `(sleep 600 & echo $! >> pids); (setsid sleep 600 & echo $! >> pids)
       (env -i sleep 600 & echo $! >> pids); env -i setsid sleep 600 & echo $! >> pids; touch up; wait`;
     const { read } = await endBy(
+      user,
       signal,
       `async run({ spawn }) { spawn(["sh", "-c", ${JSON.stringify(script)}]); ${untilFile("up")} ${WAIT} }`,
     );
@@ -37,6 +24,7 @@ describe.each(["SIGTERM", "SIGKILL"])("after %s", (signal) => {
 
   test("what a finished child left running is gone", async () => {
     const { read } = await endBy(
+      user,
       signal,
       `async run({ spawn }) { await spawn(["sh", "-c", "sleep 600 & echo $! > pid"]).exited; ${WAIT} }`,
     );
@@ -48,6 +36,7 @@ describe.each(["SIGTERM", "SIGKILL"])("after %s", (signal) => {
     const script =
       "trap 'echo asked > log' TERM; echo $$ > pid; while :; do sleep 0.05; done 2>/dev/null";
     const { read } = await endBy(
+      user,
       signal,
       `async run({ spawn }) { spawn(["sh", "-c", "${script}"]); ${untilFile("pid")} ${WAIT} }`,
     );
@@ -66,6 +55,7 @@ describe.each(["SIGTERM", "SIGKILL"])("after %s", (signal) => {
       "ü\\",
     ];
     const { read, cwd } = await endBy(
+      user,
       signal,
       `async run({ deferCommand, tempDir }) { const folder = await tempDir();
         deferCommand(["sh", "-c", 'test -d "$0" && printf "[%s]" "$@" >> log', folder, ...${JSON.stringify(awkward)}]);
@@ -76,19 +66,19 @@ describe.each(["SIGTERM", "SIGKILL"])("after %s", (signal) => {
   });
 
   test("a folder goes with its read-only parts, but not with what its links point to", async () => {
-    const cwd = scratch({ "precious/file": "keep" });
-    await endBy(
+    const { cwd } = await endBy(
+      user,
       signal,
-      `async run({ tempDir }) { const folder = await tempDir(), swapped = await tempDir();
-        await Bun.$\`cd \${folder} && mkdir locked && touch locked/file && chmod 500 locked && ln -s ${cwd}/precious link\`;
-        await Bun.$\`rmdir \${swapped} && ln -s ${cwd}/precious \${swapped}\`; ${WAIT} }`,
-      cwd,
+      `async run({ tempDir }) { await Bun.write("precious/file", "keep"); const folder = await tempDir(), swapped = await tempDir();
+        await Bun.$\`cd \${folder} && mkdir locked && touch locked/file && chmod 500 locked && ln -s \${process.cwd()}/precious link\`;
+        await Bun.$\`rmdir \${swapped} && ln -s \${process.cwd()}/precious \${swapped}\`; ${WAIT} }`,
     );
     expect(readdirSync(cwd, { recursive: true })).toEqual(["precious", "precious/file"]);
   });
 
   test("a process that the program started some other way is left alone", async () => {
     const { read } = await endBy(
+      user,
       signal,
       `async run({ spawn }) { spawn(["sleep", "600"]);
         await Bun.write("pid", "" + Bun.spawn(["sleep", "600"], { stdio: ["ignore", "ignore", "ignore"] }).pid); ${WAIT} }`,
@@ -207,18 +197,21 @@ test("a stranger that was given a member's pid is not taken for one", () => {
     pid,
     parent,
     group: 70,
-    started: "later",
-    has: () => false,
+    started: 2,
+    hasMark: () => false,
+    words: () => [],
   });
-  const family = { mark: "MARK", known: { 70: "earlier" }, leader: 70 };
+  const family = { mark: "MARK", known: { 70: 1 }, leader: 70 };
   expect(findMembers(family, [stranger(70, 1), stranger(71, 70)])).toEqual([]);
 });
 
 test("where there is no /proc, ps gives the same facts", () => {
-  const child = Bun.spawn(["sleep", "600"], { env: { PATH: process.env.PATH, MARK: "1" } });
-  const [found] = listProcesses(child.pid, false);
+  const child = Bun.spawn(["sleep", "600"], {
+    env: { PATH: process.env.PATH, CURTAINCALL_CHILD_1: "1" },
+  });
+  const found = macos.listProcesses().find(({ pid }) => pid === child.pid);
   child.kill();
-  expect([found.pid, found.parent, found.has("MARK"), found.has("OTHER")]).toEqual([
+  expect([found.pid, found.parent, found.hasMark("1"), found.hasMark("2")]).toEqual([
     child.pid,
     process.pid,
     true,

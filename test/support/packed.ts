@@ -5,7 +5,7 @@ import { pack } from "../../scripts/pack.ts";
 import { COMPILER_OPTIONS } from "../../src/cli/starter.ts";
 import { BUN, must, ROOT, run, scratch } from "./processes.ts";
 
-function once(make) {
+export function once(make) {
   let made = null;
   return () => {
     made ??= make();

@@ -19,5 +19,9 @@ export function command(fields, { before = "", after = "", options = "{}" } = {}
   );
 }
 
+/** Source text that waits until a file exists. */
+export const untilFile = (name) =>
+  `while (!(await Bun.file("${name}").exists())) await Bun.sleep(2);`;
+
 /** Source text for a hook's last line: says that it is ready, and never ends. */
 export const WAIT = `console.warn("ready"); await new Promise(() => setInterval(() => {}, 1000));`;

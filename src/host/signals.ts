@@ -1,0 +1,59 @@
+import { openLibc } from "./libc.js";
+import { shared } from "./shared.js";
+
+/** The signals that a caller may have ignored, as `nohup` and `cmd &` do, with their numbers. */
+export const IGNORABLE = { SIGHUP: 1, SIGINT: 2, SIGQUIT: 3, SIGTERM: 15 } as const;
+
+/** One of {@link IGNORABLE}. */
+export type Ignorable = keyof typeof IGNORABLE;
+
+const SIG_IGN = 1;
+const start = shared<{ ignored?: Ignorable[]; isWatched?: boolean }>("signals", {});
+
+function findIgnored(): Ignorable[] {
+  const libc = openLibc({ sigaction: { args: ["i32", "ptr", "ptr"], returns: "i32" } });
+  const isLinux = process.platform === "linux";
+  const status = libc || !isLinux ? "" : readStatus();
+  const mask = Number.parseInt(status.split("SigIgn:")[1]?.slice(13, 17) ?? "", 16);
+  // The handler is the first field of a struct sigaction.
+  const action = new Int32Array(40);
+  const isIgnored = (number: number) =>
+    libc
+      ? libc.sigaction(number, null, action) === 0 && action[0] === SIG_IGN && !action[1]
+      : ((mask >> (number - 1)) & 1) === 1;
+  const names = (Object.keys(IGNORABLE) as Ignorable[]).filter((name) =>
+    isIgnored(IGNORABLE[name]),
+  );
+  // At a terminal Bun has already replaced SIGINT's setting. A shell ignores it along with SIGQUIT.
+  const isBackground = names.includes("SIGQUIT") && !isIgnored(IGNORABLE.SIGINT) && action[0] !== 0;
+  return isBackground && libc && !process.listenerCount("SIGINT") ? [...names, "SIGINT"] : names;
+}
+
+function readStatus(): string {
+  try {
+    return process.getBuiltinModule("node:fs").readFileSync("/proc/self/status", "latin1");
+  } catch {
+    return ""; // There is no /proc here.
+  }
+}
+
+/** The signals that were ignored when the program started. */
+export function ignoredAtStart(): readonly Ignorable[] {
+  start.ignored ??= findIgnored();
+  return start.ignored;
+}
+
+/** A listener wipes out what was ignored, so this looks just before anybody adds the first. */
+export function watchFirstListener(): void {
+  if (start.isWatched) return;
+  start.isWatched = true;
+  process.on("newListener", (event: string) => event in IGNORABLE && ignoredAtStart());
+}
+
+/** Ignores a signal that has no listener. Removing the last one has made it fatal. */
+export function ignoreSignal(name: NodeJS.Signals, number: number): void {
+  if (process.listenerCount(name) > 0) return;
+  const libc = openLibc({ signal: { args: ["i32", "u64"], returns: "u64" } });
+  if (libc) libc.signal(number, SIG_IGN);
+  else process.on(name, () => {});
+}

@@ -1,0 +1,6 @@
+import { linux } from "./linux.js";
+import { macos } from "./macos.js";
+import type { System } from "./types.js";
+
+/** The system that this program runs on. */
+export const system: System = process.platform === "linux" ? linux : macos;

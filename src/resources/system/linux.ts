@@ -1,0 +1,101 @@
+import { readdirSync, readFileSync, statfsSync } from "node:fs";
+import { openLibc } from "../../host/libc.js";
+import type { ProcessInfo, System } from "./types.js";
+
+/**
+ * The mark is the soft value of this limit, which Linux does not enforce. It is inherited through
+ * `setsid` and `env -i`, and anyone can read it, even of a process that hides its environment.
+ */
+const RLIMIT_LOCKS = 10;
+/** ext4, xfs, btrfs, tmpfs, overlay, zfs, f2fs and bcachefs. */
+const LOCAL_TYPES = [
+  0xef53, 0x58465342, 0x9123683e, 0x01021994, 0x794c7630, 0x2fc12fc1, 0xf2f52010, 0xca451a4e,
+];
+
+const LIMIT_CALL = { args: ["i32", "ptr"], returns: "i32" } as const;
+const libc = openLibc({ getrlimit: LIMIT_CALL, setrlimit: LIMIT_CALL });
+
+function listProcesses(since = 0): ProcessInfo[] {
+  const fs = process.getBuiltinModule("node:fs");
+  const read = (path: string) => {
+    try {
+      return fs.readFileSync(path, "utf8");
+    } catch {
+      return ""; // It has exited, or hides this file.
+    }
+  };
+  const found: ProcessInfo[] = [];
+  const seen = new Set<string>();
+  /** Adds a process to the list, and says whether it is still there. */
+  const add = (name: string) => {
+    const stat = read(`/proc/${name}/stat`);
+    // The fields are counted from after the program's name, which may hold anything.
+    const fields = stat.slice(stat.lastIndexOf(")") + 2).split(" ", 20);
+    const [state, parent, , group] = fields;
+    const started = Number(fields[19]);
+    if (started < since) return true;
+    // A process whose first thread has exited looks dead, although its others run.
+    if (!stat || state === "X" || (state === "Z" && fields[17] === "1")) return false;
+    let limits: string | undefined;
+    let environment: string | undefined;
+    const hasMark = (mark: string) => {
+      limits ??= read(`/proc/${name}/limits`);
+      if (limits.includes(` ${mark} `)) return true;
+      environment ??= `\0${read(`/proc/${name}/environ`)}`;
+      return environment.includes(`\0CURTAINCALL_CHILD_${mark}=`);
+    };
+    const words = () => read(`/proc/${name}/cmdline`).split("\0");
+    found.push({
+      pid: +name,
+      parent: Number(parent),
+      group: Number(group),
+      started,
+      hasMark,
+      words,
+    });
+    return true;
+  };
+  // One that exited meanwhile may have forked first, as a daemon does.
+  for (let isComplete = false, rounds = 0; !isComplete && rounds < 8; rounds++) {
+    isComplete = true;
+    for (const name of fs.existsSync("/proc") ? fs.readdirSync("/proc") : []) {
+      if (Number(name) && !seen.has(name) && seen.add(name) && !add(name)) isComplete = false;
+    }
+  }
+  return found;
+}
+
+function statOf(path: string): string {
+  try {
+    return readFileSync(`/proc/${path}/stat`, "utf8");
+  } catch {
+    return ""; // It has exited, or there is no /proc.
+  }
+}
+
+function markChildren(mark: string | null): (() => void) | undefined {
+  const before = new BigUint64Array(2);
+  if (libc?.getrlimit(RLIMIT_LOCKS, before) !== 0) return undefined;
+  const hard = before[1] as bigint;
+  const marked = new BigUint64Array([mark === null ? hard : BigInt(mark), hard]);
+  if (libc.setrlimit(RLIMIT_LOCKS, marked) !== 0) return undefined;
+  return () => void libc.setrlimit(RLIMIT_LOCKS, before);
+}
+
+/** Linux, through /proc. */
+export const linux: System = {
+  listProcesses,
+  markChildren,
+  startedBy(pid) {
+    const stat = statOf(`${pid}`);
+    return Number(stat.slice(stat.lastIndexOf(")") + 2).split(" ", 20)[19] ?? 0);
+  },
+  isLocal: (folder) => LOCAL_TYPES.includes(statfsSync(folder).type >>> 0),
+  isBusyWithFiles() {
+    const threads = statOf("self") ? readdirSync("/proc/self/task") : [];
+    return threads.some((thread) => {
+      const [, rest = ""] = statOf(`self/task/${thread}`).split("(Bun Pool");
+      return rest.includes(") R") || rest.includes(") D");
+    });
+  },
+};

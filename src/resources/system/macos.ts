@@ -1,0 +1,32 @@
+import type { ProcessInfo, System } from "./types.js";
+
+function listProcesses(): ProcessInfo[] {
+  const columns = ["pid", "ppid", "pgid", "state", "lstart", "command"];
+  const argv = ["/bin/ps", "axeww", ...columns.flatMap((column) => ["-o", `${column}=`])];
+  const fromLine = (line: string): ProcessInfo[] => {
+    const [pid, parent, group, state, ...rest] = line.trim().split(/\s+/);
+    if (!state || state[0] === "Z") return [];
+    const started = Date.parse(`${rest.slice(0, 5).join(" ")} UTC`);
+    const hasMark = (mark: string) => rest.includes(`CURTAINCALL_CHILD_${mark}=1`);
+    const words = () => rest.slice(5);
+    return [
+      { pid: Number(pid), parent: Number(parent), group: Number(group), started, hasMark, words },
+    ];
+  };
+  try {
+    const { pid, stdout } = Bun.spawnSync(argv, { env: { LC_ALL: "C", TZ: "UTC" } });
+    const all = stdout.toString().split("\n").flatMap(fromLine);
+    return all.filter((each) => each.pid !== pid);
+  } catch {
+    return []; // There is no way to list processes here.
+  }
+}
+
+/** macOS, and any other system that has `ps` but no /proc. */
+export const macos: System = {
+  listProcesses,
+  startedBy: () => Date.now(),
+  markChildren: () => undefined,
+  isLocal: (folder) => /^\/private\/(var\/folders|tmp)(\/|$)/.test(folder),
+  isBusyWithFiles: () => false,
+};
