@@ -65,7 +65,9 @@ function sectionsOf(settings: Settings, level: Level, filter: string, theme: The
       const term = theme.flag(positionalSyntaxOf(arg));
       if (!arg.spec.hidden) add(sections, m.argumentsHeading, rowOf(arg, term));
     }
-    const listings = listingsOf(level, m).sort((a, b) => (a.group ? 1 : 0) - (b.group ? 1 : 0));
+    const listings = listingsOf(level, m);
+    // The commands with no group come first.
+    if (listings.some(({ group }) => !group)) sections.set(m.commandsHeading, []);
     for (const { name, aliases, summary, group, notes } of listings) {
       const term = [name, ...aliases].map((each) => theme.command(each)).join(", ");
       add(sections, group || m.commandsHeading, { term, text: summary, notes: muted(notes) });
@@ -87,10 +89,10 @@ function generatedHelp(settings: Settings, level: Level, filter: string): string
   const theme = themeFor(settings, 1);
   const width = widthOf(settings.host, 1);
   const sections = sectionsOf(settings, level, filter, theme);
-  const column = textColumn([...sections.values()].flat(), width);
+  const column = textColumn(sections.values(), width);
   const block = (heading: string, lines: string[]) => [theme.heading(heading), ...lines];
 
-  const usage = usageOf(level, m).flatMap((line) => hanging(line, width));
+  const usage = usageOf(level, m).map((line) => hanging(line, width));
   const lists = [...sections].map(([heading, rows]) => block(heading, table(rows, column, width)));
   const blocks = [block(m.usageHeading, usage), ...lists];
   if (filter) {
@@ -109,7 +111,7 @@ function generatedHelp(settings: Settings, level: Level, filter: string): string
     blocks.push(
       block(
         m.examplesHeading,
-        help.examples.flatMap((line) => hanging(line, width)),
+        help.examples.map((line) => hanging(line, width)),
       ),
     );
   }
@@ -144,10 +146,11 @@ export function helpText(settings: Settings, level: Level, filter = ""): string 
 /** Prints help. `topic` holds the words after `help <command>`, which filter the options. */
 export function printHelp(settings: Settings, level: Level, topic: readonly string[]): void {
   const filter = topic.join(" ");
-  const m = messagesOf(settings);
-  const options = [...level.args, ...level.inherited, ...spellingsOf(level).builtins];
-  const isFilter = options.some((arg) => !arg.spec.hidden && matches(arg, filter, m));
-  if (filter && !isFilter && level.routes.size > 0)
-    throw unknownCommand(level, topic[0] as string, m);
+  if (filter && level.routes.size > 0) {
+    const m = messagesOf(settings);
+    const options = [...level.args, ...level.inherited, ...spellingsOf(level).builtins];
+    const isFilter = options.some((arg) => !arg.spec.hidden && matches(arg, filter, m));
+    if (!isFilter) throw unknownCommand(level, topic[0] as string, m);
+  }
   settings.host.print(1, helpText(settings, level, filter));
 }

@@ -61,18 +61,21 @@ export function wrap(text: string, width: number, notes: readonly string[] = [])
 }
 
 /** Indents and wraps one line, such as a usage line. Its continuations are indented further. */
-export function hanging(text: string, width: number): string[] {
+export function hanging(text: string, width: number): string {
   const fits = Bun.stringWidth(text) + INDENT.length <= width && !text.includes("\n");
-  const lines = fits ? [text] : wrap(text, width - 2 * INDENT.length);
-  return lines.map((line, at) => (at ? INDENT + INDENT : INDENT) + line);
+  return (
+    INDENT + (fits ? text : wrap(text, width - 2 * INDENT.length).join(`\n${INDENT}${INDENT}`))
+  );
 }
 
 /** The column at which texts start, so that all of a page's lists line up. */
-export function textColumn(rows: readonly Row[], width: number): number {
+export function textColumn(lists: Iterable<readonly Row[]>, width: number): number {
   let widest = 0;
-  for (const { term } of rows) {
-    const size = Bun.stringWidth(term);
-    if (size <= WIDEST_TERM) widest = Math.max(widest, size);
+  for (const rows of lists) {
+    for (const { term } of rows) {
+      const size = Bun.stringWidth(term);
+      if (size <= WIDEST_TERM) widest = Math.max(widest, size);
+    }
   }
   const column = INDENT.length + widest + GAP;
   return widest > 0 && width - column >= NARROWEST_TEXT ? column : 0;
@@ -81,12 +84,14 @@ export function textColumn(rows: readonly Row[], width: number): number {
 /** Lays rows out with their texts at `column`, or under their terms if that is 0. */
 export function table(rows: readonly Row[], column: number, width: number): string[] {
   const margin = " ".repeat(column || 3 * INDENT.length);
-  return rows.flatMap(({ term, text, notes }) => {
-    const terms = hanging(column ? term : term.trimStart(), width);
-    if (!text && notes.length === 0) return terms;
-    const lines = wrap(text, width - margin.length, notes).map((line) => line && margin + line);
-    const room = column - Bun.stringWidth(terms[0] as string);
-    if (terms.length > 1 || room < GAP) return [...terms, ...lines];
-    return [terms[0] + (lines[0] as string).slice(column - room), ...lines.slice(1)];
+  return rows.map(({ term, text, notes }) => {
+    const head = hanging(column ? term : term.trimStart(), width);
+    if (!text && notes.length === 0) return head;
+    const body = wrap(text, width - margin.length, notes)
+      .map((line) => line && margin + line)
+      .join("\n");
+    const used = Bun.stringWidth(head);
+    const isBeside = !head.includes("\n") && column - used >= GAP;
+    return isBeside ? head + (body[0] === " " ? body.slice(used) : body) : `${head}\n${body}`;
   });
 }

@@ -149,10 +149,10 @@ function unquotableWords(
   { chain, all, positionals }: Level,
   { problems, strays, given }: Scan,
 ): Set<string> {
-  if (problems.every(({ kind }) => kind === "missing")) return new Set();
+  const quotesWords = problems.some(({ kind }) => kind !== "missing");
+  if (!quotesWords || !chain.some(({ command }) => hasSecret(command))) return new Set();
   const isUsed = all.some((arg) => arg.spec.secret && given.has(arg));
   const extra = problems.flatMap((each) => (isUsed && each.kind === "unexpected" ? each.word : []));
-  if (!chain.some(({ command }) => hasSecret(command))) return new Set();
   // A positional with a separator would quote the pieces of a word.
   const separator = positionals.at(-1)?.spec.variadic?.separator;
   const pieces = separator ? strays.flatMap((word) => word.split(separator)) : [];

@@ -4,7 +4,7 @@ const LONGEST_WORD = 64;
 /** The fewest insertions, deletions, replacements and swaps of neighbours between two words. */
 function distance(a: string, b: string): number {
   let twoAbove: number[] = [];
-  let above = Array.from({ length: b.length + 1 }, (_, j) => j);
+  let above = [...Array(b.length + 1).keys()];
   for (let i = 1; i <= a.length; i++) {
     const row = [i];
     for (let j = 1; j <= b.length; j++) {

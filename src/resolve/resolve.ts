@@ -81,6 +81,7 @@ function resolveFrom(pass: Pass, start: number): MaybePromise<Values> {
       return resolveFrom(pass, at + 1);
     });
   }
-  const isDone = !pass.needsValidation && scan.problems.length === 0;
-  return isDone ? values : lazy.validation().validateArgs(pass, values);
+  if (pass.needsValidation) return lazy.validation().validateArgs(pass, values);
+  if (scan.problems.length > 0) throw lazy.output().usageError(pass.settings, leaf, scan);
+  return values;
 }
