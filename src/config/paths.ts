@@ -13,8 +13,10 @@ const posix: Paths = {
   isAbsolute: (path) => path[0] === "/",
   dirname: (path) => path.slice(0, path.lastIndexOf("/")) || "/",
   resolve(folder, path) {
+    const whole = path[0] === "/" ? path : `${folder}/${path}`;
+    if (!whole.includes("/.") && !whole.includes("//") && !whole.endsWith("/")) return whole;
     const names: string[] = [];
-    for (const name of (path[0] === "/" ? path : `${folder}/${path}`).split("/")) {
+    for (const name of whole.split("/")) {
       if (name === "..") names.pop();
       else if (name !== "" && name !== ".") names.push(name);
     }

@@ -8,11 +8,11 @@ export interface Base {
   readonly paths: Paths;
 }
 
-/** An item that stays text, so that the kit's own lists and records can split a word. */
+/** An item that stays text, so that the kit's own record parser can split a word. */
 const TEXT: Spec = { typeName: "string", read: (text) => text, write: String };
 
-function holdsPath({ kind, items = [] }: Spec): boolean {
-  return kind === "path" || items.some(holdsPath);
+function holdsPath({ kind, items }: Spec): boolean {
+  return kind === "path" || items?.some(holdsPath) === true;
 }
 
 function rebasePath(text: string, { folder, paths }: Base): string {
@@ -44,7 +44,8 @@ export function rebase(text: string, spec: Spec, base: Base): string {
   if (kind === "path") return rebasePath(text, base);
   if (!holdsPath(spec)) return text;
   if (!join) return rebasePairs(text, items[0] as Spec, base);
-  const separator = join(["", ""]);
-  const texts = lazy.formats().list(TEXT, separator).read(text) as string[];
+  if (text === "") return text;
+  // Joining two empty items leaves only the separator.
+  const texts = lazy.formats().split(text, join(["", ""]));
   return join(texts.map((each, at) => rebase(each, items[at] ?? (items[0] as Spec), base)));
 }

@@ -1,9 +1,10 @@
+import { lazy } from "../lazy.js";
 import type { Spec } from "../parsers/spec.js";
 import { type Cause, refuseFile } from "./problem.js";
 import { type Base, rebase } from "./relative.js";
 import { NO_BREAK_SPACE } from "./syntax/scanner.js";
 import { Spelled } from "./syntax/spelling.js";
-import { type KeyPath, showPath, type Value } from "./syntax/tree.js";
+import { type KeyPath, showPath, type Table, type Value } from "./syntax/tree.js";
 
 /** Where a value stands. */
 export interface Place {
@@ -31,28 +32,39 @@ export function refuseNoBreakSpace(value: Value, path: KeyPath): void {
   }
 }
 
-/** Converts each item of a list or table, with `place` at that item. */
-function mapItems<Key extends string | number, Result>(
-  items: { forEach(visit: (item: Value, key: Key) => void): void },
-  { path }: Place,
-  convert: (item: Value, key: Key) => Result,
-): Result[] {
-  const results: Result[] = [];
-  items.forEach((item, key) => {
-    path.push(key);
-    results.push(convert(item, key));
-    path.pop();
+/** Converts each item of a list, with `place` at that item. */
+function mapItems(
+  items: readonly Value[],
+  place: Place,
+  convert: (item: Value, place: Place, at: number) => string,
+): string[] {
+  return items.map((item, at) => {
+    place.path.push(at);
+    const text = convert(item, place, at);
+    place.path.pop();
+    return text;
   });
-  return results;
+}
+
+function toJsonObject(
+  table: Table,
+  place: Place,
+  convert: (item: Value, place: Place) => string,
+): string {
+  let pairs = "";
+  for (const key of table.keys()) {
+    place.path.push(key);
+    pairs += `${pairs && ","}${JSON.stringify(key)}:${convert(table.get(key) as Value, place)}`;
+    place.path.pop();
+  }
+  return `{${pairs}}`;
 }
 
 function toJson(value: Value, place: Place): string {
-  if (Array.isArray(value)) return `[${mapItems(value, place, (item) => toJson(item, place))}]`;
-  if (value instanceof Map) {
-    const toPair = (item: Value, key: string) => `${JSON.stringify(key)}:${toJson(item, place)}`;
-    return `{${mapItems(value, place, toPair)}}`;
-  }
-  if (!(value instanceof Spelled)) return JSON.stringify(value);
+  if (typeof value === "string") return JSON.stringify(value);
+  if (typeof value !== "object" || value === null) return `${value}`;
+  if (Array.isArray(value)) return `[${mapItems(value, place, toJson).join(",")}]`;
+  if (value instanceof Map) return toJsonObject(value, place, toJson);
   if (value.type === "string") return JSON.stringify(value.text);
   if (value.type === "date") return JSON.stringify(value.plain);
   // `01234` is more likely a postcode than a number.
@@ -86,13 +98,10 @@ function toText(value: Value, spec: Spec, place: Place): string {
   }
   if (kind === "json") return toJson(value, place);
   if (join && Array.isArray(value)) {
-    return join(
-      mapItems(value, place, (item, at: number) => toText(item, items?.[at] ?? first, place)),
-    );
+    return join(mapItems(value, place, (item, _, at) => toText(item, items?.[at] ?? first, place)));
   }
   if (kind === "record" && value instanceof Map) {
-    const pairs = mapItems(value, place, (item, key: string) => [key, toText(item, first, place)]);
-    return JSON.stringify(Object.fromEntries(pairs));
+    return toJsonObject(value, place, (item) => JSON.stringify(toText(item, first, place)));
   }
   if (kind === "list" && join) return join([toText(value, first, place)]);
   if (value === null || Array.isArray(value) || value instanceof Map) {
@@ -102,22 +111,30 @@ function toText(value: Value, spec: Spec, place: Place): string {
   return place.base ? rebase(text, spec, place.base) : text;
 }
 
-/** One pair of a record as its own word, so that an error quotes that pair and not the table. */
-function toPairWord(key: string, text: string): string {
-  const fits = key !== "" && key[0] !== "{" && !key.includes("=");
-  return fits ? `${key}=${text}` : JSON.stringify({ [key]: text });
+/** Up to this many, each pair of a record is its own word. That is slower than one word for all. */
+const MOST_PAIR_WORDS = 1000;
+
+/** A record's pairs as words, so that an error quotes one pair and not the whole table. */
+function toPairWords(table: Table, item: Spec, { path, base }: Place): string[] {
+  return [...table].map(([key, value]) => {
+    const text = toText(value, item, { path: [...path, key], base });
+    const fits = key !== "" && key[0] !== "{" && !key.includes("=");
+    return fits ? `${key}=${text}` : JSON.stringify({ [key]: text });
+  });
 }
 
 /** A config value as the words that would give it on the command line, for the same parser. */
 export function toTokens(value: Value, spec: Spec, place: Place): string[] {
-  if (Array.isArray(value) && (spec.variadic || spec.kind === "record")) {
+  const { kind, variadic, items } = spec;
+  if (variadic?.separator) {
+    // Such a word will be split as a list's is, and an item that holds the separator must survive.
+    return [toText(value, lazy.formats().list(spec, variadic.separator), place)];
+  }
+  if (Array.isArray(value) && (variadic || kind === "record")) {
     return mapItems(value, place, (item) => toText(item, spec, place));
   }
-  if (value instanceof Map && value.size > 0 && spec.kind === "record" && !spec.variadic) {
-    const item = spec.items?.[0] as Spec;
-    return mapItems(value, place, (each, key: string) =>
-      toPairWord(key, toText(each, item, place)),
-    );
-  }
-  return [toText(value, spec, place)];
+  const isRecord = kind === "record" && !variadic && value instanceof Map;
+  return isRecord && value.size > 0 && value.size <= MOST_PAIR_WORDS
+    ? toPairWords(value, items?.[0] as Spec, place)
+    : [toText(value, spec, place)];
 }

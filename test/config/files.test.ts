@@ -90,6 +90,26 @@ test.each([
   ],
   ["yaml", "name: 12345678901234567890", { name: "12345678901234567890" }],
   ["yaml", "name: |\n  a: 010\n  a: 010\n", { name: "a: 010\na: 010\n" }],
+  [
+    "yaml",
+    'map:\n  "type: bug": red\n  "type: feature": blue',
+    { map: { "type: bug": "red", "type: feature": "blue" } },
+  ],
+  [
+    "json",
+    '{ "map": { "a\\": 1": "x", "a\\": 2": "y" } }',
+    { map: { 'a": 1': "x", 'a": 2': "y" } },
+  ],
+  [
+    "yaml",
+    "data: [2024_03_05, 0b11]\nname: 2024_03_05\nsize: 1_000",
+    { data: ["2024_03_05", "0b11"], name: "2024_03_05", size: 1000 },
+  ],
+  ["yaml", "tags: [\n  a,\n]\nname: ,", { tags: ["a"], name: "," }],
+  ["yaml", "name: |\n  ```sh\n  a\u00a0b\n  ```", { name: "```sh\na\u00a0b\n```\n" }],
+  ["json", "{\u00a0'name': 'a',\u00a0'dryRun': True },", { name: "a", dryRun: true }],
+  ["yaml", "map:\n \u00a0a: x\n \u00a0b: y", { map: { a: "x", b: "y" } }],
+  ["toml", "big = 9007199254740993\nsize = 010", { big: 9007199254740993n, size: 10 }],
 ])("%s: %j is read as meant", async (extension, content, expected) => {
   expect(await read(extension, content)).toMatchObject({ args: expected, stderr: "" });
 });
@@ -126,6 +146,45 @@ test.each([
   ["more than 100 levels", "yaml", "a: &a [*a]"],
   ["aliases expand", "yaml", `a0: &a0 x\n${bomb}`],
   ["aliases expand", "yaml", `a: &a ${"x".repeat(100_000)}\nb: [${"*a,".repeat(100)}]`],
+  ["aliases expand", "yaml", `a: &a { b: 1 }\nc:\n${"- <<: *a\n".repeat(1001)}`],
+  ["aliases expand", "yaml", `a: &a { ${"k".repeat(9000)} }\n<<: [${"*a,".repeat(300)}]`],
+  ["more than 100 levels", "yaml", "{".repeat(100_000)],
+  ["more than 100 levels", "yaml", "? ".repeat(100_000)],
+  ["more than 100 levels", "toml", `a = ${"{ a = ".repeat(100_000)}`],
+  ["not valid JSON, near line 1", "json", '{ "tags": ["a"] }],\n  "size": 8080 }'],
+  ['near line 2 (the " is not closed)', "toml", 'size = 1\nname = "a\nratio = 1'],
+  ["near line 1 (unknown escape", "yaml", 'name: "C:\\Users"'],
+  ["near line 2 (there is no such date", "toml", "size = 1\nsince = 2026-02-30"],
+  ["near line 2 (indent with spaces", "yaml", "map:\n\ta: b"],
+  ["near line 3 (the line does not fit", "yaml", "map:\n    a: 'b'\n  c: d"],
+  ["near line 1 (a value with ': ' in it must be quoted", "yaml", "name: fix: a bug"],
+  ["near line 1 (no anchor has that name", "yaml", "name: *.ts"],
+  ["'map.b' needs a single value", "yaml", "map:\n  a: x\n  b:\n"],
+  ["'map.b' is text", "toml", "[map]\nb = 1.10"],
+  ["'data[1].zip' is text", "yaml", "data: [1, { zip: 01234 }]"],
+  ["put it in quotes (item 2)", "yaml", "list: [1.9, 1.10]"],
+  ["'name' is text", "yaml", "name: .inf"],
+  ["'map.a' is set twice, the second time on line 3", "yaml", "map:\n  a: 1\n  'a': 2"],
+  ["'map.a' is set twice", "yaml", "map: { <<: { a: 0 }, a: 1, a: 2 }"],
+  ["'data[0].a-' is set twice", "json", '{ "data": [{ "a-": 1, "\\u0061-": 2 }] }'],
+  ["'map.a' is set twice", "toml", "[map]\na = 1\na = 2"],
+  ["'map' is set twice", "toml", "[map]\n[map]"],
+  ["'map' is set twice", "toml", "map = { a = 1 }\nmap.b = 2"],
+  ["'data' is set twice", "toml", "data = []\n[[data]]"],
+  ["near line 2 (the line has a no-break space", "toml", "size = 1\nname\u00a0= 'a'"],
+  ["near line 1 (the line has a no-break space", "toml", "size =\u00a01"],
+  ["near line 1 (the line has a no-break space", "yaml", "size:\u00a01"],
+  ["near line 1 (the line has a no-break space", "yaml", "size:\u00a01\nname: a"],
+  ["near line 2 (the line has a no-break space", "yaml", "name: a\nsize:\u00a01"],
+  ["near line 2 (the line has a no-break space", "yaml", "map:\n\u00a0\u00a0name: a"],
+  ["near line 2 (the line has a no-break space", "yaml", "tags:\n  -\u00a0a"],
+  ["near line 2 (the line has a no-break space", "yaml", "tags:\n \u00a0- a"],
+  ["'map' has a no-break space", "yaml", "map:\n  a:\u00a0b"],
+  ["'size' has a no-break space", "yaml", "size: 3\u00a0"],
+  ["near line 1 (that is a Markdown code fence", "json", '```json\n{ "size": 1 }\n```'],
+  ["near line 1 (that is a Markdown code fence", "toml", "```toml\nsize = 1\n```"],
+  ["near line 1 (that is a Markdown code fence", "yaml", "~~~yaml\nsize: 1\n~~~"],
+  ["near line 2 (that is a Markdown code fence", "yaml", "size: 1\n```\n"],
 ])("refusal %#: %s, in a named %s file", async (cause, extension, content) => {
   const { exitCode, stderr } = await read(extension, content);
   expect([exitCode, stderr]).toEqual([2, expect.stringContaining(cause)]);
@@ -143,6 +202,36 @@ test("an unknown key gets a warning with a suggestion, and __proto__ is just ano
       /^warning: .*'dry_rnu'; did you mean 'dryRun'\?\nwarning: .*'__proto__'\n$/,
     ),
   ]);
+});
+
+test.each([
+  ["json", '{ "name": hunter2 }'],
+  ["toml", 'name = "hunter2'],
+  ["yaml", "name: *hunter2"],
+])("a syntax error in %s does not quote the file", async (extension, content) => {
+  const { exitCode, stderr } = await read(extension, content);
+  expect([exitCode, stderr.includes("hunter2")]).toEqual([2, false]);
+});
+
+test("a record's invalid value is quoted with its own key", async () => {
+  const cwd = scratch({ ".git": "", "app.config.yaml": "ports: { web: 80, db: x }" });
+  const ports = kit.parseAsRecord(integer);
+  expect((await resolved({ args: { ports } }, "", { config, cwd })).stderr).toContain("'db=x'");
+});
+
+test("a large file is read to its end", async () => {
+  const pairs = Array.from({ length: 30_000 }, (_, at) => [`key-${at}`, `é${at}`]);
+  const content = `[map]\n${pairs.map(([key, value]) => `${key} = "${value}"`).join("\n")}`;
+  expect((await read("toml", content)).args.map).toEqual(Object.fromEntries(pairs));
+});
+
+test("a folder or a pipe with a config file's name is refused", async () => {
+  const cwd = scratch({ "folder.json/x": "" });
+  await Bun.$`mkfifo ${cwd}/pipe.json`;
+  for (const name of ["folder.json", "pipe.json"]) {
+    const { stderr } = await resolved({ args }, `--config ${name}`, { config, cwd });
+    expect(stderr).toContain(`${name}: it is not a file`);
+  }
 });
 
 test("help and version work with a broken file", async () => {

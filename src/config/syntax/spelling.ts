@@ -21,6 +21,8 @@ export class Spelled {
   }
 }
 
+/** This many digits always fit in a `number`. */
+const SAFE_DIGITS = 15;
 /** Changing the base of a longer number would take seconds. */
 const MOST_DIGITS = 4096;
 
@@ -30,6 +32,7 @@ function plainNumber(text: string): string {
   const sign = bare[0] === "-" ? "-" : "";
   const digits = sign || bare[0] === "+" ? bare.slice(1) : bare;
   if (bare.length > MOST_DIGITS) return bare;
+  if (bare.length <= SAFE_DIGITS && /^[+-]?[\d.]+$/.test(bare)) return `${+bare}`;
   if (/^0[xob]/.test(digits)) return sign + BigInt(digits);
   if (/^\d+$/.test(digits)) return `${BigInt(bare)}`;
   return isDecimal(bare) && keepsDigits(bare, +bare) ? `${+bare}` : bare;

@@ -4,11 +4,19 @@ import type { Table, Value } from "./tree.js";
 
 const TOML_ESCAPES = { ...ESCAPES, e: "\x1b", U: 8 };
 
-/**
- * What made a table or a list of tables, which decides what may add to it later. An `implied`
- * table is the `a` of `[a.b]`. What was written inline has no origin, and is complete.
- */
+/** What made a table, which decides what may add to it. `[a.b]` makes an `implied` table of `a`. */
 type Origin = "header" | "implied" | "dotted";
+
+/** A table that was not written inline, and so may still grow. */
+class OpenTable extends Map<string, Value> {
+  origin: Origin = "header";
+}
+
+/** The table that a header goes on from. In a list of tables, that is the last. */
+function openTableOf(value: Value | undefined): OpenTable | undefined {
+  const table = Array.isArray(value) ? value.at(-1) : value;
+  return table instanceof OpenTable ? table : undefined;
+}
 
 function isInKey(char: string): boolean {
   const isLetter = (char >= "a" && char <= "z") || (char >= "A" && char <= "Z");
@@ -22,7 +30,7 @@ function isInWord(char: string): boolean {
 /** TOML 1.1. */
 export class TomlParser extends Scanner {
   protected readonly format = "TOML";
-  private readonly origins = new Map<Value, Origin>();
+  private readonly dates = new Map<string, Spelled>();
 
   parse(): Table {
     const root: Table = new Map();
@@ -59,31 +67,28 @@ export class TomlParser extends Scanner {
   private tableIn(parent: Table, name: string, origin: Origin): Table {
     const found = parent.get(name);
     if (found === undefined) {
-      const table: Table = new Map();
+      const table = new OpenTable();
+      table.origin = origin;
       parent.set(name, table);
-      this.origins.set(table, origin);
       return table;
     }
-    const earlier = this.origins.get(found);
-    if (earlier && origin === "implied")
-      return (Array.isArray(found) ? found.at(-1) : found) as Table;
-    if (earlier !== (origin === "header" ? "implied" : "dotted")) {
+    const table = openTableOf(found);
+    if (table && origin === "implied") return table;
+    if (table?.origin !== (origin === "header" ? "implied" : "dotted")) {
       this.refuseDuplicate(this.path, this.at);
     }
-    this.origins.set(found, origin);
-    return found as Table;
+    table.origin = origin;
+    return table;
   }
 
   /** Adds a table to the list of tables that `name` has in `parent`. */
   private appendTable(parent: Table, name: string): Table {
-    if (!parent.has(name)) {
-      const list: Value[] = [];
-      parent.set(name, list);
-      this.origins.set(list, "header");
+    const list = parent.get(name) ?? [];
+    if (!Array.isArray(list) || (parent.has(name) && !openTableOf(list))) {
+      this.refuseDuplicate(this.path, this.at);
     }
-    const list = parent.get(name);
-    if (!Array.isArray(list) || !this.origins.has(list)) this.refuseDuplicate(this.path, this.at);
-    const table: Table = new Map();
+    const table = new OpenTable();
+    parent.set(name, list);
     this.enter(list.push(table) - 1);
     return table;
   }
@@ -197,10 +202,13 @@ export class TomlParser extends Scanner {
     const hasTime = this.peek() === " " && isDigit(this.peek(1));
     const text = hasTime && this.take(" ") ? `${word} ${this.takeWhile(isInWord)}` : word;
     try {
-      const { date } = Bun.TOML.parse(`date = ${text}`) as { date: object };
-      return new Spelled(text, "date", `${date}`);
+      if (!this.dates.has(text)) {
+        const { date } = Bun.TOML.parse(`date = ${text}`) as { date: object };
+        this.dates.set(text, new Spelled(text, "date", `${date}`));
+      }
     } catch {
       this.fail((m) => m.configBadDate);
     }
+    return this.dates.get(text) as Spelled;
   }
 }

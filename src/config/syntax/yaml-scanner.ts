@@ -199,11 +199,17 @@ export abstract class YamlScanner extends Scanner {
   private blockLines(parent: number, stated: number): string[] {
     const lines: string[] = [];
     let indent = stated;
+    let widest = 0;
     while (this.peek() === "\n" && this.peek(1) !== "") {
       const end = this.at++;
       const found = this.skipIndent(indent);
       const isEmpty = this.peek() === "\n" || this.peek() === "";
-      if (!isEmpty && indent === Infinity) indent = Math.max(found, parent + 1);
+      widest = Math.max(widest, found);
+      if (!isEmpty && indent === Infinity) {
+        indent = Math.max(found, parent + 1);
+        if (found > parent && widest > found) this.fail((m) => m.configBadIndent);
+      }
+      if (found === 0 && indent > 0 && this.peek() === "\t") this.fail((m) => m.configTabIndent);
       if (!isEmpty && (found < indent || this.isMarker())) {
         this.at = end;
         break;

@@ -1,6 +1,5 @@
-import { refuseFile } from "../problem.js";
 import { readLiteral, Spelled } from "./spelling.js";
-import { MAX_BYTES, type Table, type Value } from "./tree.js";
+import { MAX_EXPANDED, refuseExpansion, type Table, type Value } from "./tree.js";
 
 function resolveUntagged(text: string): Value {
   if (text === "" || text === "~" || text === "null" || text === "Null" || text === "NULL")
@@ -36,33 +35,43 @@ export function resolveScalar(text: string, tag: string | undefined): Value {
   return (value === null ? "null" : typeof value) === wanted ? value : text;
 }
 
+/** Each merge copies a table while parsing, before the size of the whole can be checked. */
+const MAX_MERGES = 1000;
+
 /** The `<<` merges of one file. */
 export class Merges {
-  /** The keys that each table has only from a merge, and so may still set itself. */
-  private readonly borrowed = new Map<Table, Set<string>>();
-  /** A merge copies a table while parsing, before the size of the whole can be checked. */
-  private room = MAX_BYTES;
+  /** For each table that has a merge, the keys that it set itself. */
+  private readonly ownKeys = new Map<Table, Set<string>>();
+  private count = 0;
+  private room = MAX_EXPANDED;
 
   /** Gives `table` the keys of `value` that it lacks. False if `value` is not for merging. */
   merge(table: Table, value: Value): boolean {
     if (!(value instanceof Map) && !Array.isArray(value)) return false;
-    const borrowed = this.borrowed.get(table) ?? new Set();
-    this.borrowed.set(table, borrowed);
+    if (++this.count > MAX_MERGES) refuseExpansion();
+    if (!this.ownKeys.has(table)) this.ownKeys.set(table, new Set(table.keys()));
     for (const source of value instanceof Map ? [value] : value) {
-      this.room -= source instanceof Map ? source.size + 1 : 1;
-      if (this.room < 0) refuseFile((m) => m.configTooExpanded);
+      this.spend(1);
       if (!(source instanceof Map)) continue;
-      for (const [key, item] of source) {
-        if (table.has(key)) continue;
-        table.set(key, item);
-        borrowed.add(key);
-      }
+      source.forEach((item, key) => {
+        this.spend(key.length + 2);
+        if (!table.has(key)) table.set(key, item);
+      });
     }
     return true;
   }
 
-  /** Whether `table` may set a key that it already has. It may do so once. */
-  override(table: Table, key: string): boolean {
-    return this.borrowed.get(table)?.delete(key) ?? false;
+  private spend(size: number): void {
+    this.room -= size;
+    if (this.room < 0) refuseExpansion();
+  }
+
+  /** Notes that `table` sets `key` itself, which overrides a merge. False if it has done so before. */
+  claim(table: Table, key: string): boolean {
+    const own = this.count > 0 ? this.ownKeys.get(table) : undefined;
+    if (!own) return !table.has(key);
+    if (own.has(key)) return false;
+    own.add(key);
+    return true;
   }
 }

@@ -32,6 +32,13 @@ const EMPTY: Content = { plain: "" };
 
 const TAG = /^!(?:<\S+>|(?:!|([\w-]+!))?[\w%#;/?:@&=+$.~*'()-]+)?$/;
 
+/** How far to look for the end of an indentation made of no-break spaces. */
+const WIDEST_INDENT = 200;
+
+function isNoBreakSpace(char: string): boolean {
+  return char > "~" && NO_BREAK_SPACE.test(char);
+}
+
 function isInName(char: string): boolean {
   return !isBlank(char) && !isFlowIndicator(char);
 }
@@ -51,8 +58,7 @@ export class YamlParser extends YamlScanner {
   parse(): Value {
     this.startLine();
     this.skipDocumentEnds();
-    this.hasDirectives = this.peek() === "%";
-    for (; this.peek() === "%"; this.skip()) this.skipToLineEnd();
+    this.skipDirectives();
     const hasMarker = this.isMarker() && this.take("---");
     if (this.hasDirectives && !hasMarker) this.fail((m) => m.configExpected(["---"]));
     const root = this.blockNode(-1, "value");
@@ -72,6 +78,20 @@ export class YamlParser extends YamlScanner {
     while (this.isMarker() && this.take("..."));
   }
 
+  /** No directive changes how a file is read, but one that is garbled may have swallowed a key. */
+  private skipDirectives(): void {
+    let hasVersion = false;
+    for (; this.peek() === "%"; this.skip()) {
+      const line = this.takeWhile((char) => char !== "\n");
+      this.hasDirectives = true;
+      if (!/^%YAML\s/.test(line)) continue;
+      if (hasVersion || !/^%YAML\s+\d+\.\d+(\s+(#.*)?)?$/.test(line)) {
+        this.fail((m) => m.configTrailingText);
+      }
+      hasVersion = true;
+    }
+  }
+
   private failAtLeftover(): never {
     this.fail((m) => (this.isFirstOnLine() ? m.configBadIndent : m.configTrailingText));
   }
@@ -82,6 +102,7 @@ export class YamlParser extends YamlScanner {
     for (let sign = this.peek(); sign === "&" || sign === "!"; sign = this.peek()) {
       found = this.combine(found, sign === "&" ? { anchor: this.anchor() } : { tag: this.tag() });
       this.skipSpaces();
+      if (this.peek() === "*") this.fail((m) => m.configReserved(sign));
     }
     return found;
   }
@@ -131,7 +152,7 @@ export class YamlParser extends YamlScanner {
 
   private addPair(table: Table, { name, start }: Key, value: Value): void {
     if (name === "<<" && this.merges.merge(table, value)) return;
-    if (table.has(name) && name !== "<<" && !this.merges.override(table, name)) {
+    if (name !== "<<" && !this.merges.claim(table, name)) {
       this.refuseDuplicate([...this.path, name], start);
     }
     table.set(name, value);
@@ -172,7 +193,8 @@ export class YamlParser extends YamlScanner {
 
   /** A dash and a no-break space look like an item, but would be read as text. */
   private refuseFalseIndicator(): void {
-    if (this.peek() === "-" && this.peek(1) > "~" && NO_BREAK_SPACE.test(this.peek(1))) {
+    const next = this.peek(this.peek() === "-" ? 1 : 0);
+    if (isNoBreakSpace(next) && /^\s*-\s/.test(this.text.slice(this.at, this.at + WIDEST_INDENT))) {
       this.refuseSyntax((m) => m.configNoBreakSpace, this.at);
     }
   }
@@ -217,7 +239,9 @@ export class YamlParser extends YamlScanner {
     if (!this.isIndicator(":") || this.spansLines(start)) {
       this.fail((m) => m.configExpected([": "]), start);
     }
-    return key;
+    // No-break spaces that stand alike before all the keys of a mapping are its indentation.
+    if (!isNoBreakSpace(this.text.charAt(start))) return key;
+    return { name: key.name.trimStart() || key.name, start };
   }
 
   /** Reads a mapping, from its `?` or from the colon after its `first` key. */
@@ -247,9 +271,8 @@ export class YamlParser extends YamlScanner {
 
   /** A key behind no-break spaces looks nested, but would be read as a sibling of the `opening` one. */
   private refuseFalseIndent(start: number, opening: number): void {
-    const char = this.text.charAt(start);
-    if (char <= "~" || !NO_BREAK_SPACE.test(char)) return;
-    const width = (from: number) => this.text.slice(from, from + 200).search(/\S/);
+    if (!isNoBreakSpace(this.text.charAt(start))) return;
+    const width = (from: number) => this.text.slice(from, from + WIDEST_INDENT).search(/\S/);
     if (width(start) !== width(opening)) this.refuseSyntax((m) => m.configNoBreakSpace, start);
   }
 
