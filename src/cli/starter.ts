@@ -77,7 +77,9 @@ export default defineCommand({
   },
 });
 `,
-    "src/cli.ts": `#!/usr/bin/env bun
+    "src/cli.ts": `#!/usr/bin/env -S bun --config=/dev/null --no-env-file
+// Those flags keep Bun from obeying the bunfig.toml and .env of whatever folder this is called in.
+// Windows and busybox cannot start that line: ship the compiled binary there.
 import { runMain } from "curtaincall";
 import app from "./app.ts";
 

@@ -1,8 +1,9 @@
 import { expect, test } from "bun:test";
-import { readdirSync } from "node:fs";
+import { existsSync, readdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { spawnTerminal } from "curtaincall/testing";
 import { COMPILER_OPTIONS } from "../../src/cli/starter.ts";
+import { homeFiles, openShell, SHELLS, userEnv } from "../completion/shells.ts";
 import { packedFolder, packedProject, tarball } from "../support/packed.ts";
 import { BUN, must, ROOT, readOr, run, scratch } from "../support/processes.ts";
 
@@ -26,6 +27,32 @@ test("a starter made from the tarball passes its tests and checks, and compiles 
     "HELLO WORLD!\n",
   );
   expect(await must([binary, "--help"], { cwd: elsewhere })).toStartWith("my-tool 0.1.0\n");
+});
+
+test("the starter's script obeys neither the bunfig.toml nor the .env of its caller's folder, even at a Tab", async () => {
+  const project = await packedFolder();
+  await must([curtaincall, "init", project, "--name", "my-tool"]);
+  const script = join(project, "src/cli.ts");
+  const bin = scratch();
+  symlinkSync(script, join(bin, "my-tool"));
+  const cwd = scratch({
+    ...homeFiles("bash", 'eval "$(my-tool completion bash)"'),
+    ".env": "FORCE_COLOR=1",
+    "bunfig.toml": 'preload = ["./x.ts"]',
+    "x.ts": 'await Bun.write("preloaded", "")',
+  });
+  const env = userEnv(cwd, bin);
+
+  await using shell = await openShell(SHELLS.bash.argv, { cwd, env });
+  shell.terminal.type("my-tool hel\tworld --lo\t\r");
+  await shell.terminal.waitFor("HELLO WORLD!");
+  expect(await must([script, "--help"], { cwd })).not.toContain("\x1b[");
+  expect(existsSync(join(cwd, "preloaded"))).toBe(false);
+
+  // Without its first line, it obeys both.
+  expect(await must([BUN, script, "--help"], { cwd })).toContain("\x1b[");
+  expect(existsSync(join(cwd, "preloaded"))).toBe(true);
+  expect(readOr(join(ROOT, "docs/getting-started.md"))).toContain(readOr(script).split("\n")[0]);
 });
 
 const [, manualTsconfig] = /```json\n([^`]*)```/.exec(
