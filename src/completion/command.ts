@@ -6,10 +6,36 @@ import type { Run } from "../lifecycle/run.js";
 import { completionMessages } from "../messages/completion.js";
 import { translate } from "../messages/translate.js";
 import { echo } from "../output/text.js";
+import { install } from "./install.js";
 import { reply } from "./reply.js";
-import { SHELLS, scriptFor } from "./scripts.js";
+import { SHELLS, type Shell, scriptFor } from "./scripts.js";
 
 const text = () => translate(completionMessages, currentSettings().options.messages);
+
+const parseAsShell = parseAsEnum([...SHELLS, "nu"]).positional();
+const shellNamed = (name: Shell | "nu") => (name === "nu" ? "nushell" : name);
+
+/** The path of the chosen command, in a program whose name a shell can complete. */
+function checkedPath(): readonly string[] {
+  const { path } = (currentRun() as Run).leaf as Level;
+  const name = path[0] as string;
+  if (/^-|[\s=\p{Cc}]/u.test(name)) throw new CliError(text().completionBadName(echo(name)));
+  return path;
+}
+
+function installCommand(): AnyCommand {
+  const definition = defineCommand({
+    meta: { name: "install", description: text().completionInstall },
+    args: { shell: parseAsShell.optional().withDescription(text().completionInstallShell) },
+    async run({ args: { shell }, spawn }) {
+      const { host } = currentSettings();
+      const path = checkedPath().slice(0, -1);
+      const report = await install({ host, spawn, m: text() }, path, shell && shellNamed(shell));
+      host.print(1, report);
+    },
+  });
+  return Object.assign(definition, { "~alone": true });
+}
 
 const definition = defineCommand({
   meta: {
@@ -20,22 +46,24 @@ const definition = defineCommand({
   },
   get args() {
     return {
-      shell: parseAsEnum(SHELLS).positional().withDescription(text().completionShell),
-      request: parseAsString.positional().variadic({ max: 2 }).optional().hidden(),
+      shell: parseAsShell.withDescription(text().completionShell),
+      request: parseAsString.positional().variadic({ max: 3 }).optional().hidden(),
     };
+  },
+  commands: {
+    install: {
+      load: async () => installCommand(),
+      get description() {
+        return text().completionInstall;
+      },
+    },
   },
   async run({ args: { shell, request } }) {
     const { settings, leaf } = currentRun() as Run;
     const { host } = settings;
-    const { chain, path } = leaf as Level;
-    const [line, tail = ""] = request;
-    if (line !== undefined) {
-      host.print(1, await reply(chain[0] as Level, shell, line, tail));
-    } else if (/^-|[\s=\p{Cc}]/u.test(path[0] as string)) {
-      throw new CliError(text().completionBadName(echo(path[0] as string)));
-    } else {
-      host.print(1, scriptFor(shell, path));
-    }
+    const root = (leaf as Level).chain[0] as Level;
+    if (request.length > 0) host.print(1, await reply(host, root, shellNamed(shell), request));
+    else host.print(1, scriptFor(shellNamed(shell), checkedPath()));
   },
 });
 

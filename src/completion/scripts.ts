@@ -1,7 +1,8 @@
 import { shellQuote } from "../output/text.js";
+import { nuString } from "./nushell.js";
 
 /** The shells that have a script. */
-export const SHELLS = ["bash", "zsh", "fish"] as const;
+export const SHELLS = ["bash", "zsh", "fish", "nushell"] as const;
 
 /** One of {@link SHELLS}. */
 export type Shell = (typeof SHELLS)[number];
@@ -11,10 +12,12 @@ export type Shell = (typeof SHELLS)[number];
 type Script = (name: string, fn: string, request: string) => string;
 
 const bash: Script = (name, fn, request) => `${fn}() {
-  local program=$1 answer line
+  local program=$1 answer line list=
   [[ $program == '~/'* ]] && program=$HOME/\${program:2}
   alias -- "$program" >/dev/null 2>&1 && program=${name}
-  answer=$("$program" ${request} "\${COMP_LINE:0:COMP_POINT}" "$2" 2>/dev/null </dev/null)
+  # bash 3.2 has no compopt to turn on its own completion of paths, so the program lists them.
+  [[ $(type -t compopt) ]] || list=list-paths
+  answer=$("$program" ${request} "\${COMP_LINE:0:COMP_POINT}" "$2" $list 2>/dev/null </dev/null)
   COMPREPLY=()
   while IFS= read -r line; do
     case $line in
@@ -72,14 +75,37 @@ end
 complete -c ${name} -e
 complete -c ${name} -f -a '(${fn})'`;
 
+// An `extern` would change how Nushell reads the program's arguments: no globs, no `~`, and quotes
+// kept after `=`. So this is the one external completer, and it passes other programs on.
+const nushell: Script = (name, _fn, request) => `$env.config.completions.external.completer = do {
+    let previous = $env.config.completions.external.completer?
+    {|spans|
+        let program = $spans.0 | str replace -r '^\\^' '' | str replace -r '^([\\x22\\x27\\x60])(.*)\\1$' '$2'
+        if ($program | path basename) in [${name} (${name} + '.exe')] {
+            let program = if $program starts-with '~' { $program | path expand -n } else { $program }
+            let typed = $spans | str replace -a "\\n" ' ' | str join "\\n"
+            try { '' | run-external $program ${request} $typed | complete | get stdout } catch { '' }
+            | lines
+            | where $it starts-with "word\\t"
+            | each { str substring 5.. | from json }
+        } else if $previous != null {
+            do $previous $spans
+        }
+    }
+}`;
+
 function fishQuote(word: string): string {
   return /^[\w./-]+$/.test(word) ? word : `'${word.replace(/['\\]/g, "\\$&")}'`;
 }
 
+/** The name of the shell function that completes a program. */
+export function functionFor(name: string): string {
+  return `_${name.replace(/[^A-Za-z\d]/g, (char) => `_${char.charCodeAt(0).toString(16)}`)}_complete`;
+}
+
 /** The script for a program whose completion command is at `path`, its own name first. */
 export function scriptFor(shell: Shell, [name = "", ...mount]: readonly string[]): string {
-  const quote = shell === "fish" ? fishQuote : shellQuote;
-  const fn = `_${name.replace(/[^A-Za-z\d]/g, (char) => `_${char.charCodeAt(0).toString(16)}`)}_complete`;
+  const quote = { bash: shellQuote, zsh: shellQuote, fish: fishQuote, nushell: nuString }[shell];
   const request = [...mount, shell, "--"].map(quote).join(" ");
-  return { bash, zsh, fish }[shell](quote(name), fn, request);
+  return { bash, zsh, fish, nushell }[shell](quote(name), functionFor(name), request);
 }

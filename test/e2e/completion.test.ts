@@ -1,46 +1,66 @@
 import { afterAll, beforeAll, describe, expect, test } from "bun:test";
 import { existsSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { spawnTerminal } from "curtaincall/testing";
+import {
+  BASH_COMPLETION,
+  homeFiles,
+  isInstalled,
+  openShell,
+  SHELLS,
+  userEnv,
+} from "../completion/shells.ts";
 import { compile, fixtures } from "../support/packed.ts";
-import { must, scratch } from "../support/processes.ts";
+import { must, ROOT, readOr, scratch } from "../support/processes.ts";
 
 const source = join(await fixtures(), "tabs.ts");
 const linked = join(scratch(), "my-app");
 symlinkSync(source, linked);
 const binary = await compile(source, "my-app");
 
-// For each shell: how it starts, the file that it reads then, and where it autoloads from.
-const SHELLS = {
+const COMPINIT = "fpath=($HOME/completions $fpath); autoload -Uz compinit; compinit -u -D";
+
+// Where each shell autoloads a script from, and what its start-up file needs for that.
+const AUTOLOADED = {
   bash: {
-    argv: ["bash", "--noprofile", "--rcfile", "rc"],
-    rc: ["rc", "PS1='ready> '; HISTFILE=\n"],
-    sourced: "source <(my-app completion bash)",
-    autoloaded: [
-      "completions/my-app",
-      "BASH_COMPLETION_USER_DIR=$HOME; source /usr/share/bash-completion/bash_completion",
-    ],
-    needs: "/usr/share/bash-completion/bash_completion",
+    file: "completions/my-app",
+    rc: `BASH_COMPLETION_USER_DIR=$HOME; source ${BASH_COMPLETION}`,
+    needs: BASH_COMPLETION,
   },
-  zsh: {
-    argv: ["zsh", "-d", "-i"],
-    rc: [
-      ".zshrc",
-      "PS1='ready> '; fpath=($HOME/completions $fpath); autoload -Uz compinit; compinit -u -D\n",
-    ],
-    sourced: "source <(my-app completion zsh)",
-    autoloaded: ["completions/_my-app", ""],
-  },
-  fish: {
-    argv: ["fish", "-i"],
-    rc: [
-      ".config/fish/config.fish",
-      "function fish_prompt; echo -n 'ready> '; end; set fish_greeting; set fish_autosuggestion_enabled 0\n",
-    ],
-    sourced: "my-app completion fish | source",
-    autoloaded: [".config/fish/completions/my-app.fish", ""],
-  },
+  zsh: { file: "completions/_my-app", rc: COMPINIT },
+  fish: { file: ".config/fish/completions/my-app.fish" },
+  nushell: { file: ".local/share/nushell/vendor/autoload/my-app.nu" },
 };
+
+const SOURCED = {
+  bash: 'eval "$(my-app completion bash)"',
+  zsh: `${COMPINIT}; source <(my-app completion zsh)`,
+  fish: "my-app completion fish | source",
+};
+
+const SETUPS = [
+  ...Object.entries(SOURCED).map(([shell, rc]) => ({
+    shell,
+    how: "sourced, from a linked bin",
+    rc,
+  })),
+  ...Object.entries(AUTOLOADED).map(([shell, setup]) => ({
+    shell,
+    how: "autoloaded, from a compiled binary",
+    program: binary,
+    ...setup,
+  })),
+  ...["bash", "zsh", "fish"].map((shell) => ({
+    shell,
+    how: "with the script that 0.1.0 printed",
+    script: readOr(join(ROOT, `test/completion/released/my-app.${shell}`)),
+    ...AUTOLOADED[shell],
+  })),
+  {
+    shell: "bash",
+    how: "without compopt, like bash 3.2",
+    rc: `enable -n compopt; BASH_COMPAT=3.2; ${SOURCED.bash}`,
+  },
+];
 
 // The text to type, with its Tabs, and the words that the program must then be called with.
 const CASES = [
@@ -50,6 +70,7 @@ const CASES = [
   ["db:m\t", ["db:migrate"]],
   ["ship --verb\t", ["ship", "--verbose"]],
   ["deploy --form\tj\t", ["deploy", "--format", "json"]],
+  ["deploy --format j\t", ["deploy", "--format", "json"]],
   ["deploy --format=j\t", ["deploy", "--format=json"]],
   ["deploy --format=a:\t", ["deploy", "--format=a:b"]],
   ["deploy --branch my\t", ["deploy", "--branch", "my-branch"]],
@@ -65,65 +86,67 @@ const CASES = [
   ["deploy --file not\t", ["deploy", "--file", "notes 1.txt"]],
   ["deploy --file=not\t", ["deploy", "--file=notes 1.txt"]],
   ["deploy --into ou\tx", ["deploy", "--into", "output/x"]],
+  ["deploy --file outp\tf\t", ["deploy", "--file", "output/file"]],
+  ["deploy --file 'not\t", ["deploy", "--file", "notes 1.txt"]],
+  ["deploy --file ./it\t", ["deploy", "--file", "./it's $(touch pwned)"]],
   ["deploy not\t", ["deploy", "not"]],
 ];
 
-for (const [shell, { argv, rc, sourced, autoloaded, needs = "/" }] of Object.entries(SHELLS)) {
-  for (const [how, program] of [
-    ["sourced, from a linked bin", linked],
-    ["autoloaded, from a compiled binary", binary],
-  ]) {
-    const isMissing = !Bun.which(shell) || (program === binary && !existsSync(needs));
-    describe.skipIf(isMissing)(`${shell}, ${how}`, () => {
-      let terminal = null;
-      let home = "";
+for (const { shell, how, program = linked, file, script, rc, needs } of SETUPS) {
+  describe.skipIf(!isInstalled(shell, needs))(`${shell}, ${how}`, () => {
+    let session = null;
+    let home = "";
 
-      beforeAll(async () => {
-        const script = await must([program, "completion", shell], { cwd: scratch() });
-        const files =
-          program === binary
-            ? { [autoloaded[0]]: script, [rc[0]]: rc[1] + autoloaded[1] }
-            : { [rc[0]]: rc[1] + sourced };
-        // With this folder, fish does not start a background job that reads every man page.
-        const fish = { ".local/share/fish/generated_completions/.keep": "" };
-        home = scratch({
-          ...files,
-          ...fish,
-          "notes 1.txt": "",
-          "output/file": "",
-          "outside.txt": "",
-        });
-        const unset = { XDG_CONFIG_HOME: undefined, XDG_DATA_HOME: undefined, ZDOTDIR: undefined };
-        const env = {
-          ...unset,
-          HOME: home,
-          PATH: `${dirname(program)}:${process.env.PATH}`,
-          LANG: "C.UTF-8",
-        };
-        terminal = spawnTerminal(argv, { cwd: home, env, columns: 200 });
-        await terminal.waitFor("ready>");
+    beforeAll(async () => {
+      const print = () => must([program, "completion", shell], { cwd: scratch() });
+      home = scratch({
+        ...homeFiles(shell, rc),
+        ...(file && { [file]: script ?? (await print()) }),
+        "notes 1.txt": "",
+        "it's $(touch pwned)": "",
+        "output/file": "",
+        "outside.txt": "",
       });
-      afterAll(() => terminal[Symbol.asyncDispose]());
-
-      const enter = async (keys) => {
-        terminal.type(`${keys}\r`);
-        const got = await terminal.waitFor(/(?<=GOT ).*\n/);
-        await terminal.waitFor("ready>");
-        expect(existsSync(join(home, "pwned"))).toBe(false);
-        return JSON.parse(got);
-      };
-
-      test.each(CASES)("%j", async (keys, words) => {
-        expect(await enter(`my-app ${keys}`)).toEqual(words);
-      });
-
-      test("a list shows descriptions as text, where the shell has them", async () => {
-        terminal.type(shell === "bash" ? "my-app d\t\t" : "my-app d\t");
-        await terminal.waitFor(
-          shell === "bash" ? "deploy" : "Ship it $(touch pwned) `touch pwned`; it's",
-        );
-        expect(await enter("ep\t")).toEqual(["deploy"]);
+      session = await openShell(SHELLS[shell].argv, {
+        cwd: home,
+        env: userEnv(home, dirname(program)),
       });
     });
-  }
+    afterAll(() => session[Symbol.asyncDispose]());
+
+    const enter = async (keys) => {
+      const words = await session.enter(keys);
+      expect(existsSync(join(home, "pwned"))).toBe(false);
+      return words;
+    };
+
+    // Nushell adds no space after a word, has no bare backslash, and takes an Enter to close a menu.
+    const keysFor = (keys) =>
+      shell === "nushell"
+        ? keys
+            .replace("--form\t", "--form\t ")
+            .replace("two\\ w", "`two w")
+            .replace("deploy not\t", "$&\r")
+        : keys;
+
+    test.each(CASES)("%j", async (keys, words) => {
+      expect(await enter(`my-app ${keysFor(keys)}`)).toEqual(words);
+    });
+
+    test("a path may start with ~", async () => {
+      expect(await enter("my-app deploy --file ~/not\t")).toEqual([
+        "deploy",
+        "--file",
+        join(home, "notes 1.txt"),
+      ]);
+    });
+
+    test("a list shows descriptions as text, where the shell has them", async () => {
+      session.terminal.type(shell === "bash" ? "my-app d\t\t" : "my-app d\t");
+      await session.terminal.waitFor(
+        shell === "bash" ? "deploy" : "Ship it $(touch pwned) `touch pwned`; it's",
+      );
+      expect(await enter("ep\t")).toEqual(["deploy"]);
+    });
+  });
 }
