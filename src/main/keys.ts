@@ -1,4 +1,3 @@
-import { type Keyboard, OUR_PROMPT } from "../host/keyboard.js";
 import type { Run } from "../lifecycle/run.js";
 import { handleSignal } from "../lifecycle/shutdown.js";
 
@@ -7,8 +6,7 @@ import { handleSignal } from "../lifecycle/shutdown.js";
  * readers, such as an author's own readline, keep their meaning of Ctrl-C. Both marks survive
  * bundling: a method's name, and the one listener that a running spinner gives to two events.
  */
-function isClackReading(stdin: Keyboard): boolean {
-  if (stdin[OUR_PROMPT]) return false;
+function isClackReading(stdin: NodeJS.ReadStream): boolean {
   const listeners = stdin.listeners("keypress");
   const stray: unknown[] = process.listeners("unhandledRejection");
   return (
@@ -23,7 +21,7 @@ function isClackReading(stdin: Keyboard): boolean {
  * listener would start reading stdin. Returns the function that undoes it.
  */
 export function watchKeys(run: Run): () => void {
-  const stdin: Keyboard = process.stdin;
+  const { stdin } = process;
   const emit = stdin.emit as (...args: unknown[]) => boolean;
   const { setRawMode } = stdin;
   let leaveRawMode: (() => void) | undefined;

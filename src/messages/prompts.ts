@@ -14,6 +14,10 @@ export const promptMessages = {
   repeatCommand: "To repeat this run without questions:",
   secretsLeftOut: (ways: readonly string[]) =>
     `Secrets are left out. Supply ${and(ways)} yourself.`,
+  pasteHasLines: (lines: number) =>
+    `Nothing was pasted: that was ${lines} lines, and this question takes one.`,
+  pasteHasControls: "Nothing was pasted: that text has control characters in it.",
+  pasteNotWanted: "Nothing was pasted: this question is answered with keys, not text.",
   progressStopped: "Stopped",
   progressFailed: "Failed",
 

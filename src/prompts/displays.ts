@@ -1,7 +1,13 @@
 import * as clack from "@clack/prompts";
-import { isLive, screen } from "../terminal/index.js";
+import { isAccessible, isLive, screen } from "../terminal/index.js";
 
 type Chunks = Iterable<string> | AsyncIterable<string>;
+
+/** Whether a display is redrawn in place. Otherwise it prints plain lines. */
+export function isAnimated({ accessible, output }: clack.CommonOptions): boolean {
+  if (accessible ?? clack.settings.accessible ?? isAccessible()) return false;
+  return output ? clack.isTTY(output) : isLive();
+}
 
 function onStderr<Options extends clack.CommonOptions>(options: Options | undefined): Options {
   return { ...options, output: options?.output ?? screen() } as Options;
@@ -47,18 +53,4 @@ export const stream: typeof clack.stream = {
   warn: (chunks) => pour(chunks, clack.S_WARN),
   warning: (chunks) => pour(chunks, clack.S_WARN),
   error: (chunks) => pour(chunks, clack.S_ERROR),
-};
-
-export const taskLog: typeof clack.taskLog = (options) => {
-  if (options.output || isLive()) return clack.taskLog(onStderr(options));
-  const plain = {
-    message: (text: string) => log.message(text, { spacing: 0 }),
-    error: (text: string) => log.error(text, { spacing: 0 }),
-    success: (text: string) => log.success(text, { spacing: 0 }),
-  };
-  const group = (title: string) => {
-    log.step(title);
-    return plain;
-  };
-  return { ...group(options.title), group };
 };

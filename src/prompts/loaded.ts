@@ -1,7 +1,7 @@
 // All that needs clack. `index.ts` loads it at the first call.
 export * as clack from "@clack/prompts";
 export { ask } from "./ask.js";
-export { box, cancel, intro, log, note, outro, stream, taskLog } from "./displays.js";
+export { box, cancel, intro, log, note, outro, stream } from "./displays.js";
 export {
   autocomplete,
   autocompleteMultiselect,
@@ -19,3 +19,4 @@ export {
 } from "./questions.js";
 export { printRepeat } from "./repeat.js";
 export { progress, spinner, tasks } from "./spinner.js";
+export { taskLog } from "./task-log.js";

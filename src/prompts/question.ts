@@ -1,11 +1,13 @@
 import { CANCEL_SYMBOL, type CommonOptions, isCancel } from "@clack/prompts";
 import { CancelledError, CliError, UsageError } from "../errors.js";
+import { hosts } from "../host/host.js";
 import { whyNotInteractive } from "../host/interactive.js";
-import { type Keyboard, OUR_PROMPT } from "../host/keyboard.js";
-import { currentRun, currentSettings } from "../lifecycle/current.js";
+import { currentRun, currentSettings, runsOf } from "../lifecycle/current.js";
+import { handleSignal } from "../lifecycle/shutdown.js";
 import { messagesOf } from "../messages/core.js";
 import { echo } from "../output/text.js";
-import { screen } from "../terminal/index.js";
+import { type Takes, takeTurn } from "../terminal/index.js";
+import { Frame } from "./frame.js";
 
 /** The options that every prompt has. */
 export interface QuestionOptions extends CommonOptions {
@@ -17,30 +19,60 @@ type Widget<Options, Value> = (options: Options) => Promise<Value | symbol>;
 /** Two prompts at once would both read every key, so each waits for the one before. */
 let previous: Promise<unknown> = Promise.resolve();
 
+/** Whether an author's stream is none at all, or only another name for the terminal. */
+function isTerminal(stream: unknown, ...names: { isTTY: boolean }[]): boolean {
+  return names.some((name) => name.isTTY && (stream ?? name) === name);
+}
+
+/** The terminal has closed, which ends the run even if the signal for that never comes. */
+function hangUp(): void {
+  const { owner } = runsOf(hosts.real);
+  if (owner) handleSignal(owner, "SIGHUP");
+}
+
 async function draw<Options extends QuestionOptions, Value>(
   widget: Widget<Options, Value>,
   options: Options,
+  takes: Takes,
   stop: AbortController,
 ): Promise<Value | symbol> {
-  const input = (options.input ?? process.stdin) as Keyboard;
   const signal = options.signal ? AbortSignal.any([stop.signal, options.signal]) : stop.signal;
   if (signal.aborted) return CANCEL_SYMBOL;
-  // Clack would wait for ever once its input ends, or Ctrl-D on an empty line has paused it.
   const cancel = () => stop.abort();
-  const onKey = (char: unknown) => char === "\x04" && input.isPaused() && cancel();
+  const isOnScreen =
+    process.stderr.isTTY && isTerminal(options.output, process.stderr, process.stdout);
+  const turn = takeTurn({
+    reader: isOnScreen ? (write) => new Frame(write) : undefined,
+    takes: isTerminal(options.input, process.stdin) ? takes : undefined,
+    onHangUp() {
+      hangUp();
+      cancel();
+    },
+  });
+  const input = turn.input ?? options.input ?? process.stdin;
+  const output = isOnScreen ? turn.output : (options.output ?? turn.output);
+  const onKey = (char: unknown, key: unknown) => {
+    // Clack would wait for ever once Ctrl-D on an empty line has paused its input.
+    if (char === "\x04" && input.isPaused()) cancel();
+    // A program may listen for keys of its own during a prompt.
+    if (turn.input) process.stdin.emit("keypress", char, key);
+  };
   // Clack never removes its abort listener, so it gets a signal that is cut off afterwards.
   const own = new AbortController();
   const forward = () => own.abort();
   signal.addEventListener("abort", forward);
-  input[OUR_PROMPT] = true;
   try {
-    const answer = widget({ output: screen(), ...options, signal: own.signal });
+    const asked = widget({ ...options, input, output, signal: own.signal });
     input.on("end", cancel).on("keypress", onKey);
-    return await answer;
+    const answer = await asked;
+    signal.removeEventListener("abort", forward);
+    if (isCancel(answer)) return answer;
+    await turn.absorbEnter(stop.signal);
+    return stop.signal.aborted ? CANCEL_SYMBOL : answer;
   } finally {
     signal.removeEventListener("abort", forward);
     input.off("end", cancel).off("keypress", onKey);
-    delete input[OUR_PROMPT];
+    turn.end();
   }
 }
 
@@ -48,6 +80,7 @@ async function draw<Options extends QuestionOptions, Value>(
 export async function question<Options extends QuestionOptions, Value>(
   widget: Widget<Options, Value>,
   options: Options,
+  takes: Takes,
 ): Promise<Exclude<Value, symbol>> {
   const settings = currentSettings();
   const { host } = settings;
@@ -70,7 +103,7 @@ export async function question<Options extends QuestionOptions, Value>(
     if (host.answer) {
       answer = await host.answer(options);
     } else {
-      const turn = previous.then(() => draw(widget, options, stop));
+      const turn = previous.then(() => draw(widget, options, takes, stop));
       previous = turn.catch(() => {});
       answer = await turn;
     }

@@ -9,60 +9,60 @@ import { question } from "./question.js";
 // `index.ts` documents them.
 
 export function text(options: clack.TextOptions): Promise<string> {
-  return question(clack.text, options);
+  return question(clack.text, options, "line");
 }
 
 export function multiline(options: clack.MultiLineOptions): Promise<string> {
-  return question(clack.multiline, options);
+  return question(clack.multiline, options, "lines");
 }
 
 export async function password(options: clack.PasswordOptions): Promise<string> {
-  const answer = (await question(clack.password, options)) ?? "";
+  const answer = (await question(clack.password, options, "line")) ?? "";
   currentSettings().secrets.push(() => answer);
   return answer;
 }
 
 export function path(options: clack.PathOptions): Promise<string> {
-  return question(clack.path, options);
+  return question(clack.path, options, "line");
 }
 
 export function date(options: clack.DateOptions): Promise<Date> {
-  return question(clack.date, options);
+  return question(clack.date, options, "line");
 }
 
 export function confirm(options: clack.ConfirmOptions): Promise<boolean> {
   const { yes, no } = messagesOf(currentSettings());
-  return question(clack.confirm, { active: yes, inactive: no, ...options });
+  return question(clack.confirm, { active: yes, inactive: no, ...options }, "keys");
 }
 
 export function select<Value>(options: clack.SelectOptions<Value>): Promise<Value> {
-  return question(clack.select<Value>, options);
+  return question(clack.select<Value>, options, "keys");
 }
 
 export function selectKey<Value extends string>(
   options: clack.SelectKeyOptions<Value>,
 ): Promise<Value> {
-  return question(clack.selectKey<Value>, options);
+  return question(clack.selectKey<Value>, options, "keys");
 }
 
 export function multiselect<Value>(options: clack.MultiSelectOptions<Value>): Promise<Value[]> {
-  return question(clack.multiselect<Value>, options);
+  return question(clack.multiselect<Value>, options, "keys");
 }
 
 export function groupMultiselect<Value>(
   options: clack.GroupMultiSelectOptions<Value>,
 ): Promise<Value[]> {
-  return question(clack.groupMultiselect<Value>, options);
+  return question(clack.groupMultiselect<Value>, options, "keys");
 }
 
 export function autocomplete<Value>(options: clack.AutocompleteOptions<Value>): Promise<Value> {
-  return question(clack.autocomplete<Value>, options);
+  return question(clack.autocomplete<Value>, options, "line");
 }
 
 export function autocompleteMultiselect<Value>(
   options: clack.AutocompleteMultiSelectOptions<Value>,
 ): Promise<Value[]> {
-  return question(clack.autocompleteMultiselect<Value>, options);
+  return question(clack.autocompleteMultiselect<Value>, options, "line");
 }
 
 export const group: typeof clack.group = async (prompts, options) => {

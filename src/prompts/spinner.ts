@@ -2,16 +2,11 @@ import * as clack from "@clack/prompts";
 import { stderrColors } from "../colors/index.js";
 import { currentRun, currentSettings } from "../lifecycle/current.js";
 import { messagesOf } from "../messages/core.js";
-import { isLive, type LiveLine, liveLine, screen } from "../terminal/index.js";
+import { type LiveLine, liveLine, screen } from "../terminal/index.js";
+import { isAnimated } from "./displays.js";
 
 // Clack's spinner is not used: it takes stdin, even when that is the program's data, swallows
 // SIGTERM, and answers Ctrl-C with `process.exit(0)`. This one only draws, so Ctrl-C stays a signal.
-
-/** Whether output should hold still for a screen reader, as clack decides it. */
-export function isAccessible({ accessible }: clack.CommonOptions): boolean {
-  const variable = process.env.ACCESSIBLE ?? "";
-  return accessible ?? clack.settings.accessible ?? !["", "0", "false"].includes(variable);
-}
 
 function elapsedSince(start: number): string {
   const seconds = Math.floor((performance.now() - start) / 1000);
@@ -22,7 +17,7 @@ function elapsedSince(start: number): string {
 function createSpinner(options: clack.SpinnerOptions, prefix = () => ""): clack.SpinnerResult {
   const { frames = clack.unicode ? [..."◒◐◓◑"] : [..."•oO0"], delay } = options;
   const { styleFrame = stderrColors.magenta, output = screen(), signal } = options;
-  const animates = !isAccessible(options) && (options.output ? clack.isTTY(output) : isLive());
+  const animates = isAnimated(options);
   let text = "";
   let startedAt = 0;
   let isCancelled = false;

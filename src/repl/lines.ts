@@ -1,10 +1,15 @@
-import { createInterface } from "node:readline";
+import { createInterface, type Interface } from "node:readline";
 import { escapeWord, splitLine } from "../argv/split.js";
 import type { Level } from "../command/level.js";
 import { complete } from "../completion/candidates.js";
 import type { Host } from "../host/host.js";
+import { lazy } from "../lazy.js";
+import { runsOf } from "../lifecycle/current.js";
 import type { Run } from "../lifecycle/run.js";
+import { handleSignal } from "../lifecycle/shutdown.js";
 import { pathsStartingWith } from "../prompts/paths.js";
+import { ERASE_DOWN, up } from "../terminal/codes.js";
+import type { Reader } from "../terminal/index.js";
 
 const HISTORY_SIZE = 1000;
 
@@ -32,6 +37,19 @@ async function completeLine(run: Run, root: Level, line: string): Promise<[strin
   return [values.map((value) => escapeWord(value, quote) + ending), escapeWord(typed, quote)];
 }
 
+/** Lets logs and Ctrl-Z take the line off the screen, and put it back. */
+function lineOnScreen(editor: () => Interface | undefined, write: (text: string) => void): Reader {
+  const rowsAbove = () => editor()?.getCursorPos().rows ?? 0;
+  return {
+    erase: () => write(`${up(rowsAbove())}\r${ERASE_DOWN}`),
+    redraw() {
+      const open = editor();
+      // Otherwise readline would first move up to where it believes that the line began.
+      if (open) Object.assign(open, { prevRows: 0 }).prompt(true);
+    },
+  };
+}
+
 /**
  * The lines typed at a terminal, with history and Tab completion. The terminal is let go while a
  * line runs, so that its prompts and children can read keys and Ctrl-C is a signal again.
@@ -40,9 +58,16 @@ export async function* typedLines(run: Run, root: Level, prompt: string): AsyncG
   let history: string[] = [];
   let unfinished = "";
   for (;;) {
+    let open: Interface | undefined;
+    const turn = lazy.terminal().takeTurn({
+      reader: (write) => lineOnScreen(() => open, write),
+      takes: "commands",
+      onHangUp: () => handleSignal(runsOf(run.settings.host).owner ?? run, "SIGHUP"),
+    });
     const reader = createInterface({
-      input: process.stdin,
-      output: process.stderr,
+      input: turn.input ?? process.stdin,
+      output: turn.output,
+      terminal: true,
       prompt,
       history,
       historySize: HISTORY_SIZE,
@@ -51,6 +76,11 @@ export async function* typedLines(run: Run, root: Level, prompt: string): AsyncG
           .catch((): [string[], string] => [[], ""])
           .then((result) => done(null, result));
       },
+    });
+    open = reader;
+    reader.once("close", () => {
+      open = undefined;
+      turn.end();
     });
     const lines: string[] = [];
     let isPaused = false;
@@ -74,9 +104,8 @@ export async function* typedLines(run: Run, root: Level, prompt: string): AsyncG
     });
     reader.on("SIGINT", () => {
       reader.write(null, { ctrl: true, name: "e" });
-      process.stderr.write("^C");
+      turn.output.write("^C\n");
       pause();
-      process.stderr.write("\n");
     });
     reader.prompt();
     reader.write(unfinished);

@@ -1,5 +1,8 @@
 export const HIDE_CURSOR = "\x1b[?25l";
 export const SHOW_CURSOR = "\x1b[?25h";
+/** Asks the terminal to put marks around what is pasted. */
+export const MARK_PASTES = "\x1b[?2004h";
+export const UNMARK_PASTES = "\x1b[?2004l";
 /** Erases from the cursor to the end of its line. */
 export const ERASE_RIGHT = "\x1b[K";
 /** Erases from the cursor to the end of the screen. */
@@ -24,4 +27,10 @@ export function freshLine(columns: number): string {
  */
 export function lineAbove(text: string): string {
   return `\x1bD\x1bM\x1b7\x1b[L\r${text}\x1b8\x1b[B`;
+}
+
+/** Draws lines below the cursor's own, and leaves the cursor where it was. */
+export function linesBelow(lines: readonly string[]): string {
+  const room = "\x1bD".repeat(lines.length) + up(lines.length);
+  return `${ERASE_DOWN}${room}\x1b7\r\n${lines.join("\r\n")}\x1b8`;
 }

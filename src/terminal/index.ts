@@ -1,2 +1,5 @@
 export { type LiveLine, liveLine, type Shown, show } from "./live.js";
-export { isLive, screen, sizeOf } from "./output.js";
+export { isAccessible, isLive, screen, sizeOf } from "./output.js";
+export type { Takes } from "./paste.js";
+export type { Reader } from "./reader.js";
+export { type Turn, takeTurn } from "./turn.js";

@@ -4,8 +4,13 @@ import { type Loan, lend } from "../host/loans.js";
 type Method = (this: unknown, ...args: unknown[]) => unknown;
 type Wrapper = (call: () => unknown, args: unknown[], self: unknown) => unknown;
 
-/** Makes room for a write. `text` is what it writes, or at least how that ends. */
-export type MakeRoom = (write: () => unknown, text: string) => unknown;
+/** What the owner of the terminal does about the rest of the program. */
+export interface Hooks {
+  /** Calls `write`. `text` is what that writes, or at least how it ends. */
+  makeRoom(write: () => unknown, text: string): unknown;
+  /** The process is about to wait for a child, and will call no listener until that exits. */
+  beforeBlocking(): void;
+}
 
 const CONSOLE_METHODS = {
   1: "log info debug dir dirxml table trace count group groupCollapsed clear",
@@ -49,7 +54,7 @@ function textOf(chunk: unknown): string {
   return chunk instanceof Uint8Array ? new TextDecoder().decode(chunk) : String(chunk);
 }
 
-function wrapWrites(patches: Patches, makeRoom: MakeRoom): void {
+function wrapWrites(patches: Patches, { makeRoom }: Hooks): void {
   const streams: Stream[] = hosts.real.isTerminal(1) ? [1, 2] : [2];
   const asText: Wrapper = (call, [chunk]) => makeRoom(call, textOf(chunk));
   for (const stream of streams) {
@@ -100,11 +105,16 @@ function lending(
 }
 
 /** `node:child_process`, and the libraries built on it, go through `Bun.spawn` too. */
-function wrapChildren(patches: Patches): void {
+function wrapChildren(patches: Patches, { beforeBlocking }: Hooks): void {
   patches.wrap(Bun, "spawn", (call, args) =>
     lending(loanFor(args, "inherit"), call, (child: Bun.Subprocess) => child.exited),
   );
-  patches.wrap(Bun, "spawnSync", (call, args) => lending(loanFor(args, "pipe"), call));
+  patches.wrap(Bun, "spawnSync", (call, args) =>
+    lending(loanFor(args, "pipe"), () => {
+      beforeBlocking();
+      return call();
+    }),
+  );
   patches.wrap(globalThis, "alert confirm prompt", (call) =>
     lending({ output: true, input: true, interactive: true }, call),
   );
@@ -129,9 +139,9 @@ function wrapChildren(patches: Patches): void {
  * Has the process's own writes to the terminal go through `makeRoom`, and its children take a loan
  * however they are started. Returns the function that undoes it.
  */
-export function intercept(makeRoom: MakeRoom): () => void {
+export function intercept(hooks: Hooks): () => void {
   const patches = new Patches();
-  wrapWrites(patches, makeRoom);
-  wrapChildren(patches);
+  wrapWrites(patches, hooks);
+  wrapChildren(patches, hooks);
   return () => patches.undo();
 }

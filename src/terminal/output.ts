@@ -15,10 +15,20 @@ export function sizeOf({ columns, rows }: Sized): { columns: number; rows: numbe
   return { columns: columns || 80, rows: rows || 24 };
 }
 
+/** Whether stderr is a terminal on which things can be redrawn. */
+export function canRedraw(): boolean {
+  const host = currentHost();
+  return host.isTerminal(2) && host.env.TERM !== "dumb";
+}
+
 /** Whether stderr is a terminal that somebody is watching, on which things can be redrawn. */
 export function isLive(): boolean {
-  const host = currentHost();
-  return host.isTerminal(2) && !isCI(host) && host.env.TERM !== "dumb";
+  return canRedraw() && !isCI(currentHost());
+}
+
+/** Whether the `ACCESSIBLE` variable asks for output that holds still, for a screen reader. */
+export function isAccessible(): boolean {
+  return !["", "0", "false"].includes(currentHost().env.ACCESSIBLE ?? "");
 }
 
 /**

@@ -1,10 +1,11 @@
-import { hosts } from "../host/host.js";
 import { loans } from "../host/loans.js";
+import { isChildAsking, isLent } from "./children.js";
 import { lineAbove } from "./codes.js";
 import { intercept } from "./intercept.js";
 import { sizeOf } from "./output.js";
+import { type Reader, ReaderView } from "./reader.js";
 import { Region, type Surface } from "./region.js";
-import { canSuspend, isEchoOff, isInBackground, isTtyOpenInChild } from "./tty.js";
+import { canSuspend, isInBackground, trapOnlyFirstStop } from "./tty.js";
 
 /** Lines that stay below all other output while they change: a spinner, or a task's log. */
 export interface Display {
@@ -13,18 +14,8 @@ export interface Display {
   summary(): string;
 }
 
-/** What reads the keyboard: a prompt, or the REPL's line. Displays wait while there is one. */
-export interface Reader {
-  /** Removes what it drew, and leaves the cursor where that began. */
-  erase(): void;
-  /** Draws it all again, from the start of an empty line. */
-  redraw(): void;
-}
-
 /** How often to look for what sends no event: a child's question, or `fg` after `bg`. */
 const POLL_MS = 80;
-/** How long a search of the children's open files holds good. */
-const SEARCH_MS = 20;
 /** How long a child may hide the displays before each says in a plain line what is going on. */
 const SUMMARY_AFTER_MS = 2000;
 
@@ -35,14 +26,13 @@ const STYLES_AND_MODES = /\x1b\[(?:[\d;]*m|\?\d+[hl])/g;
 class Owner {
   /** Each with the last summary that was printed for it. */
   private readonly displays = new Map<Display, string>();
-  private reader: Reader | undefined;
-  private isReaderErased = false;
+  /** Only the last one is on the screen: a timer may ask a question over the REPL's line. */
+  private readonly readers: ReaderView[] = [];
   /** Whether the program's last write left its line unfinished. Nothing is drawn until it ends. */
   private isMidLine = false;
   /** Set during a write that has its room already. */
   private isWriting = false;
   private hiddenAt: number | undefined;
-  private search = { at: -Infinity, isOpen: false };
   /** Last lines of displays, kept back while an interactive child has the screen. */
   private held = "";
   private detach: (() => void) | undefined;
@@ -73,45 +63,43 @@ class Owner {
     this.refresh();
   }
 
-  /** Gives the screen to a reader that is about to draw, or with `undefined` takes it back. */
-  setReader(reader: Reader | undefined): void {
-    if (reader && this.detach) {
-      this.withdraw();
-      this.region.startLine();
-    }
-    this.reader = reader;
-    this.isReaderErased = this.isMidLine = false;
+  /** Gives the screen to a reader that is about to draw. Displays wait until it is removed. */
+  addReader(reader: Reader): ReaderView {
+    const view = new ReaderView(reader, this.surface, this.region);
+    this.erase();
+    this.withdraw();
+    this.readers.push(view);
+    this.resumeDrawing();
+    return view;
+  }
+
+  /** Takes the screen back. What the reader last showed stays on it. */
+  removeReader(view: ReaderView): void {
+    if (view === this.readers.at(-1) && !isInBackground() && !isLent("interactive")) view.show();
+    this.readers.splice(this.readers.indexOf(view), 1);
+    this.resumeDrawing();
+  }
+
+  /** Draws even if the program has left a line unfinished, by starting a new one. */
+  resumeDrawing(): void {
+    this.isMidLine = false;
     this.refresh();
-  }
-
-  /** Has the reader on the screen, as it must be before it changes what it drew. */
-  restoreReader(): void {
-    if (!this.isReaderErased) return;
-    this.isReaderErased = this.isMidLine = false;
-    this.region.startLine();
-    this.reader?.redraw();
-  }
-
-  /** Says that the shell or a child has had the screen, so the reader must be drawn anew. */
-  displaceReader(): void {
-    this.region.forget();
-    this.isReaderErased = true;
   }
 
   /** Brings the screen up to date. */
   readonly refresh = (): void => {
     if (this.isWriting) return;
-    const isLentOut = loans.active.values().some((loan) => loan.interactive);
-    if (this.held && !isLentOut) this.printHeld();
-    if (this.displays.size === 0 && !this.reader && !this.held) {
+    if (this.held && !isLent("interactive")) this.printHeld();
+    const reader = this.readers.at(-1);
+    if (this.displays.size === 0 && !reader && !this.held) {
       this.withdraw();
       this.detach?.();
       this.detach = undefined;
       return;
     }
     this.detach ??= this.attach();
-    if (this.reader) {
-      if (!this.isMidLine && !isLentOut && !isInBackground()) this.restoreReader();
+    if (reader) {
+      if (!this.isMidLine) reader.refresh();
     } else if (this.isFree()) {
       this.hiddenAt = undefined;
       this.trapStop(true);
@@ -127,15 +115,21 @@ class Owner {
     this.region.forget();
     this.isMidLine = false;
     this.hiddenAt = undefined;
-    const restore = intercept((write, text) => this.makeRoom(write, text));
+    const restore = intercept({
+      makeRoom: (write, text) => this.makeRoom(write, text),
+      beforeBlocking: () => {
+        this.region.showCursor();
+        this.trapStop(false);
+      },
+    });
     const timer = setInterval(this.refresh, POLL_MS).unref();
     loans.watchers.add(this.onLoan);
-    process.on("exit", this.onExit).on("SIGCONT", this.onContinue);
+    process.on("exit", this.onExit);
     return () => {
       restore();
       clearInterval(timer);
       loans.watchers.delete(this.onLoan);
-      process.off("exit", this.onExit).off("SIGCONT", this.onContinue);
+      process.off("exit", this.onExit);
     };
   }
 
@@ -150,8 +144,8 @@ class Owner {
   }
 
   private makeRoom(write: () => unknown, text: string): unknown {
-    const visible = text.replace(STYLES_AND_MODES, "");
-    if (this.isWriting || !visible) return write();
+    const visible = this.isWriting ? "" : text.replace(STYLES_AND_MODES, "");
+    if (!visible) return write();
     this.erase();
     try {
       return this.directly(write);
@@ -166,7 +160,7 @@ class Owner {
     const { held } = this;
     this.held = "";
     this.erase();
-    if (!isInBackground()) this.region.startLine();
+    this.region.startLine();
     this.region.showCursor();
     this.surface.write(held);
     this.isMidLine = false;
@@ -174,36 +168,23 @@ class Owner {
 
   /** Whether the displays can be drawn without harm to anybody's text. */
   private isFree(): boolean {
-    if (this.isMidLine || loans.active.values().some((loan) => loan.output || loan.input))
-      return false;
-    return !isInBackground() && !this.isChildAsking();
-  }
-
-  /** Even a child whose output is captured can ask on `/dev/tty`, as sudo, ssh and git do. */
-  private isChildAsking(): boolean {
-    if (loans.active.size === 0) return false;
-    if (isEchoOff() && !(hosts.real.isTerminal(0) && process.stdin.isRaw)) return true;
-    if (performance.now() - this.search.at > SEARCH_MS) {
-      this.search = { isOpen: isTtyOpenInChild(), at: performance.now() };
-    }
-    return this.search.isOpen;
+    if (this.isMidLine || isLent("output") || isLent("input")) return false;
+    return !isInBackground() && !isChildAsking();
   }
 
   /** Takes off the screen whatever is still ours. */
   private erase(): void {
-    if (this.reader && !this.isReaderErased) {
-      this.reader.erase();
-      this.isReaderErased = true;
-    }
+    this.readers.at(-1)?.hide();
     if (!this.region.isDrawn) return;
     if (isInBackground()) this.region.forget();
-    else if (this.isChildAsking()) this.region.abandon();
+    else if (isChildAsking()) this.region.abandon();
     else this.region.erase();
   }
 
-  /** Leaves the terminal as it would be with no displays. */
+  /** Leaves the terminal as it would be with no displays. Anybody may then write to it. */
   private withdraw(): void {
     if (this.region.isDrawn) this.erase();
+    this.region.forget();
     this.region.showCursor();
     this.trapStop(false);
   }
@@ -213,8 +194,7 @@ class Owner {
     this.hiddenAt ??= performance.now();
     if (performance.now() - this.hiddenAt < SUMMARY_AFTER_MS) return;
     this.hiddenAt = undefined;
-    if (loans.active.size === 0 || loans.active.values().some((loan) => loan.input)) return;
-    if (isInBackground() || this.isChildAsking()) return;
+    if (!isLent("output") || isLent("input") || isInBackground() || isChildAsking()) return;
     for (const [display, printed] of this.displays) {
       const summary = Bun.sliceAnsi(display.summary(), 0, sizeOf(this.surface).columns - 1);
       if (summary && summary !== printed) this.surface.write(lineAbove(summary));
@@ -227,21 +207,18 @@ class Owner {
     if (isWanted === this.isTrappingStop || (isWanted && !canSuspend())) return;
     this.isTrappingStop = isWanted;
     process[isWanted ? "on" : "off"]("SIGTSTP", this.onStop);
+    if (isWanted && process.listenerCount("SIGTSTP") === 1) trapOnlyFirstStop();
   }
 
   private readonly onStop = (): void => {
     this.withdraw();
-    this.region.forget();
     if (process.listenerCount("SIGTSTP") === 0) process.kill(process.pid, "SIGTSTP");
   };
 
-  private readonly onContinue = (): void => {
-    if (!this.region.isDrawn) this.region.forget();
-  };
-
+  /** A child that starts gets an empty line, and one that has exited may have left its own open. */
   private readonly onLoan = (): void => {
     this.refresh();
-    if (loans.active.values().some((loan) => loan.output || loan.input)) this.region.forget();
+    if (isLent("output") || isLent("input")) this.region.forget();
   };
 
   private readonly onExit = (): void => {

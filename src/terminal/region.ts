@@ -40,7 +40,7 @@ export class Region {
     const back =
       fitted.length > 1 ? `${up(fitted.length - 1)}\x1b[${Bun.stringWidth(first) + 1}G` : "";
     const frame = `\r${fitted.join(`${ERASE_RIGHT}\r\n`)}${ERASE_DOWN}${back}`;
-    if (frame === this.drawn) return;
+    if (frame === this.drawn && this.isCursorHidden) return;
     this.startLine();
     this.surface.write((this.isCursorHidden ? "" : HIDE_CURSOR) + frame);
     this.isCursorHidden = true;

@@ -1,22 +1,21 @@
 // What the system knows about the terminal on stderr, and Bun has no call for. Where the C library
-// or /proc is missing, each answer is the one that lets drawing go on.
+// is missing, each answer is the one that lets drawing go on.
 
 const LIBRARIES = ["libc.so.6", "libSystem.B.dylib", "libc.so"];
 const IS_MAC = process.platform === "darwin";
 const SIGTSTP = IS_MAC ? 18 : 20;
-const SIG_IGN = 1n;
+const SIG_IGN = 1;
+const SA_RESETHAND = IS_MAC ? 4 : 0x80000000;
 const ECHO = 8;
-/** Where `struct termios` has its local flags, in 32-bit words. */
+/** Where `struct sigaction` has its flags and `struct termios` its local ones, in 32-bit words. */
+const ACTION_FLAGS = IS_MAC ? 3 : 34;
 const LOCAL_FLAGS = IS_MAC ? 6 : 3;
-/** A search for a question is repeated for every frame, so it must stay short. */
-const MAX_PROCESSES = 64;
-const MAX_DESCRIPTORS = 32;
 
 interface Libc {
   tcgetattr(fd: number, modes: Uint32Array): number;
   tcgetpgrp(fd: number): number;
   getpgrp(): number;
-  sigaction(signal: number, next: null, previous: BigUint64Array): number;
+  sigaction(signal: number, next: Uint32Array | null, previous: Uint32Array | null): number;
 }
 
 let loaded: { readonly libc: Libc | undefined } | undefined;
@@ -49,49 +48,33 @@ export function isInBackground(): boolean {
   return foreground > 0 && foreground !== libc()?.getpgrp();
 }
 
+/** Signals the whole job, as the terminal does for Ctrl-C and Ctrl-Z outside raw mode. */
+export function signalJob(signal: NodeJS.Signals): void {
+  const hasJob = (libc()?.tcgetpgrp(0) ?? -1) > 0;
+  process.kill(hasJob ? 0 : process.pid, signal);
+}
+
+/** The `struct sigaction` of SIGTSTP, which starts with its handler. */
+function stopAction(): Uint32Array {
+  const action = new Uint32Array(64);
+  libc()?.sigaction(SIGTSTP, null, action);
+  return action;
+}
+
 /** Whether Ctrl-Z can stop this process. A shell turns that off inside `$(…)`. */
 export function canSuspend(): boolean {
-  const action = new BigUint64Array(32);
-  libc()?.sigaction(SIGTSTP, null, action);
-  return process.platform !== "win32" && action[0] !== SIG_IGN;
+  return process.platform !== "win32" && stopAction()[0] !== SIG_IGN;
+}
+
+/** Lets a second Ctrl-Z stop the process, if it is too busy to call the listener for the first. */
+export function trapOnlyFirstStop(): void {
+  const action = stopAction();
+  action[ACTION_FLAGS] = (action[ACTION_FLAGS] as number) | SA_RESETHAND;
+  libc()?.sigaction(SIGTSTP, action, null);
 }
 
 /** Whether typing is hidden, as it is for a password or a full-screen program. */
 export function isEchoOff(): boolean {
   const modes = new Uint32Array(32);
   return libc()?.tcgetattr(2, modes) === 0 && ((modes[LOCAL_FLAGS] as number) & ECHO) === 0;
-}
-
-/** A process may exit at any moment, and one that has changed its user cannot be looked into. */
-function orNone(read: () => string[]): string[] {
-  try {
-    return read();
-  } catch {
-    return [];
-  }
-}
-
-/** Whether a descendant has opened `/dev/tty`, as git does to ask for a user name. */
-export function isTtyOpenInChild(): boolean {
-  if (process.platform !== "linux") return false;
-  const { readdirSync, readFileSync, readlinkSync } = process.getBuiltinModule("node:fs");
-  const list = (folder: string) => orNone(() => readdirSync(folder));
-  const childrenOf = (pid: string, threads: string[]) =>
-    threads
-      .flatMap((id) =>
-        orNone(() => readFileSync(`/proc/${pid}/task/${id}/children`, "utf8").split(" ")),
-      )
-      .filter(Boolean);
-  const hasTty = (pid: string) =>
-    list(`/proc/${pid}/fd`)
-      .slice(0, MAX_DESCRIPTORS)
-      .some((fd) => orNone(() => [readlinkSync(`/proc/${pid}/fd/${fd}`)])[0] === "/dev/tty");
-
-  const pids = childrenOf("self", [`${process.pid}`]);
-  for (const [at, pid] of pids.entries()) {
-    if (at === MAX_PROCESSES) break;
-    if (hasTty(pid)) return true;
-    pids.push(...childrenOf(pid, list(`/proc/${pid}/task`)));
-  }
-  return false;
 }

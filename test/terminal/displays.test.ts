@@ -96,6 +96,23 @@ describe("under a spinner", () => {
   });
 });
 
+test.each([
+  ["once during a synchronous child", "Bun.spawnSync", 1],
+  ["twice during one that the kit cannot see", "unseen", 2],
+])("Ctrl-Z %s gives the shell back", async (_when, call, presses) => {
+  const script = "printf ready > /dev/tty; exec sleep 60";
+  await using terminal = await shell(
+    await app(`const unseen = Bun.spawnSync; p.spinner().start("Working"); ${call}(${sh(script)})`),
+  );
+  terminal.type("$APP\r");
+  await terminal.sees("ready");
+  for (let press = 1; press <= presses; press++) {
+    terminal.type("\x1a");
+    await terminal.sees("^Z".repeat(press));
+  }
+  await terminal.sees(/Stopped.*\n\$$/);
+});
+
 test("a child that started before the spinner keeps its lines", async () => {
   const script = "printf Name:; touch asked; until test -e a; do sleep 0.02; done; echo me";
   await using terminal = emulate(
@@ -148,4 +165,53 @@ test.each([
   await using terminal = emulate(await underSpinner(""), { env: { ACCESSIBLE } });
   await terminal.exit();
   expect(terminal.lines()).toEqual(lines);
+});
+
+describe("taskLog", () => {
+  const logging = (body, options = "") =>
+    app(`console.log("before"); const log = p.taskLog({ title: "Clone", ${options} }); ${body}`);
+
+  test.each([
+    [
+      "carriage returns",
+      'for (let n = 0; n < 30; n++) log.message("\\rReceiving objects: " + n, { raw: true })',
+    ],
+    ["colours", 'for (let n = 0; n < 5; n++) log.message("\\x1b[31mx\\x1b[39m".repeat(30))'],
+    ["wide characters and tabs", 'for (let n = 0; n < 5; n++) log.message("日本\\t".repeat(30))'],
+    ["codes that move the cursor", 'log.message("\\x1b[5A\\x1b[2J\\x1bMx\\b\\b")'],
+    ["more lines than the screen has", 'for (let n = 0; n < 100; n++) log.message("line " + n)'],
+    ["no message", ""],
+  ])("with %s erases its own lines, and no others", async (_what, body) => {
+    await using terminal = emulate(
+      await logging(`${body}; console.log("during"); log.success("Cloned")`),
+    );
+    await terminal.exit();
+    expect(terminal.lines()).toEqual(["before", "during", "│", "◆  Cloned"]);
+  });
+
+  test("shows its last lines and its groups, and all that it kept after an error", async () => {
+    await using terminal = emulate(
+      await logging(
+        `for (const text of ["one", "two", "1%\\r50%\\r"]) log.message(text);
+        const [done, busy] = [log.group("Done"), log.group("Busy")];
+        done.message("x"); done.success("Did it"); busy.message("y", { raw: true }); busy.message("z", { raw: true });
+        await gate("a"); log.error("Failed")`,
+        "limit: 2, retainLog: true",
+      ),
+    );
+    await terminal.sees("before\n│\n◇  Clone\n│\n│  two\n│  50%\n◆  Did it\n│  Busy\n│  yz");
+    await terminal.open("a");
+    await terminal.exit();
+    expect(terminal.text()).toBe(
+      "before\n│\n■  Failed\n│\n│  one\n│  two\n│  50%\n│\n│  Done\n│  x\n│\n│  Busy\n│  yz",
+    );
+  });
+
+  test("stays on the screen when the run fails under it", async () => {
+    await using terminal = emulate(
+      await logging('log.message("a clue"); throw new CliError("no")'),
+    );
+    await terminal.exit();
+    expect(terminal.text()).toBe("before\n│\n◇  Clone\n│\n│  a clue\nerror: no");
+  });
 });

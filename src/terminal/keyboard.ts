@@ -1,0 +1,215 @@
+import type { Readable } from "node:stream";
+import { loans } from "../host/loans.js";
+import { currentSettings } from "../lifecycle/current.js";
+import { promptMessages } from "../messages/prompts.js";
+import { translate } from "../messages/translate.js";
+import { isLent } from "./children.js";
+import { MARK_PASTES, SHOW_CURSOR, UNMARK_PASTES } from "./codes.js";
+import { canRedraw } from "./output.js";
+import { owner } from "./owner.js";
+import { type Input, isOneKey, isPasteOpen, readBurst, type Takes } from "./paste.js";
+import type { ReaderView } from "./reader.js";
+import { readStdin } from "./stdin.js";
+import { canSuspend, isInBackground, signalJob } from "./tty.js";
+
+/** The silence that ends a burst of input: a short one, a long one, and an unfinished paste. */
+const QUIET_MS = { short: 15, long: 100, paste: 2000 };
+const LONG_BURST = 256;
+/** Text is inserted in one step from this length on. Each step draws the whole prompt. */
+const LONG_TEXT = 32;
+/** How long after "y" an Enter still belongs to it. */
+const HABIT_MS = 500;
+/** How long a job in the background lives before it stops again, so that `kill %1` is heard. */
+const BACKGROUND_MS = 100;
+/** How late the SIGCONT after a Ctrl-Z of our own may be delivered. */
+const CONTINUE_MS = 500;
+const CTRL_C = "\x03";
+const CTRL_Z = "\x1a";
+
+/** Those that are open. Only the last one reads. */
+const keyboards: Keyboard[] = [];
+/** What was typed for the next question while the last one still waited for its Enter. */
+let typedAhead = { text: "", at: 0 };
+
+function refusalOf(input: Input): string {
+  const m = translate(promptMessages, currentSettings().options.messages);
+  if (input.kind === "tooManyLines") return m.pasteHasLines(input.lines);
+  return input.kind === "notText" ? m.pasteNotWanted : m.pasteHasControls;
+}
+
+/** The terminal's keys for one reader, with pastes and job control dealt with. */
+export class Keyboard {
+  /** Give this to readline in place of stdin. */
+  readonly input: Readable = new (process.getBuiltinModule("node:stream").Readable)({ read() {} });
+  private readonly takes: Takes;
+  private readonly view: ReaderView | undefined;
+  private readonly onHangUp: () => void;
+  private stopReading: (() => void) | undefined;
+  private burst = "";
+  private burstTimer: Timer | undefined;
+  private backgroundTimer: Timer | undefined;
+  private resumedAt = -Infinity;
+  private lastKey = "";
+  /** Gets the input in place of the reader, once that has its answer. */
+  private afterAnswer: ((burst: string) => void) | undefined;
+
+  constructor(takes: Takes, view: ReaderView | undefined, onHangUp: () => void) {
+    this.takes = takes;
+    this.view = view;
+    this.onHangUp = onHangUp;
+    keyboards.push(this);
+    for (const keyboard of keyboards) keyboard.sync();
+    loans.watchers.add(this.sync);
+    process.on("SIGCONT", this.onContinue).on("exit", this.close);
+    if (typedAhead.text && performance.now() - typedAhead.at < HABIT_MS) {
+      this.burst = typedAhead.text;
+      this.burstTimer = setTimeout(this.endBurst, QUIET_MS.short);
+    }
+    typedAhead.text = "";
+  }
+
+  /**
+   * A letter has answered, and many people follow it with Enter, or finish the word first. This
+   * waits a moment for that, so that it answers no other question and runs nothing in the shell.
+   */
+  async absorbEnter(signal: AbortSignal): Promise<void> {
+    if (this.takes !== "keys" || this.lastKey === "\r" || signal.aborted) return;
+    const { promise, resolve } = Promise.withResolvers<void>();
+    const timer = setTimeout(resolve, HABIT_MS);
+    const end = () => resolve();
+    let word = this.lastKey;
+    signal.addEventListener("abort", end);
+    this.afterAnswer = (burst) => {
+      word += burst;
+      if (burst.includes(CTRL_C)) {
+        // The signal ends the wait, through `signal`, before the answer can be acted on.
+        this.letGo();
+        signalJob("SIGINT");
+      } else if (/^(?:yes?|no)$/i.test(word)) {
+        timer.refresh();
+      } else {
+        const isHabit = /^(?:yes?|no|.)[\r\n]+$/i.test(word);
+        if (!isHabit) typedAhead = { text: burst, at: performance.now() };
+        resolve();
+      }
+    };
+    await promise;
+    clearTimeout(timer);
+    signal.removeEventListener("abort", end);
+  }
+
+  /** Leaves the terminal and stdin as they were found. */
+  readonly close = (): void => {
+    if (!keyboards.includes(this)) return;
+    keyboards.splice(keyboards.indexOf(this), 1);
+    clearTimeout(this.burstTimer);
+    clearTimeout(this.backgroundTimer);
+    loans.watchers.delete(this.sync);
+    process.off("SIGCONT", this.onContinue).off("exit", this.close);
+    this.letGo();
+    keyboards.at(-1)?.sync();
+  };
+
+  /** Reads, unless the keyboard is somebody else's for now. */
+  private readonly sync = (): void => {
+    const isBehind = isInBackground();
+    if (isBehind || isLent("interactive") || keyboards.at(-1) !== this) this.letGo();
+    else this.hold();
+    clearTimeout(this.backgroundTimer);
+    if (!isBehind) return;
+    // As the system stops any background job that wants to read.
+    this.backgroundTimer = setTimeout(() => {
+      if (isInBackground()) signalJob("SIGTTIN");
+      this.resume();
+    }, BACKGROUND_MS);
+  };
+
+  private hold(): void {
+    if (this.stopReading) return;
+    this.stopReading = readStdin((text) => this.gather(text), this.onHangUp);
+    if (canRedraw()) owner.surface.write(MARK_PASTES);
+    if (canSuspend()) process.on("SIGTSTP", this.onStop);
+  }
+
+  private letGo(): void {
+    if (!this.stopReading) return;
+    process.off("SIGTSTP", this.onStop);
+    if (canRedraw()) owner.surface.write(UNMARK_PASTES + SHOW_CURSOR);
+    this.stopReading();
+    this.stopReading = undefined;
+  }
+
+  private gather(text: string): void {
+    this.burst += text;
+    clearTimeout(this.burstTimer);
+    if (isOneKey(this.burst)) {
+      this.endBurst();
+      return;
+    }
+    const size = this.burst.length > LONG_BURST ? "long" : "short";
+    this.burstTimer = setTimeout(this.endBurst, QUIET_MS[isPasteOpen(this.burst) ? "paste" : size]);
+  }
+
+  private readonly endBurst = (): void => {
+    const { burst } = this;
+    this.burst = "";
+    owner.resumeDrawing();
+    if (this.afterAnswer && burst !== CTRL_Z) {
+      this.afterAnswer(burst);
+      return;
+    }
+    for (const input of readBurst(burst, this.takes)) {
+      if (input.kind === "keys") this.press(input.text);
+      else if (input.kind === "text") this.insert(input.text);
+      else return void process.stderr.write(`${refusalOf(input)}\n`);
+    }
+  };
+
+  private press(text: string): void {
+    const [keys = "", ...afterStop] = text.split(CTRL_Z);
+    this.lastKey = keys.at(-1) ?? this.lastKey;
+    if (keys) this.input.emit("data", keys);
+    if (afterStop.length > 0 && canSuspend()) this.suspend(() => signalJob("SIGTSTP"));
+  }
+
+  /** A key with no name is inserted as it is, where a real Tab or Enter would be acted on. */
+  private insert(text: string): void {
+    const key = (sequence: string, name?: string) =>
+      this.input.emit("keypress", name ? undefined : sequence, { sequence, name });
+    if (this.takes !== "lines" && text.length >= LONG_TEXT) {
+      key(text);
+      return;
+    }
+    // Clack's editor of several lines moves its cursor by one unit for each key.
+    for (const unit of this.takes === "lines" ? text.split("") : text) {
+      key(unit === "\t" && this.takes === "lines" ? "\t " : unit);
+      // Alone, a Tab would move it to its submit button.
+      if (unit === "\t" && this.takes === "lines") key("", "delete");
+    }
+  }
+
+  /** `stop` returns once the shell has let the job go on. */
+  private suspend(stop: () => void): void {
+    if (!isInBackground()) this.view?.hide();
+    this.letGo();
+    stop();
+    this.resume();
+  }
+
+  private resume(): void {
+    this.resumedAt = performance.now();
+    this.view?.forget();
+    this.sync();
+    owner.resumeDrawing();
+  }
+
+  private readonly onStop = (): void =>
+    this.suspend(() => process.listenerCount("SIGTSTP") || process.kill(process.pid, "SIGTSTP"));
+
+  /** Something that cannot be caught, such as SIGSTOP, has let the shell have the terminal. */
+  private readonly onContinue = (): void => {
+    if (performance.now() - this.resumedAt < CONTINUE_MS) return;
+    this.letGo();
+    this.resume();
+  };
+}

@@ -1,0 +1,69 @@
+type Listener = (...args: unknown[]) => void;
+
+/** A reader of our own, which leaves no trace on `process.stdin` or on `Bun.stdin`. */
+function readDescriptor(onBytes: (bytes: Uint8Array) => void, onEnd: () => void): () => void {
+  const reader = Bun.file(0).stream().getReader();
+  let isStopped = false;
+  const pump = async () => {
+    for (;;) {
+      const { value } = await reader.read().catch(() => ({ value: undefined }));
+      if (isStopped) return;
+      if (!value) return onEnd();
+      onBytes(value);
+    }
+  };
+  void pump();
+  return () => {
+    isStopped = true;
+    reader.cancel().catch(() => {});
+  };
+}
+
+/** The program reads `process.stdin` too. Its listeners step aside, so no answer reaches them. */
+function borrowStream(onBytes: (bytes: Uint8Array) => void, onEnd: () => void): () => void {
+  const { stdin } = process;
+  const wasFlowing = stdin.readableFlowing;
+  const others = stdin.rawListeners("data") as Listener[];
+  const encoding = stdin.readableEncoding ?? "utf8";
+  const onData = (chunk: string | Buffer) =>
+    onBytes(typeof chunk === "string" ? Buffer.from(chunk, encoding) : chunk);
+  // An async iterator keeps the stream from flowing, so it is emptied before that can look.
+  const isPulled = stdin.listenerCount("readable") > 0;
+  const drain = () => {
+    while (stdin.read() !== null);
+  };
+  stdin.on("data", onData).on("end", onEnd);
+  for (const listener of others) stdin.off("data", listener);
+  if (isPulled) stdin.prependListener("readable", drain);
+  else stdin.resume();
+  return () => {
+    for (const listener of others) stdin.on("data", listener);
+    stdin.off("data", onData).off("end", onEnd);
+    if (isPulled) stdin.off("readable", drain);
+    else if (wasFlowing) stdin.resume();
+    else stdin.pause();
+  };
+}
+
+function setRawMode(isRaw: boolean): void {
+  try {
+    process.stdin.setRawMode(isRaw);
+  } catch {
+    // The terminal has closed, and reading it will say so.
+  }
+}
+
+/** Reads the terminal in raw mode. The returned function leaves stdin as it was found. */
+export function readStdin(onText: (text: string) => void, onEnd: () => void): () => void {
+  const { isRaw, readableFlowing } = process.stdin;
+  const decoder = new TextDecoder();
+  // Bun skips a change to the mode that it last set, although a shell may have changed it since.
+  if (isRaw) setRawMode(false);
+  setRawMode(true);
+  const read = readableFlowing === null ? readDescriptor : borrowStream;
+  const stop = read((bytes) => onText(decoder.decode(bytes, { stream: true })), onEnd);
+  return () => {
+    stop();
+    setRawMode(isRaw);
+  };
+}
