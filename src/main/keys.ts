@@ -30,8 +30,10 @@ export function watchKeys(run: Run): () => void {
     const key = args[0] === "keypress" ? (args[2] as { sequence?: string; name?: string }) : {};
     const cancels = key?.sequence === "\x03" || key?.name === "escape";
     if (cancels && isClackReading(stdin)) handleSignal(run, "SIGINT");
-    // In raw mode no key means end of input, so the terminal itself is gone.
-    if ((args[0] === "end" || args[0] === "error") && stdin.isRaw) handleSignal(run, "SIGHUP");
+    // In raw mode no key means end of input, so the terminal itself is gone. An abort is only the
+    // program's own `break` from a loop over stdin.
+    const hasFailed = args[0] === "error" && (args[1] as Error | undefined)?.name !== "AbortError";
+    if ((args[0] === "end" || hasFailed) && stdin.isRaw) handleSignal(run, "SIGHUP");
     return emit.apply(stdin, args);
   };
   // A signal's default effect would leave the terminal raw and the cursor hidden.

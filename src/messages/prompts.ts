@@ -6,6 +6,7 @@ export const promptMessages = {
   noTerminal: "there is no terminal",
   ci: "CI is set",
   noInput: "--no-input was given",
+  stdinTaken: "the program is already reading stdin",
   cancelled: "cancelled",
   yes: "Yes",
   no: "No",

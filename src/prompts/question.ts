@@ -2,11 +2,12 @@ import { CANCEL_SYMBOL, type CommonOptions, isCancel } from "@clack/prompts";
 import { CancelledError, CliError, UsageError } from "../errors.js";
 import { hosts } from "../host/host.js";
 import { whyNotInteractive } from "../host/interactive.js";
+import type { Settings } from "../host/settings.js";
 import { currentRun, currentSettings, runsOf } from "../lifecycle/current.js";
 import { handleSignal } from "../lifecycle/shutdown.js";
 import { messagesOf } from "../messages/core.js";
 import { echo } from "../output/text.js";
-import { type Takes, takeTurn } from "../terminal/index.js";
+import { isStdinTaken, type Takes, takeTurn } from "../terminal/index.js";
 import { Frame } from "./frame.js";
 
 /** The options that every prompt has. */
@@ -76,6 +77,11 @@ async function draw<Options extends QuestionOptions, Value>(
   }
 }
 
+function whyNotAskable(settings: Settings): ReturnType<typeof whyNotInteractive> | "stdinTaken" {
+  const obstacle = whyNotInteractive(settings);
+  return obstacle ?? (!settings.host.answer && isStdinTaken() ? "stdinTaken" : undefined);
+}
+
 /** Asks with one of clack's prompts, as part of the current run. */
 export async function question<Options extends QuestionOptions, Value>(
   widget: Widget<Options, Value>,
@@ -86,7 +92,7 @@ export async function question<Options extends QuestionOptions, Value>(
   const { host } = settings;
   const run = currentRun();
   const m = messagesOf(settings);
-  const obstacle = options.input ? undefined : whyNotInteractive(settings);
+  const obstacle = options.input ? undefined : whyNotAskable(settings);
   if (obstacle) {
     const message = m.cannotAsk(echo(Bun.stripANSI(options.message), 200), m[obstacle]);
     // Once a hook has run it is too late for a usage error, which promises that nothing was done.

@@ -45,6 +45,26 @@ function borrowStream(onBytes: (bytes: Uint8Array) => void, onEnd: () => void): 
   };
 }
 
+function isStreamInUse(): boolean {
+  const { stdin } = process;
+  if (stdin.destroyed) return false;
+  return (
+    stdin.readableFlowing === true ||
+    stdin.listenerCount("readable") > 0 ||
+    Bun.stdin.stream().locked
+  );
+}
+
+/**
+ * Whether the program is inside a loop over `console` or `Bun.stdin`. That reader cannot be asked
+ * to step aside, and would take some of the keys.
+ */
+export function isStdinTaken(): boolean {
+  const { stdin } = process;
+  const isUnused = stdin.readableFlowing === null && !stdin.readableDidRead;
+  return isUnused && Bun.stdin.stream().locked;
+}
+
 function setRawMode(isRaw: boolean): void {
   try {
     process.stdin.setRawMode(isRaw);
@@ -55,12 +75,12 @@ function setRawMode(isRaw: boolean): void {
 
 /** Reads the terminal in raw mode. The returned function leaves stdin as it was found. */
 export function readStdin(onText: (text: string) => void, onEnd: () => void): () => void {
-  const { isRaw, readableFlowing } = process.stdin;
+  const { isRaw } = process.stdin;
   const decoder = new TextDecoder();
   // Bun skips a change to the mode that it last set, although a shell may have changed it since.
   if (isRaw) setRawMode(false);
   setRawMode(true);
-  const read = readableFlowing === null ? readDescriptor : borrowStream;
+  const read = isStreamInUse() ? borrowStream : readDescriptor;
   const stop = read((bytes) => onText(decoder.decode(bytes, { stream: true })), onEnd);
   return () => {
     stop();

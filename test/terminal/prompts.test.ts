@@ -199,6 +199,7 @@ describe("stdin is left as it was found", () => {
       "an earlier iterator",
       `const next = process.stdin[Symbol.asyncIterator]().next(); await Bun.sleep(20); ${ASK} (${GOT})((await next).value)`,
     ],
+    ["Bun.stdin.text()", `${ASK} (${GOT})(await Bun.stdin.text())`],
     ["the console's lines", `${ASK} for await (const line of console) (${GOT})(line)`],
     [
       "a child",
@@ -209,24 +210,26 @@ describe("stdin is left as it was found", () => {
     await terminal.sees("Name?");
     terminal.type("secret\r");
     await terminal.sees("listening false");
-    terminal.type("next\r");
+    terminal.type("next\r\x04");
     expect([await terminal.exit(), terminal.lines().at(-1)]).toEqual([0, "got next"]);
   });
 
-  test("between two lines of a loop over the console", async () => {
-    await using terminal = emulate(
-      await app(`console.log("ready"); for await (const line of console) {
-        if (line === "end") break; console.log("got", line, await p.text({ message: "Name?" })); }`),
-    );
-    for (const [cue, keys] of [
-      ["ready", "one\r"],
-      ["Name?", "two\r"],
-      ["got one two", "end\r"],
-    ]) {
-      await terminal.sees(cue);
-      terminal.type(keys);
-    }
-    expect(await terminal.exit()).toBe(0);
+  const NAME = 'console.log("got", await p.text({ message: "Name?" }))';
+  test.each(["console", "process.stdin"])("a prompt may follow a loop over %s", async (lines) => {
+    await using terminal = emulate(await app(`for await (const _ of ${lines}) break; ${NAME}`));
+    terminal.type("one\r");
+    await terminal.sees("Name?");
+    terminal.type("two\r");
+    expect([await terminal.exit(), terminal.lines().at(-1)]).toEqual([0, "got two"]);
+  });
+
+  test("a prompt inside a loop over the console is refused, since that would take its keys", async () => {
+    await using terminal = emulate(await app(`for await (const _ of console) ${NAME}`));
+    terminal.type("one\r");
+    expect([await terminal.exit(), terminal.lines().at(-1)]).toEqual([
+      1,
+      'error: cannot ask "Name?": the program is already reading stdin',
+    ]);
   });
 
   test("in raw mode, if it was", async () => {
