@@ -209,7 +209,8 @@ export abstract class YamlScanner extends Scanner {
         indent = Math.max(found, parent + 1);
         if (found > parent && widest > found) this.fail((m) => m.configBadIndent);
       }
-      if (found === 0 && indent > 0 && this.peek() === "\t") this.fail((m) => m.configTabIndent);
+      if (lines.length === 0 && found === 0 && this.peek() === "\t")
+        this.fail((m) => m.configTabIndent);
       if (!isEmpty && (found < indent || this.isMarker())) {
         this.at = end;
         break;
