@@ -10,7 +10,10 @@ export function isAnimated({ accessible, output }: clack.CommonOptions): boolean
 }
 
 function onStderr<Options extends clack.CommonOptions>(options: Options | undefined): Options {
-  return { ...options, output: options?.output ?? screen() } as Options;
+  const given = options?.output as NodeJS.WriteStream | undefined;
+  // Clack would lay out for a width of 0. `screen` stands for the same terminal, with a size.
+  const hasNoSize = given?.isTTY && given.columns === 0 && isLive();
+  return { ...options, output: given && !hasNoSize ? given : screen() } as Options;
 }
 
 export const intro: typeof clack.intro = (title, options) => clack.intro(title, onStderr(options));

@@ -8,6 +8,8 @@ type Wrapper = (call: () => unknown, args: unknown[], self: unknown) => unknown;
 export interface Hooks {
   /** Calls `write`. `text` is what that writes, or at least how it ends. */
   makeRoom(write: () => unknown, text: string): unknown;
+  /** Something is about to go down a pipe, whose reader may print it on the terminal. */
+  beforePiping(): void;
   /** The process is about to wait for a child, and will call no listener until that exits. */
   beforeBlocking(): void;
 }
@@ -68,6 +70,17 @@ function wrapWrites(patches: Patches, { makeRoom }: Hooks): void {
   for (const file of files) patches.wrap(file as object, "write", asText);
   if (!streams.includes(1)) return;
   patches.wrap(console, "write", (call, chunks) => makeRoom(call, chunks.map(textOf).join("")));
+}
+
+function wrapPipe(patches: Patches, { beforePiping }: Hooks): void {
+  const stdout = process.getBuiltinModule("node:fs").fstatSync(1);
+  if (!stdout.isFIFO() && !stdout.isSocket()) return;
+  const announced: Wrapper = (call) => {
+    beforePiping();
+    return call();
+  };
+  patches.wrap(console, `${CONSOLE_METHODS[1]} write`, announced);
+  patches.wrap(process.stdout, "write", announced);
 }
 
 /** The loan for a call of `Bun.spawn` or `Bun.spawnSync`, unless it has no part in the terminal. */
@@ -142,6 +155,7 @@ function wrapChildren(patches: Patches, { beforeBlocking }: Hooks): void {
 export function intercept(hooks: Hooks): () => void {
   const patches = new Patches();
   wrapWrites(patches, hooks);
+  wrapPipe(patches, hooks);
   wrapChildren(patches, hooks);
   return () => patches.undo();
 }

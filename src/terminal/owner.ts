@@ -18,6 +18,8 @@ export interface Display {
 const POLL_MS = 80;
 /** How long a child may hide the displays before each says in a plain line what is going on. */
 const SUMMARY_AFTER_MS = 2000;
+/** How long the reader of a pipe, such as `tee`, gets to print what it was sent. */
+const PIPE_MS = 100;
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: it finds escape codes
 const STYLES_AND_MODES = /\x1b\[(?:[\d;]*m|\?\d+[hl])/g;
@@ -33,6 +35,8 @@ class Owner {
   /** Set during a write that has its room already. */
   private isWriting = false;
   private hiddenAt: number | undefined;
+  /** When stdout's pipe was last written to, and until when the screen is left to its reader. */
+  private pipe = { writtenAt: -Infinity, busyUntil: 0 };
   /** Last lines of displays, kept back while an interactive child has the screen. */
   private held = "";
   private detach: (() => void) | undefined;
@@ -83,6 +87,7 @@ class Owner {
   /** Draws even if the program has left a line unfinished, by starting a new one. */
   resumeDrawing(): void {
     this.isMidLine = false;
+    this.pipe.busyUntil = 0;
     this.refresh();
   }
 
@@ -99,7 +104,7 @@ class Owner {
     }
     this.detach ??= this.attach();
     if (reader) {
-      if (!this.isMidLine) reader.refresh();
+      if (!this.isWaiting()) reader.refresh();
     } else if (this.isFree()) {
       this.hiddenAt = undefined;
       this.trapStop(true);
@@ -117,6 +122,7 @@ class Owner {
     this.hiddenAt = undefined;
     const restore = intercept({
       makeRoom: (write, text) => this.makeRoom(write, text),
+      beforePiping: () => this.makeRoomForPipe(),
       beforeBlocking: () => {
         this.region.showCursor();
         this.trapStop(false);
@@ -156,6 +162,22 @@ class Owner {
     }
   }
 
+  /** A steady stream is more likely data than a log, and would hide the displays for good. */
+  private makeRoomForPipe(): void {
+    const now = performance.now();
+    if (now - this.pipe.writtenAt > PIPE_MS) {
+      this.erase();
+      this.region.forget();
+      this.pipe.busyUntil = now + PIPE_MS;
+    }
+    this.pipe.writtenAt = now;
+  }
+
+  /** Whether more of the program's own output is on its way to the cursor's line. */
+  private isWaiting(): boolean {
+    return this.isMidLine || performance.now() < this.pipe.busyUntil;
+  }
+
   private printHeld(): void {
     const { held } = this;
     this.held = "";
@@ -168,7 +190,7 @@ class Owner {
 
   /** Whether the displays can be drawn without harm to anybody's text. */
   private isFree(): boolean {
-    if (this.isMidLine || isLent("output") || isLent("input")) return false;
+    if (this.isWaiting() || isLent("output") || isLent("input")) return false;
     return !isInBackground() && !isChildAsking();
   }
 

@@ -59,7 +59,7 @@ function typed(text: string, takes: Takes): Input[] {
   });
   const end = tailOf(text, "\t\r\n");
   const body = text.slice(0, end);
-  if (CONTROL.test(body)) return [keys(text)];
+  if (CONTROL.test(body) || !body.trim()) return [keys(text)];
   const isPaste =
     /[\r\n]/.test(body) || (takes !== "keys" && body.length > 1 && !body.includes("\t"));
   return isPaste ? [...pasted(body, takes), keys(text.slice(end))] : [keys(text)];

@@ -57,6 +57,23 @@ describe("under a spinner", () => {
     expect([await terminal.exit(), terminal.lines().slice(1)]).toEqual([0, ["◇  Done"]]);
   });
 
+  test("a line that goes through a pipe is whole too", async () => {
+    // The program waits for the line to come out, so that a slow machine cannot be late with it.
+    const argv = await underSpinner(
+      `await gate("a"); console.log("one"); while (!require("node:fs").existsSync("printed")); await gate("b")`,
+    );
+    await using terminal = emulate([
+      "sh",
+      "-c",
+      '"$@" | { head -1; touch printed; cat; }',
+      "sh",
+      ...argv,
+    ]);
+    await terminal.sees(SPINNING);
+    await terminal.open("a");
+    await terminal.sees(new RegExp(`^one\n${SPINNING.source}`));
+  });
+
   test("it goes on turning while a child's output is captured", async () => {
     await using terminal = emulate(
       await underSpinner(`await spawn(["sleep", "60"], ${CAPTURED}).exited`),

@@ -127,6 +127,13 @@ describe("a paste", () => {
     expect(terminal.isPasteMarked()).toBe(false);
   });
 
+  test("is not suspected of Enter and space, typed ahead", async () => {
+    await using terminal = emulate([...ask, "multiselect"]);
+    await terminal.sees("Question?");
+    terminal.type("\r \r");
+    await terminal.sees('["a"]');
+  });
+
   test("with no marks does not end `multiline` at its empty line", async () => {
     await using terminal = emulate([...ask, "multiline"]);
     await terminal.sees("Question?");
@@ -299,10 +306,10 @@ describe("a prompt takes turns", () => {
 
 test("a terminal with no size counts as 80 by 24", async () => {
   const argv = await app(
-    'p.note("a note"); await p.select({ message: "Go on?", options: [..."abcdefgh"].map((value) => ({ value })) })',
+    'p.note("a note"); p.box("a box", "", { output: process.stdout }); await p.select({ message: "Go on?", options: [..."abcdefgh"].map((value) => ({ value })) })',
   );
   await using terminal = emulate(["sh", "-c", 'stty cols 0 rows 0; exec "$@"', "sh", ...argv]);
-  await terminal.sees(/a note.*Go on\?.*● a.*○ h/s);
+  await terminal.sees(/a note.*a box.*Go on\?.*● a.*○ h/s);
   terminal.type("\r");
   await terminal.exit();
   expect(terminal.lines().slice(-2)).toEqual(["◇  Go on?", "│  a"]);
