@@ -1,6 +1,7 @@
 import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { pack } from "../scripts/pack.ts";
+import { $ } from "../src/script/index.ts";
 import { bun, US } from "./tables.ts";
 import { TEMPLATES, writeTree } from "./trees.ts";
 
@@ -23,16 +24,15 @@ export async function install(folder: string): Promise<void> {
     cpSync(join(import.meta.dir, path), join(folder, into, path), { recursive: true });
   copy("package.json");
   copy("bun.lock");
+  copy("scripts");
   for (const into of [".", "stale", "git"]) {
     copy("greet", into);
     copy("programs", into);
   }
-  await Bun.$`${bun} install --frozen-lockfile && ${bun} add ${await pack(folder)}`
-    .cwd(folder)
-    .quiet();
+  await $`${bun} install --frozen-lockfile && ${bun} add ${await pack(folder)}`.cwd(folder).quiet();
   addStaleCopy(folder);
   await Bun.write(join(folder, "git/package.json"), "{}");
-  await Bun.$`${bun} add git+file://${repository}`.cwd(join(folder, "git")).quiet();
+  await $`${bun} add git+file://${repository}`.cwd(join(folder, "git")).quiet();
   await Bun.write(join(folder, "greet.config.json"), '{ "name": "world" }\n');
   for (const kit of Object.keys(TEMPLATES)) await writeTree(join(folder, `${kit}-200`), kit, 200);
   await writeTree(join(folder, `${US}-2000`), US, 2000);
@@ -42,6 +42,6 @@ export async function install(folder: string): Promise<void> {
 export async function compile(folder: string, file: string, flags = ""): Promise<string> {
   const binary = `bin/${Bun.hash(file + flags)}`;
   const words = flags.split(" ").filter(Boolean);
-  await Bun.$`${bun} build --compile ${file} ${words} --outfile ${binary}`.cwd(folder).quiet();
+  await $`${bun} build --compile ${file} ${words} --outfile ${binary}`.cwd(folder).quiet();
   return binary;
 }

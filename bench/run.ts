@@ -3,8 +3,9 @@ import { defineCommand, parseAsEnum, parseAsInteger, runMain } from "../src/inde
 import { install } from "./install.ts";
 import { peers, scaling } from "./peers.ts";
 import { realPrograms } from "./programs.ts";
+import { children, scripts } from "./scripts.ts";
 
-const SECTIONS = { programs: realPrograms, peers, scaling };
+const SECTIONS = { programs: realPrograms, scripts, peers, scaling, children };
 const NAMES = Object.keys(SECTIONS) as (keyof typeof SECTIONS)[];
 
 await runMain(

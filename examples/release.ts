@@ -1,9 +1,9 @@
 // All four hooks: stage a folder's files, archive them, and leave nothing half-made behind.
-import { cp, mkdir, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { CliError, defineCommand, parseAsPath, parseAsString, runMain } from "curtaincall";
 import { banner } from "curtaincall/banner";
 import { stderrColors } from "curtaincall/colors";
+import { $ } from "curtaincall/script";
 
 await runMain(
   defineCommand({
@@ -22,19 +22,13 @@ await runMain(
       console.warn(stderrColors.cyan(await banner("release")));
       return { staging: await tempDir(), archive: join(args.out, `release-${args.tag}.tgz`) };
     },
-    async run({ args, state, spawn, defer }) {
-      if (await Bun.file(state.archive).exists())
-        throw new CliError(`${state.archive} already exists`);
-      await cp(args.source, state.staging, { recursive: true });
-      await Bun.write(join(state.staging, "VERSION"), `${args.tag}\n`);
-
-      await mkdir(args.out, { recursive: true });
-      const partial = `${state.archive}.partial`;
-      defer(() => rm(partial, { force: true }));
-      const tar = spawn(["tar", "-czf", partial, "-C", state.staging, "."]);
-      if ((await tar.exited) !== 0) throw new CliError("tar failed");
-      await rename(partial, state.archive);
-      console.log(state.archive);
+    async run({ args, state: { staging, archive }, deferCommand }) {
+      if (await Bun.file(archive).exists()) throw new CliError(`${archive} already exists`);
+      await $`cp -R -- ${args.source}/. ${staging} && echo ${args.tag} > ${staging}/VERSION`;
+      deferCommand(["rm", "-f", "--", `${archive}.partial`]);
+      await $`mkdir -p ${args.out} && tar -czf ${archive}.partial -C ${staging} .`;
+      await $`mv ${archive}.partial ${archive}`;
+      console.log(archive);
     },
     cleanup: ({ outcome }) => console.warn(`release ended: ${outcome.kind}`),
     onError(error, { args }) {

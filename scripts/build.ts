@@ -1,6 +1,7 @@
 import { cpSync, mkdirSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
 import manifest from "../package.json" with { type: "json" };
+import { $ } from "../src/script/index.ts";
 import { entries, writeBundles } from "./bundles.ts";
 
 const root = resolve(import.meta.dir, "..");
@@ -33,7 +34,7 @@ export async function buildPackage(folder: string): Promise<void> {
   mkdirSync(folder, { recursive: true });
   await writeBundles(join(folder, "dist"));
   const tsc = [process.execPath, "--bun", "tsc", "-p", "tsconfig.build.json"];
-  await Bun.$`${tsc} --outDir ${join(folder, "dist")} --declarationDir ${join(folder, "types")}`.cwd(
+  await $`${tsc} --outDir ${join(folder, "dist")} --declarationDir ${join(folder, "types")}`.cwd(
     root,
   );
   await Bun.write(join(folder, "package.json"), `${JSON.stringify(builtManifest(), null, 2)}\n`);

@@ -22,6 +22,7 @@ const onDemand = (await Bun.file(LAZY).text()).matchAll(
 export const precompiled = new Map([
   [CORE, "index"],
   [source("src/banner/draw.ts"), "banner"],
+  [source("src/script/api.ts"), "script"],
   [source("src/config/load.ts"), "config"],
   [source("src/completion/command.ts"), "completion"],
   ...[...onDemand].map(([, name, path]) => [source(`src/${path}.ts`), name] as [string, string]),

@@ -1,26 +1,81 @@
-// The program that `stress.ts` interrupts. It spends its time making and releasing resources.
+// The program that `stress.ts` interrupts. It spends its time making and releasing resources, in the
+// way that its argument names.
 import { appendFileSync } from "node:fs";
-import { defineCommand, runMain } from "../src/index.ts";
+import { type Context, defineCommand, parseAsString, runMain } from "../src/index.ts";
+import { $, parallel, step } from "../src/script/index.ts";
 
 const log = process.env.STRESS_LOG as string;
 const note = (event: string) => appendFileSync(log, `${event}\n`);
+/** Every process of a trial has this in its command line, since a daemon has no environment. */
+const forever = `sleep ${process.env.STRESS_SECONDS}`;
+const QUIET = { stdout: "ignore", stderr: "ignore" } as const;
 
+type Resources = Pick<Context, "tempDir" | "spawn" | "defer" | "deferCommand">;
+
+async function holdOneOfEach(
+  { tempDir, spawn, defer, deferCommand }: Resources,
+  id: string,
+): Promise<void> {
+  await Bun.write(`${await tempDir()}/file`, "data");
+  spawn(["sh", "-c", `${forever} & ${forever}`], QUIET);
+  deferCommand(["sh", "-c", 'echo "ran command $1" >> "$STRESS_LOG"', "sh", id]);
+  note(`owed command ${id}`);
+  defer(() => note(`ran defer ${id}`));
+  note(`owed defer ${id}`);
+}
+
+const SCENARIOS: Record<
+  string,
+  (context: Context<unknown, unknown>, id: string) => Promise<unknown>
+> = {
+  plain: holdOneOfEach,
+  async writers({ tempDir }) {
+    const folder = await tempDir();
+    const write = async (name: number) => {
+      for (let count = 0; ; count++)
+        await Bun.write(`${folder}/${name}/${count % 9}`, "data").catch(() => {});
+    };
+    for (const name of [0, 1]) write(name);
+    await Bun.sleep(5);
+  },
+  daemons: ({ spawn }) => spawn(["sh", "-c", `setsid -f env -i ${forever}`], QUIET).exited,
+  async all() {
+    Bun.spawn(["sh", "-c", `setsid -f env -i ${forever}; ${forever}`], { ...QUIET, env: {} });
+    Bun.$`sh -c ${forever}`.quiet().nothrow().then();
+    await Bun.$`sh -c true`;
+  },
+  async nested({ spawn }, id) {
+    const inner = spawn([process.execPath, import.meta.path, "plain", `inner-${id}`], QUIET);
+    if (id.endsWith("1")) await inner.exited;
+  },
+  script: (_context, id) =>
+    parallel({
+      job: (context) =>
+        step("hold", async () => {
+          $`sh -c ${`setsid -f env -i ${forever} >/dev/null 2>&1; ${forever}`} | cat`.start();
+          await holdOneOfEach(context, id);
+        }),
+      list: () => $`sh -c true; sh -c true | cat`,
+    }),
+};
+
+const [, , scenario, name] = process.argv;
 console.log("started");
 await runMain(
   defineCommand({
     meta: { name: "subject" },
-    setup: () => note("owed cleanup"),
-    async run({ tempDir, spawn, defer, deferCommand, signal }) {
-      for (let round = 0; round < 4 && !signal.aborted; round++) {
-        await Bun.write(`${await tempDir()}/file`, "data");
-        spawn(["sh", "-c", "sleep 600 & sleep 600"], { stdout: "ignore", stderr: "ignore" });
-        deferCommand(["sh", "-c", 'echo "ran command $1" >> "$STRESS_LOG"', "sh", `${round}`]);
-        note(`owed command ${round}`);
-        defer(() => note(`ran defer ${round}`));
-        note(`owed defer ${round}`);
+    args: { words: parseAsString.positional().variadic() },
+    shutdown: { children: scenario === "all" ? "all" : "own", grace: 50 },
+    setup: () => note(`owed cleanup ${name}`),
+    async run(context) {
+      const rounds = scenario === "nested" || scenario === "script" ? 2 : 4;
+      for (let round = 0; round < rounds && !context.signal.aborted; round++) {
+        await SCENARIOS[scenario as string]?.(context, `${name}-${round}`);
         await Bun.sleep(1);
       }
     },
-    cleanup: () => note("ran cleanup"),
+    cleanup: () => note(`ran cleanup ${name}`),
   }),
 );
+// The writers would go on for ever.
+if (scenario === "writers") process.exit();

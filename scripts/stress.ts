@@ -1,10 +1,12 @@
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { CliError, defineCommand, parseAsInteger, runMain } from "../src/index.ts";
+import { CliError, defineCommand, parseAsEnum, parseAsInteger, runMain } from "../src/index.ts";
 
 const STATUS = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129, SIGKILL: 137 } as const;
 const SIGNALS = Object.keys(STATUS) as (keyof typeof STATUS)[];
+/** Those of `stress-subject.ts`, which take turns. */
+const SCENARIOS = ["plain", "writers", "daemons", "all", "nested", "script"];
 /** How long a guard may take before what it has not released counts as leaked. */
 const PATIENCE_MS = 15_000;
 
@@ -26,32 +28,40 @@ function seeded(seed: number): () => number {
   return () => Bun.hash.xxHash32(`${draws++}`, seed) / 2 ** 32;
 }
 
-/** The processes with one of these variables, read from /proc and not by the kit's own means. */
-function processesWith(...variables: string[]): number[] {
+/** The processes with one of these texts, read from /proc and not by the kit's own means. */
+function processesWith(...texts: string[]): number[] {
   const has = (name: string) => {
     try {
-      const environment = readFileSync(`/proc/${name}/environ`, "latin1").split("\0");
-      return variables.some((variable) => environment.includes(variable));
+      const files = ["environ", "cmdline"].map((file) =>
+        readFileSync(`/proc/${name}/${file}`, "latin1"),
+      );
+      return texts.some((text) => files.some((file) => file.includes(`${text}\0`)));
     } catch {
       return false;
     }
   };
-  return readdirSync("/proc").filter(has).map(Number).filter(Boolean);
+  return readdirSync("/proc").filter(Number).filter(has).map(Number);
 }
 
 /** Runs the subject once, and gives how long it took. `blow` is the signal and when it comes. */
 async function trial(
   counts: Counts,
+  scenario: string,
   blow?: [keyof typeof STATUS, number, boolean],
 ): Promise<number> {
   const folder = mkdtempSync(join(tmpdir(), "stress-"));
   const [log, temporary] = [join(folder, "log"), join(folder, "tmp")];
+  const seconds = `600.${Bun.hash(folder)}`;
   mkdirSync(temporary);
   writeFileSync(log, "");
-  const child = Bun.spawn([process.execPath, join(import.meta.dir, "stress-subject.ts")], {
-    env: { PATH: process.env.PATH, TMPDIR: temporary, STRESS_LOG: log },
-    detached: true,
-  });
+  const child = Bun.spawn(
+    [process.execPath, join(import.meta.dir, "stress-subject.ts"), scenario, "outer"],
+    {
+      env: { PATH: process.env.PATH, TMPDIR: temporary, STRESS_LOG: log, STRESS_SECONDS: seconds },
+      detached: true,
+      stderr: "ignore",
+    },
+  );
   await child.stdout.getReader().read();
   const start = performance.now();
   const [signal, delay, wholeGroup] = blow ?? [];
@@ -63,11 +73,17 @@ async function trial(
   }
   const status = await child.exited;
   const time = performance.now() - start;
+  // Unless it was killed, a program has removed its folders by the time that it exits.
+  if (status !== 137 && scenario !== "nested")
+    counts.leakedFolders += readdirSync(temporary).length;
 
-  const alive = () => processesWith(`STRESS_LOG=${log}`, `CURTAINCALL_GUARD=${child.pid}`);
+  // A nested program's guard has neither variable, but is at work while anything is left.
+  const isBusy = () =>
+    alive().length > 0 || (scenario === "nested" && readdirSync(temporary).length > 0);
+  const alive = () => processesWith(`STRESS_LOG=${log}`, `CURTAINCALL_GUARD=${child.pid}`, seconds);
   // Twice in a row, because a process shows no environment while it is starting a program.
   for (let quiet = 0; quiet < 2 && performance.now() - start < PATIENCE_MS; await Bun.sleep(5)) {
-    quiet = alive().length === 0 ? quiet + 1 : 0;
+    quiet = isBusy() ? 0 : quiet + 1;
   }
   const events = readFileSync(log, "utf8").split("\n");
   const ran = events.filter((event) => event.startsWith("ran "));
@@ -89,7 +105,11 @@ async function trial(
 }
 
 /** Hits a program with a random signal at a random moment of its life, many times. Linux only. */
-export async function stress(runs: number, seed: number): Promise<Counts> {
+export async function stress(
+  runs: number,
+  seed: number,
+  scenarios: readonly string[] = SCENARIOS,
+): Promise<Counts> {
   const none = () => ({
     runs: 0,
     interrupted: 0,
@@ -100,13 +120,16 @@ export async function stress(runs: number, seed: number): Promise<Counts> {
     missed: 0,
     wrongStatus: 0,
   });
-  await trial(none()); // The first run is slower than the rest.
-  const lifetime = await trial(none());
+  await trial(none(), "plain"); // The first run is slower than the rest.
+  const lifetimes = new Map<string, number>();
+  for (const scenario of scenarios) lifetimes.set(scenario, await trial(none(), scenario));
   const counts = none();
   const random = seeded(seed);
   while (counts.runs < runs) {
     const signal = SIGNALS[Math.floor(random() * SIGNALS.length)] as keyof typeof STATUS;
-    await trial(counts, [signal, random() * lifetime, random() < 0.5]);
+    const scenario = scenarios[counts.runs % scenarios.length] as string;
+    const delay = random() * (lifetimes.get(scenario) as number);
+    await trial(counts, scenario, [signal, delay, random() < 0.5]);
   }
   return counts;
 }
@@ -118,9 +141,14 @@ if (import.meta.main) {
       args: {
         runs: parseAsInteger.withRange(1).withDefault(1000),
         seed: parseAsInteger.withDefault(1),
+        only: parseAsEnum(SCENARIOS).variadic().withDefault(SCENARIOS),
       },
       async run({ args }) {
-        const { runs, interrupted, killed, ...faults } = await stress(args.runs, args.seed);
+        const { runs, interrupted, killed, ...faults } = await stress(
+          args.runs,
+          args.seed,
+          args.only,
+        );
         console.log({ runs, interrupted, killed, ...faults });
         if (Object.values(faults).some(Boolean)) throw new CliError("some cleanup went wrong");
       },

@@ -1,3 +1,5 @@
+import { lazy } from "./lazy.js";
+
 /** What a {@link CliError} may carry besides its message. */
 export interface CliErrorOptions {
   /** The process's exit status, up to 255. Default: 1. */
@@ -22,6 +24,7 @@ export class CliError extends Error {
     super(message, options);
     this.exitCode = options.exitCode ?? 1;
     this.hint = options.hint;
+    if (Symbol.for("curtaincall.hosts") in globalThis) lazy.firstRelease().shareErrors(isKindOf);
   }
 }
 
@@ -132,3 +135,35 @@ export class RuleError extends UsageError {
   /** The keys of the arguments involved. */
   declare readonly keys: readonly string[];
 }
+
+/** The kit's own classes. An author's subclass is not among them, and so matches only itself. */
+const CODES = new Map<unknown, string>([
+  [CliError, "CLI_ERROR"],
+  [DefinitionError, "DEFINITION"],
+  [CancelledError, "CANCELLED"],
+  [UsageError, "USAGE"],
+  [MissingArgError, "MISSING_ARG"],
+  [InvalidValueError, "INVALID_VALUE"],
+  [UnknownOptionError, "UNKNOWN_OPTION"],
+  [UnknownCommandError, "UNKNOWN_COMMAND"],
+  [UnexpectedArgError, "UNEXPECTED_ARG"],
+  [RuleError, "RULE"],
+]);
+
+/** Tells an error's class by the fields that every release gives it. */
+function isKindOf(code: string, value: unknown): boolean {
+  const has = (key: string) => Object.hasOwn(value as object, key);
+  if (!(value instanceof Error && has("code") && has("exitCode") && has("hint"))) return false;
+  return (
+    code === "CLI_ERROR" || (code === "USAGE" ? has("issues") : (value as CliError).code === code)
+  );
+}
+
+// `instanceof` also holds for the same class from another copy of the package, as a plugin brings.
+Object.defineProperty(CliError, Symbol.hasInstance, {
+  value(this: unknown, value: unknown): boolean {
+    const code = CODES.get(this);
+    const isOwn = Function.prototype[Symbol.hasInstance].call(this, value);
+    return isOwn || (code !== undefined && isKindOf(code, value));
+  },
+});

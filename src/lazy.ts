@@ -1,3 +1,6 @@
+/** Kept, because a list asks for it once per item, and each `require` resolves its path again. */
+let formats: typeof import("./formats/index.js") | undefined;
+
 /**
  * Everything that loads on demand, so that a run pays only for what it uses. This is the one file
  * that may reach up to a higher folder, and the build makes a bundle of each item. They are
@@ -9,13 +12,15 @@ export const lazy = {
   /** Rules, missing values, questions, deprecations and `validate`. */
   validation: (): typeof import("./resolve/validate.js") => require("./resolve/validate.js"),
   /** The parsers of dates, units, paths, JSON, schemas and collections. */
-  formats: (): typeof import("./formats/index.js") => require("./formats/index.js"),
+  formats: (): typeof import("./formats/index.js") => (formats ??= require("./formats/index.js")),
   /** Temporary folders, child processes and the guard. */
   resources: (): typeof import("./resources/index.js") => require("./resources/index.js"),
   /** Terminal state, typed Ctrl-C and closed pipes. */
   stdio: (): typeof import("./main/stdio.js") => require("./main/stdio.js"),
   /** Prompts and displays, and with them clack. */
   prompts: (): typeof import("./prompts/loaded.js") => require("./prompts/loaded.js"),
+  /** For a process that also holds a copy of the first release. */
+  firstRelease: (): typeof import("./host/first-release.js") => require("./host/first-release.js"),
   /** The one owner of the terminal. */
   terminal: (): typeof import("./terminal/index.js") => require("./terminal/index.js"),
 };

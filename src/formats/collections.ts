@@ -14,6 +14,7 @@ function trailingBackslashes(text: string): number {
  */
 export function split(text: string, separator: string): string[] {
   const pieces = text.split(separator);
+  if (!text.includes("\\")) return pieces;
   const last = pieces.pop() as string;
   const items: string[] = [];
   let item = "";
@@ -32,17 +33,20 @@ export function split(text: string, separator: string): string[] {
 
 function joiner(separator: string): (texts: readonly string[]) => string {
   const double = (text: string) => text + "\\".repeat(trailingBackslashes(text));
+  const isPlain = (text: string) => !text.includes(separator) && !text.endsWith("\\");
   return (texts) =>
-    texts
-      .map((text, index) =>
-        text
-          .split(separator)
-          .map((piece, at, { length }) =>
-            at === length - 1 && index === texts.length - 1 ? piece : double(piece),
+    texts.every(isPlain)
+      ? texts.join(separator)
+      : texts
+          .map((text, index) =>
+            text
+              .split(separator)
+              .map((piece, at, { length }) =>
+                at === length - 1 && index === texts.length - 1 ? piece : double(piece),
+              )
+              .join(`\\${separator}`),
           )
-          .join(`\\${separator}`),
-      )
-      .join(separator);
+          .join(separator);
 }
 
 /** The parser of `a,b,c`. */
@@ -78,10 +82,9 @@ export function tuple(items: readonly Spec[], separator: string): Spec {
 
 function readPairs(text: string): [string, string][] {
   if (text[0] === "{") {
-    return Object.entries(readJson(text) as object).map(([key, value]) => [
-      key,
-      typeof value === "string" ? value : JSON.stringify(value),
-    ]);
+    const table = readJson(text) as Record<string, unknown>;
+    const textOf = (value: unknown) => (typeof value === "string" ? value : JSON.stringify(value));
+    return Object.keys(table).map((key) => [key, textOf(table[key])]);
   }
   const at = text.indexOf("=");
   return at > 0 ? [[text.slice(0, at), text.slice(at + 1)]] : refuse((m) => m.expectedPair);

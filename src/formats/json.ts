@@ -8,8 +8,13 @@ export const MAX_NESTING = 100;
 export function readJson(text: string): unknown {
   let depth = 0;
   let inString = false;
+  let digits = 0;
+  let mayRound = false;
   for (let at = 0; at < text.length; at++) {
-    const char = text[at];
+    const char = text[at] as string;
+    // Up to 15 digits with no exponent always fit.
+    if (digits > 15 || (digits > 0 && (char === "e" || char === "E"))) mayRound = true;
+    digits = !inString && ((char >= "0" && char <= "9") || char === ".") ? digits + 1 : 0;
     if (char === '"') inString = !inString;
     else if (inString) at += char === "\\" ? 1 : 0;
     else if (char === "]" || char === "}") depth--;
@@ -17,8 +22,13 @@ export function readJson(text: string): unknown {
       refuse((m) => m.nestedTooDeeply(MAX_NESTING));
     }
   }
+  // A reviver makes parsing many times slower.
+  if (!mayRound && digits <= 15) return JSON.parse(text);
   return JSON.parse(text, (_key, value: unknown, context?: { source?: string }) =>
-    typeof value !== "number" || keepsDigits(context?.source ?? `${value}`, value)
+    typeof value !== "number" ||
+    !context?.source ||
+    context.source === `${value}` ||
+    keepsDigits(context.source, value)
       ? value
       : refuse((m) => m.wouldRound),
   );

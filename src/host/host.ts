@@ -24,6 +24,8 @@ export interface Host {
   columns(stream: Stream): number | undefined;
   /** Writes a line and returns once it is delivered. */
   print(stream: Stream, line: string): void;
+  /** Takes output in place of the real streams. */
+  write?(stream: Stream, chunk: string | Uint8Array): void;
   /** Whether the real streams may hold output that is not delivered yet. */
   isBuffering?(): boolean;
 }

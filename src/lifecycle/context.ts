@@ -1,20 +1,16 @@
 import type { Context, Resources } from "../command/context.js";
 import type { Level } from "../command/level.js";
 import { lazy } from "../lazy.js";
+import { asOwner, type Owner } from "./owner.js";
 import type { Frame, Run } from "./run.js";
 import type { Scope } from "./scope.js";
 import { exitRun } from "./shutdown.js";
 
-/** Who a resource belongs to: a scope of a run. */
-export interface Owner {
-  readonly run: Run;
-  readonly scope: Scope;
-}
-
-function defer({ run, scope }: Owner, action: () => unknown, name = action?.name): void {
-  if (typeof action !== "function") throw new TypeError("defer() needs a function");
-  run.trapSignals();
-  scope.hold({ name: (m) => m.deferredTask(name), action });
+function defer(owner: Owner, release: () => unknown, name = release?.name): void {
+  if (typeof release !== "function") throw new TypeError("defer() needs a function");
+  owner.run.trapSignals();
+  const action = () => asOwner({ ...owner, isCleanup: true }, release);
+  owner.scope.hold({ name: (m) => m.deferredTask(name), action });
 }
 
 function use<T>(owner: Owner, resource: T): T {

@@ -4,6 +4,7 @@ import { UsageError } from "../errors.js";
 import { flushStreams } from "../host/flush.js";
 import { runsOf } from "./current.js";
 import { exitError, outcomeOf, statusOf } from "./outcome.js";
+import { asOwner } from "./owner.js";
 import type { Run } from "./run.js";
 
 // The whole shutdown: first its steps in order, then the events that set it off. None of it is
@@ -53,7 +54,8 @@ async function cleanUp(run: Run): Promise<void> {
     const { command, path } = frame.level;
     if (frame.isOwn && command.cleanup) {
       const context = Object.assign(frame.context(frame.scope), { outcome: ending.outcome });
-      const action = () => command.cleanup?.(context);
+      const owner = { run, scope: frame.scope, isCleanup: true };
+      const action = () => asOwner(owner, () => command.cleanup?.(context));
       await tasks.start({ name: (m) => m.cleanupTask(path.join(" ")), action });
     }
     await frame.scope.close();
@@ -106,7 +108,8 @@ async function callOnError(run: Run): Promise<boolean> {
   const scope = run.newScope();
   let isHandled = false;
   const action = async () => {
-    await nearest.level.command.onError?.(error, nearest.context(scope));
+    const onError = () => nearest.level.command.onError?.(error, nearest.context(scope));
+    await asOwner({ run, scope, isCleanup: true }, onError);
     isHandled = true;
     if (ownsStatus) ending.chosenStatus = host.exitCode;
   };

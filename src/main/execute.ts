@@ -3,10 +3,12 @@ import { route } from "../argv/route.js";
 import { type Scan, startScan } from "../argv/scan.js";
 import { nextTurn } from "../async.js";
 import { BUILTINS } from "../command/builtins.js";
+import type { Context } from "../command/context.js";
 import { type Level, rootLevel } from "../command/level.js";
 import type { AnyCommand } from "../command/types.js";
 import { lazy } from "../lazy.js";
 import { contextOf } from "../lifecycle/context.js";
+import { asOwner } from "../lifecycle/owner.js";
 import type { Frame, Run } from "../lifecycle/run.js";
 import { resolveArgs } from "../resolve/resolve.js";
 import type { Values } from "../resolve/types.js";
@@ -40,6 +42,8 @@ function mergeState(state: State, returned: unknown): State {
 /** Enters each command from the root down, and runs the last. It stops if the run is ending. */
 async function enter(run: Run, leaf: Level, values: Values, root?: Frame): Promise<void> {
   let state = root?.state ?? {};
+  const call = ({ scope, context }: Frame, hook: (context: Context) => unknown) =>
+    asOwner({ run, scope }, () => hook(context(scope)));
   for (const level of leaf.chain) {
     if (run.ending.phase !== "running") return;
     const { command } = level;
@@ -54,13 +58,13 @@ async function enter(run: Run, leaf: Level, values: Values, root?: Frame): Promi
     run.frames.push(frame);
     if (frame.isOwn && command.cleanup) run.trapSignals();
     if (frame.isOwn && command.setup) {
-      state = mergeState(state, await command.setup(frame.context(frame.scope)));
+      state = mergeState(state, await call(frame, (context) => command.setup?.(context)));
       frame.state = state;
       // A signal that came while `setup` was busy must be delivered before the next hook starts.
       if (run.untrapSignals) await nextTurn();
     }
     if (level === leaf && run.ending.phase === "running") {
-      await command.run?.(frame.context(frame.scope));
+      await call(frame, (context) => command.run?.(context));
     }
   }
 }

@@ -2,3 +2,4 @@ export { completionMessages } from "./completion.js";
 export { configMessages } from "./config.js";
 export { docsMessages } from "./docs.js";
 export { replMessages } from "./repl.js";
+export { scriptMessages } from "./script.js";

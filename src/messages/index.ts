@@ -1,9 +1,16 @@
 import type { CoreMessages } from "./core.js";
-import type { completionMessages, configMessages, docsMessages, replMessages } from "./extras.js";
+import type {
+  completionMessages,
+  configMessages,
+  docsMessages,
+  replMessages,
+  scriptMessages,
+} from "./extras.js";
 
 /** Every string that the kit prints for a program's users. Pass any part as `messages`. */
 export type Messages = CoreMessages &
   typeof configMessages &
   typeof replMessages &
   typeof completionMessages &
+  typeof scriptMessages &
   typeof docsMessages;

@@ -4,6 +4,9 @@ export const reportMessages = {
   warningLabel: "warning:",
   usageLabel: "usage:",
   causeLabel: "caused by:",
+  /** `kind` is the error's class, such as `TypeError`, unless that says nothing. */
+  thrownAt: (place: string, kind: string | null) => `${kind ? `${kind} ` : ""}at ${place}`,
+  stackHint: "set DEBUG=curtaincall to see the stack",
   helpHint: (call: string) => `Run '${call}' for more.`,
   moreProblems: (count: number) => `and ${count} more`,
   didYouMean: (word: string) => `did you mean '${word}'?`,

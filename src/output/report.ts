@@ -2,52 +2,60 @@ import { type Arg, labelOf } from "../command/arg.js";
 import type { Level } from "../command/level.js";
 import { spellingsOf } from "../command/spellings.js";
 import { CliError, UsageError } from "../errors.js";
-import { usesColor } from "../host/color.js";
 import type { Settings, Theme } from "../host/settings.js";
 import { type CoreMessages, type Explain, messagesOf } from "../messages/core.js";
 import { adviceOf, usageOf } from "./outline.js";
 import { MOST_SHOWN } from "./problems.js";
+import { safe } from "./safe.js";
 import { redact, secretsOf } from "./secrets.js";
 import { escapeControls } from "./text.js";
 import { themeFor } from "./theme.js";
+import { causesOf, describe, fieldOf, placeOf, stderrOf } from "./thrown.js";
 
-const MOST_CAUSES = 10;
+/** How much of a failed command's stderr is shown. */
+const STDERR_LINES = 20;
+const STDERR_COLUMNS = 500;
+/** Deeper than any line of the report's own, so that text inside an error cannot pass for one. */
+const CONTINUATION = "\n       ";
+/** The kit's errors that stand for something unforeseen, and so say as much as that would. */
+const DETAILED = ["COMMAND_FAILED", "STEPS_FAILED", "LOAD_FAILED", "TIMEOUT"];
 
-/** Hides secrets and disarms control characters. An author's own colours are kept where colour is on. */
-function safe(settings: Settings, text: string): string {
-  const hidden = redact(text, secretsOf(settings));
-  if (!hidden.includes("\x1b[")) return escapeControls(hidden, "\n\t");
-  // biome-ignore lint/suspicious/noControlCharactersInRegex: it finds colour codes
-  const parts = hidden.split(/(\x1b\[[\d;]*m)/);
-  const isColored = usesColor(settings, 2);
-  return parts
-    .map((part, at) => (at % 2 === 0 ? escapeControls(part, "\n\t") : isColored ? part : ""))
-    .join("");
+function isExpected(error: unknown): boolean {
+  return error instanceof CliError && !DETAILED.includes(error.code);
 }
 
-/** Any thrown value as text, even one whose own getters throw. */
-function describe(thrown: unknown): string {
-  try {
-    if (typeof thrown === "string" && thrown) return thrown;
-    const { message, name } = Object(thrown) as Partial<Error>;
-    if (typeof message === "string") return message || String(name);
-    return Bun.inspect(thrown, { colors: false });
-  } catch {
-    return typeof thrown;
-  }
+/** The end of what a command wrote. Of a progress line that it redrew, only the last state. */
+function stderrLines(settings: Settings, error: unknown): string[] {
+  const text = redact(Bun.stripANSI(stderrOf(error)), secretsOf(settings)).trimEnd();
+  return (text ? text.split("\n").slice(-STDERR_LINES) : []).map((line) => {
+    const last = line.trimEnd().split("\r").at(-1) as string;
+    const cut = last.length > STDERR_COLUMNS ? `…${last.slice(-STDERR_COLUMNS)}` : last;
+    return safe(settings, `  | ${cut}`);
+  });
 }
 
-/** What lies behind an error: its cause, and the members of an aggregate. */
-function causesOf(error: unknown): unknown[] {
-  const found = new Set([error]);
-  for (const each of found) {
-    if (found.size > MOST_CAUSES || !(each instanceof Error)) continue;
-    const { cause, errors, error: later, suppressed } = each as AggregateError & SuppressedError;
-    const members = each instanceof AggregateError ? errors.slice(0, MOST_CAUSES) : [];
-    const parts = each.name === "SuppressedError" ? [suppressed, later] : [];
-    for (const next of [cause, ...members, ...parts]) if (next !== undefined) found.add(next);
-  }
-  return [...found].slice(1);
+/** What plain Bun would have told of an error: its kind, its place and its command's stderr. */
+function detailsOf(settings: Settings, error: unknown, m: CoreMessages): string[] {
+  const place = placeOf(error);
+  if (!place) return stderrLines(settings, error);
+  const name = error instanceof CliError ? undefined : fieldOf(error, "name");
+  const kind = typeof name === "string" && name !== "Error" ? name : null;
+  const at = m.thrownAt(`${place.file}:${place.line}:${place.column}`, kind);
+  return [...stderrLines(settings, error), `  ${escapeControls(safe(settings, at))}`];
+}
+
+/** An error's stack and its own fields, which is all that Bun prints of one. */
+function debugText(error: unknown): string {
+  const stack = fieldOf(error, "stack");
+  if (typeof stack !== "string") return "";
+  const { name: _name, ...fields } = error as Record<string, unknown>;
+  const isPlain = error instanceof CliError || Object.keys(fields).length === 0;
+  return isPlain ? stack : `${stack}\n${Bun.inspect(fields, { colors: false })}`;
+}
+
+function isDebugging({ host }: Settings): boolean {
+  const topics = host.env.DEBUG?.replaceAll(" ", ",").split(",") ?? [];
+  return topics.some((topic) => ["curtaincall", "curtaincall*", "*"].includes(topic));
 }
 
 function usageFooter(leaf: Level, m: CoreMessages, theme: Theme): string[] {
@@ -60,23 +68,30 @@ function usageFooter(leaf: Level, m: CoreMessages, theme: Theme): string[] {
 export function report(settings: Settings, error: unknown, leaf?: Level): void {
   const m = messagesOf(settings);
   const theme = themeFor(settings, 2);
-  const text = (value: unknown) => safe(settings, describe(value));
+  const text = (value: unknown) => safe(settings, describe(value)).replaceAll("\n", CONTINUATION);
   const isUsage = error instanceof UsageError;
   const issues = isUsage ? error.issues : [error];
   const lines: string[] = [];
+  let hasStack = false;
   for (const issue of issues.slice(0, MOST_SHOWN)) {
-    lines.push(`${theme.error(m.errorLabel)} ${text(issue)}`);
-    for (const cause of causesOf(issue)) lines.push(`  ${m.causeLabel} ${text(cause)}`);
+    for (const each of [issue, ...causesOf(issue)]) {
+      lines.push(
+        `${each === issue ? theme.error(m.errorLabel) : `  ${m.causeLabel}`} ${text(each)}`,
+      );
+      if (isExpected(issue) || isExpected(each)) continue;
+      lines.push(...detailsOf(settings, each, m));
+      hasStack ||= !(each instanceof CliError) && typeof fieldOf(each, "stack") === "string";
+    }
     if (issue instanceof CliError && issue.hint) lines.push(`  ${text(issue.hint)}`);
   }
   if (issues.length > MOST_SHOWN) lines.push(m.moreProblems(issues.length - MOST_SHOWN));
   if (isUsage && leaf) lines.push(...usageFooter(leaf, m, theme));
 
-  const topics = settings.host.env.DEBUG?.replaceAll(" ", ",").split(",") ?? [];
-  if (!isUsage && topics.some((topic) => ["curtaincall", "curtaincall*", "*"].includes(topic))) {
-    for (const each of [error, ...causesOf(error)]) {
-      if (each instanceof Error && each.stack) lines.push(text(each.stack));
-    }
+  if (!isUsage && isDebugging(settings)) {
+    const stacks = [error, ...causesOf(error)].map(debugText).filter(Boolean);
+    lines.push(...stacks.map((stack) => `  ${text(stack)}`));
+  } else if (hasStack) {
+    lines.push(`  ${theme.muted(m.stackHint)}`);
   }
   settings.host.print(2, lines.join("\n"));
 }
@@ -84,7 +99,7 @@ export function report(settings: Settings, error: unknown, leaf?: Level): void {
 /** Prints a warning on stderr. */
 export function warn(settings: Settings, explain: Explain): void {
   const m = messagesOf(settings);
-  const text = safe(settings, explain(m));
+  const text = safe(settings, explain(m)).replaceAll("\n", CONTINUATION);
   settings.host.print(2, `${themeFor(settings, 2).warning(m.warningLabel)} ${text}`);
 }
 

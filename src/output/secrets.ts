@@ -16,17 +16,70 @@ export function secretsOf({ secrets }: Settings): string[] {
   return [...found].filter((each): each is string => typeof each === "string" && each !== "");
 }
 
-/** Hides each secret, also where it appears escaped for JSON or a URL. */
+/**
+ * The base64 that depends on nothing but these bytes, at each of the three offsets that they can
+ * have in a longer text, as a password does in `user:password`.
+ */
+function base64Forms(secret: string): string[] {
+  const bytes = Buffer.from(secret);
+  const inner = [0, 1, 2].map((offset) =>
+    Buffer.concat([Buffer.alloc(offset), bytes])
+      .toString("base64")
+      .slice(Math.ceil((offset * 4) / 3), Math.floor(((offset + bytes.length) * 4) / 3)),
+  );
+  const whole = bytes.toString("base64");
+  return [whole, whole.replace(/=+$/, ""), ...inner].flatMap((form) => [
+    form,
+    form.replaceAll("+", "-").replaceAll("/", "_"),
+    encodeURIComponent(form),
+  ]);
+}
+
+function urlForms(secret: string): string[] {
+  const component = encodeURIComponent(secret);
+  const percent = (char: string) => `%${char.charCodeAt(0).toString(16).toUpperCase()}`;
+  const url = Object.assign(new URL("http://user@localhost"), { password: secret });
+  const forms = [
+    component,
+    component.replace(/[!'()*]/g, percent),
+    encodeURI(secret),
+    `${new URLSearchParams([["", secret]])}`.slice(1),
+    url.password,
+  ];
+  return forms.flatMap((form) => [form, form.replace(/%\w\w/g, (code) => code.toLowerCase())]);
+}
+
+function jsonForms(secret: string): string[] {
+  const json = JSON.stringify(secret).slice(1, -1);
+  const unicode = (char: string) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return [
+    json,
+    JSON.stringify(json).slice(1, -1),
+    json.replaceAll("/", "\\/"),
+    json.replace(/[^ -~]/g, unicode),
+    json.replace(/[<>&]/g, unicode),
+  ];
+}
+
+/** Every way in which these secrets are likely to be written, longest first. */
+export function formsOf(secrets: readonly string[]): string[] {
+  const texts = secrets
+    .flatMap((secret) => [secret, secret.trim()])
+    .filter((text) => text.length >= SHORTEST_SECRET);
+  const forms = [...new Set(texts)].flatMap((text) => [
+    text,
+    ...jsonForms(text),
+    ...urlForms(text.toWellFormed()),
+    ...base64Forms(text),
+  ]);
+  return [...new Set(forms)]
+    .filter((form) => form.length >= SHORTEST_SECRET)
+    .sort((a, b) => b.length - a.length);
+}
+
+/** Hides each secret, also where it appears trimmed, URL-encoded, JSON-escaped or in base64. */
 export function redact(text: string, secrets: readonly string[]): string {
-  let result = text;
-  for (const secret of secrets.toSorted((a, b) => b.length - a.length)) {
-    if (secret.length < SHORTEST_SECRET) continue;
-    const encoded = encodeURIComponent(secret.toWellFormed());
-    for (const form of [secret, JSON.stringify(secret).slice(1, -1), encoded]) {
-      result = result.replaceAll(form, MASK);
-    }
-  }
-  return result;
+  return formsOf(secrets).reduce((result, form) => result.replaceAll(form, MASK), text);
 }
 
 /** Whether the text shows a recognisable piece of the secret, in any letter case. */

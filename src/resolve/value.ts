@@ -67,10 +67,15 @@ async function gather(arg: Arg, raw: Raw, problems: Problem[]): Promise<unknown>
     const read = () =>
       token === null ? spec.implicit && valueOfPreset(spec.implicit) : spec.read(token);
     parts.push(await attempt(arg, raw, problems, token, variadic ? undefined : read));
+    // A file can hold half a million bad values, and an error for each would take seconds.
+    if (raw.source === "config" && problems.length - known >= 100) break;
   }
   if (problems.length > known) return undefined;
   if (!variadic) {
-    const merged = Object.fromEntries(parts.flatMap((part) => Object.entries(part as object)));
+    const merged =
+      parts.length === 1 && tokens[0] !== null
+        ? parts[0]
+        : Object.fromEntries(parts.flatMap((part) => Object.entries(part as object)));
     return attempt(arg, raw, problems, null, () => finish(spec, merged));
   }
   const { min = needsWords(spec) ? 1 : 0, max = Infinity } = variadic;

@@ -4,7 +4,7 @@ import type { ChildOptions } from "../command/context.js";
 import { CliError } from "../errors.js";
 import { ignoredAtStart } from "../host/signals.js";
 import { lazy } from "../lazy.js";
-import type { Owner } from "../lifecycle/context.js";
+import type { Owner } from "../lifecycle/owner.js";
 import { withoutAdoption } from "./adopt.js";
 import { leaveKeysTo, saveModes } from "./interactive.js";
 import { hasShell, type Launch, throughShell } from "./launcher.js";
@@ -22,6 +22,9 @@ export interface Child {
   /** Ends it and its descendants now, and not only when its owner ends. */
   readonly end: () => Promise<void>;
 }
+
+/** The ways to give a child our own stdout or stderr. */
+const SHOWN: readonly unknown[] = ["inherit", 1, 2, Bun.stdout, Bun.stderr];
 
 let isAtTerminal: boolean | undefined;
 
@@ -74,7 +77,7 @@ export function startChild(
   const giveBack = run.screen.lend({
     input: hasKeyboard,
     interactive: interactive === true,
-    output: outputs.includes("inherit"),
+    output: outputs.some((to) => SHOWN.includes(to)),
   });
   const restoreModes = hasKeyboard ? saveModes() : undefined;
 
@@ -92,7 +95,8 @@ export function startChild(
     // A session of its own would cut the child off from a terminal, where editors and password
     // prompts need /dev/tty. Elsewhere it is one more way to know the child's descendants.
     const detached = process.platform !== "win32" && !hasControllingTerminal();
-    const all = { detached, ...options, cwd, stdin, stdout, stderr, env };
+    // `hasLoan` tells the terminal's owner, which watches `Bun.spawn`, that it knows of this one.
+    const all = { detached, ...options, cwd, stdin, stdout, stderr, env, hasLoan: true };
     child = withMark(mark, () => (host.spawn ?? Bun.spawn)([...argv], all));
   } catch (error) {
     tree.forget();

@@ -3,7 +3,7 @@ import { CliError } from "../errors.js";
 import type { Host } from "../host/host.js";
 import { isHungUp } from "../host/streams.js";
 import { lazy } from "../lazy.js";
-import type { Owner } from "../lifecycle/context.js";
+import type { Owner } from "../lifecycle/owner.js";
 import { guarded, journalDescriptor, journalLine } from "./guard.js";
 import { throughShell, unmarked } from "./launcher.js";
 import type { DeferredCommand } from "./recover.js";

@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import type { Host } from "../host/host.js";
-import type { Owner } from "../lifecycle/context.js";
+import type { Owner } from "../lifecycle/owner.js";
 import type { Run } from "../lifecycle/run.js";
 import { guarded } from "./guard.js";
 import { ID_LENGTH, lockPathOf, register } from "./registry.js";

@@ -1,4 +1,4 @@
-import type { Owner } from "../lifecycle/context.js";
+import type { Owner } from "../lifecycle/owner.js";
 import type { Explain } from "../messages/core.js";
 import { type EndResult, endFamilies, type Family, findMembers, type Member } from "./family.js";
 import { type AtExit, guarded } from "./guard.js";

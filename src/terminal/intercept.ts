@@ -94,7 +94,7 @@ function loanFor([first, second]: unknown[], defaultStderr: string): Loan | unde
     given === 2 ||
     given === Bun.stderr;
   const output = isShown(stdout, 1) || isShown(stderr, 2);
-  if (options.terminal || (options.detached && !output)) return undefined;
+  if (options.hasLoan || options.terminal || (options.detached && !output)) return undefined;
   return { output, input: (stdin === "inherit" || stdin === 0) && hosts.real.isTerminal(0) };
 }
 

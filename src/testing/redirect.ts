@@ -1,6 +1,5 @@
 import { AsyncLocalStorage } from "node:async_hooks";
-import { Console } from "node:console";
-import { Writable } from "node:stream";
+import { CONSOLE_METHODS, consoleWriting } from "../host/console.js";
 import { hosts, type Stream } from "../host/host.js";
 import { runsOf } from "../lifecycle/current.js";
 import { exitError } from "../lifecycle/outcome.js";
@@ -14,7 +13,7 @@ import type { StandIn } from "./stand-in.js";
 type Method = (...args: never[]) => unknown;
 
 const context = new AsyncLocalStorage<StandIn>();
-const consoles = new WeakMap<StandIn, Console>();
+const consoles = new WeakMap<StandIn, Record<string, Method>>();
 let divertedExit: unknown;
 
 /** Replaces a method for code inside a run. `original` is what it replaced. */
@@ -34,30 +33,17 @@ function divert(
 }
 
 function consoleOf(host: StandIn): Record<string, Method> {
-  const sink = (stream: Stream) =>
-    new Writable({
-      write(chunk, _encoding, done) {
-        host.write(stream, chunk);
-        done();
-      },
-    });
-  if (!consoles.has(host)) consoles.set(host, new Console({ stdout: sink(1), stderr: sink(2) }));
-  return consoles.get(host) as unknown as Record<string, Method>;
-}
-
-/** Objects as Bun's own console shows them. Arguments to a format string are left for it. */
-function inspected(args: unknown[]): unknown[] {
-  if (typeof args[0] === "string" && args[0].includes("%")) return args;
-  return args.map((arg) => (typeof arg === "object" ? Bun.inspect(arg, { depth: 2 }) : arg));
+  if (!consoles.has(host))
+    consoles.set(
+      host,
+      consoleWriting((...args) => host.write(...args)),
+    );
+  return consoles.get(host) as Record<string, Method>;
 }
 
 function divertConsole(): void {
-  const plain = ["log", "info", "debug", "warn", "error"];
-  const others = "trace dir table group groupEnd assert count time timeLog timeEnd".split(" ");
-  for (const name of [...plain, ...others]) {
-    divert(console, name, (host, args) =>
-      consoleOf(host)[name]?.(...((plain.includes(name) ? inspected(args) : args) as never[])),
-    );
+  for (const name of CONSOLE_METHODS) {
+    divert(console, name, (host, args) => consoleOf(host)[name]?.(...args));
   }
   divert(console, "write", (host, args) => {
     for (const chunk of args) host.write(1, chunk);

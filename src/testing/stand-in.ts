@@ -78,7 +78,7 @@ export class StandIn implements Host {
   readonly spawn = ((argv: string[], options: Record<string, unknown>): Subprocess => {
     const given = (options.stdio ?? [options.stdin, options.stdout, options.stderr]) as unknown[];
     const targets = given.map((to, fd) =>
-      to === "inherit" ? fd : to === 1 || to === 2 ? to : null,
+      to === "inherit" ? fd : to === 0 || to === 1 || to === 2 ? to : null,
     );
     const stdio = given.map((to, fd) => (targets[fd] === null ? to : fd ? "pipe" : this.input));
     const child = Bun.spawn(argv, { ...options, stdio: stdio as never });

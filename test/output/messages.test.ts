@@ -70,7 +70,7 @@ test.each([
     config: configFile({ name: "εφ" }),
   };
   const { stdout, stderr } = await invoke(root, words(line), options);
-  const typed = /--?[a-z-]+|\S+\.json|<shell>|bash,zsh,fish/g;
+  const typed = /--?[a-z-]+|\S+\.json|<shell>|bash,zsh,fish,nushell,nu|install/g;
   expect(stdout + stderr).toContain("κείμενο");
   expect((stdout + stderr).replace(typed, "").match(/[a-z]+/gi)).toBeNull();
 });

@@ -56,8 +56,12 @@ test("nor does printing colour at a terminal", async () => {
   expect(loaded).toEqual({ files: EXTRAS, builtins: [], streams: null });
 });
 
-test("a small config file needs no library and no node: module", async () => {
-  const files = { "greet.config.json": '{ "name": "x" }' };
+test.each([
+  ["json", '{ "name": "x" }'],
+  ["toml", 'name = "x"'],
+  ["yaml", "name: x"],
+])("a small %s config file needs no library and no node: module", async (extension, content) => {
+  const files = { [`greet.config.${extension}`]: content };
   expect(await loadedBy(benchmarked("config"), [], must, files)).toEqual({
     output: "Hello x!\n",
     loaded: { files: ["config.cjs", "config.mjs", "index.cjs"], builtins: [], streams: null },

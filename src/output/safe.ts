@@ -1,0 +1,33 @@
+import { usesColor } from "../host/color.js";
+import type { Settings } from "../host/settings.js";
+import { redact, secretsOf } from "./secrets.js";
+import { escapeControls } from "./text.js";
+
+// biome-ignore lint/suspicious/noControlCharactersInRegex: it finds colour codes
+const STYLE = /(\x1b\[[\d;]*m)/;
+/** Code 8 conceals text, unless it is a number in a colour's own code. */
+const CONCEAL = /(?<![34]8;5|[34]8;2(;\d+){0,2})[[;]0*8[;m]/;
+
+/** GitHub Actions obeys a line that starts with `::`, even after spaces, and `##[` anywhere. */
+export function withoutCommands({ host }: Settings, text: string): string {
+  if (host.env.GITHUB_ACTIONS !== "true") return text;
+  return text.replace(/^(\s*)::/gm, "$1\\::").replaceAll("##[", "##\\[");
+}
+
+/**
+ * Text that is fit for stderr: secrets are hidden, and control characters disarmed. An author's own
+ * colours are kept where colour is on, and end with the text.
+ */
+export function safe(settings: Settings, text: string): string {
+  const hidden = redact(text, secretsOf(settings));
+  if (!hidden.includes("\x1b[")) return withoutCommands(settings, escapeControls(hidden, "\n\t"));
+  const parts = hidden.split(STYLE);
+  const plain = parts.filter((_, at) => at % 2 === 0).join("");
+  // A style in the middle of a secret, or of a command, would hide it from the search.
+  const checked = withoutCommands(settings, redact(plain, secretsOf(settings)));
+  if (checked !== plain || !usesColor(settings, 2)) return escapeControls(checked, "\n\t");
+  const styled = parts.map((part, at) =>
+    at % 2 === 0 ? escapeControls(part, "\n\t") : CONCEAL.test(part) ? "" : part,
+  );
+  return `${styled.join("")}\x1b[0m`;
+}

@@ -1,0 +1,83 @@
+// What can be learnt from a thrown value, which may be anything.
+
+const MOST_CAUSES = 50;
+
+/** A place in the source. */
+export interface Place {
+  readonly file: string;
+  readonly line: number;
+  readonly column: number;
+}
+
+/** A property, even of a value whose getters throw. */
+export function fieldOf(thrown: unknown, key: string): unknown {
+  try {
+    return (Object(thrown) as Record<string, unknown>)[key];
+  } catch {
+    return undefined;
+  }
+}
+
+/** Any thrown value as text. */
+export function describe(thrown: unknown): string {
+  try {
+    if (typeof thrown === "string" && thrown) return thrown;
+    const { message, name, shortMessage } = Object(thrown) as Record<string, unknown>;
+    // The message of execa's errors repeats all of the command's output.
+    if (typeof shortMessage === "string" && stderrOf(thrown)) return shortMessage;
+    if (typeof message !== "string") return Bun.inspect(thrown, { colors: false });
+    const stderr = stderrOf(thrown);
+    // So does that of node:child_process.
+    const isRepeated = stderr && message.endsWith(`\n${stderr}`);
+    return (isRepeated ? message.slice(0, -stderr.length - 1) : message) || String(name);
+  } catch {
+    return typeof thrown;
+  }
+}
+
+/** What a failed command wrote on stderr, if this is the error of one. */
+export function stderrOf(thrown: unknown): string {
+  const stderr = fieldOf(thrown, "~unseen") ?? fieldOf(thrown, "stderr");
+  if (Array.isArray(stderr)) return stderr.filter((line) => typeof line === "string").join("\n");
+  if (stderr instanceof Uint8Array) return new TextDecoder().decode(stderr);
+  return typeof stderr === "string" ? stderr : "";
+}
+
+/** What lies behind an error: its cause, and the members of an aggregate. */
+export function causesOf(error: unknown): unknown[] {
+  const found = new Set([error]);
+  for (const each of found) {
+    if (found.size > MOST_CAUSES || !(each instanceof Error)) continue;
+    const isAggregate = each instanceof AggregateError || fieldOf(each, "code") === "STEPS_FAILED";
+    const members = isAggregate ? (each as AggregateError).errors.slice(0, MOST_CAUSES) : [];
+    const parts = each.name === "SuppressedError" ? ["suppressed", "error"] : [];
+    const [cause, ...inner] = ["cause", ...parts].map((key) => fieldOf(each, key));
+    for (const next of [cause, ...members, ...inner]) if (next !== undefined) found.add(next);
+  }
+  return [...found].slice(1);
+}
+
+function framesOf(stack: string): Place[] {
+  return stack.split("\n").flatMap((frame) => {
+    const match = /^ +at (?:.*? \()?(?:file:\/\/)?((?:\/|\w:[\\/]).*?):(\d+)(?::(\d+))?\)?$/.exec(
+      frame,
+    );
+    const [, file, line, column = 1] = match ?? [];
+    return file ? { file, line: Number(line), column: Number(column) } : [];
+  });
+}
+
+/** Where in the author's code an error was made, or else in a library's. Never in the kit's own. */
+export function placeOf(thrown: unknown): Place | undefined {
+  const position = fieldOf(thrown, "position") as Partial<Place> | undefined;
+  if (typeof position?.file === "string" && position.line) return position as Place;
+  const [stack, message] = [fieldOf(thrown, "stack"), fieldOf(thrown, "message")];
+  if (typeof stack !== "string") return undefined;
+  // The message comes first, and could hold lines that look like frames.
+  const start = typeof message === "string" && message ? stack.indexOf(message) : -1;
+  const frames = framesOf(start < 0 ? stack : stack.slice(start + (message as string).length));
+  const own = framesOf(new Error().stack ?? "")[0]?.file ?? "";
+  const kit = /^.*[\\/](?:dist(?=[\\/]output)|src(?=[\\/]output[\\/]))/.exec(own)?.[0];
+  const outside = frames.filter(({ file }) => !kit || !file.startsWith(kit));
+  return outside.find(({ file }) => !file.includes("node_modules")) ?? outside[0];
+}

@@ -1,0 +1,134 @@
+import type { Subprocess } from "bun";
+import type { Resources } from "../command/context.js";
+import { CliError } from "../errors.js";
+import { resourcesOf } from "../lifecycle/context.js";
+import { statusOf } from "../lifecycle/outcome.js";
+import { LONGEST_TIMER_MS, type Task } from "../lifecycle/tasks.js";
+import { type Attempt, type Caller, callers, placeAt } from "./context.js";
+import { passOn, pump } from "./output.js";
+import { duration, textOf } from "./text.js";
+
+/** What a step's function receives. Whatever it makes is released when this attempt ends. */
+export interface StepContext extends Resources {
+  /** Fires when the attempt fails or times out, or the run is interrupted. */
+  readonly signal: AbortSignal;
+  /** Which attempt this is, from 1. */
+  readonly attempt: number;
+}
+
+/** A step's work. */
+export type StepFunction<T> = (context: StepContext) => T;
+
+/** What every attempt of one step shares. */
+export interface Plan<T> extends Omit<Attempt, "controller"> {
+  /** Its name, as one safe line. */
+  readonly title: string;
+  readonly work: StepFunction<T>;
+  readonly timeout: number | undefined;
+  readonly parent: Caller;
+  /** Fires when it should stop because of something outside it. */
+  readonly signal: AbortSignal | undefined;
+}
+
+/** One error for several, with the status of the first. */
+export function combine(message: string, errors: unknown[]): CliError {
+  const error = new CliError(message, { exitCode: statusOf(errors[0]) });
+  return placeAt(Object.assign(error, { code: "STEPS_FAILED", errors }));
+}
+
+/** In `parallel`, what a child would print directly needs the step's name too. */
+function withPrefix(caller: Caller, spawn: Resources["spawn"]): Resources["spawn"] {
+  return ((argv, options = {}) => {
+    const isOurs = (to: unknown) =>
+      !options.stdio && !options.interactive && (to === undefined || to === "inherit");
+    const pumps: Promise<void>[] = [];
+    // Held first, so that it waits after the child has been ended.
+    const drop = caller.scope.hold({
+      action: () => Promise.race([Promise.all(pumps), Bun.sleep(50)]),
+    });
+    const pipes = {
+      ...(isOurs(options.stdout) && { stdout: "pipe" }),
+      ...(isOurs(options.stderr) && { stderr: "pipe" }),
+    };
+    const child = spawn(argv, { ...options, ...pipes } as object) as unknown as Subprocess<
+      "ignore",
+      "pipe",
+      "pipe"
+    >;
+    if (pipes.stdout) pumps.push(pump(child.stdout.getReader(), [passOn(caller, 1)]));
+    if (pipes.stderr) pumps.push(pump(child.stderr.getReader(), [passOn(caller, 2)]));
+    Promise.all(pumps).then(drop);
+    return child;
+  }) as Resources["spawn"];
+}
+
+/** Settles with `work`, or rejects once the signal has fired and the work has had `grace` to unwind. */
+async function untilAborted<T>(work: Promise<T>, signal: AbortSignal, grace: number): Promise<T> {
+  const late = Promise.withResolvers<never>();
+  let timer: Timer | undefined;
+  const onAbort = () => {
+    timer = setTimeout(late.reject, Math.min(grace, LONGEST_TIMER_MS));
+  };
+  if (signal.aborted) onAbort();
+  else signal.addEventListener("abort", onAbort);
+  try {
+    return await Promise.race([work, late.promise]);
+  } finally {
+    signal.removeEventListener("abort", onAbort);
+    clearTimeout(timer);
+  }
+}
+
+/** How an attempt went. A cleanup that failed is no reason to try again. */
+export type Result<T> =
+  { readonly value: T } | { readonly error: unknown; readonly isFinal: boolean };
+
+/** Calls a step's function once, and releases all that it made. */
+export async function runAttempt<T>(plan: Plan<T>, number: number): Promise<Result<Awaited<T>>> {
+  const { parent, title, timeout = Infinity } = plan;
+  const { run } = parent;
+  const controller = new AbortController();
+  const { signal } = controller;
+  const failures: unknown[] = [];
+  const release = (task: Task) => async () => {
+    try {
+      await task.action();
+    } catch (error) {
+      // Once the run is ending, nobody waits for this step, and the run has to report it.
+      if (run.ending.phase !== "running" && !parent.isCleanup) throw error;
+      failures.push(error);
+    }
+  };
+  const scope = parent.scope.nest((task) => run.tasks.start({ ...task, action: release(task) }));
+  const caller: Caller = { run, scope, attempt: { ...plan, controller } };
+  const resources = resourcesOf(caller);
+  const spawn = plan.prefixer ? withPrefix(caller, resources.spawn) : resources.spawn;
+
+  const cancel = () => controller.abort(plan.signal?.reason);
+  plan.signal?.addEventListener("abort", cancel);
+  const giveUp = () => {
+    const message = textOf(run.settings).stepTimedOut(title, duration(timeout));
+    controller.abort(placeAt(Object.assign(new CliError(message), { code: "TIMEOUT" }), plan.site));
+  };
+  const timer = timeout < LONGEST_TIMER_MS ? setTimeout(giveUp, timeout) : undefined;
+  let value: Awaited<T> | undefined;
+  try {
+    const work = callers.run(caller, async () =>
+      plan.work({ ...resources, spawn, signal, attempt: number }),
+    );
+    value = await untilAborted(work, signal, run.shutdown.grace);
+  } catch (error) {
+    // This stops the commands that it has left running. What it threw after an abort is only the effect.
+    controller.abort(error);
+  }
+  clearTimeout(timer);
+  plan.signal?.removeEventListener("abort", cancel);
+  const errors = signal.aborted ? [signal.reason] : [];
+  await scope.close();
+
+  errors.push(...failures);
+  if (errors.length === 0) return { value: value as Awaited<T> };
+  const error =
+    errors.length > 1 ? combine(textOf(run.settings).stepCleanupFailed(title), errors) : errors[0];
+  return { error, isFinal: failures.length > 0 };
+}

@@ -1,0 +1,163 @@
+import { Execution, type Request } from "./execution.js";
+import { type Job, startJob } from "./job.js";
+import type { Options } from "./launch.js";
+import { type CommandResult, resultOf } from "./result.js";
+import { checkAtLeast } from "./text.js";
+
+type Env = Record<string, string | undefined>;
+
+/** A command. As with Bun's `$`, it starts when it is awaited, and its methods come before that. */
+export class ShellPromise extends Promise<CommandResult> {
+  readonly #request: Request;
+  #result: Promise<CommandResult> | undefined;
+  #hasStarted = false;
+
+  /** What `then` and its like return is an ordinary promise. */
+  static override get [Symbol.species](): PromiseConstructor {
+    return Promise;
+  }
+
+  constructor(request: Request) {
+    super(() => {});
+    this.#request = request;
+  }
+
+  #set(change: Options): this {
+    if (this.#hasStarted) throw new TypeError("the command has already started");
+    Object.assign(this.#request.options, change);
+    return this;
+  }
+
+  #take(change: Options = {}): Request {
+    this.#set(change).#hasStarted = true;
+    return this.#request;
+  }
+
+  /** Runs it in this folder. */
+  cwd(folder?: string): this {
+    return this.#set({ cwd: folder });
+  }
+
+  /** Gives it these variables, and no others. */
+  env(variables?: Env): this {
+    return this.#set({ env: variables });
+  }
+
+  /** Captures its output without printing it. */
+  quiet(isQuiet = true): this {
+    return this.#set({ isQuiet });
+  }
+
+  /** Makes a status other than 0 a result, and not an error. */
+  nothrow(): this {
+    return this.throws(false);
+  }
+
+  /** Says whether a status other than 0 is an error. */
+  throws(shouldThrow: boolean): this {
+    return this.#set({ throws: Boolean(shouldThrow) });
+  }
+
+  /** After this many milliseconds, ends its whole tree and rejects, even after `nothrow`. */
+  timeout(milliseconds: number): this {
+    checkAtLeast("timeout()", milliseconds, 0);
+    return this.#set({ timeout: milliseconds });
+  }
+
+  /** When the signal fires, ends its whole tree and rejects with the reason, even after `nothrow`. */
+  signal(signal: AbortSignal): this {
+    return this.#set({ signal });
+  }
+
+  /** Gives it the terminal and Ctrl-C. What it prints there is not captured. */
+  interactive(): this {
+    return this.#set({ interactive: true });
+  }
+
+  /** Sets the milliseconds between SIGTERM and SIGKILL when it is ended. Default: 2000. */
+  killAfter(milliseconds: number): this {
+    checkAtLeast("killAfter()", milliseconds, 0);
+    return this.#set({ killAfter: milliseconds });
+  }
+
+  /** Spares what it leaves running once it has exited by itself. */
+  keepDaemons(): this {
+    return this.#set({ keepDaemons: true });
+  }
+
+  /** Runs it in the background. If it fails while nothing awaits it, so does its step or run. */
+  start(): Job {
+    return startJob(this.#take());
+  }
+
+  /** Starts it now, without waiting. */
+  run(): this {
+    this.#result ??= new Execution(this.#take()).done.then(resultOf);
+    return this;
+  }
+
+  // biome-ignore lint/suspicious/noThenProperty: awaiting is what starts it
+  override then<A = CommandResult, B = never>(
+    onResult?: ((result: CommandResult) => A | PromiseLike<A>) | null,
+    onError?: ((reason: unknown) => B | PromiseLike<B>) | null,
+  ): Promise<A | B> {
+    return (this.run().#result as Promise<CommandResult>).then(onResult, onError);
+  }
+
+  /** Its stdout as text, quietly. */
+  async text(encoding?: BufferEncoding): Promise<string> {
+    return (await this.quiet().run()).text(encoding);
+  }
+
+  /** Its stdout parsed as JSON, quietly. */
+  async json<T = unknown>(): Promise<T> {
+    return (await this.quiet().run()).json<T>();
+  }
+
+  /** Its stdout as an `ArrayBuffer`, quietly. */
+  async arrayBuffer(): Promise<ArrayBuffer> {
+    return (await this.quiet().run()).arrayBuffer();
+  }
+
+  /** Its stdout as bytes, quietly. */
+  async bytes(): Promise<Uint8Array<ArrayBuffer>> {
+    return (await this.quiet().run()).bytes();
+  }
+
+  /** Its stdout as a `Blob`, quietly. */
+  async blob(): Promise<Blob> {
+    return (await this.quiet().run()).blob();
+  }
+
+  /**
+   * The lines of its stdout as they come, quietly. As with Bun's, a final newline gives an empty last
+   * line. It is read no faster than the loop goes, and leaving the loop ends the command.
+   */
+  async *lines(): AsyncIterable<string> {
+    const pipe = new TransformStream<Uint8Array, Uint8Array>();
+    const writer = pipe.writable.getWriter();
+    const stdout = { write: (chunk: Uint8Array) => writer.write(chunk) };
+    const execution = new Execution(this.#take({ isQuiet: true }), { stdout });
+    const close = () => void writer.close().catch(() => {});
+    execution.done.then(close, close);
+    const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+    let rest = "";
+    let isFinished = false;
+    try {
+      for await (const chunk of pipe.readable) {
+        const [first, ...others] = decoder.decode(chunk, { stream: true }).split("\n");
+        const lines = [rest + first, ...others];
+        rest = lines.pop() as string;
+        for (const line of lines) {
+          execution.throwIfAborted();
+          yield line;
+        }
+      }
+      isFinished = true;
+    } finally {
+      if (!isFinished) await execution.stop();
+    }
+    await execution.done;
+    yield rest + decoder.decode();
+  }
+}

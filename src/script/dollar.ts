@@ -1,0 +1,53 @@
+import type { ShellExpression } from "bun";
+import { ShellPromise } from "./command.js";
+import { captureSite } from "./context.js";
+import type { Options } from "./launch.js";
+import { CommandError } from "./result.js";
+import { partsOf } from "./template.js";
+
+/** The type of `$`. */
+export interface Shell {
+  (strings: TemplateStringsArray, ...values: ShellExpression[]): ShellPromise;
+  /** Sets the variables of every later command. With none, they are the process's again. */
+  env(variables?: Record<string, string | undefined>): Shell;
+  /** Sets the folder of every later command. With none, it is the process's again. */
+  cwd(folder?: string): Shell;
+  /** Makes a status other than 0 a result, for every later command. */
+  nothrow(): Shell;
+  /** Says whether a status other than 0 is an error, for every later command. */
+  throws(shouldThrow: boolean): Shell;
+  /** Bun's brace expansion. */
+  braces(pattern: string): string[];
+  /** Bun's escaping, for text that goes into `{ raw }`. */
+  escape(text: string): string;
+  /** Makes a `$` with defaults of its own. */
+  readonly Shell: new () => Shell;
+  /** The class of what `$` returns. */
+  readonly ShellPromise: typeof ShellPromise;
+  /** Bun's name for `CommandError`. */
+  readonly ShellError: typeof CommandError;
+}
+
+/** A `$` with no defaults set. It is a `function` so that `new $.Shell()` can call it. */
+export function createShell(): Shell {
+  const defaults: Options = {};
+  const tag = (strings: TemplateStringsArray, ...values: ShellExpression[]): ShellPromise =>
+    new ShellPromise({
+      parts: partsOf(strings, values),
+      options: { ...defaults },
+      site: captureSite(tag),
+    });
+  const set = (change: Options) => Object.assign(defaults, change) && shell;
+  const shell: Shell = Object.assign(tag, {
+    env: (env?: Options["env"]) => set({ env }),
+    cwd: (cwd?: string) => set({ cwd }),
+    nothrow: () => set({ throws: false }),
+    throws: (shouldThrow: boolean) => set({ throws: Boolean(shouldThrow) }),
+    braces: (pattern: string) => Bun.$.braces(pattern),
+    escape: (text: string) => Bun.$.escape(text),
+    Shell: createShell as unknown as Shell["Shell"],
+    ShellPromise,
+    ShellError: CommandError,
+  });
+  return shell;
+}

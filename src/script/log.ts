@@ -1,0 +1,48 @@
+import { usesColor } from "../host/color.js";
+import type { Settings } from "../host/settings.js";
+import { lazy } from "../lazy.js";
+import { type Group, openGroup } from "./ci.js";
+import { withoutPrefix } from "./prefix.js";
+import { duration, textOf } from "./text.js";
+
+const COLORS = { stepDone: 32, stepFailed: 31, stepCancelled: 33 } as const;
+
+/** How a step ended. */
+export type Verdict = keyof typeof COLORS;
+
+/** What the log shows of one step. */
+export interface StepLog {
+  readonly group: Group | undefined;
+  note(line: string): void;
+  finish(verdict: Verdict): void;
+}
+
+/** Shows that a step has begun: as a CI group, a live line or a plain one. `title` is one safe line. */
+export function openLog(settings: Settings, title: string, mayGroup: boolean): StepLog {
+  const { host } = settings;
+  const m = textOf(settings);
+  const start = performance.now();
+  const note = (line: string) => withoutPrefix(() => host.print(2, line));
+  const group = mayGroup ? withoutPrefix(() => openGroup(settings, title)) : undefined;
+  const terminal = !group && host.isTerminal(2) ? lazy.terminal() : undefined;
+  const frames = host.env.TERM === "linux" ? "|/-\\" : "◒◐◓◑";
+  const render = (tick: number) => `${frames[tick % 4]} ${title}`;
+  const live =
+    terminal?.isLive() && !terminal.isAccessible()
+      ? withoutPrefix(() => terminal.liveLine(render, { summary: () => m.stepStarted(title) }))
+      : undefined;
+  if (!group && !live) note(m.stepStarted(title));
+  return {
+    group,
+    note,
+    finish(verdict) {
+      const text = m[verdict](title, duration(performance.now() - start));
+      const line = usesColor(settings, 2) ? `\x1b[${COLORS[verdict]}m${text}\x1b[39m` : text;
+      withoutPrefix(() => {
+        group?.close();
+        if (live) live.finish(line);
+        else host.print(2, line);
+      });
+    },
+  };
+}

@@ -1,0 +1,134 @@
+import { write } from "node:fs";
+import { pendingOutput } from "../host/flush.js";
+import type { Stream } from "../host/host.js";
+import { loans } from "../host/loans.js";
+import type { Caller } from "./context.js";
+
+/** The most that a command may write on one stream while it is captured. */
+export const CAPTURE_MIB = 100;
+/** The most that is kept of a stream that is passed on. */
+export const KEEP_MIB = 8;
+const TAIL_BYTES = 65_536;
+
+/** Takes a command's output, chunk by chunk. The next is read when the result has settled. */
+export interface Sink {
+  write(chunk: Uint8Array): unknown;
+  end?(): void;
+}
+
+/** The part of a stream's reader that `pump` needs. */
+export interface Reader {
+  read(): Promise<{ readonly value?: Uint8Array | undefined }>;
+  cancel(): Promise<void>;
+}
+
+/** Keeps a stream's bytes up to a limit, and beyond that only its end. */
+export class Recording implements Sink {
+  isComplete = true;
+  private chunks: Uint8Array[] = [];
+  private size = 0;
+  private whole: Buffer | undefined;
+  private limit: number;
+
+  constructor(mebibytes: number) {
+    this.limit = Math.max(mebibytes * 2 ** 20, TAIL_BYTES);
+  }
+
+  write(chunk: Uint8Array): void {
+    this.chunks.push(chunk);
+    this.size += chunk.length;
+    if (this.size <= this.limit) return;
+    this.isComplete = false;
+    this.limit = TAIL_BYTES;
+    while (this.size - (this.chunks[0] as Uint8Array).length >= TAIL_BYTES) {
+      this.size -= (this.chunks.shift() as Uint8Array).length;
+    }
+  }
+
+  /** All that is kept. Call it only once the stream has ended. */
+  bytes(): Buffer {
+    this.whole ??= Buffer.concat(this.chunks);
+    this.chunks = [this.whole];
+    return this.whole;
+  }
+
+  /** The end as text. A line whose start is gone is left out, since it may hold half a secret. */
+  tail(): string {
+    const bytes = Buffer.concat(this.chunks);
+    const text = bytes.subarray(-TAIL_BYTES).toString();
+    return bytes.length > TAIL_BYTES || !this.isComplete
+      ? text.slice(text.indexOf("\n") + 1)
+      : text;
+  }
+}
+
+/** Writes without `process.stdout`, which is slow to build, and without blocking on a slow reader. */
+async function writeFully(fd: Stream, chunk: Uint8Array): Promise<void> {
+  for (let sent = 0; sent < chunk.length; ) {
+    sent += await new Promise<number>((resolve, reject) => {
+      write(fd, chunk, sent, chunk.length - sent, null, (error, count) => {
+        if (error?.code === "EAGAIN") setTimeout(resolve, 1, 0);
+        else if (error) reject(error);
+        else resolve(count);
+      });
+    });
+  }
+}
+
+/** Passes a command's output on to the program's own. */
+export function passOn({ run, attempt }: Caller, stream: Stream): Sink {
+  const { host } = run.settings;
+  const target = () => (stream === 1 ? process.stdout : process.stderr);
+  const lines = attempt?.prefixer?.lines(stream);
+  if (lines) {
+    return {
+      write(chunk) {
+        lines.write(chunk);
+        return host.write ? undefined : pendingOutput(target());
+      },
+      end: () => lines.end(),
+    };
+  }
+  return {
+    write(chunk) {
+      if (host.write) return host.write(stream, chunk);
+      // Whatever is drawn on the terminal watches these streams, to make room.
+      return loans.watchers.size > 0 && host.isTerminal(stream)
+        ? target().write(chunk)
+        : writeFully(stream, chunk);
+    },
+  };
+}
+
+/** Reads a stream into sinks. If one fails, the stream is closed, so that its writer stops too. */
+export async function pump(reader: Reader, sinks: readonly Sink[]): Promise<void> {
+  try {
+    for (let next = await reader.read(); next.value; next = await reader.read()) {
+      for (const sink of sinks) await sink.write(next.value);
+    }
+  } catch {
+    await reader.cancel().catch(() => {});
+  } finally {
+    for (const sink of sinks) sink.end?.();
+  }
+}
+
+/** A reader of bytes that are already there. It spares the loading of real streams. */
+export function readerOf(bytes: Uint8Array): Reader {
+  const chunks = bytes.length > 0 ? [bytes] : [];
+  return { read: async () => ({ value: chunks.pop() }), cancel: async () => {} };
+}
+
+/** A reader that does not keep the process alive. Only Node's streams offer that. */
+export function unrefReader(stream: ReadableStream<Uint8Array>): Reader {
+  const readable = process.getBuiltinModule("node:stream").Readable.fromWeb(stream as never);
+  const chunks = readable[Symbol.asyncIterator]();
+  return {
+    read() {
+      const next = chunks.next();
+      (readable as { unref?(): void }).unref?.();
+      return next;
+    },
+    cancel: async () => void readable.destroy(),
+  };
+}

@@ -1,0 +1,84 @@
+import { CliError } from "../errors.js";
+
+/** What a command wrote on one stream. Asking for it throws if there was too much to keep. */
+export type Captured = () => Buffer;
+
+/** What a finished command gives. It is the same as the result of Bun's `$`. */
+export interface CommandResult {
+  /** The status. Death by a signal is 128 plus its number. */
+  readonly exitCode: number;
+  readonly stdout: Buffer;
+  readonly stderr: Buffer;
+  /** stdout as text. */
+  text(encoding?: BufferEncoding): string;
+  /** stdout, parsed as JSON. */
+  json<T = unknown>(): T;
+  /** stdout as an `ArrayBuffer`. */
+  arrayBuffer(): ArrayBuffer;
+  /** stdout as bytes. */
+  bytes(): Uint8Array<ArrayBuffer>;
+  /** stdout as a `Blob`. */
+  blob(): Blob;
+}
+
+/** How a command ended, and what it wrote. */
+export interface Ended {
+  readonly exitCode: number;
+  readonly signal: NodeJS.Signals | null;
+  readonly stdout: Captured;
+  readonly stderr: Captured;
+}
+
+/** Gives `target` the output's properties, which do not show when it is printed. */
+function withOutput<T extends object>(target: T, { stdout, stderr }: Ended): T {
+  const bytes = () => new Uint8Array(stdout());
+  return Object.defineProperties(target, {
+    stdout: { get: stdout, enumerable: !(target instanceof Error) },
+    stderr: { get: stderr, enumerable: !(target instanceof Error) },
+    text: { value: (encoding?: BufferEncoding) => stdout().toString(encoding) },
+    json: { value: () => JSON.parse(stdout().toString()) },
+    arrayBuffer: { value: () => bytes().buffer },
+    bytes: { value: bytes },
+    blob: { value: () => new Blob([bytes()]) },
+  });
+}
+
+/** The result of a command that has ended. */
+export function resultOf(ended: Ended): CommandResult {
+  return withOutput({ exitCode: ended.exitCode }, ended) as CommandResult;
+}
+
+/** The facts of a {@link CommandError}, besides how the command ended. */
+export interface Failure extends Ended {
+  readonly command: string;
+  readonly timedOut?: boolean;
+  readonly hint?: string;
+  /** The end of its output that the log does not show. */
+  readonly unseen: string;
+}
+
+/** A command failed. Left uncaught, it is reported with its place in the script, and gives its status. */
+export class CommandError extends CliError implements CommandResult {
+  override name = "CommandError";
+  override readonly code: string = "COMMAND_FAILED";
+  /** The command, with its values quoted and its secrets masked. */
+  declare readonly command: string;
+  /** The signal that ended it, if one did. */
+  declare readonly signal: NodeJS.Signals | null;
+  /** Whether it was ended by its `timeout`. */
+  declare readonly timedOut: boolean;
+  declare readonly stdout: Buffer;
+  declare readonly stderr: Buffer;
+  declare text: CommandResult["text"];
+  declare json: CommandResult["json"];
+  declare arrayBuffer: CommandResult["arrayBuffer"];
+  declare bytes: CommandResult["bytes"];
+  declare blob: CommandResult["blob"];
+
+  constructor(message: string, failure: Failure) {
+    const { command, exitCode, signal, timedOut = false, hint, unseen } = failure;
+    super(message, { exitCode: exitCode || 1, hint });
+    Object.assign(withOutput(this, failure), { command, signal, timedOut });
+    Object.defineProperty(this, "~unseen", { value: unseen });
+  }
+}

@@ -1,0 +1,92 @@
+import { CliError } from "../errors.js";
+import { currentHost, type Host } from "../host/host.js";
+import { ignoredAtStart } from "../host/signals.js";
+import { runsOf } from "../lifecycle/current.js";
+import { statusOf } from "../lifecycle/outcome.js";
+import type { Owner } from "../lifecycle/owner.js";
+import { Run } from "../lifecycle/run.js";
+import { interrupt } from "../lifecycle/shutdown.js";
+
+// A script with no `runMain`. Its run owns nothing of the process: what it does not end in order,
+// because of `process.exit` or a kill, the guard ends.
+
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+const owners = new WeakMap<Host, Owner>();
+let openSteps = 0;
+
+/** Releases what the script holds, within the usual deadline, and then ends the process. */
+async function finish({ run, scope }: Owner, exit: () => void): Promise<void> {
+  run.ending.phase = "cleaning";
+  run.tasks.setDeadline(run.shutdown.timeout);
+  await scope.close();
+  await run.tasks.settle("expired");
+  for (const error of run.ending.failures) run.printFailure(error);
+  runsOf(run.settings.host).lastSweep?.();
+  exit();
+}
+
+/** From here on the script only unwinds, and whatever it throws meanwhile is an effect of that. */
+function silenceCrashes(): void {
+  process.on("uncaughtException", () => {}).on("unhandledRejection", () => {});
+}
+
+/** Ends the script as `runMain` would after this error. */
+export function crash(error: unknown): void {
+  const owner = standaloneOwner();
+  if (owner.run.ending.phase !== "running") return;
+  silenceCrashes();
+  interrupt(owner.run, { kind: "error", error });
+  finish(owner, () => process.exit(statusOf(error)));
+}
+
+/** Takes over from Bun, if one of the kit's own errors is about to crash the script. */
+function onUncaught(error: unknown): void {
+  if (error instanceof CliError && process.listenerCount("uncaughtException") === 0) crash(error);
+}
+
+/** The owner of what is started outside any run. */
+export function standaloneOwner(): Owner {
+  const host = currentHost();
+  const known = owners.get(host);
+  if (known) return known;
+  const run = new Run(host, {});
+  const owner = { run, scope: run.scope.nest() };
+  owners.set(host, owner);
+  return owner;
+}
+
+let isWatching = false;
+
+/** Has the script's end, by running out of work or by one of our errors, end its children in order. */
+export function watchEnd({ run }: Owner): void {
+  if (isWatching || run !== standaloneOwner().run) return;
+  isWatching = true;
+  process.on("uncaughtExceptionMonitor", onUncaught).on("beforeExit", () => {
+    const { scope } = standaloneOwner();
+    // Another listener may go on with more work.
+    owners.set(run.settings.host, { run, scope: run.scope.nest() });
+    scope.close();
+  });
+}
+
+function onSignal(signal: (typeof SIGNALS)[number]): void {
+  // The script's own listener decides what the signal means.
+  if (process.listenerCount(signal) > 1) return;
+  const owner = standaloneOwner();
+  if (owner.run.ending.signal) return;
+  silenceCrashes();
+  interrupt(owner.run, { kind: "signal", signal });
+  finish(owner, () => process.removeAllListeners(signal).kill(process.pid, signal));
+}
+
+/** While a step is open it may have deferred something, which a signal's default effect would skip. */
+export function trapDuringStep({ run }: Owner): () => void {
+  if (run !== standaloneOwner().run) return () => {};
+  const toggle = (method: "on" | "off") => {
+    const heeded = SIGNALS.filter((signal) => !ignoredAtStart().includes(signal));
+    for (const signal of heeded) process[method](signal, onSignal);
+  };
+  if (openSteps++ === 0) toggle("on");
+  return () => void (--openSteps === 0 && !run.ending.signal && toggle("off"));
+}

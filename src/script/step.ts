@@ -1,0 +1,109 @@
+import { nextTurn } from "../async.js";
+import { CancelledError } from "../errors.js";
+import { isExit } from "../lifecycle/outcome.js";
+import { describe } from "../output/thrown.js";
+import { type Plan, runAttempt, type StepFunction } from "./attempt.js";
+import { annotate, maskSecrets } from "./ci.js";
+import { captureSite, currentCaller, type Site, signalOf } from "./context.js";
+import { openLog, type Verdict } from "./log.js";
+import { type Prefixer, withoutPrefix } from "./prefix.js";
+import { trapDuringStep, watchEnd } from "./standalone.js";
+import { checkAtLeast, quoted, textOf } from "./text.js";
+
+/** Options of `step`. */
+export interface StepOptions {
+  /** How many more attempts follow a failure. Default: 0. */
+  readonly retry?: number;
+  /** Milliseconds that each attempt may take. */
+  readonly timeout?: number;
+}
+
+/** What `parallel` adds to each of its steps. */
+export interface Sibling {
+  readonly prefixer: Prefixer;
+  readonly signal: AbortSignal;
+  readonly isFolded: boolean;
+}
+
+/** Runs a step, alone or beside others. */
+export async function runStep<T>(
+  name: string,
+  work: StepFunction<T>,
+  { retry = 0, timeout }: StepOptions,
+  site: Site,
+  sibling?: Sibling,
+): Promise<Awaited<T>> {
+  if (typeof work !== "function") throw new TypeError("a step needs a function: write () => $`…`");
+  checkAtLeast("retry", retry, 0);
+  checkAtLeast("timeout", timeout, 0);
+  const parent = currentCaller();
+  const { run, attempt: outer } = parent;
+  const { settings } = run;
+  const signal = sibling?.signal ?? signalOf(parent);
+  if (signal?.aborted) {
+    await nextTurn();
+    throw signal.reason;
+  }
+
+  watchEnd(parent);
+  maskSecrets(settings);
+  const prefixer = sibling?.prefixer ?? outer?.prefixer;
+  const own = quoted(settings, String(name));
+  const title = sibling ? sibling.prefixer.label : prefixer ? `${prefixer.label} › ${own}` : own;
+  const log = openLog(settings, title, !prefixer);
+  const isFolded = Boolean(log.group?.isFolded || sibling?.isFolded || outer?.isFolded);
+  const plan: Plan<T> = { title, work, timeout, parent, signal, site, prefixer, isFolded };
+  const untrap = trapDuringStep(parent);
+  let isShown = true;
+  const finish = (verdict: Verdict) => {
+    if (!isShown) return;
+    isShown = false;
+    sibling?.prefixer.end();
+    log.finish(verdict);
+  };
+  // The run's report must not land in an open group, even if this step never returns.
+  const leaveScope = parent.scope.hold({ action: () => finish("stepCancelled") });
+  try {
+    for (let number = 1; ; number++) {
+      const result = await runAttempt(plan, number);
+      if ("value" in result) {
+        finish("stepDone");
+        return result.value;
+      }
+      const { error } = result;
+      const isInterrupted = signal?.aborted || error instanceof CancelledError || isExit(error);
+      if (isInterrupted || result.isFinal || number > retry) {
+        finish(isInterrupted ? "stepCancelled" : "stepFailed");
+        if (!isInterrupted) withoutPrefix(() => annotate(settings, title, error));
+        throw error;
+      }
+      log.note(
+        textOf(settings).stepRetrying(
+          title,
+          number + 1,
+          retry + 1,
+          quoted(settings, describe(error)),
+        ),
+      );
+      // A signal may be waiting to be delivered.
+      await nextTurn();
+      signal?.throwIfAborted();
+    }
+  } finally {
+    finish("stepCancelled");
+    leaveScope();
+    untrap();
+  }
+}
+
+/**
+ * Runs `work` as a named part of the log, and gives its value. Every command, job and resource that
+ * an attempt starts is ended when that attempt ends. An interruption is never retried.
+ */
+export async function step<T>(
+  name: string,
+  work: StepFunction<T>,
+  options: StepOptions = {},
+): Promise<Awaited<T>> {
+  return await runStep(name, work, options, captureSite(step));
+}

@@ -1,0 +1,93 @@
+import type { BunFile, ShellExpression } from "bun";
+
+/** What Bun's shell can redirect from or to. */
+export type Redirect = ArrayBufferView | ArrayBufferLike | Blob | Response;
+
+/** A piece of a command: shell text, a value that is only ever data, or something to redirect. */
+export type Part =
+  { readonly source: string } | { readonly value: string } | { readonly object: Redirect };
+
+function isRedirect(value: object): value is Redirect {
+  const isBuffer = value instanceof ArrayBuffer || value instanceof SharedArrayBuffer;
+  return (
+    isBuffer || ArrayBuffer.isView(value) || value instanceof Blob || value instanceof Response
+  );
+}
+
+function valuePart(value: string): Part {
+  if (value.includes("\0")) throw new TypeError("a value in a command cannot hold a null byte");
+  if (!value.isWellFormed()) throw new TypeError("a value in a command must be valid Unicode");
+  return { value };
+}
+
+function partsOfValue(value: unknown): Part[] {
+  if (typeof value !== "object" || value === null) return [valuePart(String(value))];
+  if (Array.isArray(value)) {
+    return value.flatMap((item, at) => [...(at ? [{ source: " " }] : []), ...partsOfValue(item)]);
+  }
+  const path = value instanceof Blob && !(value instanceof File) && (value as BunFile).name;
+  if (path) return [valuePart(path)];
+  if (isRedirect(value)) return [{ object: value }];
+  if ("raw" in value) return [{ source: String(value.raw) }];
+  if (value instanceof ReadableStream) {
+    throw new TypeError("a command cannot take a stream: pass new Response(stream)");
+  }
+  if (!value.toString || value.toString === Object.prototype.toString) {
+    throw new TypeError("a command cannot take a plain object: pass text, or an array of texts");
+  }
+  return [valuePart(String(value))];
+}
+
+/** A template as its parts, with arrays spread and no two pieces of shell text in a row. */
+export function partsOf(strings: TemplateStringsArray, values: readonly ShellExpression[]): Part[] {
+  if (!Array.isArray(strings?.raw)) throw new TypeError("$ is a template tag: write $`command`");
+  const parts: Part[] = [];
+  const add = (part: Part) => {
+    const last = parts.at(-1);
+    if ("source" in part && last && "source" in last)
+      parts[parts.length - 1] = { source: last.source + part.source };
+    else parts.push(part);
+  };
+  strings.raw.forEach((source, at) => {
+    add({ source });
+    if (at < values.length) partsOfValue(values[at]).forEach(add);
+  });
+  return parts;
+}
+
+/**
+ * The words of a command that is nothing but words, in which a shell would find nothing to expand.
+ * Anything else gives `undefined`, and is left to Bun's shell.
+ */
+export function plainWords(parts: readonly Part[]): string[] | undefined {
+  const words: string[] = [];
+  let word: string | undefined;
+  let quote = "";
+  for (const [at, part] of parts.entries()) {
+    if ("object" in part) return undefined;
+    if ("value" in part) {
+      word = (word ?? "") + part.value;
+      continue;
+    }
+    const start = at === 0 ? part.source.trimStart() : part.source;
+    for (const char of at === parts.length - 1 ? start.trimEnd() : start) {
+      if (char < " " || char > "~" || "\\$`".includes(char)) return undefined;
+      if (quote ? char === quote : char === "'" || char === '"') {
+        quote = quote ? "" : char;
+        word ??= "";
+      } else if (!quote && char === " ") {
+        if (word !== undefined) words.push(word);
+        word = undefined;
+      } else if (
+        !quote &&
+        ("|&;<>(){}[]*?~#!".includes(char) || (char === "=" && words.length === 0))
+      ) {
+        return undefined;
+      } else {
+        word = (word ?? "") + char;
+      }
+    }
+  }
+  if (word !== undefined) words.push(word);
+  return quote || !words[0] ? undefined : words;
+}

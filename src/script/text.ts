@@ -1,0 +1,30 @@
+import type { Settings } from "../host/settings.js";
+import { scriptMessages } from "../messages/script.js";
+import { translate } from "../messages/translate.js";
+import { withoutCommands } from "../output/safe.js";
+import { redact, secretsOf } from "../output/secrets.js";
+import { echo } from "../output/text.js";
+
+/** The strings of this entry point, in the program's language. */
+export function textOf({ options }: Settings): typeof scriptMessages {
+  return translate(scriptMessages, options.messages);
+}
+
+/** A name or value as one line that hides secrets, and can drive neither a terminal nor a CI log. */
+export function quoted(settings: Settings, text: string): string {
+  return withoutCommands(settings, echo(redact(text, secretsOf(settings)), 300));
+}
+
+/** `250ms`, `1.5s` or `2m 5s`. */
+export function duration(milliseconds: number): string {
+  if (milliseconds < 999.5) return `${Math.round(milliseconds)}ms`;
+  const seconds = Math.round(milliseconds / 1000);
+  if (seconds < 60) return `${Number((milliseconds / 1000).toFixed(1))}s`;
+  return `${Math.floor(seconds / 60)}m ${seconds % 60}s`;
+}
+
+/** Refuses a number that is not at least `min`. */
+export function checkAtLeast(name: string, value: number | undefined, min: number): void {
+  if (value === undefined || (typeof value === "number" && value >= min)) return;
+  throw new TypeError(`${name} needs a number, ${min} or more`);
+}
