@@ -1,6 +1,7 @@
 // The program that `stress.ts` interrupts. It spends its time making and releasing resources, in the
 // way that its argument names.
 import { appendFileSync } from "node:fs";
+import { mkdir } from "node:fs/promises";
 import { type Context, defineCommand, parseAsString, runMain } from "../src/index.ts";
 import { $, parallel, step } from "../src/script/index.ts";
 
@@ -32,8 +33,10 @@ const SCENARIOS: Record<
   async writers({ tempDir }) {
     const folder = await tempDir();
     const write = async (name: number) => {
-      for (let count = 0; ; count++)
+      for (let count = 0; ; count++) {
         await Bun.write(`${folder}/${name}/${count % 9}`, "data").catch(() => {});
+        await mkdir(`${folder}/a/${name}`, { recursive: true }).catch(() => {});
+      }
     };
     for (const name of [0, 1]) write(name);
     await Bun.sleep(5);

@@ -16,12 +16,23 @@ import { causesOf, describe, fieldOf, placeOf, stderrOf } from "./thrown.js";
 const STDERR_LINES = 20;
 const STDERR_COLUMNS = 500;
 /** Deeper than any line of the report's own, so that text inside an error cannot pass for one. */
-const CONTINUATION = "\n       ";
+const CONTINUATION = "       ";
 /** The kit's errors that stand for something unforeseen, and so say as much as that would. */
 const DETAILED = ["COMMAND_FAILED", "STEPS_FAILED", "LOAD_FAILED", "TIMEOUT"];
 
 function isExpected(error: unknown): boolean {
   return error instanceof CliError && !DETAILED.includes(error.code);
+}
+
+/** Indents a text's further lines. If an author laid it out, only those that look like our own. */
+function indented(text: string, isAuthors: boolean, m: CoreMessages): string {
+  if (!text.includes("\n")) return text;
+  const labels = [m.errorLabel, m.warningLabel, m.usageLabel, m.causeLabel, "at ", "|"];
+  const isForgery = (line: string) =>
+    labels.some((label) => Bun.stripANSI(line).trimStart().startsWith(label));
+  const indent = (line: string, at: number) =>
+    at > 0 && (!isAuthors || isForgery(line)) ? CONTINUATION + line : line;
+  return text.split("\n").map(indent).join("\n");
 }
 
 /** The end of what a command wrote. Of a progress line that it redrew, only the last state. */
@@ -68,7 +79,7 @@ function usageFooter(leaf: Level, m: CoreMessages, theme: Theme): string[] {
 export function report(settings: Settings, error: unknown, leaf?: Level): void {
   const m = messagesOf(settings);
   const theme = themeFor(settings, 2);
-  const text = (value: unknown) => safe(settings, describe(value)).replaceAll("\n", CONTINUATION);
+  const text = (value: unknown) => indented(safe(settings, describe(value)), isExpected(error), m);
   const isUsage = error instanceof UsageError;
   const issues = isUsage ? error.issues : [error];
   const lines: string[] = [];
@@ -99,7 +110,7 @@ export function report(settings: Settings, error: unknown, leaf?: Level): void {
 /** Prints a warning on stderr. */
 export function warn(settings: Settings, explain: Explain): void {
   const m = messagesOf(settings);
-  const text = safe(settings, explain(m)).replaceAll("\n", CONTINUATION);
+  const text = indented(safe(settings, explain(m)), true, m);
   settings.host.print(2, `${themeFor(settings, 2).warning(m.warningLabel)} ${text}`);
 }
 

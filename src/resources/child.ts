@@ -6,7 +6,7 @@ import { ignoredAtStart } from "../host/signals.js";
 import { lazy } from "../lazy.js";
 import type { Owner } from "../lifecycle/owner.js";
 import { withoutAdoption } from "./adopt.js";
-import { leaveKeysTo, saveModes } from "./interactive.js";
+import { leaveKeysToChild, saveModes } from "./interactive.js";
 import { hasShell, type Launch, throughShell } from "./launcher.js";
 import { isGone, newMark, Tree, withMark } from "./trees.js";
 
@@ -80,6 +80,8 @@ export function startChild(
     output: outputs.some((to) => SHOWN.includes(to)),
   });
   const restoreModes = hasKeyboard ? saveModes() : undefined;
+  const getsKeys = interactive && !host.spawn && hasControllingTerminal();
+  const takeKeysBack = getsKeys ? leaveKeysToChild(run) : undefined;
 
   const mark = newMark();
   const limit = killAfter && Math.min(killAfter, Number.MAX_SAFE_INTEGER);
@@ -101,6 +103,7 @@ export function startChild(
   } catch (error) {
     tree.forget();
     giveBack();
+    takeKeysBack?.();
     throw error;
   }
   tree.started(child.pid);
@@ -111,8 +114,8 @@ export function startChild(
     if (child.signalCode || tree.isEnding) restoreModes?.();
     giveBack();
     tree.exited();
+    takeKeysBack?.(child.signalCode);
   });
-  if (interactive && !host.spawn && hasControllingTerminal()) leaveKeysTo(child, run);
   const end = async () => {
     if (isRunning) onCutShort?.();
     // A nested program that is still cleaning up at the deadline is left to the guard.

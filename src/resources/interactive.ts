@@ -19,8 +19,11 @@ export function saveModes(): () => void {
   return () => void (modes && stty(modes));
 }
 
-/** Leaves Ctrl-C and Ctrl-\ to a child, as a shell does. If it dies of Ctrl-C, so does the run. */
-export async function leaveKeysTo(child: Subprocess, run: Run): Promise<void> {
+/**
+ * Leaves Ctrl-C and Ctrl-\ to a child that is about to start, as a shell does. Returns what to call
+ * with the signal that it died of, if any. If that was Ctrl-C, the run is interrupted after all.
+ */
+export function leaveKeysToChild(run: Run): (signal?: Subprocess["signalCode"]) => Promise<void> {
   const { owner } = runsOf(run.settings.host);
   let pressedAt = -Infinity;
   const onKey = () => {
@@ -30,17 +33,17 @@ export async function leaveKeysTo(child: Subprocess, run: Run): Promise<void> {
     outcome.kind === "signal" && outcome.signal === "SIGINT";
   owner?.interceptors.add(intercept);
   process.on("SIGINT", onKey).on("SIGQUIT", onKey);
-  await child.exited;
 
-  const diedOfIt = child.signalCode === "SIGINT";
-  if (!diedOfIt) {
-    // Our copy of the key press may still be on its way, and `bun run` sends a second.
-    await nextTurn();
-    const rest = pressedAt + ECHO_MS - performance.now();
-    if (rest > 0) await Bun.sleep(rest);
-  }
-  owner?.interceptors.delete(intercept);
-  process.off("SIGINT", onKey).off("SIGQUIT", onKey);
-  if (diedOfIt && owner) handleSignal(owner, "SIGINT");
-  else if (diedOfIt) process.kill(process.pid, "SIGINT");
+  return async (signal) => {
+    if (signal !== "SIGINT") {
+      // Our copy of the key press may still be on its way, and `bun run` sends a second.
+      await nextTurn();
+      const rest = pressedAt + ECHO_MS - performance.now();
+      if (rest > 0) await Bun.sleep(rest);
+    }
+    owner?.interceptors.delete(intercept);
+    process.off("SIGINT", onKey).off("SIGQUIT", onKey);
+    if (signal === "SIGINT" && owner) handleSignal(owner, signal);
+    else if (signal === "SIGINT") process.kill(process.pid, signal);
+  };
 }

@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { CONSOLE_METHODS, consoleWriting } from "../host/console.js";
 import type { Stream } from "../host/host.js";
+import { loans } from "../host/loans.js";
 
 type Method = (...args: unknown[]) => unknown;
 
@@ -101,7 +102,7 @@ function divert(
   const original = methods[name] as Method;
   if (diverted.has(original)) return;
   const replacement = (...args: unknown[]) => {
-    const prefixer = current.getStore();
+    const prefixer = !loans.isDrawing && current.getStore();
     return prefixer ? inside(prefixer, args) : original.apply(target, args);
   };
   diverted.add(replacement);

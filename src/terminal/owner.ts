@@ -44,7 +44,14 @@ class Owner {
 
   /** Stderr, for writes that need no room made for them. */
   readonly surface: Surface = {
-    write: (text) => this.directly(() => process.stderr.write(text)),
+    write: (text) => {
+      loans.isDrawing = true;
+      try {
+        return this.directly(() => process.stderr.write(text));
+      } finally {
+        loans.isDrawing = false;
+      }
+    },
     get columns() {
       return process.stderr.columns;
     },

@@ -12,6 +12,7 @@ import {
   scratch,
   start,
   until,
+  withoutPlaces,
 } from "../support/processes.ts";
 
 const file = join(await fixtures(), "endings.ts");
@@ -73,7 +74,11 @@ describe.each(Object.entries(LAUNCHERS))("started %s", (_name, launcher) => {
     ["on-error-zero", 0, "error", ""],
   ])("%s gives status %d", async (how, status, outcome, stderr) => {
     const it = trial(launcher, how);
-    expect(await run(it.argv, { env: it.env })).toEqual({ status, stdout: "", stderr });
+    expect(withoutPlaces(await run(it.argv, { env: it.env }))).toEqual({
+      status,
+      stdout: "",
+      stderr,
+    });
     it.expectCleaned(outcome);
   });
 

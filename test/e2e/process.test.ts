@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import { spawnTerminal } from "curtaincall/testing";
 import { ownCopy } from "../support/packed.ts";
-import { BUN, run, scratch, start } from "../support/processes.ts";
+import { BUN, run, scratch, start, withoutPlaces } from "../support/processes.ts";
 import { command, program, WAIT } from "../support/programs.ts";
 
 test("after success runMain returns, with process as it found it", async () => {
@@ -169,7 +169,7 @@ test("a reader that left does not hide a failure", async () => {
   const result = await run(["bash", "-o", "pipefail", "-c", script, "bash", ...argv], {
     cwd: scratch(),
   });
-  expect(result).toEqual({ status: 1, stdout: "", stderr: "error: it broke\n" });
+  expect(withoutPlaces(result)).toEqual({ status: 1, stdout: "", stderr: "error: it broke\n" });
 });
 
 test("a loop that catches every failure starts no nested run after a signal", async () => {

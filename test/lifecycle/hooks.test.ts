@@ -3,7 +3,7 @@ import { existsSync, statSync } from "node:fs";
 import { CliError, parseAsString, routeAndRun } from "curtaincall";
 import { invoke } from "curtaincall/testing";
 import { app, failure } from "../support/commands.ts";
-import { until } from "../support/processes.ts";
+import { until, withoutPlaces } from "../support/processes.ts";
 
 const forever = () => new Promise(() => {});
 
@@ -44,7 +44,10 @@ test.each([
   ],
 ])("when %j throw, the hooks run in order", async (failing, expected, stderr) => {
   const { calls, root } = traced(...failing);
-  expect(await invoke(root, ["leaf"])).toMatchObject({ exitCode: failing.length ? 1 : 0, stderr });
+  expect(withoutPlaces(await invoke(root, ["leaf"]))).toMatchObject({
+    exitCode: failing.length ? 1 : 0,
+    stderr,
+  });
   expect(calls).toEqual(expected);
 });
 

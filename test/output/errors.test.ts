@@ -2,6 +2,7 @@ import { expect, test } from "bun:test";
 import * as kit from "curtaincall";
 import { invoke } from "curtaincall/testing";
 import { app, words } from "../support/commands.ts";
+import { withoutPlaces } from "../support/processes.ts";
 
 const { CliError, parseAsBoolean, parseAsEnum, parseAsPort, parseAsString } = kit;
 const deploy = app({
@@ -82,7 +83,7 @@ test.each([
   [null, "error: null\n"],
   [Symbol("odd"), "error: Symbol(odd)\n"],
 ])("thrown value %# prints its message and causes, with no stack", async (value, stderr) => {
-  expect(await throwing(value)).toMatchObject({ exitCode: 1, stderr });
+  expect(withoutPlaces(await throwing(value))).toMatchObject({ exitCode: 1, stderr });
 });
 
 test("DEBUG=curtaincall adds the stack", async () => {

@@ -101,3 +101,9 @@ export function guardsOf(pid) {
       readOr(`/proc/${name}/stat`).split(") ")[1]?.split(" ")[3] === name,
   );
 }
+
+/** A result whose reports lack the lines that say where an unexpected error was thrown. */
+export function withoutPlaces(result) {
+  const stderr = result.stderr.replace(/^ {2}((\w+ )?at \/.*|set DEBUG=curtaincall .*)\n/gm, "");
+  return { ...result, stderr };
+}
