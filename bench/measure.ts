@@ -19,7 +19,8 @@ export interface Figures {
 export type Results = Map<string, Figures>;
 
 const WARM_UP_ROUNDS = 2;
-const env = { PATH: process.env.PATH, HOME: process.env.HOME, TERM: "xterm" };
+// With no home, no peer's shell reads a start-up file.
+const env = { PATH: process.env.PATH, HOME: "/nonexistent", TERM: "xterm" };
 
 function figuresOf(values: readonly number[]): Figures {
   const sorted = values.toSorted((a, b) => a - b);

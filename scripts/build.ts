@@ -11,9 +11,9 @@ function conditionsOf({ path, name }: (typeof entries)[number]): object {
   const stem = path.replace("./src/", "").replace(/\.ts$/, "");
   return {
     types: `./types/${stem}.d.ts`,
-    module: `./dist/${stem}.js`,
+    module: `./lib/${stem}.js`,
     bun: name === "index" ? "./dist/index.cjs" : `./dist/${name}.mjs`,
-    default: `./dist/${stem}.js`,
+    default: `./lib/${stem}.js`,
   };
 }
 
@@ -24,7 +24,7 @@ function builtManifest(): object {
     ...kept,
     bin: { curtaincall: "./dist/cli.mjs" },
     exports: { ...manifest.exports, ...exports },
-    files: ["dist", "types", "docs"],
+    files: ["dist", "lib", "types", "docs", "examples"],
   };
 }
 
@@ -34,11 +34,11 @@ export async function buildPackage(folder: string): Promise<void> {
   mkdirSync(folder, { recursive: true });
   await writeBundles(join(folder, "dist"));
   const tsc = [process.execPath, "--bun", "tsc", "-p", "tsconfig.build.json"];
-  await $`${tsc} --outDir ${join(folder, "dist")} --declarationDir ${join(folder, "types")}`.cwd(
+  await $`${tsc} --outDir ${join(folder, "lib")} --declarationDir ${join(folder, "types")}`.cwd(
     root,
   );
   await Bun.write(join(folder, "package.json"), `${JSON.stringify(builtManifest(), null, 2)}\n`);
-  for (const path of ["README.md", "LICENSE", "docs"]) {
+  for (const path of ["README.md", "LICENSE", "docs", "examples"]) {
     cpSync(join(root, path), join(folder, path), { recursive: true });
   }
 }

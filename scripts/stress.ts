@@ -73,8 +73,8 @@ async function trial(
   }
   const status = await child.exited;
   const time = performance.now() - start;
-  // Unless it was killed, a program has removed its folders by the time that it exits.
-  if (status !== 137 && scenario !== "nested")
+  // Unless it died of a signal, a program has removed its folders by the time that it exits.
+  if (!child.signalCode && scenario !== "nested")
     counts.leakedFolders += readdirSync(temporary).length;
 
   // A nested program's guard has neither variable, but is at work while anything is left.

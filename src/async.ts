@@ -16,5 +16,7 @@ export function all<T>(values: MaybePromise<T>[]): MaybePromise<T[]> {
 
 /** Lets the event loop deliver the signals and stray errors that are waiting. */
 export function nextTurn(): Promise<void> {
-  return new Promise((resolve) => setImmediate(resolve));
+  const { promise, resolve } = Promise.withResolvers<void>();
+  setImmediate(resolve);
+  return promise;
 }

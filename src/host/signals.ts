@@ -21,9 +21,9 @@ function findIgnored(): Ignorable[] {
     libc
       ? libc.sigaction(number, null, action) === 0 && action[0] === SIG_IGN && !action[1]
       : ((mask >> (number - 1)) & 1) === 1;
-  const names = (Object.keys(IGNORABLE) as Ignorable[]).filter((name) =>
-    isIgnored(IGNORABLE[name]),
-  );
+  const names: Ignorable[] = [];
+  for (const name of Object.keys(IGNORABLE) as Ignorable[])
+    if (isIgnored(IGNORABLE[name])) names.push(name);
   // At a terminal Bun has already replaced SIGINT's setting. A shell ignores it along with SIGQUIT.
   const isBackground = names.includes("SIGQUIT") && !isIgnored(IGNORABLE.SIGINT) && action[0] !== 0;
   return isBackground && libc && !process.listenerCount("SIGINT") ? [...names, "SIGINT"] : names;

@@ -70,12 +70,16 @@ export class Run {
 
   /** The `shutdown` options in force: key by key, those nearest to the chosen command. */
   get shutdown(): ShutdownOptions & typeof DEFAULT_SHUTDOWN {
-    const layers = [this.settings.options, ...(this.leaf?.chain ?? []).map((each) => each.command)];
-    const given = layers.flatMap(({ shutdown = {} }) => Object.entries(shutdown));
-    return {
-      ...DEFAULT_SHUTDOWN,
-      ...Object.fromEntries(given.filter(([, value]) => value != null)),
+    const nearest = { ...DEFAULT_SHUTDOWN };
+    const add = (given: ShutdownOptions = {}) => {
+      for (const key in given) {
+        const value = given[key as keyof ShutdownOptions];
+        if (value != null) Object.assign(nearest, { [key]: value });
+      }
     };
+    add(this.settings.options.shutdown);
+    for (const { command } of this.leaf?.chain ?? []) add(command.shutdown);
+    return nearest;
   }
 
   /** The status that the run ends with. */

@@ -31,10 +31,10 @@ export class Screen {
 
   /** Stops every display. */
   clear(): void {
-    this.displays.forEach((_untrap, stop) => {
+    for (const stop of this.displays.keys()) {
       this.tasks.start({ action: stop });
       this.remove(stop);
-    });
+    }
   }
 
   private remove(stop: () => void): void {

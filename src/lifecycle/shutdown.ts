@@ -18,7 +18,8 @@ export async function supervise(run: Run, work: () => unknown): Promise<void> {
     await run.tasks.withinGrace(runHooks(run, work));
     await nextTurn();
     await cleanUp(run);
-    await report(run);
+    if (!run.ending.isClean || run.tasks.isUsed || run.settings.host.flush) await report(run);
+    else run.screen.clear();
   } finally {
     run.ending.phase = "ended";
     run.tasks.reset();
@@ -49,7 +50,8 @@ async function cleanUp(run: Run): Promise<void> {
   run.screen.clear();
   ending.abort();
   if (ending.signal || hasCrashed) setDeadline(run);
-  await endNested(run);
+  const nested = endNested(run);
+  if (nested) await nested;
   for (const frame of run.frames.toReversed()) {
     const { command, path } = frame.level;
     if (frame.isOwn && command.cleanup) {
@@ -63,7 +65,7 @@ async function cleanUp(run: Run): Promise<void> {
   await run.scope.close();
   // A signal that came during a busy cleanup is still waiting to be delivered.
   if (run.untrapSignals) await nextTurn();
-  await tasks.settle("overdue");
+  if (tasks.isUsed) await tasks.settle("overdue");
 }
 
 /** `reporting`: every failure is handled or printed, and the last work and output are waited for. */
@@ -121,7 +123,8 @@ async function callOnError(run: Run): Promise<boolean> {
 }
 
 function nestedIn(run: Run): Run[] {
-  return runsOf(run.settings.host).active.filter((each) => each.parent === run);
+  const { active } = runsOf(run.settings.host);
+  return active.length > 1 ? active.filter((each) => each.parent === run) : [];
 }
 
 /** Waits for the runs inside this one, which end as it did. */

@@ -20,6 +20,8 @@ export interface Task {
 export class TaskRunner {
   /** Past the deadline: what is left is started together, and should hurry. */
   isOverdue = false;
+  /** Whether anything has had to be waited for. If not, a clean run has nothing left to do. */
+  isUsed = false;
   private readonly pending = new Map<Promise<void>, Task>();
   private readonly timers = new Set<Timer>();
   /** Settled when the running hook has had its time to unwind. */
@@ -81,7 +83,7 @@ export class TaskRunner {
 
   /** Forgets the deadline and the tasks that missed it. No timer is left to keep the process alive. */
   reset(): void {
-    this.timers.forEach(clearTimeout);
+    for (const timer of this.timers) clearTimeout(timer);
     this.pending.clear();
     if (!this.isOverdue) return;
     this.isOverdue = false;
@@ -96,6 +98,7 @@ export class TaskRunner {
   }
 
   private track(task: Task, result: PromiseLike<unknown>): Promise<void> {
+    this.isUsed = true;
     const notice = this.after(SLOW_MS, () => this.isOverdue || this.announce("waitingFor", task));
     const done: Promise<void> = Promise.resolve(result)
       .then(() => {}, this.onFailure)

@@ -24,7 +24,7 @@ export function attach(run: Run): () => void {
   const onNewListener = (event: unknown) => {
     // Somebody else's listener, such as a spinner's, would swallow a signal that ours does not get.
     const isOurs = reasons.size > 0 && !untrapSignals;
-    if (!isOurs && SIGNALS.some((signal) => signal === event)) run.trapSignals();
+    if (!isOurs && (SIGNALS as readonly unknown[]).includes(event)) run.trapSignals();
     // Terminal streams were built, perhaps for somebody's prompt.
     if (event !== "SIGWINCH" || !host.isTerminal(0)) return;
     queueMicrotask(() => {
@@ -42,7 +42,7 @@ export function attach(run: Run): () => void {
     return release;
   };
   const untrapErrors = trapErrors(run);
-  process.eventNames().forEach(onNewListener);
+  for (const event of process.eventNames()) onNewListener(event);
   process.on("newListener", onNewListener);
   // The kernel drops the signals that PID 1 does not listen for.
   if (process.pid === 1) run.trapSignals();
@@ -61,7 +61,7 @@ export function attach(run: Run): () => void {
     exits.exit = exit;
     exits.reallyExit = reallyExit;
     runs.owner = runs.trapSignals = undefined;
-    // This runs only if something else keeps the process alive.
-    setTimeout(() => lazy.stdio().afterRun(), 2).unref();
+    // Only if something else keeps the process alive: one that is exiting still fires a timer once.
+    setTimeout(() => setTimeout(() => lazy.stdio().afterRun(), 1).unref(), 1).unref();
   };
 }

@@ -1,5 +1,5 @@
 import type { ShutdownOptions } from "../command/context.js";
-import { IGNORABLE, type Ignorable, ignoredAtStart, ignoreSignal } from "../host/signals.js";
+import { IGNORABLE, ignoredAtStart, ignoreSignal } from "../host/signals.js";
 import { lazy } from "../lazy.js";
 import { runsOf } from "../lifecycle/current.js";
 import { isExit } from "../lifecycle/outcome.js";
@@ -50,10 +50,11 @@ function onSignal(run: Run, signal: (typeof SIGNALS)[number]): void {
 /** Sends the signals to `run`, until the returned function is called. */
 export function trapSignals(run: Run): () => void {
   const ignored = ignoredAtStart();
-  const stops = SIGNALS.map((signal) => listen(run, signal, () => onSignal(run, signal)));
+  const stops: (() => void)[] = [];
+  for (const signal of SIGNALS) stops.push(listen(run, signal, () => onSignal(run, signal)));
   return () => {
-    stops.forEach((stop) => void stop());
-    ignored.forEach((signal: Ignorable) => void ignoreSignal(signal, IGNORABLE[signal]));
+    for (const stop of stops) stop();
+    for (const signal of ignored) ignoreSignal(signal, IGNORABLE[signal]);
   };
 }
 
@@ -85,6 +86,6 @@ export function trapErrors(run: Run): () => void {
   const stops = [listen(run, "uncaughtException", pass), listen(run, "unhandledRejection", pass)];
   return () => {
     emitter.off("SIGPIPE", onPipe).off("uncaughtExceptionMonitor", beforeListeners);
-    stops.forEach((stop) => void stop());
+    for (const stop of stops) stop();
   };
 }

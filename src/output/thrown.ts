@@ -77,7 +77,7 @@ export function placeOf(thrown: unknown): Place | undefined {
   const start = typeof message === "string" && message ? stack.indexOf(message) : -1;
   const frames = framesOf(start < 0 ? stack : stack.slice(start + (message as string).length));
   const own = framesOf(new Error().stack ?? "")[0]?.file ?? "";
-  const kit = /^.*[\\/](?:dist(?=[\\/]output)|src(?=[\\/]output[\\/]))/.exec(own)?.[0];
+  const kit = /^.*[\\/](?:dist|lib|src)(?=[\\/](?:output|script))/.exec(own)?.[0];
   const outside = frames.filter(({ file }) => !kit || !file.startsWith(kit));
   return outside.find(({ file }) => !file.includes("node_modules")) ?? outside[0];
 }

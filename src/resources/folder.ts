@@ -1,4 +1,3 @@
-import fs from "node:fs";
 import type { Host } from "../host/host.js";
 import type { Owner } from "../lifecycle/owner.js";
 import type { Run } from "../lifecycle/run.js";
@@ -6,6 +5,8 @@ import { guarded } from "./guard.js";
 import { ID_LENGTH, lockPathOf, register } from "./registry.js";
 import { removeFolder, removeFolderSync } from "./remove.js";
 import { system } from "./system/index.js";
+
+const fs = process.getBuiltinModule("node:fs");
 
 /** How long the exit waits for file operations that are already under way. */
 const SETTLE_MS = 500;

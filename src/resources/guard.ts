@@ -39,7 +39,9 @@ export type AtExit = () => boolean;
 
 /** `null` where none can start. */
 let guard: Guard | null | undefined;
+const encoder = new TextEncoder();
 let lastId = 0;
+let isListening = false;
 const open = new Map<number, AtExit | undefined>();
 
 function start(run: Run): Guard | null {
@@ -98,7 +100,7 @@ export function journalLine(id: number, json = ""): string {
 
 /** Synchronous: the guard must know of a resource before it exists. */
 function write(line: string): void {
-  const bytes = Buffer.from(line);
+  const bytes = encoder.encode(line);
   for (let sent = 0; guard && sent < bytes.length; ) {
     const { fd } = guard;
     const count = patiently(() => writeSync(fd, bytes, sent));
@@ -122,7 +124,8 @@ function onExit(): void {
 /** Starts the guard, unless it is running. It stays until the process exits. */
 export function ensureGuard(run: Run): void {
   if (guard === undefined) guard = start(run);
-  if (process.listeners("exit").includes(onExit)) return;
+  if (isListening) return;
+  isListening = true;
   process.on("exit", onExit);
   runsOf(hosts.real).lastSweep = onExit;
 }

@@ -1,9 +1,10 @@
-import fs from "node:fs";
 import { openLibc } from "../host/libc.js";
 import { BARE_BUN } from "./launcher.js";
 import { scriptOf, type Tools } from "./recover.js";
 import { lockFile } from "./sweep.js";
 import { system } from "./system/index.js";
+
+const fs = process.getBuiltinModule("node:fs");
 
 // A run that has temporary folders holds a lock on a file, `.curtaincall-<uid>/<id>` beside them.
 // A file that nobody has locked shows that the run and its guard are dead, and that the folders

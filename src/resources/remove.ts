@@ -1,4 +1,4 @@
-import fs from "node:fs";
+const fs = process.getBuiltinModule("node:fs");
 
 /**
  * Removes a folder, even one with read-only folders inside. Links are removed and never followed.
