@@ -1,11 +1,12 @@
 import { cpus } from "node:os";
 import { defineCommand, parseAsEnum, parseAsInteger, runMain } from "../src/index.ts";
 import { install } from "./install.ts";
+import { mcp } from "./mcp.ts";
 import { peers, scaling } from "./peers.ts";
 import { realPrograms } from "./programs.ts";
 import { children, scripts } from "./scripts.ts";
 
-const SECTIONS = { programs: realPrograms, scripts, peers, scaling, children };
+const SECTIONS = { programs: realPrograms, scripts, mcp, peers, scaling, children };
 const NAMES = Object.keys(SECTIONS) as (keyof typeof SECTIONS)[];
 
 await runMain(

@@ -23,6 +23,7 @@ export const precompiled = new Map([
   [CORE, "index"],
   [source("src/banner/draw.ts"), "banner"],
   [source("src/script/api.ts"), "script"],
+  [source("src/mcp/command.ts"), "mcp"],
   [source("src/config/load.ts"), "config"],
   [source("src/completion/command.ts"), "completion"],
   ...[...onDemand].map(([, name, path]) => [source(`src/${path}.ts`), name] as [string, string]),

@@ -1,5 +1,6 @@
 export type { BannerOptions } from "./banner/options.js";
 export type {
+  ChildOptions,
   CleanupContext,
   Context,
   Outcome,
@@ -19,9 +20,11 @@ export type {
   CommandMeta,
   CommandRef,
   DescribedCommandRef,
+  Effect,
   HelpConfig,
   InferArgs,
   LazyCommandRef,
+  Output,
   Rules,
 } from "./command/types.js";
 export {

@@ -21,6 +21,8 @@ export const lazy = {
   prompts: (): typeof import("./prompts/loaded.js") => require("./prompts/loaded.js"),
   /** For a process that also holds a copy of the first release. */
   firstRelease: (): typeof import("./host/first-release.js") => require("./host/first-release.js"),
+  /** Results, `--json` and the question before a command that destroys. */
+  results: (): typeof import("./results/index.js") => require("./results/index.js"),
   /** The one owner of the terminal. */
   terminal: (): typeof import("./terminal/index.js") => require("./terminal/index.js"),
 };

@@ -1,4 +1,4 @@
-// Nested and lazy commands that share one database, with completion and a REPL.
+// Nested and lazy commands that share one database, with results, completion, a REPL and MCP.
 import { defineCommand, runMain } from "curtaincall";
 import { base } from "./base.ts";
 
@@ -15,6 +15,8 @@ await runMain(
       },
       done: { load: () => import("./commands/done.ts"), description: "Finish a task" },
       tag: { load: () => import("./commands/tag.ts"), description: "Add and remove tags" },
+      clear: { load: () => import("./commands/clear.ts"), description: "Delete finished tasks" },
+      mcp: { load: () => import("curtaincall/mcp"), description: "Serve the commands to an agent" },
       repl: { load: () => import("curtaincall/repl"), description: "Work interactively" },
       completion: {
         load: () => import("curtaincall/completion"),

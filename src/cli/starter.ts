@@ -90,15 +90,17 @@ import { base } from "../base.ts";
 
 export default defineCommand({
   parent: base,
-  meta: { name: "hello", description: "Greet somebody" },
+  meta: { name: "hello", description: "Greet somebody", effect: "read" },
   args: {
     name: parseAsString.positional().withPrompt("Who should be greeted?"),
   },
   help: { examples: ["${name} hello world --loud"] },
   run({ args }) {
     const greeting = \`Hello \${args.name}!\`;
-    console.log(args.loud ? greeting.toUpperCase() : greeting);
+    return { greeting: args.loud ? greeting.toUpperCase() : greeting };
   },
+  // What \`run\` returns is the result: this text for people, and JSON with --json.
+  output: { text: (result) => result.greeting },
 });
 `,
     "test/app.test.ts": `import { expect, test } from "bun:test";
@@ -108,6 +110,11 @@ import app from "../src/app.ts";
 test("hello greets by name", async () => {
   const result = await invoke(app, ["hello", "world", "--loud"]);
   expect(result).toMatchObject({ exitCode: 0, stdout: "HELLO WORLD!\\n" });
+});
+
+test("hello has a result for scripts", async () => {
+  const { stdout } = await invoke(app, ["hello", "world", "--json"]);
+  expect(JSON.parse(stdout)).toEqual({ greeting: "Hello world!" });
 });
 
 test("hello asks when the name is missing", async () => {

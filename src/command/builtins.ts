@@ -15,6 +15,8 @@ export interface BuiltinOption {
 
 /** The built-in flags, as help lists them. `spellings.ts` says which commands have each. */
 export const BUILTINS: readonly BuiltinOption[] = [
+  { key: "json", name: "json", flags: ["--json"] },
+  { key: "yes", name: "yes", flags: ["--yes"] },
   { key: "config", name: "config", flags: ["--config"], kind: "path" },
   { key: "noInput", name: "no-input", flags: ["--no-input"] },
   { key: "noColor", name: "no-color", flags: ["--no-color"] },

@@ -16,6 +16,8 @@ export function defineCommand<
   ParentArgs = Record<never, never>,
   ParentState = Record<never, never>,
   Names extends string = never,
+  Accepted = unknown,
+  Result = unknown,
 >(
   definition: CommandDef<
     A,
@@ -24,9 +26,12 @@ export function defineCommand<
     ParentState,
     Names,
     NoInfer<Names>,
-    "write setup above run, cleanup and onError"
+    "write setup above run, cleanup and onError",
+    Result,
+    Accepted
   >,
 ): NoInfer<Command<A, Returned, ParentArgs, ParentState, Names> & Declared<A>> {
   buildModel(definition);
-  return definition as Command<A, Returned, ParentArgs, ParentState, Names> & Declared<A>;
+  return definition as unknown as Command<A, Returned, ParentArgs, ParentState, Names> &
+    Declared<A>;
 }

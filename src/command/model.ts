@@ -146,6 +146,10 @@ export function buildModel(command: AnyCommand): Model {
   }
   if (command.commands || command.defaultCommand) addRoutes(command, routes);
   if (command.builtins) checkBuiltins(command);
+  const { effect } = command.meta;
+  if (effect !== undefined && effect !== "read" && effect !== "write" && effect !== "destroy") {
+    fail(command, "effect", 'expected "read", "write" or "destroy"');
+  }
   if (command.rules) lazy.validation().checkRuleKeys(command);
   return { args, positionals, rest, flags, routes };
 }

@@ -28,7 +28,9 @@ function addDerived(flags: Map<string, Flag>, arg: Arg): void {
   });
 }
 
-function isOffered(builtin: Builtin, { tree, version }: Level): boolean {
+function isOffered(builtin: Builtin, { tree, version, command }: Level): boolean {
+  if (builtin === "json") return Boolean(command.output);
+  if (builtin === "yes") return command.meta.effect === "destroy";
   if (builtin === "version") return tree.help && version !== undefined;
   return builtin === "help" || builtin === "config" ? tree[builtin] : true;
 }

@@ -1,3 +1,4 @@
+import type { StandardSchema } from "../parsers/schema-types.js";
 import type { AnyParser } from "../parsers/types.js";
 import type { CleanupContext, Context, ShutdownOptions } from "./context.js";
 
@@ -50,6 +51,25 @@ export type CommandContext<T extends ArgsRecord | AnyCommand = ArgsRecord, State
   T extends { readonly "~types"?: { state: infer Own }; meta: CommandMeta } ? Own : State
 >;
 
+/** Whether a command only reads, changes something, or does what cannot be undone. */
+export type Effect = "read" | "write" | "destroy";
+
+/** What `run` may return, if its result, or each item that it yields, has to be a `T`. */
+export type Producing<T> = unknown extends T ? unknown : T | PromiseLike<T> | AsyncIterable<T>;
+
+/** The result of a `run` that returns `R`, or one item of its stream. */
+type ItemOf<R> = Awaited<R> extends AsyncIterable<infer Item> ? Item : Awaited<R>;
+
+/** How a command's result is shown and described. For a stream, both are about one item. */
+export interface Output<Item = unknown, Accepted = unknown> {
+  /** The text for people. Default: a table for rows, `key: value` for an object, text as it is. */
+  text?(result: Item): string;
+  /** A Standard Schema. The result must pass it, and what it gives is printed under `--json`. */
+  schema?: StandardSchema<unknown> & {
+    readonly "~standard": { readonly types?: { readonly input: Accepted } | undefined };
+  };
+}
+
 /** Names and describes a command. */
 export interface CommandMeta {
   /** The program's name. A subcommand is called by its key in `commands`. */
@@ -68,6 +88,8 @@ export interface CommandMeta {
   hidden?: boolean;
   /** Keeps the command working, with a warning on stderr. Text says what to use instead. */
   deprecated?: boolean | string;
+  /** What running it does. `"destroy"` asks first, and adds `--yes`. With any, it can be an MCP tool. */
+  effect?: Effect;
 }
 
 /** Additions to a command's help, or a replacement for it. */
@@ -99,6 +121,10 @@ export interface Builtins {
   noInput?: BuiltinSetting;
   /** Default: `--config`, where the program has a `config`. */
   config?: BuiltinSetting;
+  /** Default: `--json`, where the command has an `output`. */
+  json?: BuiltinSetting;
+  /** Default: `--yes`, where the command's effect is `"destroy"`. */
+  yes?: BuiltinSetting;
 }
 
 /** How arguments depend on each other. A default or a `false` does not count as given. */
@@ -138,6 +164,7 @@ export interface AnyCommand {
   rules?: object;
   help?: HelpConfig;
   builtins?: Builtins;
+  output?: boolean | Output<never>;
   shutdown?: ShutdownOptions;
   /** For the kit's own commands: runs without its ancestors' arguments, config and hooks. */
   readonly "~alone"?: boolean;
@@ -166,6 +193,8 @@ export interface CommandDef<
   Names extends string = string,
   Routes = never,
   SetupAdvice = never,
+  Result = unknown,
+  Accepted = unknown,
 > {
   /** The command's name and description. */
   meta: CommandMeta;
@@ -194,7 +223,11 @@ export interface CommandDef<
     context: NoInfer<Context<HookValues<A, ParentArgs, Routes>, ParentState>>,
   ): Returned | Promise<Returned> | SetupAdvice;
   /** The command's work. It does not run when a subcommand is chosen. */
-  run?(context: NoInfer<Context<Values<A, ParentArgs>, StateOf<ParentState, Returned>>>): unknown;
+  run?(
+    context: NoInfer<Context<Values<A, ParentArgs>, StateOf<ParentState, Returned>>>,
+  ): Result & NoInfer<Producing<Accepted>>;
+  /** Makes what `run` returns or yields the command's result, and adds `--json`. Write it below `run`. */
+  output?: boolean | Output<NoInfer<ItemOf<Result>>, Accepted>;
   /** Runs exactly once after `setup` was reached, however the run ends. */
   cleanup?(
     context: NoInfer<

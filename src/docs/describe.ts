@@ -1,6 +1,7 @@
 import { type Arg, envNamesOf } from "../command/arg.js";
 import { defaultKeyOf, type Level, standaloneLevel } from "../command/level.js";
 import { loadChild } from "../command/load.js";
+import { describeOutput } from "../command/output.js";
 import { spellingsOf } from "../command/spellings.js";
 import type { AnyCommand, Rules } from "../command/types.js";
 import type { CoreMessages } from "../messages/core.js";
@@ -92,6 +93,8 @@ async function describeLevel(
     description,
     group: listing?.group ?? meta.group ?? null,
     deprecated: meta.deprecated ?? false,
+    effect: meta.effect ?? null,
+    output: describeOutput(command),
     runnable: command.run !== undefined,
     defaultCommand: defaultKeyOf(level) ?? null,
     usage: usageOf(level, m),

@@ -1,6 +1,7 @@
 export { describeCommand } from "./describe.js";
 export { renderMan } from "./man.js";
 export { renderMarkdown } from "./markdown.js";
+export { renderSkill } from "./skill.js";
 export type {
   ArgDescription,
   CommandDescription,

@@ -5,7 +5,7 @@ import { docsText, type Page, pagesOf } from "./pages.js";
 import type { DocsOptions } from "./types.js";
 
 /** One line in which nothing is markup. */
-function inline(text: string): string {
+export function inline(text: string): string {
   return escapeControls(text.trim().replace(/\s+/g, " "))
     .replace(/[\\`*_[\]<>&|~#$]/g, "\\$&")
     .replace(/^(\d*)([-+=.)])/, "$1\\$2");
@@ -30,12 +30,14 @@ function code(text: string): string {
   return fence + pad + escapeControls(text) + pad + fence;
 }
 
-function codeBlock(lines: readonly string[]): string {
+/** A block in which nothing is markup. */
+export function codeBlock(lines: readonly string[], language = "text"): string {
   const text = escapeControls(lines.join("\n"), "\n\t");
-  return `${fenceFor(text, 3)}text\n${text}\n${fenceFor(text, 3)}`;
+  return `${fenceFor(text, 3)}${language}\n${text}\n${fenceFor(text, 3)}`;
 }
 
-function blocksOf(
+/** One command's part of a page, under a heading of this `level`. */
+export function blocksOf(
   { command, title, about, lists }: Page,
   level: string,
   examples: string,

@@ -55,7 +55,10 @@ export function pagesOf(
     list(m.inheritedHeading, command.inheritedOptions),
     { heading: m.commandsHeading, items: subcommands },
   ].filter(({ items }) => items.length > 0);
+  const json = command.options.find(({ builtin, key }) => builtin && key === "json")?.flags[0];
   const about = withNotes(command.description, [
+    ...(command.effect ? [m.effectNote(command.effect)] : []),
+    ...(json ? [(command.output?.stream ? m.streamNote : m.resultNote)(json)] : []),
     ...(command.aliases.length > 0 ? [m.aliasesNote(command.aliases)] : []),
     ...(command.deprecated ? [m.deprecatedNote(adviceOf(command.deprecated))] : []),
   ]);

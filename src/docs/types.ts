@@ -1,3 +1,5 @@
+import type { OutputDescription } from "../command/output.js";
+import type { Effect } from "../command/types.js";
 import type { MainOptions } from "../lifecycle/run.js";
 
 /** The options given to `runMain` that change what the docs should say. */
@@ -57,6 +59,10 @@ export interface CommandDescription {
   description: string;
   group: string | null;
   deprecated: boolean | string;
+  /** What running it does, if it says. */
+  effect: Effect | null;
+  /** Its result, if it has an `output`. */
+  output: OutputDescription | null;
   /** Whether it has a `run` of its own. */
   runnable: boolean;
   defaultCommand: string | null;

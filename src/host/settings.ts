@@ -2,7 +2,7 @@ import type { Messages } from "../messages/index.js";
 import type { Host } from "./host.js";
 
 /** The flags that the kit adds wherever the author has not taken their names. */
-export type Builtin = "help" | "version" | "no-color" | "no-input" | "config";
+export type Builtin = "help" | "version" | "no-color" | "no-input" | "config" | "json" | "yes";
 
 /** The built-in flags that were given, each with its value if it takes one. */
 export type BuiltinFlags = { [Name in Builtin]?: string | true };
@@ -52,5 +52,7 @@ export function newSettings<Options extends ProgramOptions>(
   options: Options,
   outer?: Settings,
 ): Settings<Options> {
-  return { host, options, builtins: { ...outer?.builtins }, secrets: outer?.secrets ?? [] };
+  // These two say something of one command only.
+  const { json: _json, yes: _yes, ...builtins } = outer?.builtins ?? {};
+  return { host, options, builtins, secrets: outer?.secrets ?? [] };
 }

@@ -1,3 +1,4 @@
+import type { Scan } from "../argv/scan.js";
 import type { Context, Outcome, ShutdownOptions } from "../command/context.js";
 import type { Level } from "../command/level.js";
 import type { Host } from "../host/host.js";
@@ -56,6 +57,12 @@ export class Run {
   readonly ended: PromiseWithResolvers<void> = Promise.withResolvers();
   /** The chosen command, once routing is done. */
   leaf: Level | undefined;
+  /** What its command line said. */
+  scan: Scan | undefined;
+  /** What the chosen command's `run` gave, if it has an `output`. */
+  result: unknown;
+  /** The last thing to print, after all cleanup and every report: the result, or why there is none. */
+  epilogue: (() => Promise<void>) | undefined;
   /** Set if the caller reports the first failure, as that of `routeAndRun` does. */
   isEmbedded = false;
   /** Set while a signal has something to set off. Otherwise it keeps its default effect. */

@@ -18,7 +18,8 @@ export async function supervise(run: Run, work: () => unknown): Promise<void> {
     await run.tasks.withinGrace(runHooks(run, work));
     await nextTurn();
     await cleanUp(run);
-    if (!run.ending.isClean || run.tasks.isUsed || run.settings.host.flush) await report(run);
+    if (!run.ending.isClean || run.tasks.isUsed || run.settings.host.flush || run.epilogue)
+      await report(run);
     else run.screen.clear();
   } finally {
     run.ending.phase = "ended";
@@ -91,6 +92,9 @@ async function report(run: Run): Promise<void> {
     tasks.start({ action: host.flush ?? flushStreams });
   }
   await tasks.settle("expired");
+  printFailures();
+  if (!run.epilogue) return;
+  await tasks.start({ action: run.epilogue });
   printFailures();
 }
 

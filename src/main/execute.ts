@@ -13,6 +13,7 @@ import type { Frame, Run } from "../lifecycle/run.js";
 import { resolveArgs } from "../resolve/resolve.js";
 import type { Values } from "../resolve/types.js";
 import { inputsOf } from "../resolve/values.js";
+import type { Collector, Deliver } from "../results/deliver.js";
 
 /** Where a call starts, when that is not the top of a tree that nobody has entered. */
 export interface Start {
@@ -40,7 +41,13 @@ function mergeState(state: State, returned: unknown): State {
 }
 
 /** Enters each command from the root down, and runs the last. It stops if the run is ending. */
-async function enter(run: Run, leaf: Level, values: Values, root?: Frame): Promise<void> {
+async function enter(
+  run: Run,
+  leaf: Level,
+  values: Values,
+  root?: Frame,
+  deliver?: Deliver,
+): Promise<void> {
   let state = root?.state ?? {};
   const call = ({ scope, context }: Frame, hook: (context: Context) => unknown) =>
     asOwner({ run, scope }, () => hook(context(scope)));
@@ -64,7 +71,9 @@ async function enter(run: Run, leaf: Level, values: Values, root?: Frame): Promi
       if (run.untrapSignals) await nextTurn();
     }
     if (level === leaf && run.ending.phase === "running") {
-      await call(frame, (context) => command.run?.(context));
+      const returned = await call(frame, (context) => command.run?.(context));
+      // A generator's code runs only now, and what it starts is the command's too.
+      if (deliver) await call(frame, () => deliver(returned));
     }
   }
 }
@@ -117,13 +126,29 @@ export async function execute(
     }
   }
   run.leaf = chosen;
+  run.scan = scan;
   settings.isParsed = true;
   const { help, version } = scan.builtins;
   const isBareGroup = chosen.routes.size > 0 && !chosen.command.run && !scan.problems.length;
   if (help || version || scan.topic || isBareGroup) return printInfo(run, chosen, scan);
 
+  return runChosen(run, chosen, scan, { root });
+}
+
+/** Resolves the arguments of the command that `scan` led to, and runs the hooks. */
+export async function runChosen(
+  run: Run,
+  chosen: Level,
+  scan: Scan,
+  { root, collector }: Pick<Start, "root"> & { readonly collector?: Collector },
+): Promise<void> {
+  const { settings } = run;
+  const { output, meta } = chosen.command;
+  const deliver = output ? lazy.results().prepareOutput(run, chosen, scan, collector) : undefined;
   if (run.shutdown.children === "all") lazy.resources().adoptAllChildren(run);
   const leaf = chosen.command["~alone"] ? withoutAncestors(chosen) : chosen;
-  const values = resolveArgs({ settings, leaf, scan, rootInputs: root?.inputs });
-  await enter(run, leaf, values instanceof Promise ? await values : values, root);
+  const resolved = resolveArgs({ settings, leaf, scan, rootInputs: root?.inputs });
+  const values = resolved instanceof Promise ? await resolved : resolved;
+  if (meta.effect === "destroy") await lazy.results().confirmEffect(settings, leaf, values);
+  await enter(run, leaf, values, root, deliver);
 }

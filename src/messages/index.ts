@@ -3,7 +3,9 @@ import type {
   completionMessages,
   configMessages,
   docsMessages,
+  mcpMessages,
   replMessages,
+  resultMessages,
   scriptMessages,
 } from "./extras.js";
 
@@ -13,4 +15,6 @@ export type Messages = CoreMessages &
   typeof replMessages &
   typeof completionMessages &
   typeof scriptMessages &
+  typeof resultMessages &
+  typeof mcpMessages &
   typeof docsMessages;

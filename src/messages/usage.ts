@@ -20,6 +20,10 @@ export const usageMessages = {
   noColorFlag: "Turn colour off",
   noInputFlag: "Never ask questions",
   configFlag: "Read this config file",
+  jsonFlag: "Print the result as JSON",
+  yesFlag: "Go ahead without being asked",
+  effectNote: (effect: "read" | "write" | "destroy") =>
+    ({ read: "only reads", write: "makes changes", destroy: "cannot be undone" })[effect],
   requiredNote: "required",
   repeatableNote: "repeatable",
   defaultCommandNote: "default",

@@ -104,6 +104,7 @@ function generatedHelp(settings: Settings, level: Level, filter: string): string
   const title = wrap(typeof version === "string" ? `${name} ${version}` : name, width);
   const about = meta.description ?? meta.summary;
   if (about) title.push(...wrap(about.trim(), width));
+  if (meta.effect) title.push(...wrap(`(${m.effectNote(meta.effect)})`, width));
   if (meta.deprecated)
     title.push(...wrap(`(${m.deprecatedNote(adviceOf(meta.deprecated))})`, width));
   blocks.unshift(...(help.header ? [[help.header], title] : [title]));

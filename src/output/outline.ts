@@ -25,6 +25,8 @@ const BUILTIN_TEXT = {
   "no-color": "noColorFlag",
   "no-input": "noInputFlag",
   config: "configFlag",
+  json: "jsonFlag",
+  yes: "yesFlag",
 } as const satisfies Record<Builtin, keyof CoreMessages>;
 
 /** The advice in a `deprecated` setting, if it has any. */
@@ -109,9 +111,10 @@ export function listingsOf(level: Level, m: CoreMessages): Listing[] {
   const listings: Listing[] = [];
   for (const [name, ref] of Object.entries(level.command.commands ?? {})) {
     const listing = listingOf(ref);
-    const { aliases = [], group, hidden, deprecated } = listing;
+    const { aliases = [], group, hidden, deprecated, effect } = listing;
     if (hidden) continue;
     const notes = name === defaultKeyOf(level) ? [m.defaultCommandNote] : [];
+    if (effect === "destroy") notes.push(m.effectNote(effect));
     if (deprecated) notes.push(m.deprecatedNote(adviceOf(deprecated)));
     listings.push({ name, aliases, summary: summaryOf(listing), group, notes });
   }

@@ -94,7 +94,8 @@ function argumentWords({ settings, leaf }: Call, values: Values): string[] {
   const { config } = settings.builtins;
   const configLevel = config && chain.findLast((level) => builtinFlagOf(level, "config"));
   const noInput = builtinFlagOf(leaf, "no-input");
-  let words = trailingWords(leaf, values);
+  const yes = builtinFlagOf(leaf, "yes");
+  let words = [...(yes ? [yes] : []), ...trailingWords(leaf, values)];
   // An empty list, or a default that cannot be typed, has no flag to say it with.
   const isUnsaid = ({ source, tokens }: Resolved) => source === "prompt" && !tokens?.length;
   if (noInput && [...values.values()].some(isUnsaid)) words.unshift(noInput);

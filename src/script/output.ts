@@ -1,7 +1,7 @@
-import { write } from "node:fs";
 import { pendingOutput } from "../host/flush.js";
 import type { Stream } from "../host/host.js";
 import { loans } from "../host/loans.js";
+import { descriptors, writeFully } from "../host/write.js";
 import type { Caller } from "./context.js";
 
 /** The most that a command may write on one stream while it is captured. */
@@ -62,19 +62,6 @@ export class Recording implements Sink {
   }
 }
 
-/** Writes without `process.stdout`, which is slow to build, and without blocking on a slow reader. */
-async function writeFully(fd: Stream, chunk: Uint8Array): Promise<void> {
-  for (let sent = 0; sent < chunk.length; ) {
-    sent += await new Promise<number>((resolve, reject) => {
-      write(fd, chunk, sent, chunk.length - sent, null, (error, count) => {
-        if (error?.code === "EAGAIN") setTimeout(resolve, 1, 0);
-        else if (error) reject(error);
-        else resolve(count);
-      });
-    });
-  }
-}
-
 /** Passes a command's output on to the program's own. */
 export function passOn({ run, attempt }: Caller, stream: Stream): Sink {
   const { host } = run.settings;
@@ -95,7 +82,7 @@ export function passOn({ run, attempt }: Caller, stream: Stream): Sink {
       // Whatever is drawn on the terminal watches these streams, to make room.
       return loans.watchers.size > 0 && host.isTerminal(stream)
         ? target().write(chunk)
-        : writeFully(stream, chunk);
+        : writeFully(stream === 1 ? descriptors.stdout : 2, chunk);
     },
   };
 }

@@ -23,6 +23,8 @@ export interface InvokeResult {
   stderr: string;
   /** The first failure, even one that `onError` handled; otherwise `undefined`. */
   error: unknown;
+  /** For a command with an `output`: what `run` returned, or the items that it yielded. */
+  result: unknown;
 }
 
 /** A run in progress. Await it for the result; it never rejects. */
@@ -64,6 +66,7 @@ export function invoke(
       stdout,
       stderr,
       error: run.ending.failures[0],
+      result: run.result,
     };
   });
   const waitFor = (pattern: string | RegExp, timeout = DEFAULT_TIMEOUT_MS) =>

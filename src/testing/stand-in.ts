@@ -5,6 +5,7 @@ import type { Host, Stream } from "../host/host.js";
 import { runsOf } from "../lifecycle/current.js";
 import { isExit } from "../lifecycle/outcome.js";
 import { handleUncaught } from "../lifecycle/shutdown.js";
+import type { DivertingHost, Stdout } from "../results/stdout.js";
 import { type Answers, scriptedAnswers } from "./answers.js";
 import { Transcript } from "./transcript.js";
 
@@ -24,13 +25,14 @@ export interface Surroundings {
 }
 
 /** A host that captures a run's output and keeps it from the real process. */
-export class StandIn implements Host {
+export class StandIn implements DivertingHost {
   readonly env: Record<string, string | undefined>;
   readonly answer: Host["answer"];
   readonly written: Record<Stream, string> = { 1: "", 2: "" };
   /** Both streams, in the order that they were written. */
   readonly transcript = new Transcript();
   exitCode = 0;
+  private isDiverted = false;
   private folder: string;
   private readonly input: Blob;
   private inputStream: Readable | undefined;
@@ -67,7 +69,17 @@ export class StandIn implements Host {
   print(stream: Stream, line: string): void {
     this.write(stream, `${line}\n`);
   }
+  divertStdout(): Stdout {
+    this.isDiverted = true;
+    const restore = () => {
+      this.isDiverted = false;
+    };
+    return { write: (text) => this.record(1, text), restore };
+  }
   write(stream: Stream, chunk: string | Uint8Array): void {
+    this.record(this.isDiverted ? 2 : stream, chunk);
+  }
+  private record(stream: Stream, chunk: string | Uint8Array): void {
     const text =
       typeof chunk === "string" ? chunk : this.decoders[stream].decode(chunk, { stream: true });
     this.written[stream] += text;

@@ -13,7 +13,7 @@ test("a starter made from the tarball passes its tests and checks, and compiles 
   const cwd = join(scratch(), "My Tool");
   await must([curtaincall, "init", cwd, "--from", await tarball()]);
   await must([BUN, "install"], { cwd });
-  expect((await run([BUN, "run", "test"], { cwd })).stderr).toContain(" 3 pass\n 0 fail");
+  expect((await run([BUN, "run", "test"], { cwd })).stderr).toContain(" 4 pass\n 0 fail");
   expect(await must([BUN, "run", "check"], { cwd })).toBe("No problems found.\n");
   await must([BUN, "run", "compile"], { cwd });
 

@@ -129,8 +129,9 @@ const EXPORTS = {
   "/banner": "banner",
   "/config": "configFile",
   "/completion": "default",
+  "/mcp": "default",
   "/repl": "default",
-  "/docs": "describeCommand renderMan renderMarkdown",
+  "/docs": "describeCommand renderMan renderMarkdown renderSkill",
   "/testing": "checkCommand invoke spawnTerminal",
 };
 

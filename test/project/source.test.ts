@@ -59,6 +59,8 @@ test("the core imports no entry point's folder and nothing that loads on demand"
     "output",
     "formats",
     "resources",
+    "results",
+    "terminal",
   ];
   expect([...reachableFrom("index.ts")].filter((file) => folders.includes(folderOf(file)))).toEqual(
     [],

@@ -3,13 +3,14 @@ import { base } from "../base.ts";
 
 export default defineCommand({
   parent: base,
-  meta: { name: "add", description: "Add a task" },
+  meta: { name: "add", description: "Add a task", effect: "write" },
   args: { title: parseAsString.positional().variadic() },
   help: { examples: ["tasks add water the plants"] },
   run({ args, state }) {
     const { lastInsertRowid } = state.db.run("insert into task (title) values (?)", [
       args.title.join(" "),
     ]);
-    console.log(`Added ${lastInsertRowid}`);
+    return { id: Number(lastInsertRowid) };
   },
+  output: { text: ({ id }) => `Added ${id}` },
 });

@@ -3,7 +3,7 @@ import { base } from "../base.ts";
 
 export default defineCommand({
   parent: base,
-  meta: { name: "done", description: "Finish a task" },
+  meta: { name: "done", description: "Finish a task", effect: "write" },
   args: { id: parseAsInteger.positional() },
   run({ args, state }) {
     const { changes } = state.db.run("update task set done = 1 where id = ?", [args.id]);

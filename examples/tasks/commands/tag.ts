@@ -4,7 +4,7 @@ import { base } from "../base.ts";
 function tagCommand(name: string, description: string, sql: string) {
   return defineCommand({
     parent: base,
-    meta: { name, description },
+    meta: { name, description, effect: "write" },
     args: { id: parseAsInteger.positional(), tag: parseAsString.positional() },
     run({ args, state }) {
       const { changes } = state.db.run(sql, [args.id, args.tag]);

@@ -1,0 +1,32 @@
+import type { Level } from "../command/level.js";
+import type { AnyCommand } from "../command/types.js";
+import { defineCommand, parseAsBoolean, parseAsString } from "../index.js";
+import { currentRun } from "../lifecycle/current.js";
+import type { Run } from "../lifecycle/run.js";
+import { serve } from "./server.js";
+import { text } from "./text.js";
+import { callFolder, runCall } from "./worker.js";
+
+const definition = defineCommand({
+  meta: {
+    name: "mcp",
+    get description() {
+      return text().mcpDescription;
+    },
+  },
+  get args() {
+    return {
+      allowDestroy: parseAsBoolean.withDefault(false).withDescription(text().mcpAllowDestroy),
+      only: parseAsString.variadic().withPlaceholder("command").withDescription(text().mcpOnly),
+    };
+  },
+  run({ args }) {
+    const run = currentRun() as Run;
+    const root = run.leaf?.chain[0] as Level;
+    const folder = callFolder(run);
+    return folder ? runCall(run, root, folder) : serve(run, root, args);
+  },
+});
+
+/** The `mcp` command. */
+export const command: AnyCommand = Object.assign(definition, { "~alone": true });

@@ -1,0 +1,8 @@
+import { currentSettings } from "../lifecycle/current.js";
+import { mcpMessages } from "../messages/mcp.js";
+import { translate } from "../messages/translate.js";
+
+/** The strings of this entry point, in the program's language. */
+export function text(): typeof mcpMessages {
+  return translate(mcpMessages, currentSettings().options.messages);
+}

@@ -1,0 +1,139 @@
+import type { Scan } from "../argv/scan.js";
+import { nextTurn } from "../async.js";
+import type { Level } from "../command/level.js";
+import { builtinFlagOf } from "../command/spellings.js";
+import type { Output } from "../command/types.js";
+import { CliError } from "../errors.js";
+import { usesColor } from "../host/color.js";
+import { lazy } from "../lazy.js";
+import { runsOf } from "../lifecycle/current.js";
+import type { Run } from "../lifecycle/run.js";
+import { handleSignal } from "../lifecycle/shutdown.js";
+import { resultMessages } from "../messages/results.js";
+import { translate } from "../messages/translate.js";
+import { themeFor } from "../output/theme.js";
+import { describe } from "../output/thrown.js";
+import { errorLine } from "./failure.js";
+import { toJson } from "./json.js";
+import { divertStdout, type Stdout, sharedStdout } from "./stdout.js";
+import { type Layout, streamText, textOf } from "./text.js";
+
+/** A stream that never waits lets the event loop turn this often, so that a signal is handled. */
+const TURN_MS = 20;
+
+/** Takes a result as JSON, in place of stdout. */
+export interface Collector {
+  /** One item of a stream, as it comes, or else the whole result once cleanup has succeeded. */
+  add(json: string): void;
+  /** The run has succeeded. */
+  finish(isStream: boolean): Promise<unknown>;
+}
+
+/** Takes what `run` has returned. It resolves once a stream has ended. */
+export type Deliver = (returned: unknown) => Promise<void>;
+
+/** Whether `--json` was given. Before the command's name it is unknown, but can mean nothing else. */
+function wantsJson({ builtins, problems }: Scan, leaf: Level): boolean {
+  const flag = builtinFlagOf(leaf, "json");
+  const at = problems.findIndex((each) => each.kind === "unknownOption" && each.word === flag);
+  if (at >= 0) problems.splice(at, 1);
+  return at >= 0 || builtins.json === true;
+}
+
+function layoutOf({ settings }: Run): Layout {
+  const { host } = settings;
+  const width = host.isTerminal(1) ? host.columns(1) || 80 : Infinity;
+  return { width, heading: usesColor(settings, 1) ? themeFor(settings, 1).heading : String };
+}
+
+function isStream(value: unknown): value is AsyncIterable<unknown> {
+  return typeof value === "object" && value !== null && Symbol.asyncIterator in value;
+}
+
+/** Makes a run print its command's result, or with `--json` that and nothing else. */
+export function prepareOutput(run: Run, leaf: Level, scan: Scan, collector?: Collector): Deliver {
+  const { settings, ending } = run;
+  const { host } = settings;
+  const m = translate(resultMessages, settings.options.messages);
+  const { text, schema } = (
+    typeof leaf.command.output === "object" ? leaf.command.output : {}
+  ) as Output;
+  const isJson = collector !== undefined || wantsJson(scan, leaf);
+  if (isJson) settings.builtins["no-input"] = true;
+  const stdout: Stdout = collector
+    ? { write: (line) => collector.add(line.slice(0, -1)), restore() {} }
+    : (isJson ? divertStdout : sharedStdout)(host);
+  // An interruption has to be reported in JSON too.
+  if (isJson) run.trapSignals();
+
+  const check = async (value: unknown) => {
+    try {
+      return schema ? await lazy.formats().applySchema(schema, value) : value;
+    } catch (cause) {
+      throw Object.assign(new CliError(m.resultRefused(describe(cause))), {
+        code: "INVALID_RESULT",
+      });
+    }
+  };
+  const render = (value: unknown, checked: unknown, usual: (value: unknown) => string) => {
+    if (isJson) return `${JSON.stringify(toJson(checked, m))}\n`;
+    const shown = String((text ? text(value) : usual(checked)) ?? "");
+    return shown.endsWith("\n") ? shown : `${shown}\n`;
+  };
+  /** Says whether there is still a reader. */
+  const write = async (line: string) => {
+    try {
+      await stdout.write(line);
+      return true;
+    } catch (error) {
+      if ((error as { code?: string }).code !== "EPIPE") throw error;
+      handleSignal(runsOf(host).owner ?? run, "SIGPIPE");
+      return false;
+    }
+  };
+
+  let pending: string | undefined;
+  let hasStreamed = false;
+  run.epilogue = async () => {
+    const hasSucceeded =
+      ending.outcome.kind === "success" &&
+      ending.failures.length === 0 &&
+      !ending.signal &&
+      !ending.hasTimedOut;
+    if (hasSucceeded && pending !== undefined) await write(pending);
+    if (hasSucceeded) await collector?.finish(hasStreamed);
+    const status = run.status();
+    const isReported = isJson && !collector && !run.isEmbedded && ending.signal !== "SIGPIPE";
+    // On a line of its own, whatever was written last.
+    if (isReported && status !== 0) host.print(2, `\n${errorLine(run, status)}`);
+    // The program's own stays diverted: a late timer must not add to the result.
+    if (runsOf(host).owner !== run) stdout.restore();
+  };
+
+  return async (returned) => {
+    if (!isStream(returned)) {
+      run.result = returned;
+      const line = render(returned, await check(returned), (value) => textOf(value, layoutOf(run)));
+      pending = isJson || line !== "\n" ? line : undefined;
+      return;
+    }
+    hasStreamed = true;
+    // Only a stand-in is asked for the items afterwards.
+    const items: unknown[] | undefined = host.write && [];
+    run.result = items;
+    // The generator may have a `finally` to run.
+    run.trapSignals();
+    const usual = isJson ? String : streamText(layoutOf(run));
+    let turnedAt = performance.now();
+    for await (const item of returned) {
+      if (ending.phase !== "running") break;
+      items?.push(item);
+      if (!(await write(render(item, schema ? await check(item) : item, usual)))) break;
+      if (performance.now() - turnedAt > TURN_MS) {
+        await nextTurn();
+        turnedAt = performance.now();
+      }
+      if (ending.phase !== "running") break;
+    }
+  };
+}

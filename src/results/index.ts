@@ -1,0 +1,3 @@
+export { confirmEffect } from "./confirm.js";
+export { type Collector, prepareOutput } from "./deliver.js";
+export { divertStdout } from "./stdout.js";
