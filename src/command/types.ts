@@ -54,8 +54,23 @@ export type CommandContext<T extends ArgsRecord | AnyCommand = ArgsRecord, State
 /** Whether a command only reads, changes something, or does what cannot be undone. */
 export type Effect = "read" | "write" | "destroy";
 
-/** What `run` may return, if its result, or each item that it yields, has to be a `T`. */
-export type Producing<T> = unknown extends T ? unknown : T | PromiseLike<T> | AsyncIterable<T>;
+/** TypeScript reads `"open"` in a returned object as any string, so literals are left to the schema. */
+type Widened<T> = unknown extends T
+  ? T
+  : T extends string
+    ? string
+    : T extends number
+      ? number
+      : T extends boolean
+        ? boolean
+        : T extends (...args: never[]) => unknown
+          ? T
+          : { readonly [K in keyof T]: Widened<T[K]> };
+
+/** What `run` may return, if a schema has to accept its result, or each item that it yields, as a `T`. */
+type Producing<T> = unknown extends T
+  ? unknown
+  : Widened<T> | PromiseLike<Widened<T>> | AsyncIterable<Widened<T>>;
 
 /** The result of a `run` that returns `R`, or one item of its stream. */
 type ItemOf<R> = Awaited<R> extends AsyncIterable<infer Item> ? Item : Awaited<R>;

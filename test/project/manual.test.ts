@@ -51,5 +51,9 @@ test("the API reference names every export", async () => {
   const names = modules
     .flatMap(Object.keys)
     .filter((name) => name !== "default" && !clack.includes(name));
-  expect(names.filter((name) => !new RegExp(`\`${name}\\b`).test(read("docs/api.md")))).toEqual([]);
+  expect(
+    names.filter(
+      (name) => !new RegExp(`\`${RegExp.escape(name)}(?!\\w)`).test(read("docs/api.md")),
+    ),
+  ).toEqual([]);
 });

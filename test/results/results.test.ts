@@ -408,6 +408,7 @@ test.each(["typescript", "typescript-5"])(
     defineCommand({ meta, async *run({ signal }) { yield { signal }; }, output: { text: (item) => \`\${item.signal.aborted}\` } });
     defineCommand({ meta, run: () => ({ id: 1, state: "open", note: null }), output: { schema, text: ({ id }) => id.toFixed() } });
     defineCommand({ meta, async *run() { yield { id: 1, state: "open" as const, note: "" }; }, output: { schema } });
+    defineCommand({ meta, run: async () => [{ at: new Date(), any: 1 as unknown }], output: { schema: z.array(z.object({ at: z.date(), any: z.unknown() })) } });
     defineCommand({ ...base, output: true, run: ({ state }) => state.n });
     const self = defineCommand({ meta, run() { console.log(renderHelp(self)); } });
     // @ts-expect-error: a number has no length
