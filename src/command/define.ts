@@ -31,7 +31,13 @@ export function defineCommand<
     Accepted
   >,
 ): NoInfer<Command<A, Returned, ParentArgs, ParentState, Names> & Declared<A>> {
-  buildModel(definition);
+  try {
+    buildModel(definition);
+  } catch (error) {
+    // Uncaught, Bun then shows the author's source and not the kit's.
+    Error.captureStackTrace(error as Error, defineCommand);
+    throw error;
+  }
   return definition as unknown as Command<A, Returned, ParentArgs, ParentState, Names> &
     Declared<A>;
 }

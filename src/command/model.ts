@@ -150,6 +150,11 @@ export function buildModel(command: AnyCommand): Model {
   if (effect !== undefined && effect !== "read" && effect !== "write" && effect !== "destroy") {
     fail(command, "effect", 'expected "read", "write" or "destroy"');
   }
+  // Either would be ignored, and with it a question or a check that the author counts on.
+  if ("effect" in command && !effect) fail(command, "effect", "it belongs in meta");
+  if (command.output && "~standard" in Object(command.output)) {
+    fail(command, "output", "a schema goes in output: { schema }");
+  }
   if (command.rules) lazy.validation().checkRuleKeys(command);
   return { args, positionals, rest, flags, routes };
 }

@@ -70,10 +70,11 @@ type Widened<T> = unknown extends T
 /** What `run` may return, if a schema has to accept its result, or each item that it yields, as a `T`. */
 type Producing<T> = unknown extends T
   ? unknown
-  : Widened<T> | PromiseLike<Widened<T>> | AsyncIterable<Widened<T>>;
+  : Widened<T> | PromiseLike<Widened<T>> | AsyncIterable<Widened<T>> | Generator<Widened<T>>;
 
 /** The result of a `run` that returns `R`, or one item of its stream. */
-type ItemOf<R> = Awaited<R> extends AsyncIterable<infer Item> ? Item : Awaited<R>;
+type ItemOf<R> =
+  Awaited<R> extends AsyncIterable<infer Item> | Generator<infer Item> ? Item : Awaited<R>;
 
 /** How a command's result is shown and described. For a stream, both are about one item. */
 export interface Output<Item = unknown, Accepted = unknown> {

@@ -1,5 +1,6 @@
 import { lazy } from "../lazy.js";
 import type { Run } from "../lifecycle/run.js";
+import { redact, secretsOf } from "../output/secrets.js";
 import { text } from "./text.js";
 import type { Tool } from "./tools.js";
 import { CALL_VARIABLE, MOST_BYTES, type Request } from "./worker.js";
@@ -100,13 +101,15 @@ export async function callTool(
     await child.end();
     await Promise.race([Promise.all([stdout.done, stderr.done]), Bun.sleep(LINGER_MS)]);
 
+    const secrets = secretsOf(run.settings);
+    const printed = (output: typeof stdout) => redact(output.text(), secrets);
     const result = Bun.file(`${folder}/result`);
     const json = (await result.exists()) ? await result.text() : undefined;
     if (status === 0 && json !== undefined) return answerOf(tool, json);
     if (status === 0 && !tool.outputSchema)
-      return { content: contentOf(stdout.text(), stderr.text()) };
+      return { content: contentOf(printed(stdout), printed(stderr)) };
     return {
-      content: contentOf(stderr.text(), json ?? stdout.text(), text().mcpCallFailed(status)),
+      content: contentOf(printed(stderr), json ?? printed(stdout), text().mcpCallFailed(status)),
       isError: true,
     };
   } finally {

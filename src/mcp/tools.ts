@@ -66,6 +66,11 @@ async function toolOf({ settings, scan }: Run, level: Level): Promise<Tool> {
   const isSupplied = (arg: Arg) =>
     Boolean(files?.has(arg) || scan?.given.has(arg)) ||
     envNamesOf(arg, envPrefix).some((name) => settings.host.env[name]);
+  // What a command or its children print goes to the client, and so has to be masked.
+  for (const arg of level.all.filter(({ spec }) => spec.secret)) {
+    const variables = envNamesOf(arg, envPrefix).map((name) => settings.host.env[name]);
+    settings.secrets.push(() => [variables, files?.get(arg)?.tokens, scan?.given.get(arg)]);
+  }
   const { stream = false, schema = null } = describeOutput(command) ?? {};
   const isWrapped = stream || (schema !== null && schema.type !== "object");
   const ref = chain.at(-2)?.command.commands?.[path.at(-1) as string];

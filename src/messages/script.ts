@@ -27,6 +27,7 @@ export const scriptMessages = {
     `↻ ${name} (attempt ${attempt} of ${attempts}, after: ${reason})`,
   stepTimedOut: (name: string, duration: string) =>
     `the step '${name}' timed out after ${duration}`,
+  stepCutShort: (name: string) => `the step '${name}' was not awaited, and had not finished`,
   stepCleanupFailed: (name: string) => `the step '${name}' failed, and so did its cleanup`,
   stepsFailed: (names: readonly string[]) => `${names.length} steps failed: ${names.join(", ")}`,
 };

@@ -18,6 +18,7 @@ interface Pass extends Call {
 
 async function readConfig(pass: Pass): Promise<Values> {
   const { settings, leaf, scan } = pass;
+  if (!settings.options.config?.read) throw new TypeError("config needs configFile({ name })");
   try {
     if (!scan.hasUnknownCommand && !leaf.command["~alone"])
       pass.files = await settings.options.config?.read(settings, leaf.chain);

@@ -46,8 +46,9 @@ function layoutOf({ settings }: Run): Layout {
   return { width, heading: usesColor(settings, 1) ? themeFor(settings, 1).heading : String };
 }
 
-function isStream(value: unknown): value is AsyncIterable<unknown> {
-  return typeof value === "object" && value !== null && Symbol.asyncIterator in value;
+function isStream(value: unknown): value is AsyncIterable<unknown> | Generator {
+  if (typeof value !== "object" || value === null) return false;
+  return Symbol.asyncIterator in value || Reflect.get(value, Symbol.toStringTag) === "Generator";
 }
 
 /** Makes a run print its command's result, or with `--json` that and nothing else. */

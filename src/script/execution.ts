@@ -67,7 +67,16 @@ export class Execution {
     ];
     watchEnd(this.caller);
     maskSecrets(this.caller.run.settings);
-    this.done = this.run();
+    // Held before the child, so that a command which the owner's end cuts short fails in time to count.
+    const leaveScope = this.caller.scope.hold({
+      action: async () => {
+        await nextTurn();
+        this.stopped.resolve();
+        await this.done.catch(() => {});
+        await nextTurn();
+      },
+    });
+    this.done = this.run().finally(leaveScope);
   }
 
   /** The process, once there is one. */
@@ -216,7 +225,7 @@ export class Execution {
     pumps: Promise<unknown>,
   ): Promise<void> {
     await Promise.all(readers.map((reader) => reader?.cancel().catch(() => {})));
-    if (!this.cause) await pumps;
+    if (!this.cause && !this.wasStopped) await pumps;
   }
 
   private captured(at: 0 | 1): Buffer {

@@ -1,10 +1,10 @@
 import { nextTurn } from "../async.js";
-import { CancelledError } from "../errors.js";
+import { CancelledError, CliError } from "../errors.js";
 import { isExit } from "../lifecycle/outcome.js";
 import { describe } from "../output/thrown.js";
 import { type Plan, runAttempt, type StepFunction } from "./attempt.js";
 import { annotate, maskSecrets } from "./ci.js";
-import { captureSite, currentCaller, type Site, signalOf } from "./context.js";
+import { captureSite, currentCaller, placeAt, type Site, signalOf } from "./context.js";
 import { openLog, type Verdict } from "./log.js";
 import { type Prefixer, withoutPrefix } from "./prefix.js";
 import { trapDuringStep, watchEnd } from "./standalone.js";
@@ -33,7 +33,9 @@ export async function runStep<T>(
   site: Site,
   sibling?: Sibling,
 ): Promise<Awaited<T>> {
-  if (typeof work !== "function") throw new TypeError("a step needs a function: write () => $`…`");
+  if (typeof work !== "function") {
+    throw placeAt(new CliError("a step needs a function: write () => $`…`"), site);
+  }
   checkAtLeast("retry", retry, 0);
   checkAtLeast("timeout", timeout, 0);
   const parent = currentCaller();
@@ -61,8 +63,18 @@ export async function runStep<T>(
     sibling?.prefixer.end();
     log.finish(verdict);
   };
-  // The run's report must not land in an open group, even if this step never returns.
-  const leaveScope = parent.scope.hold({ action: () => finish("stepCancelled") });
+  const settled = Promise.withResolvers<void>();
+  // Its owner may end first. Its failure must then come in time, and the report outside its group.
+  const leaveScope = parent.scope.hold({
+    async action() {
+      const wasCancelled = signal?.aborted;
+      if (!wasCancelled)
+        await Promise.race([settled.promise, Bun.sleep(run.shutdown.grace)]).then(nextTurn);
+      const isUnfinished = isShown && !wasCancelled;
+      finish("stepCancelled");
+      if (isUnfinished) throw placeAt(new CliError(textOf(settings).stepCutShort(title)), site);
+    },
+  });
   try {
     for (let number = 1; ; number++) {
       const result = await runAttempt(plan, number);
@@ -92,6 +104,7 @@ export async function runStep<T>(
   } finally {
     finish("stepCancelled");
     leaveScope();
+    settled.resolve();
     untrap();
   }
 }

@@ -147,3 +147,9 @@ test("a secret is masked although a colour starts inside it", async () => {
   });
   expect(Bun.stripANSI(stderr)).toBe("error: ***\n");
 });
+
+test("Bun shows the author's source for a mistake in a definition, and not the kit's", async () => {
+  const { stderr } = await run(await command("args: { p: parseAsPath }"));
+  expect(stderr).toContain("args: { p: parseAsPath }");
+  expect(stderr).not.toContain("index.cjs");
+});

@@ -185,6 +185,7 @@ describe.each(["2025-11-25", "2026-07-28"])("on revision %s", (revision) => {
     ["prompt", true, 'cannot ask "Name?"'],
     ["leak", true, "401 for ***"],
     ["flood", undefined, "[cut: the output is larger than the limit of 1048576 bytes]"],
+    ["tell", undefined, "using ***"],
     ["noise", undefined, "{not json"],
   ])("a command's %s stays in its call", async (how, isError, text) => {
     const { call, errors } = await server();

@@ -389,7 +389,16 @@ test("help, the docs and the skill show effects and outputs", async () => {
   ).toStartWith('---\nname: "tasks"');
 });
 
-test("an unknown effect is a mistake in the definition", () => {
+test("a generator need not be async", async () => {
+  function* run() {
+    yield 1;
+  }
+  expect((await invoke(app({ run, output: true }), ["--json"])).stdout).toBe("1\n");
+});
+
+test("an unknown or misplaced effect or schema is a mistake in the definition", () => {
+  expect(() => app({ effect: "destroy" })).toThrow("it belongs in meta");
+  expect(() => app({ output: z.string() })).toThrow("a schema goes in output: { schema }");
   expect(() => app({ meta: { name: "a", effect: "delete" } })).toThrow(
     'expected "read", "write" or "destroy"',
   );

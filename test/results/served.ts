@@ -52,6 +52,7 @@ const MISDEEDS = {
   exit: () => process.exit(3),
   prompt: () => text({ message: "Name?" }),
   leak: ({ args }) => Promise.reject(new Error(`401 for ${args.token}`)),
+  tell: ({ args }) => console.warn(`using ${args.token}`),
   flood: () => console.log("x".repeat(3e6)),
   noise: () => Bun.spawnSync(["echo", "{not json"], { stdout: "inherit" }),
 };

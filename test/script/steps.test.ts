@@ -353,3 +353,22 @@ test("at a terminal a step is a live line, and then its result under its output"
   await terminal.exited;
   expect(await screen()).toBe("out\n✓ Build (TIME)\n[a] x\n✓ a (TIME)");
 });
+
+test.each([
+  ['step("s", () => $`sleep 600`);', 143, "nothing waited for it"],
+  ["$`sleep 600`.text();", 143, "nothing waited for it"],
+  [
+    'step("s", () => new Promise(() => {}));',
+    1,
+    "the step 's' was not awaited, and had not finished",
+  ],
+])(
+  "the forgotten await of %s fails the run, with the kit's own report",
+  async (code, status, message) => {
+    const result = await run(await wrapped(code));
+    expect([result.status, result.stderr.match(/^error: .*/gm)]).toEqual([
+      status,
+      [expect.stringContaining(message)],
+    ]);
+  },
+);
