@@ -4,7 +4,7 @@ import { CliError } from "../errors.js";
 import { resourcesOf } from "../lifecycle/context.js";
 import { statusOf } from "../lifecycle/outcome.js";
 import { LONGEST_TIMER_MS, type Task } from "../lifecycle/tasks.js";
-import { type Attempt, type Caller, callers, placeAt } from "./context.js";
+import { type Attempt, type Caller, callers, placeAt, signalOf } from "./context.js";
 import { passOn, pump } from "./output.js";
 import { duration, textOf } from "./text.js";
 
@@ -20,19 +20,23 @@ export interface StepContext extends Resources {
 export type StepFunction<T> = (context: StepContext) => T;
 
 /** What every attempt of one step shares. */
-export interface Plan<T> extends Omit<Attempt, "controller"> {
+export interface Plan<T> extends Omit<Attempt, "controller" | "failures"> {
   /** Its name, as one safe line. */
   readonly title: string;
   readonly work: StepFunction<T>;
   readonly timeout: number | undefined;
-  readonly parent: Caller;
   /** Fires when it should stop because of something outside it. */
   readonly signal: AbortSignal | undefined;
 }
 
+/** The errors that tell of a failed cleanup. No step that they pass through tries again. */
+const finalErrors = new WeakSet<object>();
+const isFinal = (error: unknown) => finalErrors.has(error as object);
+
 /** One error for several, with the status of the first. */
 export function combine(message: string, errors: unknown[]): CliError {
   const error = new CliError(message, { exitCode: statusOf(errors[0]) });
+  if (errors.some(isFinal)) finalErrors.add(error);
   return placeAt(Object.assign(error, { code: "STEPS_FAILED", errors }));
 }
 
@@ -90,17 +94,25 @@ export async function runAttempt<T>(plan: Plan<T>, number: number): Promise<Resu
   const controller = new AbortController();
   const { signal } = controller;
   const failures: unknown[] = [];
+  // Once the run is ending, nobody waits for this step, and the run has to report its failures.
+  const isRunEnding = () => run.ending.phase !== "running" && !parent.isCleanup;
   const release = (task: Task) => async () => {
     try {
       await task.action();
     } catch (error) {
-      // Once the run is ending, nobody waits for this step, and the run has to report it.
-      if (run.ending.phase !== "running" && !parent.isCleanup) throw error;
+      if (isRunEnding()) throw error;
       failures.push(error);
     }
   };
   const scope = parent.scope.nest((task) => run.tasks.start({ ...task, action: release(task) }));
-  const caller: Caller = { run, scope, attempt: { ...plan, controller } };
+  scope.hold({
+    action() {
+      if (isRunEnding()) for (const error of failures.splice(0)) run.addFailure(error);
+      // Nor does an outer step that has been stopped listen to what this one throws.
+      else if (signalOf(parent)?.aborted) parent.attempt?.failures.push(...failures.splice(0));
+    },
+  });
+  const caller: Caller = { run, scope, attempt: { ...plan, controller, failures } };
   const resources = resourcesOf(caller);
   const spawn = plan.prefixer ? withPrefix(caller, resources.spawn) : resources.spawn;
 
@@ -120,6 +132,7 @@ export async function runAttempt<T>(plan: Plan<T>, number: number): Promise<Resu
   } catch (error) {
     // This stops the commands that it has left running. What it threw after an abort is only the effect.
     controller.abort(error);
+    if (error !== signal.reason && isFinal(error)) failures.push(error);
   }
   clearTimeout(timer);
   plan.signal?.removeEventListener("abort", cancel);
@@ -130,5 +143,6 @@ export async function runAttempt<T>(plan: Plan<T>, number: number): Promise<Resu
   if (errors.length === 0) return { value: value as Awaited<T> };
   const error =
     errors.length > 1 ? combine(textOf(run.settings).stepCleanupFailed(title), errors) : errors[0];
-  return { error, isFinal: failures.length > 0 };
+  if (failures.length > 0 && error instanceof Object) finalErrors.add(error);
+  return { error, isFinal: failures.length > 0 || isFinal(error) };
 }

@@ -10,6 +10,10 @@ import { crash, standaloneOwner } from "./standalone.js";
 export interface Attempt {
   /** Fires when it fails, times out, or is cancelled from outside. */
   readonly controller: AbortController;
+  /** Who called `step`. */
+  readonly parent: Caller;
+  /** What its cleanup has thrown so far. */
+  readonly failures: unknown[];
   /** The frames of the call to `step`. */
   readonly site: Site;
   /** Set inside `parallel`, where its output has to be told from the others'. */
@@ -48,7 +52,10 @@ const importedDuringCleanup = currentRun()?.ending.phase === "cleaning" ? curren
 
 /** The step or run that the calling code belongs to. */
 export function currentCaller(): Caller {
-  const known = callers.getStore();
+  let known = callers.getStore();
+  // A server or timer that a finished step has left behind works for whoever called that step.
+  while (known?.attempt && known.scope.isClosing && signalOf(known)?.aborted === false)
+    known = known.attempt.parent;
   if (known && !(known.run.ending.phase === "ended" && known.run.ending.isClean)) return known;
   const run = currentRun();
   if (!run) return standaloneOwner();

@@ -1,11 +1,9 @@
 import type { Subprocess } from "bun";
 import { nextTurn } from "../async.js";
-import { CliError } from "../errors.js";
 import { LONGEST_TIMER_MS } from "../lifecycle/tasks.js";
-import { redact, secretsOf } from "../output/secrets.js";
-import { shellQuote } from "../output/text.js";
 import { maskSecrets } from "./ci.js";
-import { type Caller, currentCaller, placeAt, type Site, signalOf } from "./context.js";
+import { type Caller, currentCaller, type Site, signalOf } from "./context.js";
+import { type Cause, Judge, type Recordings } from "./judge.js";
 import { type Launched, launch, type Options, runInstant } from "./launch.js";
 import {
   CAPTURE_MIB,
@@ -19,10 +17,9 @@ import {
   unrefReader,
 } from "./output.js";
 import { hasAsyncInput, readInputs } from "./redirects.js";
-import { CommandError, type Ended, type Failure } from "./result.js";
+import type { Ended } from "./result.js";
 import { standaloneOwner, watchEnd } from "./standalone.js";
 import type { Part } from "./template.js";
-import { duration, quoted, textOf } from "./text.js";
 
 /** How long the last output is waited for, when something that is spared holds the pipe open. */
 const LINGER_MS = 50;
@@ -47,14 +44,15 @@ export class Execution {
   readonly caller: Caller = currentCaller();
   /** Settles once the command has ended, and all its output is delivered. */
   readonly done: Promise<Ended>;
+  readonly judge: Judge;
   /** Why no process was started, if that is known before the constructor returns. */
   startError: unknown;
   private readonly request: Request;
   private readonly taps: Taps;
-  private readonly recordings: readonly [stdout: Recording, stderr: Recording];
+  private readonly recordings: Recordings;
   private launched: Launched | undefined;
   /** Why we ended it, if we did. */
-  private cause: "timeout" | "overflow" | "stop" | "abort" | undefined;
+  private cause: Cause | undefined;
   private readonly stopped = Promise.withResolvers<void>();
 
   constructor(request: Request, taps: Taps = {}) {
@@ -65,6 +63,7 @@ export class Execution {
       new Recording(taps.stdout ? 0 : limit),
       new Recording(taps.stdout ? KEEP_MIB : limit),
     ];
+    this.judge = new Judge(this.caller, request, this.recordings, taps.job !== undefined);
     watchEnd(this.caller);
     maskSecrets(this.caller.run.settings);
     // Held before the child, so that a command which the owner's end cuts short fails in time to count.
@@ -84,13 +83,8 @@ export class Execution {
     return this.launched?.child.process;
   }
 
-  /** Whether it was ended on purpose: by `stop`, or by the end of its owner. */
-  get wasStopped(): boolean {
-    return this.cause === "stop" || (!this.cause && this.launched?.child.isEnding() === true);
-  }
-
   /** Ends the whole tree. */
-  async stop(cause: NonNullable<Execution["cause"]> = "stop"): Promise<void> {
+  async stop(cause: Cause = "stop"): Promise<void> {
     this.cause ??= cause;
     await this.launched?.child.end();
     this.stopped.resolve();
@@ -101,35 +95,6 @@ export class Execution {
     // A job outlasts an interruption until its turn, so that `cleanup` can still use it.
     if (!this.taps.job) signalOf(this.caller)?.throwIfAborted();
     this.request.options.signal?.throwIfAborted();
-  }
-
-  /** An error about this command, placed where the script wrote it. */
-  errorOf(
-    ended: Ended,
-    word: (command: string) => string,
-    more: Partial<Failure> = {},
-  ): CommandError {
-    const { run, attempt } = this.caller;
-    const command = this.describe();
-    const isHidden = this.request.options.isQuiet || attempt?.isFolded;
-    const unseen = isHidden ? this.recordings[1].tail() : "";
-    const message = word(quoted(run.settings, command));
-    const error = new CommandError(message, { ...ended, command, unseen, ...more });
-    return placeAt(error, this.request.site, attempt?.site);
-  }
-
-  private describe(): string {
-    const secrets = secretsOf(this.caller.run.settings);
-    // Masked before quoting, which could change a secret beyond recognition.
-    const show = (part: Part) =>
-      "source" in part
-        ? part.source
-        : "value" in part
-          ? shellQuote(redact(part.value, secrets))
-          : "[data]";
-    return redact(this.request.parts.map(show).join(""), secrets)
-      .trim()
-      .replace(/\s*\n\s*/g, "; ");
   }
 
   private async run(): Promise<Ended> {
@@ -156,7 +121,7 @@ export class Execution {
       // It may have died of a Ctrl-C that is still on its way to us.
       if (ended.exitCode !== 0) await nextTurn();
       this.throwIfAborted();
-      return this.judge(ended);
+      return this.judge.rule(ended, this.cause, this.launched?.isShell === true);
     } finally {
       clearTimeout(timer);
       for (const signal of signals) signal?.removeEventListener("abort", onAbort);
@@ -178,7 +143,8 @@ export class Execution {
   private async execute(): Promise<Ended> {
     const { options } = this.request;
     let { parts } = this.request;
-    const output = { stdout: () => this.captured(0), stderr: () => this.captured(1) };
+    const captured = (at: 0 | 1) => () => this.judge.captured(at, this.cause);
+    const output = { stdout: captured(0), stderr: captured(1) };
     const instant = !this.taps.job && runInstant(this.caller.run.settings.host, parts, options);
     if (instant) {
       const { stdout, stderr, exitCode } = await instant;
@@ -209,12 +175,19 @@ export class Execution {
       readers.map((reader, at) => reader && pump(reader, this.sinksOf(at ? 2 : 1))),
     );
     const exitCode = await child.exited;
-    // As with Bun's `$`, whatever holds the pipes open is waited for, unless it is meant to stay.
-    const givenUp = (options.keepDaemons ? child.exited : this.stopped.promise).then(() =>
-      Bun.sleep(LINGER_MS),
-    );
-    await Promise.race([pumps, givenUp.then(() => this.abandon(readers, pumps))]);
-    if (this.cause) await this.stopped.promise;
+    const { isEnding } = this.launched.child;
+    if (this.taps.job && exitCode !== 0 && !this.cause && !isEnding()) {
+      // A job has failed the moment that it exits, whatever it has left holding its pipes.
+      await Promise.race([pumps, Bun.sleep(LINGER_MS)]);
+    } else {
+      // As with Bun's `$`, whatever holds the pipes open is waited for, unless it is meant to stay.
+      const givenUp = (options.keepDaemons ? child.exited : this.stopped.promise).then(() =>
+        Bun.sleep(LINGER_MS),
+      );
+      await Promise.race([pumps, givenUp.then(() => this.abandon(readers, pumps))]);
+      if (this.cause) await this.stopped.promise;
+      else if (isEnding()) this.cause = "owner";
+    }
     await this.launched.finish();
     return { ...output, exitCode, signal: child.signalCode as Ended["signal"] };
   }
@@ -225,51 +198,6 @@ export class Execution {
     pumps: Promise<unknown>,
   ): Promise<void> {
     await Promise.all(readers.map((reader) => reader?.cancel().catch(() => {})));
-    if (!this.cause && !this.wasStopped) await pumps;
-  }
-
-  private captured(at: 0 | 1): Buffer {
-    const recording = this.recordings[at];
-    if (recording.isComplete || this.cause === "overflow") return recording.bytes();
-    const { settings } = this.caller.run;
-    const m = textOf(settings);
-    throw new CliError(m.outputNotKept(quoted(settings, this.describe()), KEEP_MIB), {
-      hint: m.largeOutputHint,
-    });
-  }
-
-  /** Gives the ending back if it counts as success, and otherwise throws. */
-  private judge(ended: Ended): Ended {
-    const { timeout = 0, throws = true } = this.request.options;
-    const { settings } = this.caller.run;
-    const { exitCode, signal } = ended;
-    if (exitCode === 0 && !this.cause && !this.wasStopped) return ended;
-    const m = textOf(settings);
-    if (this.cause === "timeout") {
-      throw this.errorOf(ended, (command) => m.commandTimedOut(command, duration(timeout)), {
-        timedOut: true,
-      });
-    }
-    if (this.cause === "overflow") {
-      throw this.errorOf(ended, (command) => m.outputTooLarge(command, CAPTURE_MIB), {
-        hint: m.largeOutputHint,
-        exitCode: 1,
-      });
-    }
-    if (this.cause === "stop" || (this.wasStopped && this.taps.job)) return ended;
-    const stderr = this.launched?.isShell && exitCode === 1 ? this.recordings[1].tail() : "";
-    const [, syntax] =
-      /^error: Failed to run script .*\[eval\] due to error (.*)$/s.exec(
-        Bun.stripANSI(stderr).trim(),
-      ) ?? [];
-    if (syntax)
-      throw placeAt(new SyntaxError(syntax), this.request.site, this.caller.attempt?.site);
-    if (!throws) return ended;
-    const [, missing] = /(?:^|\n)bun: command not found: (.*)\n$/.exec(stderr) ?? [];
-    throw this.errorOf(ended, (command) => {
-      if (this.wasStopped) return m.commandCutShort(command);
-      if (missing) return m.commandNotFound(command, quoted(settings, missing));
-      return signal ? m.commandKilled(command, signal) : m.commandExited(command, exitCode);
-    });
+    if (!this.cause && !this.launched?.child.isEnding()) await pumps;
   }
 }

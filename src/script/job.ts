@@ -79,7 +79,7 @@ export function startJob(request: Request): Job {
     const fail = (ended: Ended) => {
       const word = (command: string) =>
         textOf(settings).exitedBeforeReady(command, ended.exitCode, probe.name);
-      gone.abort(execution.errorOf(ended, word, { unseen: transcript.tail() }));
+      gone.abort(execution.judge.errorOf(ended, word, { unseen: transcript.tail() }));
     };
     execution.done.then(fail, (error: Partial<CommandError>) => {
       if (error?.code !== "COMMAND_FAILED" || error.timedOut) return gone.abort(error);

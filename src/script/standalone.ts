@@ -1,11 +1,12 @@
 import { CliError } from "../errors.js";
 import { currentHost, type Host } from "../host/host.js";
 import { ignoredAtStart } from "../host/signals.js";
+import { lazy } from "../lazy.js";
 import { runsOf } from "../lifecycle/current.js";
-import { statusOf } from "../lifecycle/outcome.js";
+import { SIGNAL_STATUS, statusOf } from "../lifecycle/outcome.js";
 import type { Owner } from "../lifecycle/owner.js";
 import { Run } from "../lifecycle/run.js";
-import { interrupt } from "../lifecycle/shutdown.js";
+import { handleSignal, interrupt } from "../lifecycle/shutdown.js";
 
 // A script with no `runMain`. Its run owns nothing of the process: what it does not end in order,
 // because of `process.exit` or a kill, the guard ends.
@@ -31,18 +32,40 @@ function silenceCrashes(): void {
   process.on("uncaughtException", () => {}).on("unhandledRejection", () => {});
 }
 
+function isClosedOutput(error: unknown): boolean {
+  const failure = error as NodeJS.ErrnoException | undefined;
+  return failure?.code === "EPIPE" && lazy.stdio().signalBehind(failure) === "SIGPIPE";
+}
+
 /** Ends the script as `runMain` would after this error. */
 export function crash(error: unknown): void {
   const owner = standaloneOwner();
   if (owner.run.ending.phase !== "running") return;
   silenceCrashes();
-  interrupt(owner.run, { kind: "error", error });
-  finish(owner, () => process.exit(statusOf(error)));
+  const isPipe = isClosedOutput(error);
+  interrupt(owner.run, isPipe ? { kind: "signal", signal: "SIGPIPE" } : { kind: "error", error });
+  finish(owner, () => process.exit(isPipe ? SIGNAL_STATUS.SIGPIPE : statusOf(error)));
 }
 
-/** Takes over from Bun, if one of the kit's own errors is about to crash the script. */
+/** Whether the kit can end the script better than Bun would. */
+function isOurs(error: unknown): boolean {
+  return error instanceof CliError || isClosedOutput(error);
+}
+
+/** Takes over from Bun, if such an error is about to crash the script. */
 function onUncaught(error: unknown): void {
-  if (error instanceof CliError && process.listenerCount("uncaughtException") === 0) crash(error);
+  if (isOurs(error) && process.listenerCount("uncaughtException") === 0) crash(error);
+}
+
+/** The same for an async function that nothing awaits, such as a script's `main()`. */
+function onRejection(error: unknown): void {
+  if (process.listenerCount("unhandledRejection") > 1) return;
+  if (isOurs(error)) crash(error);
+  else {
+    // Bun gets it back, to treat as it would have without this listener.
+    process.off("unhandledRejection", onRejection);
+    Promise.reject(error);
+  }
 }
 
 /** The owner of what is started outside any run. */
@@ -62,7 +85,8 @@ let isWatching = false;
 export function watchEnd({ run }: Owner): void {
   if (isWatching || run !== standaloneOwner().run) return;
   isWatching = true;
-  process.on("uncaughtExceptionMonitor", onUncaught).on("beforeExit", () => {
+  process.on("uncaughtExceptionMonitor", onUncaught).on("unhandledRejection", onRejection);
+  process.on("beforeExit", () => {
     const { scope } = standaloneOwner();
     // Another listener may go on with more work.
     owners.set(run.settings.host, { run, scope: run.scope.nest() });
@@ -74,9 +98,11 @@ function onSignal(signal: (typeof SIGNALS)[number]): void {
   // The script's own listener decides what the signal means.
   if (process.listenerCount(signal) > 1) return;
   const owner = standaloneOwner();
-  if (owner.run.ending.signal) return;
+  const isFirst = !owner.run.ending.signal;
+  // A second Ctrl-C skips the wait for cleanup. A SIGTERM may only be an outer program's turn.
+  if (isFirst || signal === "SIGINT") handleSignal(owner.run, signal);
+  if (!isFirst) return;
   silenceCrashes();
-  interrupt(owner.run, { kind: "signal", signal });
   finish(owner, () => process.removeAllListeners(signal).kill(process.pid, signal));
 }
 

@@ -99,6 +99,53 @@ describe.each(FORMS)("%s", (_form, script) => {
     ]);
   });
 
+  test("a job's failure counts although what it left behind holds its pipes", async () => {
+    const source = `${sh("sleep 600 & exit 4")}.start(); await $\`sleep 600\`;`;
+    expect((await run(await script(source))).status).toBe(4);
+  });
+
+  test("a command that fails in a function which nothing awaits is reported, with its status", async () => {
+    const source = `(async () => { await ${sh("echo why >&2; exit 3")}.quiet(); })(); await $\`sleep 600\`;`;
+    expect(await run(await script(source))).toMatchObject({
+      status: 3,
+      stderr: expect.stringContaining("exited with status 3\n  | why\n"),
+    });
+  });
+
+  test("any other stray rejection still fails the script", async () => {
+    const source = 'await $`true`; Promise.reject(new Error("stray"));';
+    expect(await run(await script(source))).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining("error: stray\n"),
+    });
+  });
+
+  test("a reader that leaves ends parallel steps, which clean up", async () => {
+    const cwd = scratch();
+    const argv = await script(
+      `await parallel({ a: ({ defer }) => { defer(() => $\`touch cleaned\`); return ${sh("while sleep .05; do echo x; done")}; } });`,
+    );
+    const result = await run(["bash", "-c", '"$@" | head -1; exit $PIPESTATUS', "-", ...argv], {
+      cwd,
+    });
+    expect([result.status, result.stdout, readdirSync(cwd)]).toEqual([141, "[a] x\n", ["cleaned"]]);
+    expect(result.stderr).not.toContain("EPIPE");
+  });
+
+  test("a second Ctrl-C skips the wait for a step's cleanup", async () => {
+    const it = start(
+      await script(`await step("s", ({ defer }) => {
+        defer(() => Bun.sleep(4500).then(() => console.log("waited")));
+        return ${sh("echo ready; exec sleep 600")};
+      });`),
+    );
+    await it.seen("ready");
+    it.child.kill("SIGINT");
+    await it.seen("waiting for");
+    it.child.kill("SIGINT");
+    expect(await it.result).toMatchObject({ status: 130, stdout: "ready\n" });
+  });
+
   test("Ctrl-C at a terminal stops the script, although its command is allowed to fail", async () => {
     const cwd = scratch();
     await using terminal = spawnTerminal(

@@ -160,6 +160,48 @@ test.each([
   expect([result.exitCode, attempts]).toEqual([exitCode, 1]);
 });
 
+describe("an inner step's failed cleanup", () => {
+  const locked = (work) =>
+    step("inner", ({ defer }) => {
+      defer(() => Promise.reject(new Error("unlock failed")));
+      return work();
+    });
+
+  test.each([
+    ["succeeded", () => {}, undefined],
+    ["timed out", () => $`sleep 600`, 100],
+  ])(
+    "is reported, and not retried, when the outer one's work has %s",
+    async (_how, work, timeout) => {
+      let attempts = 0;
+      const outer = () => {
+        attempts++;
+        return locked(work);
+      };
+      const result = await inRun(() => step("outer", outer, { retry: 1, timeout }));
+      expect([result.exitCode, attempts, result.stderr.match(/unlock failed/g).length]).toEqual([
+        1, 1, 1,
+      ]);
+    },
+  );
+
+  test("is reported when a sibling's failure has cancelled it", async () => {
+    const result = await inRun(() =>
+      parallel({ a: () => $`sh -c "exit 2"`, b: () => locked(() => $`sleep 600`) }),
+    );
+    expect(result).toMatchObject({ exitCode: 2, stderr: expect.stringContaining("unlock failed") });
+  });
+});
+
+test("a server that a finished step has left can still run commands", async () => {
+  const result = await inRun(async () => {
+    const fetch = async () => new Response(await $`sh -c "sleep .1; echo served"`.text());
+    using server = await step("start", () => Bun.serve({ hostname: "127.0.0.1", port: 0, fetch }));
+    console.write(await (await globalThis.fetch(server.url)).text());
+  });
+  expect(result).toMatchObject({ exitCode: 0, stdout: "served\n" });
+});
+
 test("parallel gives values by name, and every line is whole and named", async () => {
   const half = (word) =>
     `printf ${word}; touch ${word}; until test -e a -a -e b; do sleep 0.01; done; echo ${word}`;

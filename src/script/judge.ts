@@ -1,0 +1,105 @@
+import { CliError } from "../errors.js";
+import { redact, secretsOf } from "../output/secrets.js";
+import { shellQuote } from "../output/text.js";
+import { type Caller, placeAt } from "./context.js";
+import type { Request } from "./execution.js";
+import { CAPTURE_MIB, KEEP_MIB, type Recording } from "./output.js";
+import { CommandError, type Ended, type Failure } from "./result.js";
+import type { Part } from "./template.js";
+import { duration, quoted, textOf } from "./text.js";
+
+/** Why the kit ended a command. `"owner"` is the end of its step or run. */
+export type Cause = "timeout" | "overflow" | "stop" | "abort" | "owner";
+
+/** What is kept of a command's output. */
+export type Recordings = readonly [stdout: Recording, stderr: Recording];
+
+/** Decides whether a command has failed, and words its errors. */
+export class Judge {
+  private readonly caller: Caller;
+  private readonly request: Request;
+  private readonly recordings: Recordings;
+  private readonly isJob: boolean;
+
+  constructor(caller: Caller, request: Request, recordings: Recordings, isJob: boolean) {
+    this.caller = caller;
+    this.request = request;
+    this.recordings = recordings;
+    this.isJob = isJob;
+  }
+
+  /** Gives the ending back if it counts as success, and otherwise throws. */
+  rule(ended: Ended, cause: Cause | undefined, isShell: boolean): Ended {
+    const { timeout = 0, throws = true } = this.request.options;
+    const { settings } = this.caller.run;
+    const { exitCode, signal } = ended;
+    if (exitCode === 0 && !cause) return ended;
+    const m = textOf(settings);
+    if (cause === "timeout") {
+      throw this.errorOf(ended, (command) => m.commandTimedOut(command, duration(timeout)), {
+        timedOut: true,
+      });
+    }
+    if (cause === "overflow") {
+      throw this.errorOf(ended, (command) => m.outputTooLarge(command, CAPTURE_MIB), {
+        hint: m.largeOutputHint,
+        exitCode: 1,
+      });
+    }
+    if (cause === "stop" || (cause === "owner" && this.isJob)) return ended;
+    const stderr = isShell && exitCode === 1 ? this.recordings[1].tail() : "";
+    const [, syntax] =
+      /^error: Failed to run script .*\[eval\] due to error (.*)$/s.exec(
+        Bun.stripANSI(stderr).trim(),
+      ) ?? [];
+    if (syntax)
+      throw placeAt(new SyntaxError(syntax), this.request.site, this.caller.attempt?.site);
+    if (!throws) return ended;
+    const [, missing] = /(?:^|\n)bun: command not found: (.*)\n$/.exec(stderr) ?? [];
+    throw this.errorOf(ended, (command) => {
+      if (cause === "owner") return m.commandCutShort(command);
+      if (missing) return m.commandNotFound(command, quoted(settings, missing));
+      return signal ? m.commandKilled(command, signal) : m.commandExited(command, exitCode);
+    });
+  }
+
+  /** An error about this command, placed where the script wrote it. */
+  errorOf(
+    ended: Ended,
+    word: (command: string) => string,
+    more: Partial<Failure> = {},
+  ): CommandError {
+    const { run, attempt } = this.caller;
+    const command = this.describe();
+    const isHidden = this.request.options.isQuiet || attempt?.isFolded;
+    const unseen = isHidden ? this.recordings[1].tail() : "";
+    const message = word(quoted(run.settings, command));
+    const error = new CommandError(message, { ...ended, command, unseen, ...more });
+    return placeAt(error, this.request.site, attempt?.site);
+  }
+
+  /** The bytes of one stream. It throws rather than give a part for the whole. */
+  captured(at: 0 | 1, cause: Cause | undefined): Buffer {
+    const recording = this.recordings[at];
+    if (recording.isComplete || cause === "overflow") return recording.bytes();
+    const { settings } = this.caller.run;
+    const m = textOf(settings);
+    throw new CliError(m.outputNotKept(quoted(settings, this.describe()), KEEP_MIB), {
+      hint: m.largeOutputHint,
+    });
+  }
+
+  private describe(): string {
+    const secrets = secretsOf(this.caller.run.settings);
+    // Masked before quoting, which could change a secret beyond recognition.
+    const show = (part: Part) =>
+      "source" in part
+        ? part.source
+        : "value" in part
+          ? shellQuote(redact(part.value, secrets))
+          : "[data]";
+    return redact(this.request.parts.map(show).join(""), secrets)
+      .trim()
+      .replace(/\s*\n\s*/g, "; ");
+  }
+}
