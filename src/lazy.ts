@@ -23,6 +23,9 @@ export const lazy = {
   firstRelease: (): typeof import("./host/first-release.js") => require("./host/first-release.js"),
   /** Results, `--json` and the question before a command that destroys. */
   results: (): typeof import("./results/index.js") => require("./results/index.js"),
+  /** All that only Windows needs. */
+  windows: (): typeof import("./resources/system/windows/index.js") =>
+    require("./resources/system/windows/index.js"),
   /** The one owner of the terminal. */
   terminal: (): typeof import("./terminal/index.js") => require("./terminal/index.js"),
 };

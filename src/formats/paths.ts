@@ -5,9 +5,11 @@ import type { PathOptions } from "../parsers/types.js";
 
 /** The path with a leading `~` replaced by the home folder. */
 export function expandHome(path: string): string {
-  if (path !== "~" && !path.startsWith("~/")) return path;
-  const home = currentHost().env.HOME || process.getBuiltinModule("node:os").homedir();
-  return home + path.slice(1);
+  const isWindows = process.platform === "win32";
+  if (path !== "~" && !path.startsWith("~/") && !(isWindows && path.startsWith("~\\"))) return path;
+  const { HOME, USERPROFILE } = currentHost().env;
+  const home = (isWindows && USERPROFILE) || HOME || process.getBuiltinModule("node:os").homedir();
+  return home + (isWindows ? path.replaceAll("/", "\\") : path).slice(1);
 }
 
 function expand(text: string): string {

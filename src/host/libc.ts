@@ -10,6 +10,7 @@ type Functions = Record<string, FFIFunction>;
 export function openLibc<const F extends Functions>(
   functions: F,
 ): Library<F>["symbols"] | undefined {
+  if (process.platform === "win32") return undefined;
   const { FFI } = Bun as unknown as { FFI: { dlopen(name: string, functions: F): Library<F> } };
   const names = process.platform === "darwin" ? ["libSystem.B.dylib"] : ["libc.so.6", "libc.so"];
   for (let at = 0; at < names.length; at++) {

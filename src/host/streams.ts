@@ -1,28 +1,42 @@
+import { lazy } from "../lazy.js";
 import { hosts } from "./host.js";
 import { openLibc } from "./libc.js";
+import { IS_WINDOWS } from "./platform.js";
 
 const POLLOUT = 4;
 const POLLERR_OR_POLLHUP = 8 | 16;
+const POLLNVAL = 32;
 
 let poll: ((request: Int32Array, count: number, timeout: number) => number) | undefined;
 
-/** Whether the other end of a descriptor is known to be gone. */
+/** A terminal that has closed refuses even an empty write. This needs no `poll`. */
+function isClosedTerminal(fd: number): boolean {
+  const fs = process.getBuiltinModule("node:fs");
+  try {
+    // A disk may fail in the same way, and to a socket an empty write can be a message.
+    const stats = fs.fstatSync(fd);
+    if (!stats.isFile() && !stats.isSocket() && !stats.isFIFO()) fs.writeSync(fd, new Uint8Array());
+    return false;
+  } catch (error) {
+    return ["EIO", "ENXIO"].includes((error as { code: string }).code);
+  }
+}
+
+/** Whether the other end of a standard stream is known to be gone. */
 export function isHungUp(fd: number): boolean {
+  if (IS_WINDOWS) return lazy.windows().isHungUp(fd);
   poll ??= openLibc({ poll: { args: ["ptr", "u64", "i32"], returns: "i32" } })?.poll;
   // struct pollfd: the descriptor, then the events asked for and those that came, 16 bits each.
   const request = new Int32Array([fd, POLLOUT]);
   poll?.(request, 1, 0);
-  return (((request[1] as number) >> 16) & POLLERR_OR_POLLHUP) !== 0;
+  const events = (request[1] as number) >> 16;
+  // On macOS, `poll` does not work on devices.
+  return events & POLLNVAL ? isClosedTerminal(fd) : (events & POLLERR_OR_POLLHUP) !== 0;
 }
 
 /** Whether the reader of stdout or stderr is known to have left. */
 export function isOutputClosed(): boolean {
   return isHungUp(1) || isHungUp(2);
-}
-
-/** A pipe hangs up too, whenever its writer has finished. */
-function isClosedTerminal(fd: number): boolean {
-  return isHungUp(fd) && process.getBuiltinModule("node:fs").fstatSync(fd).isCharacterDevice();
 }
 
 /** The signal that a failed read or write stands for, if it is known to be a standard stream's. */

@@ -14,19 +14,24 @@ export const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 const emitter: NodeJS.EventEmitter = process;
 
 /** Passes an event on, unless the program handles it itself. Returns the way to stop listening. */
-function listen(run: Run, event: Event, pass: (value: unknown) => void): () => void {
+function listen(
+  run: Run,
+  event: Event,
+  pass: (value: unknown) => void,
+  name: string = event,
+): () => void {
   let hasOwnListener = false;
   // First in line, because a `once` listener is gone by the time that a later one is called.
   const count = () => {
-    hasOwnListener = emitter.listenerCount(event) > 2;
+    hasOwnListener = emitter.listenerCount(name) > 2;
   };
   const listener = (value: unknown) => {
     const { active } = runsOf(run.settings.host);
     if (!hasOwnListener || !active.some((each) => each.shutdown.handled?.includes(event)))
       pass(value);
   };
-  emitter.prependListener(event, count).on(event, listener);
-  return () => void emitter.off(event, count).off(event, listener);
+  emitter.prependListener(name, count).on(name, listener);
+  return () => void emitter.off(name, count).off(name, listener);
 }
 
 /** Whether this program was started by another one's `spawn`, which will end it by SIGTERM. */
@@ -52,6 +57,9 @@ export function trapSignals(run: Run): () => void {
   const ignored = ignoredAtStart();
   const stops: (() => void)[] = [];
   for (const signal of SIGNALS) stops.push(listen(run, signal, () => onSignal(run, signal)));
+  // Ctrl-Break counts as Ctrl-C.
+  if (process.platform === "win32")
+    stops.push(listen(run, "SIGINT", () => onSignal(run, "SIGINT"), "SIGBREAK"));
   return () => {
     for (const stop of stops) stop();
     for (const signal of ignored) ignoreSignal(signal, IGNORABLE[signal]);

@@ -5,16 +5,23 @@ import type { Interceptor, Run } from "../lifecycle/run.js";
 import type { Family } from "./family.js";
 import { guarded } from "./guard.js";
 import { system } from "./system/index.js";
-import { listProcesses, newMark, Tree } from "./trees.js";
+import type { Adoption } from "./system/types.js";
+import { newMark, Tree } from "./trees.js";
 
 // `shutdown.children: "all"`. The program takes on a mark itself, so that every child inherits it.
 
 /** The variable that carries the mark, while a run adopts all children. */
 let variable: string | undefined;
+let adoption: Adoption | undefined;
 
 /** An environment for a child that has an owner of its own, who may want its daemons spared. */
 export function withoutAdoption(env: Host["env"]): Host["env"] {
   return variable ? { ...env, [variable]: undefined } : env;
+}
+
+/** Keeps a child that has an owner of its own from being taken for one of the others. */
+export function exemptFromAdoption(pid: number): void {
+  adoption?.exempt?.(pid);
 }
 
 /** The rejection of a `Bun.$` or `exec` whose process we have just ended is no new failure. */
@@ -26,7 +33,7 @@ const ignoreOurKills: Interceptor = (outcome) => {
 /** Unfinished work goes on starting children until the process exits, and there is no time to ask. */
 function killLateChildren(tree: Tree): boolean {
   for (const deadline = performance.now() + 500; performance.now() < deadline; Bun.sleepSync(1)) {
-    const members = tree.members(listProcesses());
+    const members = tree.members();
     if (members.length === 0 || members.some(({ needs }) => needs)) return members.length === 0;
     for (const { pid } of members) {
       try {
@@ -47,8 +54,7 @@ export function adoptAllChildren(run: Run): void {
   run.trapSignals();
   const family: Family = { mark: newMark(), known: {} };
   const tree = new Tree({ run, scope: run.scope }, family);
-  const unmark = system.markChildren(family.mark);
-  if (!unmark) family.adopts = [process.pid, system.startedBy(process.pid)];
+  adoption = system.trees.adopt(family, () => tree.record());
   const name = `CURTAINCALL_CHILD_${family.mark}`;
   variable = name;
   process.env[name] = "1";
@@ -62,7 +68,7 @@ export function adoptAllChildren(run: Run): void {
       if (owner === run && !run.ending.isClean) {
         guarded(run, { family }, () => killLateChildren(tree));
       } else {
-        unmark?.();
+        adoption = void adoption?.stop();
         delete process.env[name];
         variable = undefined;
         if (owner !== run) owner?.interceptors.delete(ignoreOurKills);

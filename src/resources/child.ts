@@ -2,10 +2,11 @@ import { closeSync, existsSync, openSync } from "node:fs";
 import type { Spawn, Subprocess } from "bun";
 import type { ChildOptions } from "../command/context.js";
 import { CliError } from "../errors.js";
+import { IS_WINDOWS, nativeEnv } from "../host/platform.js";
 import { ignoredAtStart } from "../host/signals.js";
 import { lazy } from "../lazy.js";
 import type { Owner } from "../lifecycle/owner.js";
-import { withoutAdoption } from "./adopt.js";
+import { exemptFromAdoption, withoutAdoption } from "./adopt.js";
 import { leaveKeysToChild, saveModes } from "./interactive.js";
 import { hasShell, type Launch, throughShell } from "./launcher.js";
 import { isGone, newMark, Tree, withMark } from "./trees.js";
@@ -30,7 +31,8 @@ let isAtTerminal: boolean | undefined;
 
 function hasControllingTerminal(): boolean {
   try {
-    if (isAtTerminal === undefined) closeSync(openSync("/dev/tty", "r"));
+    if (isAtTerminal === undefined)
+      closeSync(openSync(IS_WINDOWS ? "\\\\.\\CONIN$" : "/dev/tty", "r"));
     isAtTerminal ??= true;
   } catch {
     isAtTerminal = false;
@@ -48,6 +50,11 @@ function keepingIgnored(launch: Launch, cwd: string, argv0: string | undefined):
   if (!file) return launch;
   const argv = launch.env.PATH === undefined ? [file, ...launch.argv.slice(1)] : launch.argv;
   return throughShell({ ...launch, argv }, "", argv0);
+}
+
+/** A function of its own, so that what outlasts a child does not keep it and its pipes in memory. */
+function onExit(child: Subprocess, listener: (signal: Subprocess["signalCode"]) => void): void {
+  child.exited.then(() => listener(child.signalCode));
 }
 
 /** Starts a child, which is ended with all its descendants when its owner ends. */
@@ -88,7 +95,7 @@ export function startChild(
   const family = { mark, known: {}, killAfter: limit, keepDaemons };
   const tree: Tree = new Tree(owner, family, () => isGone(tree));
   const marked = {
-    ...withoutAdoption(options.env ?? host.env),
+    ...withoutAdoption(nativeEnv(options.env ?? host.env)),
     [`CURTAINCALL_CHILD_${mark}`]: "1",
   };
   let child: Subprocess;
@@ -96,7 +103,7 @@ export function startChild(
     const { argv, env } = keepingIgnored({ argv: words, env: marked }, cwd, options.argv0);
     // A session of its own would cut the child off from a terminal, where editors and password
     // prompts need /dev/tty. Elsewhere it is one more way to know the child's descendants.
-    const detached = process.platform !== "win32" && !hasControllingTerminal();
+    const detached = !IS_WINDOWS && !hasControllingTerminal();
     // `hasLoan` tells the terminal's owner, which watches `Bun.spawn`, that it knows of this one.
     const all = { detached, ...options, cwd, stdin, stdout, stderr, env, hasLoan: true };
     child = withMark(mark, () => (host.spawn ?? Bun.spawn)([...argv], all));
@@ -107,14 +114,15 @@ export function startChild(
     throw error;
   }
   tree.started(child.pid);
+  exemptFromAdoption(child.pid);
 
   let isRunning = true;
-  child.exited.then(() => {
+  onExit(child, (signal) => {
     isRunning = false;
-    if (child.signalCode || tree.isEnding) restoreModes?.();
+    if (signal || tree.isEnding) restoreModes?.();
     giveBack();
     tree.exited();
-    takeKeysBack?.(child.signalCode);
+    takeKeysBack?.(signal);
   });
   const end = async () => {
     if (isRunning) onCutShort?.();

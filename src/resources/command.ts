@@ -1,15 +1,20 @@
 import { closeSync, existsSync, readSync } from "node:fs";
 import { CliError } from "../errors.js";
 import type { Host } from "../host/host.js";
+import { IS_WINDOWS, nativeEnv } from "../host/platform.js";
 import { isHungUp } from "../host/streams.js";
+import { writeFully } from "../host/write.js";
 import { lazy } from "../lazy.js";
 import type { Owner } from "../lifecycle/owner.js";
-import { guarded, journalDescriptor, journalLine } from "./guard.js";
-import { throughShell, unmarked } from "./launcher.js";
+import { exemptFromAdoption } from "./adopt.js";
+import { type Guarded, guarded, journalDescriptor, journalLine } from "./guard.js";
+import { hasShell, throughShell, unmarked } from "./launcher.js";
 import type { DeferredCommand } from "./recover.js";
 import { withMark } from "./trees.js";
 
 const MOST_TRIES = 3;
+/** How long the last output is waited for, when something that the command left holds the pipe. */
+const LINGER_MS = 50;
 
 /**
  * Tells the guard and the program that the command has started. If the program told the guard
@@ -28,13 +33,26 @@ function hasStarted(receipt: number): boolean {
   }
 }
 
-/** Runs the command, and gives its status. */
-async function launch(host: Host, command: DeferredCommand, id: number): Promise<number> {
+/** Where the command's output goes. */
+function outputOf(host: Host): 2 | "ignore" | "pipe" {
+  if (host.spawn) return 2;
   // Writing to a reader that has left would kill the command half-way.
-  const output = !host.spawn && isHungUp(2) ? "ignore" : 2;
+  if (isHungUp(2)) return "ignore";
+  // There a detached process cannot write to our console.
+  return IS_WINDOWS && host.isTerminal(2) ? "pipe" : 2;
+}
+
+async function relay(stream: unknown): Promise<void> {
+  for await (const chunk of stream as ReadableStream<Uint8Array>) await writeFully(2, chunk);
+}
+
+/** Runs the command, and gives its status. */
+async function launch(host: Host, command: DeferredCommand, entry: Guarded): Promise<number> {
+  const output = outputOf(host);
   for (let tries = 1; ; tries++) {
-    const journal = journalDescriptor();
-    const { argv, env } = journal === undefined ? command : throughShell(command, announcement(id));
+    const journal = hasShell() ? journalDescriptor() : undefined;
+    const { argv, env } =
+      journal === undefined ? command : throughShell(command, announcement(entry.id));
     // Unmarked, or a program above this one would end the command as its own descendant.
     const child = withMark(null, () =>
       (host.spawn ?? Bun.spawn)([...argv], {
@@ -42,14 +60,20 @@ async function launch(host: Host, command: DeferredCommand, id: number): Promise
         env,
         // Out of reach of a second Ctrl-C, and with its output on stderr: it is not a result.
         detached: true,
+        windowsHide: true,
         stdio:
           journal === undefined
             ? ["ignore", output, output]
             : ["ignore", output, output, journal, "pipe"],
       }),
     );
+    if (journal === undefined) entry.update({ running: child.pid });
+    exemptFromAdoption(child.pid);
     const receipt = child.stdio[4] ?? null;
+    const relayed =
+      output === "pipe" && Promise.allSettled([child.stdout, child.stderr].map(relay));
     const status = await child.exited;
+    if (relayed) await Promise.race([relayed, Bun.sleep(LINGER_MS)]);
     // A signal to the program's whole group can catch the launcher before it has left that group.
     if (receipt === null || hasStarted(receipt) || tries === MOST_TRIES) return status;
   }
@@ -63,10 +87,10 @@ export function deferCommand({ run, scope }: Owner, words: readonly string[]): v
     throw new TypeError("deferCommand() needs an array of strings: a program and its arguments");
   }
   const program = argv[0];
-  const command = { argv, cwd: host.cwd(), env: unmarked(host.env) };
+  const command = { argv, cwd: host.cwd(), env: unmarked(nativeEnv(host.env)) };
   const entry = guarded(run, command);
   const action = async () => {
-    const status = await launch(host, command, entry.id).finally(entry.drop);
+    const status = await launch(host, command, entry).finally(entry.drop);
     if (status === 0) return;
     throw new CliError(lazy.output().messagesOf(run.settings).commandFailed(program, status));
   };

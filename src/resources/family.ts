@@ -1,6 +1,18 @@
-import type { ProcessInfo } from "./system/types.js";
-
 // The guard runs these functions from their source text, so they may use nothing from outside.
+
+/** What is known about a running process. */
+export interface ProcessInfo {
+  readonly pid: number;
+  readonly parent: number;
+  /** Its session on Linux, and its process group elsewhere. */
+  readonly group: number;
+  /** When it started, by the system's own clock. A later process with the same pid started later. */
+  readonly started: number;
+  /** Whether it has inherited this mark, by any of the system's means. */
+  readonly hasMark: (mark: string) => boolean;
+  /** The words of its command line. */
+  readonly words: () => readonly string[];
+}
 
 /** How to recognise a child and its descendants, and nobody else. */
 export interface Family {
@@ -10,8 +22,10 @@ export interface Family {
   known: Record<number, number>;
   /** The child's pid, while it is sure that no stranger leads a session by that number. */
   leader?: number | undefined;
-  /** Takes in every child of this process that started at this time or later. */
-  adopts?: readonly [pid: number, since: number] | undefined;
+  /** The session that the child led. It is still theirs for as long as a known member is in it. */
+  group?: number | undefined;
+  /** Takes in every child of `parent`, except those that had started by these times. */
+  adopts?: { readonly parent: number; readonly except: Record<number, number> } | undefined;
   /** The author's own limit between SIGTERM and SIGKILL. It holds for nested programs too. */
   readonly killAfter?: number | undefined;
   /** Whether the others are spared once the child itself has exited. */
@@ -30,16 +44,18 @@ export interface Member {
  * descendants are left out: it ends those itself, in its own order, or its guard does.
  */
 export function findMembers(family: Family, processes: readonly ProcessInfo[]): Member[] {
-  const { mark, known, leader, adopts } = family;
+  const { mark, known, leader, group, adopts } = family;
   const isKnown = ({ pid, started }: ProcessInfo) => started <= (known[pid] ?? -1);
   const isReused = processes.some((each) => each.pid === leader && !isKnown(each));
   const pids = new Set(leader === undefined || isReused ? [] : [leader]);
+  if (group && processes.some((each) => each.group === group && isKnown(each))) pids.add(group);
   const kin = new Map<number, ProcessInfo>();
   for (let count = -1; count < kin.size; ) {
     count = kin.size;
     for (const each of processes) {
       if (kin.has(each.pid) || each.pid === process.pid) continue;
-      const isAdopted = each.parent === adopts?.[0] && each.started >= adopts[1];
+      const isAdopted =
+        each.parent === adopts?.parent && each.started > (adopts.except[each.pid] ?? -1);
       const isRelated = pids.has(each.parent) || pids.has(each.group) || isKnown(each);
       if (!isAdopted && !isRelated && !each.hasMark(mark)) continue;
       kin.set(each.pid, each);
@@ -54,8 +70,9 @@ export function findMembers(family: Family, processes: readonly ProcessInfo[]): 
     const at = shell === "/bin/sh" ? rest.indexOf("curtaincall-guard") : -1;
     if (at < 0) continue;
     guards.add(pid);
-    // The first release's guard does not say, and had these defaults.
-    needs.set(parent, Number(rest[at + 2]) || 6500);
+    // `ps` splits the path before it at any space. The first release's guard had these defaults.
+    const time = rest.slice(at + 2).find((word) => Number(word) >= 1000);
+    needs.set(parent, Number(time ?? 6500));
   }
   const isSpared = (each?: ProcessInfo): boolean =>
     each !== undefined &&
@@ -65,6 +82,9 @@ export function findMembers(family: Family, processes: readonly ProcessInfo[]): 
   const members = [...kin.values()].filter((each) => !isSpared(each));
   family.known = Object.fromEntries(members.map(({ pid, started }) => [pid, started]));
   if (isReused || !processes.some((each) => each.group === leader)) family.leader = undefined;
+  for (const pid in adopts?.except) {
+    if (!processes.some((each) => each.pid === Number(pid))) delete adopts.except[Number(pid)];
+  }
   return members.map(({ pid }) => ({ pid, needs: needs.get(pid) }));
 }
 

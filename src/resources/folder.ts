@@ -1,13 +1,15 @@
 import type { Host } from "../host/host.js";
+import { IS_WINDOWS } from "../host/platform.js";
 import type { Owner } from "../lifecycle/owner.js";
 import type { Run } from "../lifecycle/run.js";
 import { guarded } from "./guard.js";
 import { ID_LENGTH, lockPathOf, register } from "./registry.js";
-import { removeFolder, removeFolderSync } from "./remove.js";
+import { RACE_MS, removeFolder, removeFolderSync } from "./remove.js";
 import { system } from "./system/index.js";
 
 const fs = process.getBuiltinModule("node:fs");
 
+const SEPARATOR = IS_WINDOWS ? "\\" : "/";
 /** How long the exit waits for file operations that are already under way. */
 const SETTLE_MS = 500;
 
@@ -33,7 +35,7 @@ function removeReturned({ folders, inUse }: Place): boolean {
   for (const deadline = performance.now() + SETTLE_MS; performance.now() < deadline; ) {
     const wasBusy = system.isBusyWithFiles();
     const returned = folders.filter((folder) => fs.existsSync(folder));
-    returned.forEach(removeFolderSync);
+    for (const folder of returned) removeFolderSync(folder, RACE_MS);
     if (!wasBusy && returned.length === 0) return true;
     Bun.sleepSync(1);
   }
@@ -45,15 +47,22 @@ function placeAt(run: Run, base: string): Place {
   if (known) return known;
   const place: Place = { id: randomHex(ID_LENGTH), folders: [], inUse: 0 };
   places.set(base, place);
-  const entry = { prefix: `${base}/curtaincall-${place.id}`, lock: lockPathOf(base, place.id) };
+  const entry = {
+    prefix: `${base}${SEPARATOR}curtaincall-${place.id}`,
+    lock: lockPathOf(base, place.id),
+  };
   guarded(run, entry, () => removeReturned(place));
   return place;
 }
 
 function baseOf({ env }: Host): string {
   const { TMPDIR, TMP, TEMP } = process.env;
-  const base = fs.realpathSync(env.TMPDIR || TMPDIR || TMP || TEMP || "/tmp");
-  return base === "/" ? "" : base;
+  // Git Bash sets TMPDIR to a path that only it understands.
+  const chosen = IS_WINDOWS
+    ? env.TEMP || process.getBuiltinModule("node:os").tmpdir()
+    : env.TMPDIR || TMPDIR || TMP || TEMP || "/tmp";
+  const base = fs.realpathSync(chosen);
+  return base.endsWith(SEPARATOR) ? base.slice(0, -1) : base;
 }
 
 /** Makes a private folder that lasts as long as its owner. */
@@ -62,7 +71,7 @@ export function tempDir({ run, scope }: Owner): string {
   const place = placeAt(run, base);
   // The guard is told the name before the folder exists, which `mkdtemp` would not allow. With this
   // many random bits it can only be ours, and on macOS a socket's path inside it still fits.
-  const folder = `${base}/curtaincall-${place.id}${randomHex(8)}`;
+  const folder = `${base}${SEPARATOR}curtaincall-${place.id}${randomHex(8)}`;
   const entry = guarded(run, { folder });
   if (place.inUse++ === 0) place.unregister = register(base, place.id);
   const release = () => {

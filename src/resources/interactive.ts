@@ -1,5 +1,6 @@
 import type { Subprocess } from "bun";
 import { nextTurn } from "../async.js";
+import { IS_WINDOWS } from "../host/platform.js";
 import { runsOf } from "../lifecycle/current.js";
 import type { Interceptor, Run } from "../lifecycle/run.js";
 import { handleSignal } from "../lifecycle/shutdown.js";
@@ -9,7 +10,7 @@ const ECHO_MS = 100;
 
 /** Reads or sets the terminal's modes, which an editor that is killed cannot put back. */
 function stty(argument: string): string {
-  if (!Bun.which("stty")) return "";
+  if (IS_WINDOWS || !Bun.which("stty")) return "";
   return Bun.spawnSync(["stty", argument], { stdin: "inherit" }).stdout.toString().trim();
 }
 

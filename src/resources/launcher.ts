@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import type { Host } from "../host/host.js";
+import { IS_WINDOWS, NO_FILES } from "../host/platform.js";
 import { IGNORABLE, ignoredAtStart } from "../host/signals.js";
 
 /** A program, and the environment that it starts with. */
@@ -9,7 +10,7 @@ export interface Launch {
 }
 
 /** Starts the Bun that runs this program, even from a compiled binary, reading no file. */
-export const BARE_BUN = ["--no-env-file", "--config=/dev/null", "-e"];
+export const BARE_BUN = [...NO_FILES, "-e"];
 
 /** Variables that some `sh` resets or obeys. It also drops those whose name it cannot spell. */
 const SHELL_VARIABLE =
@@ -41,7 +42,7 @@ function packed({ argv, env }: Launch, argv0: string | undefined): Launch {
 
 /** Whether there is a shell to launch through. */
 export function hasShell(): boolean {
-  return existsSync("/bin/sh");
+  return !IS_WINDOWS && existsSync("/bin/sh");
 }
 
 /**

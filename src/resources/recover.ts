@@ -22,7 +22,7 @@ export type Entry =
 
 /** The functions that ordinary cleanup and the guard share. */
 const TOOLS = {
-  listProcesses: system.listProcesses,
+  ...system.guardTools,
   findMembers,
   endFamilies,
   removeFolderSync,
@@ -56,8 +56,7 @@ async function recover(tools: Tools): Promise<void> {
   // A command that hangs is left running, and must not hold up the rest.
   const waitFor = async (pid: number) => {
     const deadline = performance.now() + 5000;
-    const isRunning = () => tools.listProcesses().some((each) => each.pid === pid);
-    while (isRunning() && performance.now() < deadline) await Bun.sleep(10);
+    while (tools.isRunning(pid, tools) && performance.now() < deadline) await Bun.sleep(10);
   };
   const end = async (all: Family[]) => {
     const processes = tools.listProcesses();
@@ -80,7 +79,10 @@ async function recover(tools: Tools): Promise<void> {
     } else if ("argv" in entry) {
       const { argv, env } = entry;
       const cwd = fs.existsSync(entry.cwd) ? entry.cwd : "/";
-      await waitFor(Bun.spawn([...argv], { cwd, env, stdio: ["ignore", "ignore", "ignore"] }).pid);
+      // On Windows, Bun would otherwise end it when the guard exits.
+      const apart = { detached: process.platform === "win32", windowsHide: true };
+      const stdio: ["ignore", "ignore", "ignore"] = ["ignore", "ignore", "ignore"];
+      await waitFor(Bun.spawn([...argv], { cwd, env, stdio, ...apart }).pid);
     } else if ("running" in entry) {
       await waitFor(entry.running);
     } else {

@@ -55,7 +55,7 @@ function sweepAbandoned(base: string, own: string): void {
     .filter((id) => id !== own && id.length === ID_LENGTH && isAbandoned(lockPathOf(base, id)))
     .map((id) => ({ prefix: `${base}/curtaincall-${id}`, lock: lockPathOf(base, id) }));
   if (abandoned.length === 0) return;
-  const unmark = system.markChildren(null);
+  const unmark = system.trees.markChildren(null);
   try {
     Bun.spawn([process.execPath, ...BARE_BUN, scriptOf(sweep)], {
       detached: true,

@@ -1,10 +1,14 @@
 const fs = process.getBuiltinModule("node:fs");
 
+/** How long a removal waits for writers to stop, and on Windows for an open file to be closed. */
+export const RACE_MS = 50;
+const OPEN_FILE_MS = 3000;
+
 /**
  * Removes a folder, even one with read-only folders inside. Links are removed and never followed.
  * The guard runs this function from its source text, so it may use nothing from outside itself.
  */
-export function removeFolderSync(path: string): void {
+export function removeFolderSync(path: string, patienceMs?: number): void {
   const fs = process.getBuiltinModule("node:fs");
   // As bytes, since a name need not be UTF-8.
   const remove = (name: Buffer) => {
@@ -16,14 +20,18 @@ export function removeFolderSync(path: string): void {
     }
     fs.rmdirSync(name);
   };
-  for (let tries = 1; ; tries++) {
+  const limit = patienceMs ?? (process.platform === "win32" ? 10_000 : 50);
+  for (let tries = 1, waited = 0; ; waited += tries++) {
     try {
       remove(Buffer.from(path));
       return;
     } catch (error) {
-      // Something was still adding or removing files.
-      const isRace = ["ENOTEMPTY", "ENOENT", "EBUSY"].includes((error as { code: string }).code);
-      if (!isRace || tries === 10) throw error;
+      const { code } = error as { code: string };
+      // On Windows, a file stays while any process has it open, as a virus scanner may for a moment.
+      const isOpen = process.platform === "win32" && ["EPERM", "EACCES"].includes(code);
+      // Otherwise something was still adding or removing files.
+      const mayPass = isOpen || ["ENOTEMPTY", "ENOENT", "EBUSY"].includes(code);
+      if (!mayPass || waited >= limit) throw error;
       Bun.sleepSync(tries);
     }
   }
@@ -43,7 +51,16 @@ export async function removeFolder(path: string): Promise<void> {
   if (attempt(() => fs.rmdirSync(path))) return;
   // Under another name, unfinished work can no longer keep it from becoming empty.
   const moved = attempt(() => fs.renameSync(path, `${path}~`)) ? `${path}~` : path;
-  await fs.promises
-    .rm(moved, { recursive: true, force: true })
-    .catch(() => removeFolderSync(moved));
+  const deadline = performance.now() + (process.platform === "win32" ? OPEN_FILE_MS : 0);
+  for (;;) {
+    try {
+      return await fs.promises
+        .rm(moved, { recursive: true, force: true })
+        .catch(() => removeFolderSync(moved, RACE_MS));
+    } catch (error) {
+      if (performance.now() >= deadline) throw error;
+      // The file may be one of our own, which is closed only if the event loop runs.
+      await Bun.sleep(RACE_MS);
+    }
+  }
 }

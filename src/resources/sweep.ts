@@ -32,11 +32,12 @@ export function removeFolders(
   lock: string,
 ): void {
   const fs = process.getBuiltinModule("node:fs");
-  const parentOf = (path: string) => path.slice(0, path.lastIndexOf("/") + 1);
+  const separator = process.platform === "win32" ? "\\" : "/";
+  const parentOf = (path: string) => path.slice(0, path.lastIndexOf(separator) + 1);
   for (const name of fs.readdirSync(parentOf(prefix))) {
     const path = parentOf(prefix) + name;
     const stats = path.startsWith(prefix) && fs.lstatSync(path, { throwIfNoEntry: false });
-    if (stats && stats.uid === process.getuid?.()) tools.removeFolderSync(path);
+    if (stats && stats.uid === (process.getuid?.() ?? stats.uid)) tools.removeFolderSync(path);
   }
   try {
     fs.rmSync(lock, { force: true });

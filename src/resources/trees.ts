@@ -1,25 +1,16 @@
 import type { Owner } from "../lifecycle/owner.js";
 import type { Explain } from "../messages/core.js";
-import { type EndResult, endFamilies, type Family, findMembers, type Member } from "./family.js";
+import type { EndResult, Family, Member } from "./family.js";
 import { type AtExit, guarded } from "./guard.js";
 import { system } from "./system/index.js";
-import type { ProcessInfo } from "./system/types.js";
 
 /** Children that have exited are checked for survivors together, since listing processes is slow. */
 const BATCH_SIZE = 128;
-const BATCH_MS = 250;
 
 /** The trees that may still have a living process. */
 const trees = new Set<Tree>();
 const exited = new Set<Tree>();
 let batchTimer: Timer | undefined;
-let ownStart: number | undefined;
-
-/** The living processes that are young enough to be our descendants. */
-export function listProcesses(): ProcessInfo[] {
-  ownStart ??= system.startedBy(process.pid);
-  return system.listProcesses(ownStart);
-}
 
 /** A new mark: 62 random bits, as a decimal number of one length. */
 export function newMark(): string {
@@ -29,7 +20,7 @@ export function newMark(): string {
 
 /** Calls `start`, whose children inherit this mark, or none. */
 export function withMark<T>(mark: string | null, start: () => T): T {
-  const unmark = system.markChildren(mark);
+  const unmark = system.trees.markChildren(mark);
   try {
     return start();
   } finally {
@@ -40,19 +31,21 @@ export function withMark<T>(mark: string | null, start: () => T): T {
 /** Lets go of every exited child that has left nothing running. */
 function checkExited(): void {
   batchTimer = void clearTimeout(batchTimer);
-  const processes = listProcesses();
-  for (const tree of exited) if (tree.members(processes).length === 0) tree.forget();
+  const survey = system.trees.survey();
+  for (const tree of exited) if (tree.members(survey).length === 0) tree.forget();
   // One with survivors is looked at again only when it is ended.
   exited.clear();
 }
 
 async function endTogether(group: readonly Tree[]): Promise<EndResult[]> {
   const find = () => {
-    const processes = listProcesses();
-    return group.map((tree) => tree.members(processes));
+    const survey = system.trees.survey();
+    return group.map((tree) => tree.members(survey));
   };
   const families = group.map(({ family }) => family);
-  return endFamilies(families, find, () => group[0]?.owner.run.tasks.isOverdue === true);
+  const run = group[0]?.owner.run;
+  const hurry = () => run?.tasks.isOverdue === true;
+  return system.trees.end(families, find, { signal: run?.ending.signal, hurry });
 }
 
 /** A process and all its descendants, which end with their owner. */
@@ -83,14 +76,19 @@ export class Tree {
     this.leaveScope = this.owner.scope.hold({ name, action });
   }
 
-  /** The child has started. */
-  started(pid: number): void {
-    this.pid = this.family.leader = pid;
-    this.family.known[pid] = system.startedBy(pid);
+  /** Tells the guard what is now known of the family. */
+  record(): void {
     this.entry.update({ family: this.family });
   }
 
-  /** The child has exited. From now on its pid may be given to a stranger. */
+  /** The child has started. */
+  started(pid: number): void {
+    this.pid = pid;
+    system.trees.started(this.family, pid);
+    this.record();
+  }
+
+  /** The child has exited. */
   exited(): void {
     const { family, pid } = this;
     this.pid = undefined;
@@ -98,18 +96,16 @@ export class Tree {
       this.forget();
       return;
     }
-    if (hasGroup(pid as number)) this.members(listProcesses());
-    family.leader = undefined;
-    delete family.known[pid as number];
-    this.entry.update({ family });
+    system.trees.exited?.(family, pid as number);
+    this.record();
     if (this.isEnding) return;
     if (exited.add(this).size >= BATCH_SIZE) checkExited();
-    else batchTimer ??= setTimeout(checkExited, BATCH_MS).unref();
+    else batchTimer ??= setTimeout(checkExited, system.trees.batchMs).unref();
   }
 
   /** Its living processes. */
-  members(processes: readonly ProcessInfo[]): Member[] {
-    const members = findMembers(this.family, processes);
+  members(survey = system.trees.survey()): Member[] {
+    const members = survey(this.family);
     const { pid } = this;
     return pid === undefined || members.some((each) => each.pid === pid)
       ? members
@@ -120,6 +116,7 @@ export class Tree {
   forget(): void {
     trees.delete(this);
     exited.delete(this);
+    system.trees.forget?.(this.family);
     this.entry.drop();
     this.leaveScope?.();
   }
@@ -147,14 +144,6 @@ export class Tree {
       exited.delete(tree);
       tree.ending = results.then((all) => all[at]);
     });
-  }
-}
-
-function hasGroup(leader: number): boolean {
-  try {
-    return process.kill(-leader, 0);
-  } catch {
-    return false;
   }
 }
 

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import type { Host } from "../host/host.js";
+import { IS_WINDOWS, nativeEnv } from "../host/platform.js";
 import { ignoredAtStart } from "../host/signals.js";
 import { lazy } from "../lazy.js";
 import type { Child } from "../resources/index.js";
@@ -26,7 +27,7 @@ const INSTANT = ["echo", "true", "false", "pwd", "basename", "dirname", "which",
 /** The other words that mean something to Bun's shell at the start of a command. */
 const SHELL_WORDS = [
   ..."cd exit export ls mv rm seq yes if then elif else fi".split(" "),
-  ...(process.platform === "win32" ? ["cat", "cp"] : []),
+  ...(IS_WINDOWS ? ["cat", "cp"] : []),
 ];
 
 /** A command that has started. */
@@ -43,9 +44,9 @@ function surroundings(
   host: Host,
   { cwd, env = host.env }: Options,
 ): { cwd: string; env: Host["env"] } {
-  if (cwd === undefined) return { cwd: host.cwd(), env };
+  if (cwd === undefined) return { cwd: host.cwd(), env: nativeEnv(env) };
   const path = process.getBuiltinModule("node:path").resolve(host.cwd(), cwd);
-  return { cwd: path, env: { ...env, PWD: path } };
+  return { cwd: path, env: nativeEnv({ ...env, PWD: path }) };
 }
 
 /** Runs a command that needs no process, or gives `undefined` for any other. */

@@ -1,4 +1,5 @@
 import type { Host } from "../host/host.js";
+import { NO_FILES } from "../host/platform.js";
 import type { Part } from "./template.js";
 
 // Bun's `$` runs inside this process, where nothing can end it. `bun exec` is the same shell in a
@@ -87,12 +88,6 @@ export function throughBunShell(
     env.BUN_BE_BUN = "1";
     prelude += "export BUN_BE_BUN=\n";
   }
-  const argv = [
-    process.execPath,
-    "--no-env-file",
-    "--config=/dev/null",
-    "exec",
-    `${prelude}\n${script}`,
-  ];
+  const argv = [process.execPath, ...NO_FILES, "exec", `${prelude}\n${script}`];
   return { argv, env };
 }

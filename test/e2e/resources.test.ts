@@ -6,7 +6,16 @@ import { stress } from "../../scripts/stress.ts";
 import { findMembers } from "../../src/resources/family.ts";
 import { macos } from "../../src/resources/system/macos.ts";
 import { ENDINGS, endBy } from "../support/endings.ts";
-import { guardsOf, isAlive, readOr, run, scratch, start, until } from "../support/processes.ts";
+import {
+  AS_MACOS,
+  guardsOf,
+  isAlive,
+  readOr,
+  run,
+  scratch,
+  start,
+  until,
+} from "../support/processes.ts";
 import { command, untilFile, WAIT } from "../support/programs.ts";
 
 describe.each(ENDINGS)("as %s, after %s", (user, signal) => {
@@ -209,7 +218,7 @@ test("where there is no /proc, ps gives the same facts", () => {
   const child = Bun.spawn(["sleep", "600"], {
     env: { PATH: process.env.PATH, CURTAINCALL_CHILD_1: "1" },
   });
-  const found = macos.listProcesses().find(({ pid }) => pid === child.pid);
+  const found = macos.guardTools.listProcesses().find(({ pid }) => pid === child.pid);
   child.kill();
   expect([found.pid, found.parent, found.hasMark("1"), found.hasMark("2")]).toEqual([
     child.pid,
@@ -219,7 +228,8 @@ test("where there is no /proc, ps gives the same facts", () => {
   ]);
 });
 
-test("random signals at random moments leak nothing and repeat nothing", async () => {
+// Its subject is the source, which takes the path of Linux.
+test.if(!AS_MACOS)("random signals at random moments leak nothing and repeat nothing", async () => {
   const { leakedFolders, survivors, repeated, missed, wrongStatus, interrupted } = await stress(
     40,
     1,

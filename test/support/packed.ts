@@ -24,7 +24,10 @@ export async function projectWith(source) {
   return folder;
 }
 
-export const packedProject = once(async () => projectWith(await tarball()));
+/** The runs for other systems bring their own. */
+export const packedProject = once(
+  async () => process.env.TEST_PROJECT ?? projectWith(await tarball()),
+);
 
 /** A new folder in which `curtaincall` is the packed kit, holding these files. */
 export async function packedFolder(files = {}) {

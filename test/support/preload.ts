@@ -1,15 +1,19 @@
 import { afterAll } from "bun:test";
 import { mkdirSync, mkdtempSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { removeFolder } from "../../src/resources/remove.ts";
 
 const folder = mkdtempSync(join(tmpdir(), "tests-"));
 process.env.TEST_SCRATCH = folder;
 
 // Shebangs and shell scripts must find the Bun that runs the tests.
-mkdirSync(join(folder, "bin"));
-symlinkSync(process.execPath, join(folder, "bin/bun"));
-process.env.PATH = `${join(folder, "bin")}:${process.env.PATH}`;
+if (process.platform === "win32") {
+  process.env.PATH = `${dirname(process.execPath)};${process.env.PATH}`;
+} else {
+  mkdirSync(join(folder, "bin"));
+  symlinkSync(process.execPath, join(folder, "bin/bun"));
+  process.env.PATH = `${join(folder, "bin")}:${process.env.PATH}`;
+}
 
 afterAll(() => removeFolder(folder));

@@ -9,7 +9,12 @@ import {
 import { dirname, join, resolve } from "node:path";
 
 export const BUN = process.execPath;
+/** Whether programs take the path of macOS, as `test/macos/simulated.test.ts` has them do. */
+export const AS_MACOS = process.env.TEST_SYSTEM === "macos";
 export const ROOT = resolve(import.meta.dir, "../..");
+
+/** What plain Bun prints under Wine for every package.json that it reads. */
+const WINE_NOISE = /^Internal error: directory mismatch .*\n/gm;
 
 /** A new folder with these files in it. `preload.ts` removes them all at the end. */
 export function scratch(files = {}) {
@@ -42,6 +47,7 @@ export function start(argv, { env, ...options } = {}) {
   const text = { stdout: "", stderr: "" };
   const pump = async (name) => {
     for await (const chunk of child[name].pipeThrough(new TextDecoderStream())) text[name] += chunk;
+    text[name] = text[name].replace(WINE_NOISE, "");
   };
   const result = Promise.all([child.exited, pump("stdout"), pump("stderr")]).then(([status]) => ({
     status,
@@ -104,6 +110,9 @@ export function guardsOf(pid) {
 
 /** A result whose reports lack the lines that say where an unexpected error was thrown. */
 export function withoutPlaces(result) {
-  const stderr = result.stderr.replace(/^ {2}((\w+ )?at \/.*|set DEBUG=curtaincall .*)\n/gm, "");
+  const stderr = result.stderr.replace(
+    /^ {2}((\w+ )?at (\/|\w:\\).*|set DEBUG=curtaincall .*)\n/gm,
+    "",
+  );
   return { ...result, stderr };
 }

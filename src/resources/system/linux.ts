@@ -1,6 +1,9 @@
 import { readdirSync, readFileSync, statfsSync } from "node:fs";
 import { openLibc } from "../../host/libc.js";
-import type { ProcessInfo, System } from "./types.js";
+import type { ProcessInfo } from "../family.js";
+import { startShellGuard } from "./shell-guard.js";
+import type { System } from "./types.js";
+import { isRunning, unixTrees } from "./unix.js";
 
 /**
  * The mark is the soft value of this limit, which Linux does not enforce. It is inherited through
@@ -82,14 +85,16 @@ function markChildren(mark: string | null): (() => void) | undefined {
   return () => void libc.setrlimit(RLIMIT_LOCKS, before);
 }
 
+function startedBy(pid: number): number {
+  const stat = statOf(`${pid}`);
+  return Number(stat.slice(stat.lastIndexOf(")") + 2).split(" ", 20)[19] ?? 0);
+}
+
 /** Linux, through /proc. */
 export const linux: System = {
-  listProcesses,
-  markChildren,
-  startedBy(pid) {
-    const stat = statOf(`${pid}`);
-    return Number(stat.slice(stat.lastIndexOf(")") + 2).split(" ", 20)[19] ?? 0);
-  },
+  trees: unixTrees({ listProcesses, markChildren, startedBy, batchMs: 250 }),
+  guardTools: { listProcesses, isRunning },
+  startGuard: startShellGuard,
   isLocal: (folder) => LOCAL_TYPES.includes(statfsSync(folder).type >>> 0),
   isBusyWithFiles() {
     const threads = statOf("self") ? readdirSync("/proc/self/task") : [];

@@ -1,4 +1,7 @@
-import type { ProcessInfo, System } from "./types.js";
+import type { ProcessInfo } from "../family.js";
+import { startShellGuard } from "./shell-guard.js";
+import type { System } from "./types.js";
+import { isRunning, unixTrees } from "./unix.js";
 
 function listProcesses(): ProcessInfo[] {
   const columns = ["pid", "ppid", "pgid", "state", "lstart", "command"];
@@ -24,9 +27,15 @@ function listProcesses(): ProcessInfo[] {
 
 /** macOS, and any other system that has `ps` but no /proc. */
 export const macos: System = {
-  listProcesses,
-  startedBy: () => Date.now(),
-  markChildren: () => undefined,
+  trees: unixTrees({
+    listProcesses,
+    startedBy: () => Date.now(),
+    markChildren: () => undefined,
+    // Each survey runs `ps`, and blocks the program meanwhile.
+    batchMs: 30_000,
+  }),
+  guardTools: { listProcesses, isRunning },
+  startGuard: startShellGuard,
   isLocal: (folder) => /^\/private\/(var\/folders|tmp)(\/|$)/.test(folder),
   isBusyWithFiles: () => false,
 };

@@ -1,31 +1,69 @@
-/** What is known about a running process. */
-export interface ProcessInfo {
-  readonly pid: number;
-  readonly parent: number;
-  /** Its session on Linux, and its process group elsewhere. */
-  readonly group: number;
-  /** When it started, by the system's own clock. A later process with the same pid started later. */
-  readonly started: number;
-  /** Whether it has inherited this mark, by any of the system's means. */
-  readonly hasMark: (mark: string) => boolean;
-  /** The words of its command line. */
-  readonly words: () => readonly string[];
+import type { Signal } from "../../command/context.js";
+import type { EndResult, Family, Member, ProcessInfo } from "../family.js";
+
+/** A guard that is running. */
+export interface Guard {
+  /** Where the journal is written. */
+  readonly fd: number;
+  /** Sees to it that the guard does nothing. Closing alone would tell it that the program has died. */
+  dismiss(): void;
 }
 
-/** All that differs between the systems that have signals and a shell. */
-export interface System {
-  /**
-   * The living processes, or at least those that started at `since` or later. The guard runs this
-   * from its source text, so it may use nothing from outside itself.
-   */
+/** The guard runs these from their source text, so they may use nothing from outside themselves. */
+export interface GuardTools {
+  /** The living processes, or at least those that started at `since` or later. */
   readonly listProcesses: (since?: number) => ProcessInfo[];
-  /** A time by which this process, a living child of ours or we ourselves, had started. */
-  startedBy(pid: number): number;
+  readonly isRunning: (pid: number, tools: GuardTools) => boolean;
+}
+
+/** The time during which a family takes in every new child of this program. */
+export interface Adoption {
+  /** Leaves out a child that has an owner of its own, where `markChildren` could not. */
+  exempt?(pid: number): void;
+  stop(): void;
+}
+
+/** What ending families has to know of their run. */
+export interface EndOptions {
+  /** The signal that interrupted it, if one did. */
+  readonly signal: Signal | undefined;
+  readonly hurry: () => boolean;
+}
+
+/** How a system finds and ends process trees. */
+export interface Trees {
+  /** Whether the kernel ends them when the program dies, so that the guard need not know of them. */
+  readonly endWithProgram: boolean;
+  /** How long a child that has exited may wait for a `survey`, which it then shares with others. */
+  readonly batchMs: number;
   /**
    * Makes the children started from now on inherit a mark that they cannot lose, or with `null` not
    * even the one that this program has. Returns the way to undo it, or nothing if it cannot be done.
    */
   markChildren(mark: string | null): (() => void) | undefined;
+  /** Has a family take in every new child. `onChange` is called when the guard should hear of it. */
+  adopt(family: Family, onChange: () => void): Adoption;
+  /** The family's child has started. */
+  started(family: Family, pid: number): void;
+  /** The family's child has exited. From now on its pid may be given to a stranger. */
+  exited?(family: Family, pid: number): void;
+  /** Looks at the processes once, and gives the function that finds a family's members in them. */
+  survey(): (family: Family) => Member[];
+  /** Ends families together. `find` gives each one's members. */
+  end(families: Family[], find: () => Member[][], options: EndOptions): Promise<EndResult[]>;
+  /** The family needs no more watching. Whatever is left of it is spared. */
+  forget?(family: Family): void;
+}
+
+/** All that differs between systems. */
+export interface System {
+  readonly trees: Trees;
+  readonly guardTools: GuardTools;
+  /**
+   * Starts a process that runs `script` on the journal once this program has died. `needs` is how
+   * long the program's own cleanup may take. It throws where there can be no guard.
+   */
+  startGuard(script: string, needs: number): Guard;
   /** Whether a folder is on a disk that only this machine uses, so that a free lock proves a death. */
   isLocal(folder: string): boolean;
   /** Whether this program's background threads are known to be at work on files. */

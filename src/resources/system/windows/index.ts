@@ -1,0 +1,46 @@
+import type { Host } from "../../../host/host.js";
+import type { System } from "../types.js";
+import { guardTools, startGuard } from "./guard.js";
+import { kernel } from "./kernel.js";
+import { trees } from "./trees.js";
+
+const STD_INPUT_HANDLE = -10;
+const FILE_PIPE_LOCAL_INFORMATION = 24;
+const PIPE_CLOSING = 4;
+
+/** Windows, through job objects. */
+export const windows: System = {
+  trees,
+  guardTools,
+  startGuard,
+  isLocal: () => false,
+  isBusyWithFiles: () => false,
+};
+
+/** Whether a standard stream is a pipe whose other end is known to be gone. */
+export function isHungUp(fd: number): boolean {
+  const [status, pipe] = [new BigUint64Array(2), new Uint32Array(10)];
+  const handle = kernel?.GetStdHandle(STD_INPUT_HANDLE - fd) ?? 0;
+  kernel?.NtQueryInformationFile(
+    handle,
+    status,
+    pipe,
+    pipe.byteLength,
+    FILE_PIPE_LOCAL_INFORMATION,
+  );
+  return pipe[8] === PIPE_CLOSING;
+}
+
+/**
+ * An environment in which names that differ only in letter case are one variable, the last of them.
+ * `{ ...process.env, PATH }` holds both `Path` and `PATH`, and Bun would keep the first.
+ */
+export function mergeNames(env: Host["env"]): Host["env"] {
+  const byName = new Map<string, [string, string | undefined]>();
+  for (const [name, value] of Object.entries(env)) {
+    const upper = name.toUpperCase();
+    // The kit reads this one from the result.
+    byName.set(upper, [upper === "PATH" ? upper : name, value]);
+  }
+  return Object.fromEntries(byName.values());
+}
