@@ -22,7 +22,9 @@ function exit(run: Run): never {
     if (mayHaveDrawn && (host.isTerminal(1) || host.isTerminal(2))) lazy.stdio().restoreTerminal();
     if (!runsOf(host).owner) runsOf(host).lastSweep?.();
     const isAgreed = shutdown.exitCode !== undefined && run.status() === shutdown.exitCode;
-    if (signal && shutdown.reraise && !isAgreed && !runsOf(host).owner) {
+    // On Windows no process dies by a signal, and this would only give status 1.
+    const canRaise = process.platform !== "win32";
+    if (signal && shutdown.reraise && canRaise && !isAgreed && !runsOf(host).owner) {
       process.removeAllListeners(signal).kill(process.pid, signal);
     }
   } finally {

@@ -81,10 +81,12 @@ export function annotate(settings: Settings, title: string, error: unknown): voi
   if (!onGitHub(settings) || annotated.has(Object(error))) return;
   annotated.add(Object(error));
   const place = placeOf(error);
-  const root = `${settings.host.env.GITHUB_WORKSPACE ?? settings.host.cwd()}/`;
-  const where = place?.file.startsWith(root)
-    ? `file=${property(place.file.slice(root.length))},line=${place.line},`
-    : "";
+  const { relative, isAbsolute, sep } = process.getBuiltinModule("node:path");
+  const root = settings.host.env.GITHUB_WORKSPACE ?? settings.host.cwd();
+  // GitHub wants the path as git writes it, on any system.
+  const file = place ? relative(root, place.file).replaceAll(sep, "/") : "";
+  const isInside = place && !file.startsWith("../") && !isAbsolute(file);
+  const where = isInside ? `file=${property(file)},line=${place.line},` : "";
   const message = redact(Bun.stripANSI(describe(error)), secretsOf(settings));
   settings.host.print(2, `::error ${where}title=${property(title)}::${data(message)}`);
 }

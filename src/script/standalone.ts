@@ -1,5 +1,6 @@
 import { CliError } from "../errors.js";
 import { currentHost, type Host } from "../host/host.js";
+import { IS_WINDOWS } from "../host/platform.js";
 import { ignoredAtStart } from "../host/signals.js";
 import { lazy } from "../lazy.js";
 import { runsOf } from "../lifecycle/current.js";
@@ -94,16 +95,21 @@ export function watchEnd({ run }: Owner): void {
   });
 }
 
-function onSignal(signal: (typeof SIGNALS)[number]): void {
+function onSignal(event: (typeof SIGNALS)[number] | "SIGBREAK"): void {
   // The script's own listener decides what the signal means.
-  if (process.listenerCount(signal) > 1) return;
+  if (process.listenerCount(event) > 1) return;
+  const signal = event === "SIGBREAK" ? "SIGINT" : event;
   const owner = standaloneOwner();
   const isFirst = !owner.run.ending.signal;
   // A second Ctrl-C skips the wait for cleanup. A SIGTERM may only be an outer program's turn.
   if (isFirst || signal === "SIGINT") handleSignal(owner.run, signal);
   if (!isFirst) return;
   silenceCrashes();
-  finish(owner, () => process.removeAllListeners(signal).kill(process.pid, signal));
+  finish(owner, () => {
+    // No process dies by a signal there.
+    if (IS_WINDOWS) process.exit(SIGNAL_STATUS[signal]);
+    process.removeAllListeners(signal).kill(process.pid, signal);
+  });
 }
 
 /** While a step is open it may have deferred something, which a signal's default effect would skip. */
@@ -112,6 +118,7 @@ export function trapDuringStep({ run }: Owner): () => void {
   const toggle = (method: "on" | "off") => {
     const heeded = SIGNALS.filter((signal) => !ignoredAtStart().includes(signal));
     for (const signal of heeded) process[method](signal, onSignal);
+    if (IS_WINDOWS) process[method]("SIGBREAK", onSignal);
   };
   if (openSteps++ === 0) toggle("on");
   return () => void (--openSteps === 0 && !run.ending.signal && toggle("off"));
