@@ -41,15 +41,20 @@ function hasControllingTerminal(): boolean {
 }
 
 /** Keeps ignored what was ignored. A program that is missing is left for Bun to complain of. */
-function keepingIgnored(launch: Launch, cwd: string, argv0: string | undefined): Launch {
-  if (ignoredAtStart().length === 0 || !hasShell()) return launch;
+function keepingIgnored(
+  launch: Launch,
+  cwd: string,
+  argv0: string | undefined,
+  ignoresKeys: boolean,
+): Launch {
+  if ((ignoredAtStart().length === 0 && !ignoresKeys) || !hasShell()) return launch;
   const file = Bun.which(launch.argv[0] ?? "", {
     cwd,
     PATH: launch.env.PATH ?? process.env.PATH ?? "",
   });
   if (!file) return launch;
   const argv = launch.env.PATH === undefined ? [file, ...launch.argv.slice(1)] : launch.argv;
-  return throughShell({ ...launch, argv }, "", argv0);
+  return throughShell({ ...launch, argv }, ignoresKeys ? "trap '' INT" : "", argv0);
 }
 
 /** A function of its own, so that what outlasts a child does not keep it and its pipes in memory. */
@@ -57,11 +62,14 @@ function onExit(child: Subprocess, listener: (signal: Subprocess["signalCode"]) 
   child.exited.then(() => listener(child.signalCode));
 }
 
+/** A sheltered child starts with Ctrl-C ignored, and can still ask for a password at the terminal. */
+type StartOptions = SpawnOptions & { readonly isSheltered?: boolean };
+
 /** Starts a child, which is ended with all its descendants when its owner ends. */
 export function startChild(
   owner: Owner,
   words: readonly string[],
-  { interactive, killAfter, keepDaemons, ...options }: SpawnOptions,
+  { interactive, killAfter, keepDaemons, isSheltered, ...options }: StartOptions,
   onCutShort?: () => void,
 ): Child {
   const { run } = owner;
@@ -100,7 +108,13 @@ export function startChild(
   };
   let child: Subprocess;
   try {
-    const { argv, env } = keepingIgnored({ argv: words, env: marked }, cwd, options.argv0);
+    const ignoresKeys = isSheltered === true && hasControllingTerminal();
+    const { argv, env } = keepingIgnored(
+      { argv: words, env: marked },
+      cwd,
+      options.argv0,
+      ignoresKeys,
+    );
     // A session of its own would cut the child off from a terminal, where editors and password
     // prompts need /dev/tty. Elsewhere it is one more way to know the child's descendants.
     const detached = !IS_WINDOWS && !hasControllingTerminal();

@@ -164,26 +164,26 @@ export class Execution {
       this.startError = error;
       throw error;
     }
+    const { spools } = this.launched;
     const { process: child } = this.launched.child;
     // With no run to end it, a job would keep the script from ever finishing.
     const isLoose = this.taps.job && this.caller.run === standaloneOwner().run;
     if (isLoose) child.unref();
-    const readers = [child.stdout, child.stderr].map((stream) =>
-      typeof stream !== "object" ? undefined : isLoose ? unrefReader(stream) : stream.getReader(),
+    const readers = [child.stdout, child.stderr].map((stream, at) =>
+      typeof stream !== "object" ? spools[at] : isLoose ? unrefReader(stream) : stream.getReader(),
     );
     const pumps = Promise.all(
       readers.map((reader, at) => reader && pump(reader, this.sinksOf(at ? 2 : 1))),
     );
     const exitCode = await child.exited;
+    for (const spool of spools) spool?.seal();
     const { isEnding } = this.launched.child;
     if (this.taps.job && exitCode !== 0 && !this.cause && !isEnding()) {
       // A job has failed the moment that it exits, whatever it has left holding its pipes.
       await Promise.race([pumps, Bun.sleep(LINGER_MS)]);
     } else {
-      // As with Bun's `$`, whatever holds the pipes open is waited for, unless it is meant to stay.
-      const givenUp = (options.keepDaemons ? child.exited : this.stopped.promise).then(() =>
-        Bun.sleep(LINGER_MS),
-      );
+      // As with Bun's `$`, whatever holds the pipes open is waited for.
+      const givenUp = this.stopped.promise.then(() => Bun.sleep(LINGER_MS));
       await Promise.race([pumps, givenUp.then(() => this.abandon(readers, pumps))]);
       if (this.cause) await this.stopped.promise;
       else if (isEnding()) this.cause = "owner";

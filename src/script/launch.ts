@@ -3,10 +3,12 @@ import type { Host } from "../host/host.js";
 import { IS_WINDOWS, nativeEnv } from "../host/platform.js";
 import { ignoredAtStart } from "../host/signals.js";
 import { lazy } from "../lazy.js";
+import type { Scope } from "../lifecycle/scope.js";
 import type { Child } from "../resources/index.js";
 import type { Caller } from "./context.js";
 import { withFiles } from "./redirects.js";
 import { throughBunShell } from "./shell.js";
+import { Spool } from "./spool.js";
 import { type Part, plainWords } from "./template.js";
 
 /** What a command's methods have said about how it is to run. */
@@ -35,6 +37,8 @@ export interface Launched {
   readonly child: Child;
   /** Whether the child is Bun's shell, and not the command's own program. */
   readonly isShell: boolean;
+  /** What stands in for the pipes of its stdout and stderr, if anything does. */
+  readonly spools: readonly (Spool | undefined)[];
   /** To be called once it has exited. */
   readonly finish: () => Promise<void>;
 }
@@ -62,6 +66,20 @@ export function runInstant(
   return Bun.$`${words}`.cwd(cwd).env(env).quiet().nothrow();
 }
 
+/** Whether this is cleanup, or a step inside it. */
+function isInCleanup({ isCleanup, attempt }: Caller): boolean {
+  return isCleanup === true || (attempt !== undefined && isInCleanup(attempt.parent));
+}
+
+/** The words of a command whose program can be started with no shell. */
+function directWords(parts: readonly Part[], cwd: string, env: Host["env"]): string[] | undefined {
+  const words = plainWords(parts);
+  const program = words?.[0];
+  if (!program || INSTANT.includes(program) || SHELL_WORDS.includes(program)) return undefined;
+  // The shell has its own places to look, and its own words for not finding it.
+  return Bun.which(program, { cwd, PATH: env.PATH ?? "" }) ? words : undefined;
+}
+
 /** Starts a command: its program if it is nothing but words, and otherwise Bun's shell. */
 export function launch(
   caller: Caller,
@@ -72,40 +90,63 @@ export function launch(
   const { run } = caller;
   const { interactive, killAfter, keepDaemons, isQuiet } = options;
   const { cwd, env } = surroundings(run.settings.host, options);
-  const words = plainWords(parts);
-  const [program = ""] = words ?? [];
-  const isShell =
-    !words ||
-    INSTANT.includes(program) ||
-    SHELL_WORDS.includes(program) ||
-    // The shell has its own places to look, and its own words for not finding it.
-    !Bun.which(program, { cwd, PATH: env.PATH ?? "" });
-
   run.trapSignals();
   const resources = lazy.resources();
-  const files = parts.some((part) => "object" in part) ? caller.scope.nest() : undefined;
+  let files: Scope | undefined;
   let folder: string | undefined;
-  const redirected = withFiles(parts, () => {
-    folder ??= resources.tempDir({ run, scope: files ?? caller.scope });
+  const getFolder = () => {
+    files ??= caller.scope.nest();
+    folder ??= resources.tempDir({ run, scope: files });
     return folder;
-  });
-  const command = isShell ? throughBunShell(redirected.parts, env) : { argv: words, env };
-  const child = resources.startChild(caller, command.argv, {
-    cwd,
-    env: command.env,
-    // By number: it may be read, as with Bun's `$`, but what is on screen need not make way.
-    stdin: interactive ? "inherit" : isJob ? "ignore" : 0,
-    stdout: interactive && !isQuiet ? "inherit" : "pipe",
-    stderr: interactive ? "inherit" : "pipe",
-    // Bun's shell would stop its own children from ignoring the terminal's signals.
-    ...(isShell && !interactive && ignoredAtStart().length > 0 && { detached: true }),
-    interactive,
-    killAfter,
-    keepDaemons,
-  });
+  };
+  const redirected = withFiles(parts, getFolder);
+  const spools = [interactive && !isQuiet, interactive].map((isShown) =>
+    keepDaemons && !isShown ? new Spool() : undefined,
+  );
   const finish = async () => {
     await redirected.copyBack();
     await files?.close();
   };
-  return { child, isShell, finish };
+
+  const start = (words?: string[]): Launched => {
+    const command = words
+      ? { argv: words, env }
+      : throughBunShell(redirected.parts, env, getFolder);
+    const isSheltered = !interactive && isInCleanup(caller);
+    // Ctrl-C must leave a job to its turn. Bun's shell cannot have its children ignore a signal.
+    const isDetached = isJob || (!words && (isSheltered || ignoredAtStart().length > 0));
+    const child = resources.startChild(caller, command.argv, {
+      cwd,
+      env: command.env,
+      // By number: it may be read, as with Bun's `$`, but what is on screen need not make way.
+      stdin: interactive ? "inherit" : isJob ? "ignore" : 0,
+      stdout: spools[0]?.fd ?? (interactive && !isQuiet ? "inherit" : "pipe"),
+      stderr: spools[1]?.fd ?? (interactive ? "inherit" : "pipe"),
+      ...(isDetached && !interactive && !IS_WINDOWS ? { detached: true } : { isSheltered }),
+      interactive,
+      killAfter,
+      keepDaemons,
+    });
+    return { child, isShell: !words, spools, finish };
+  };
+  try {
+    return withFallback(directWords(parts, cwd, env), start);
+  } catch (error) {
+    for (const spool of spools) spool?.cancel();
+    throw error;
+  }
+}
+
+/** A file that cannot be executed is left to Bun's shell, which makes a status of that. */
+function withFallback(
+  words: string[] | undefined,
+  start: (words?: string[]) => Launched,
+): Launched {
+  try {
+    return start(words);
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (!words || (code !== "ENOENT" && code !== "ENOEXEC")) throw error;
+    return start();
+  }
 }

@@ -1,3 +1,4 @@
+import { writeFileSync } from "node:fs";
 import type { Host } from "../host/host.js";
 import { NO_FILES } from "../host/platform.js";
 import type { Part } from "./template.js";
@@ -6,7 +7,7 @@ import type { Part } from "./template.js";
 // process of its own, but takes only text. Values therefore travel in variables: they never become
 // shell text, and never show in a list of processes.
 
-/** Linux refuses a longer variable than 128 KiB. */
+/** Linux refuses a longer variable or argument than 128 KiB. */
 const PIECE_LENGTH = 30_000;
 
 /** Follows the quotes of shell text, only to know how a variable has to be written there. */
@@ -54,6 +55,7 @@ class Quotes {
 export function throughBunShell(
   parts: readonly Exclude<Part, { object: unknown }>[],
   given: Host["env"],
+  folder: () => string,
 ): { argv: string[]; env: Host["env"] } {
   const env = { ...given };
   const quotes = new Quotes();
@@ -88,6 +90,10 @@ export function throughBunShell(
     env.BUN_BE_BUN = "1";
     prelude += "export BUN_BE_BUN=\n";
   }
-  const argv = [process.execPath, ...NO_FILES, "exec", `${prelude}\n${script}`];
-  return { argv, env };
+  const bun = [process.execPath, ...NO_FILES];
+  const text = `${prelude}\n${script}`;
+  if (text.length <= PIECE_LENGTH) return { argv: [...bun, "exec", text], env };
+  const file = `${folder()}/command.sh`;
+  writeFileSync(file, text);
+  return { argv: [...bun, file], env };
 }

@@ -255,10 +255,74 @@ describe.each([
   });
 });
 
-test("keepDaemons neither waits for a daemon that holds the pipe, nor ends it", async () => {
-  const pid = await must(await wrapped(`await ${sh("sleep 600 & echo $!")}.keepDaemons();`));
-  expect(isAlive(Number(pid))).toBe(true);
-  process.kill(Number(pid));
+test.each(["", " && true"])(
+  "keepDaemons neither waits for a daemon nor ends it, even if it logs later (%p)",
+  async (rest) => {
+    const cwd = scratch();
+    const daemon =
+      "(until test -e go; do sleep .02; done; echo log; echo log >&2; touch alive) & seq 30000";
+    const argv = await wrapped(
+      `await $\`sh -c \${${JSON.stringify(daemon)}}${rest}\`.keepDaemons();`,
+    );
+    expect((await must(argv, { cwd })).split("\n").length).toBe(30_001);
+    await Bun.write(join(cwd, "go"), "");
+    await until(() => existsSync(join(cwd, "alive")));
+  },
+);
+
+test("thousands of values reach a pipeline", async () => {
+  const words = Array.from({ length: 3000 }, (_, at) => `file ${at}`);
+  expect(await $`printf '%s\n' ${words} | cat`.text()).toBe(`${words.join("\n")}\n`);
+});
+
+test.each(["#!/no/such/interpreter\n", "#!\n"])(
+  "a file that cannot be executed gives the status that Bun's $ gives (%p)",
+  async (text) => {
+    const cwd = scratch({ broken: text });
+    const statusIn = async (shell) => (await shell`./broken`.cwd(cwd).quiet().nothrow()).exitCode;
+    expect([await statusIn($), await statusIn(Bun.$)]).toEqual([1, 1]);
+  },
+);
+
+test("finished children hold no descriptors", async () => {
+  const argv = await wrapped(`for (let count = 0; count < 400; count++) {
+    await context.spawn(["true"], { stdin: Buffer.from("input") }).exited;
+    if (count % 20 === 0) Bun.gc(true);
+  }`);
+  expect(await run(["sh", "-c", 'ulimit -n 100; exec "$@"', "sh", ...argv])).toMatchObject({
+    status: 0,
+    stderr: "",
+  });
+});
+
+describe("Ctrl-C at a terminal", () => {
+  const UNTIL_GO = "echo ready; until test -e go; do sleep .02; done; echo finished";
+
+  test.each([
+    ["a command", sh(`exec 3</dev/tty; ${UNTIL_GO}`)],
+    ["a pipeline", `$\`sh -c \${${JSON.stringify(UNTIL_GO)}} | cat\``],
+    ["a step", `step("s", () => ${sh(UNTIL_GO)})`],
+  ])("spares %s that is cleaning up", async (_what, source) => {
+    const cwd = scratch();
+    await using terminal = spawnTerminal(await wrapped(`context.defer(() => ${source});`), { cwd });
+    await terminal.waitFor("ready");
+    terminal.press("ctrl-c");
+    await terminal.waitFor("^C");
+    await Bun.write(join(cwd, "go"), "");
+    await terminal.waitFor("finished");
+    expect(await terminal.exited).toBe(130);
+  });
+
+  test("leaves a job for the cleanup to use", async () => {
+    const source = `const job = ${sh(UNTIL_GO)}.start();
+      context.defer(async () => { await $\`touch go\`; console.log("job:", await job.exited); });
+      await $\`sleep 600\`;`;
+    await using terminal = spawnTerminal(await wrapped(source), { cwd: scratch() });
+    await terminal.waitFor("ready");
+    terminal.press("ctrl-c");
+    await terminal.waitFor("job: 0");
+    expect(await terminal.exited).toBe(130);
+  });
 });
 
 test.each([

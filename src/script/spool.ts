@@ -1,0 +1,57 @@
+import { closeSync, fstatSync, openSync, readSync, unlinkSync } from "node:fs";
+import type { Reader } from "./output.js";
+
+const POLL_MS = 20;
+const CHUNK_BYTES = 65_536;
+
+/**
+ * A nameless file that takes a command's output in place of a pipe. A daemon that inherits a pipe
+ * dies of its next log line once we stop reading; one that inherits this does not.
+ */
+export class Spool implements Reader {
+  readonly fd: number;
+  private position = 0;
+  /** Where the command's own output ends, once that is known. */
+  private end = Infinity;
+  private isOpen = true;
+  private wake = () => {};
+
+  constructor() {
+    const folder = process.getBuiltinModule("node:os").tmpdir();
+    const path = `${folder}/curtaincall-${crypto.randomUUID()}`;
+    this.fd = openSync(path, "ax+", 0o600);
+    unlinkSync(path);
+  }
+
+  /** The command has exited. What is written from now on is not read. */
+  seal(): void {
+    if (this.isOpen) this.end = fstatSync(this.fd).size;
+    this.wake();
+  }
+
+  async read(): ReturnType<Reader["read"]> {
+    while (this.isOpen) {
+      const chunk = Buffer.allocUnsafe(
+        Math.max(0, Math.min(CHUNK_BYTES, this.end - this.position)),
+      );
+      const size = readSync(this.fd, chunk, 0, chunk.length, this.position);
+      this.position += size;
+      if (size > 0) return { value: Buffer.from(chunk.subarray(0, size)) };
+      if (this.end < Infinity) await this.cancel();
+      else await this.pause();
+    }
+    return {};
+  }
+
+  async cancel(): Promise<void> {
+    if (this.isOpen) closeSync(this.fd);
+    this.isOpen = false;
+  }
+
+  private pause(): Promise<void> {
+    return new Promise((resolve) => {
+      this.wake = resolve;
+      setTimeout(resolve, POLL_MS).unref();
+    });
+  }
+}
