@@ -2,13 +2,17 @@ import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { readOr, scratch, start, until } from "../support/processes.ts";
 
+/** Source text that writes the pid into a file, which is never seen empty. */
+const writePid = (name) =>
+  `await Bun.write(${name} + ".part", "" + process.pid); require("node:fs").renameSync(${name} + ".part", ${name});`;
+
 /** Writes its pid into the file that it is given, and stays. */
-const STAY = `await Bun.write(process.argv[2], "" + process.pid); setInterval(() => {}, 1000);`;
+const STAY = `${writePid("process.argv[2]")} setInterval(() => {}, 1000);`;
 
 /** Starts a grandchild that Bun itself would not end, and stays unless it is told to leave. */
 const PARENT = `Bun.spawn([process.execPath, "stay.js", "grandchild"], { detached: true, stdio: ["ignore", "ignore", "ignore"] }).unref();
   while (!(await Bun.file("grandchild").exists())) await Bun.sleep(5);
-  await Bun.write("child", "" + process.pid);
+  ${writePid('"child"')}
   if (!process.argv.includes("leave")) setInterval(() => {}, 1000);`;
 
 /** Adds its arguments to a log, and whether the program's folder was still there. */

@@ -54,7 +54,7 @@ test("a grandchild that started before its parent was put in a job ends too", as
   await it.untilGone("child", "grandchild");
 });
 
-test("a script with no runMain ends its job, and a timeout ends a tree", async () => {
+test("a script with no runMain ends its job, and a signal or timeout ends a tree", async () => {
   const it = launch(
     await bare(`const stop = new AbortController();
     const pending = $\`bun parent.js | cat\`.signal(stop.signal).catch(() => console.log("stopped"));
@@ -77,6 +77,15 @@ test.each(["own", "all"])(
     process.kill(Number(it.read("grandchild")));
   },
 );
+
+test("a command with keepDaemons gives its output, and leaves its daemon", async () => {
+  const it = launch(
+    await bare("console.log(await $`bun parent.js leave && echo up`.keepDaemons().text());"),
+  );
+  expect([await it.child.exited, it.alive("grandchild")]).toEqual([0, [true]]);
+  process.kill(Number(it.read("grandchild")));
+  expect(await it.result).toEqual({ status: 0, stdout: "up\n\n", stderr: "" });
+});
 
 test("keepDaemons spares nothing of a child that still runs", async () => {
   const it = launch(
