@@ -49,7 +49,7 @@ export class Judge {
     if (cause === "stop" || (cause === "owner" && this.isJob)) return ended;
     const stderr = isShell && exitCode === 1 ? this.recordings[1].tail() : "";
     const [, syntax] =
-      /^error: Failed to run script .*\[eval\] due to error (.*)$/s.exec(
+      /^error: Failed to run .*?(?:\[eval\]|command\.sh)(?: due to error|:) (.*)$/s.exec(
         Bun.stripANSI(stderr).trim(),
       ) ?? [];
     if (syntax)
