@@ -1,6 +1,7 @@
 import type { Stream } from "./host.js";
 
-type Method = (...args: unknown[]) => unknown;
+/** A method that is replaced or called by its name. */
+export type Method = (...args: unknown[]) => unknown;
 
 const PLAIN = ["log", "info", "debug", "warn", "error"];
 const OTHERS = "trace dir table group groupEnd assert count time timeLog timeEnd".split(" ");

@@ -1,6 +1,9 @@
 import { openLibc } from "./libc.js";
 import { shared } from "./shared.js";
 
+/** The signals that ask a run to end. */
+export const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
 /** The signals that a caller may have ignored, as `nohup` and `cmd &` do, with their numbers. */
 export const IGNORABLE = { SIGHUP: 1, SIGINT: 2, SIGQUIT: 3, SIGTERM: 15 } as const;
 

@@ -7,7 +7,19 @@ const POLLOUT = 4;
 const POLLERR_OR_POLLHUP = 8 | 16;
 const POLLNVAL = 32;
 
-let poll: ((request: Int32Array, count: number, timeout: number) => number) | undefined;
+/** `null` where it cannot be called. */
+let poll: ((request: Int32Array, count: number, timeout: number) => number) | null | undefined;
+
+/** The events that `poll` has for a writer to this descriptor, if it can be asked. */
+export function writeEventsOf(fd: number): number | undefined {
+  if (poll === undefined)
+    poll = openLibc({ poll: { args: ["ptr", "u64", "i32"], returns: "i32" } })?.poll ?? null;
+  if (!poll) return undefined;
+  // struct pollfd: the descriptor, then the events asked for and those that came, 16 bits each.
+  const request = new Int32Array([fd, POLLOUT]);
+  poll(request, 1, 0);
+  return (request[1] as number) >> 16;
+}
 
 /** A terminal that has closed refuses even an empty write. This needs no `poll`. */
 function isClosedTerminal(fd: number): boolean {
@@ -25,11 +37,7 @@ function isClosedTerminal(fd: number): boolean {
 /** Whether the other end of a standard stream is known to be gone. */
 export function isHungUp(fd: number): boolean {
   if (IS_WINDOWS) return lazy.windows().isHungUp(fd);
-  poll ??= openLibc({ poll: { args: ["ptr", "u64", "i32"], returns: "i32" } })?.poll;
-  // struct pollfd: the descriptor, then the events asked for and those that came, 16 bits each.
-  const request = new Int32Array([fd, POLLOUT]);
-  poll?.(request, 1, 0);
-  const events = (request[1] as number) >> 16;
+  const events = writeEventsOf(fd) ?? 0;
   // On macOS, `poll` does not work on devices.
   return events & POLLNVAL ? isClosedTerminal(fd) : (events & POLLERR_OR_POLLHUP) !== 0;
 }

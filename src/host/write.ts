@@ -1,6 +1,6 @@
 import type { MaybePromise } from "../async.js";
-import { openLibc } from "./libc.js";
 import { shared } from "./shared.js";
+import { writeEventsOf } from "./streams.js";
 
 const fs = process.getBuiltinModule("node:fs");
 
@@ -9,14 +9,10 @@ export const descriptors = shared("descriptors", { stdout: 1 });
 
 /** A pipe that has room takes this much without blocking. */
 const PIPE_BUF = process.platform === "linux" ? 4096 : 512;
-const POLLOUT = 4;
 
-let libc: { poll(request: Int32Array, count: number, timeout: number): number } | null | undefined;
-
+/** Whether a small write would return at once. Where that cannot be asked, it is tried. */
 function hasRoom(fd: number): boolean {
-  if (libc === undefined)
-    libc = openLibc({ poll: { args: ["ptr", "u64", "i32"], returns: "i32" } }) ?? null;
-  return libc === null || libc.poll(new Int32Array([fd, POLLOUT]), 1, 0) > 0;
+  return writeEventsOf(fd) !== 0;
 }
 
 async function writeLater(fd: number, bytes: Uint8Array): Promise<void> {

@@ -1,9 +1,9 @@
-import { watchFirstListener } from "../host/signals.js";
+import { SIGNALS, watchFirstListener } from "../host/signals.js";
 import { lazy } from "../lazy.js";
 import { runsOf } from "../lifecycle/current.js";
 import type { Run } from "../lifecycle/run.js";
 import { exitRun } from "../lifecycle/shutdown.js";
-import { SIGNALS, trapErrors, trapSignals } from "./traps.js";
+import { trapErrors, trapSignals } from "./traps.js";
 
 type Exit = (code?: number | string | null) => never;
 

@@ -1,5 +1,5 @@
 import type { ShutdownOptions } from "../command/context.js";
-import { IGNORABLE, ignoredAtStart, ignoreSignal } from "../host/signals.js";
+import { IGNORABLE, ignoredAtStart, ignoreSignal, SIGNALS } from "../host/signals.js";
 import { lazy } from "../lazy.js";
 import { runsOf } from "../lifecycle/current.js";
 import { isExit } from "../lifecycle/outcome.js";
@@ -7,9 +7,6 @@ import type { Run } from "../lifecycle/run.js";
 import { handleSignal, handleUncaught } from "../lifecycle/shutdown.js";
 
 type Event = NonNullable<ShutdownOptions["handled"]>[number];
-
-/** The signals that ask a run to end. */
-export const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 const emitter: NodeJS.EventEmitter = process;
 

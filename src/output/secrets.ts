@@ -1,4 +1,5 @@
 import type { Settings } from "../host/settings.js";
+import { jsonEscape } from "./text.js";
 
 /** What stands in for a secret. */
 export const MASK = "***";
@@ -51,13 +52,12 @@ function urlForms(secret: string): string[] {
 
 function jsonForms(secret: string): string[] {
   const json = JSON.stringify(secret).slice(1, -1);
-  const unicode = (char: string) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
   return [
     json,
     JSON.stringify(json).slice(1, -1),
     json.replaceAll("/", "\\/"),
-    json.replace(/[^ -~]/g, unicode),
-    json.replace(/[<>&]/g, unicode),
+    json.replace(/[^ -~]/g, jsonEscape),
+    json.replace(/[<>&]/g, jsonEscape),
   ];
 }
 

@@ -22,6 +22,11 @@ export function escapeControls(text: string, keep = ""): string {
   return escaped + text.slice(from);
 }
 
+/** One UTF-16 unit as a JSON escape. */
+export function jsonEscape(char: string): string {
+  return `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
+}
+
 /** Text that came from outside, made short and safe enough to quote in a message. */
 export function echo(text: string, limit = LONGEST_ECHO): string {
   return escapeControls(text.length > limit ? `${text.slice(0, limit).toWellFormed()}…` : text);

@@ -3,6 +3,7 @@ import { BARE_BUN } from "./launcher.js";
 import { scriptOf, type Tools } from "./recover.js";
 import { lockFile } from "./sweep.js";
 import { system } from "./system/index.js";
+import { withMark } from "./trees.js";
 
 const fs = process.getBuiltinModule("node:fs");
 
@@ -55,17 +56,14 @@ function sweepAbandoned(base: string, own: string): void {
     .filter((id) => id !== own && id.length === ID_LENGTH && isAbandoned(lockPathOf(base, id)))
     .map((id) => ({ prefix: `${base}/curtaincall-${id}`, lock: lockPathOf(base, id) }));
   if (abandoned.length === 0) return;
-  const unmark = system.trees.markChildren(null);
-  try {
+  withMark(null, () =>
     Bun.spawn([process.execPath, ...BARE_BUN, scriptOf(sweep)], {
       detached: true,
       stdio: ["ignore", "ignore", "ignore"],
       cwd: "/",
       env: { BUN_BE_BUN: "1", ABANDONED: JSON.stringify(abandoned.slice(0, 200)) },
-    }).unref();
-  } finally {
-    unmark?.();
-  }
+    }),
+  ).unref();
 }
 
 /** Shows this run's folders in `base` to be in use, until the returned function is called. */

@@ -2,6 +2,7 @@ import { CliError, UsageError } from "../errors.js";
 import { reasonOf } from "../lifecycle/outcome.js";
 import type { Run } from "../lifecycle/run.js";
 import { redact, secretsOf } from "../output/secrets.js";
+import { jsonEscape } from "../output/text.js";
 import { describe } from "../output/thrown.js";
 
 /** How many problems of a usage error are listed. */
@@ -27,6 +28,5 @@ export function errorLine(run: Run, status: number): string {
     error: { ...facts(error), issues: issues.map((each) => ({ ...facts(each), ...keyOf(each) })) },
   });
   // JSON may hold these as they are, but a terminal or a CI log would obey them.
-  const escaped = (char: string) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  return json.replace(/[\u007f-\u009f\u2028-\u202e\u2066-\u2069]|#(?=#\[)/g, escaped);
+  return json.replace(/[\u007f-\u009f\u2028-\u202e\u2066-\u2069]|#(?=#\[)/g, jsonEscape);
 }

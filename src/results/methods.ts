@@ -1,7 +1,5 @@
-import { CONSOLE_METHODS, consoleWriting } from "../host/console.js";
+import { CONSOLE_METHODS, consoleWriting, type Method } from "../host/console.js";
 import { descriptors } from "../host/write.js";
-
-type Method = (...args: unknown[]) => unknown;
 
 function replace(target: object, name: string, make: (original: Method) => Method): () => void {
   const methods = target as Record<string, Method>;

@@ -1,9 +1,7 @@
 import { AsyncLocalStorage } from "node:async_hooks";
-import { CONSOLE_METHODS, consoleWriting } from "../host/console.js";
+import { CONSOLE_METHODS, consoleWriting, type Method } from "../host/console.js";
 import type { Stream } from "../host/host.js";
 import { loans } from "../host/loans.js";
-
-type Method = (...args: unknown[]) => unknown;
 
 /** A longer line is broken, so that output without line ends takes constant memory. */
 const LONGEST_LINE = 65_536;

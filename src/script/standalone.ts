@@ -1,7 +1,7 @@
 import { CliError } from "../errors.js";
 import { currentHost, type Host } from "../host/host.js";
 import { IS_WINDOWS } from "../host/platform.js";
-import { ignoredAtStart } from "../host/signals.js";
+import { ignoredAtStart, SIGNALS } from "../host/signals.js";
 import { lazy } from "../lazy.js";
 import { runsOf } from "../lifecycle/current.js";
 import { SIGNAL_STATUS, statusOf } from "../lifecycle/outcome.js";
@@ -11,8 +11,6 @@ import { handleSignal, interrupt } from "../lifecycle/shutdown.js";
 
 // A script with no `runMain`. Its run owns nothing of the process: what it does not end in order,
 // because of `process.exit` or a kill, the guard ends.
-
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 const owners = new WeakMap<Host, Owner>();
 let openSteps = 0;

@@ -1,7 +1,8 @@
+import { openLibc } from "../host/libc.js";
+
 // What the system knows about the terminal on stderr, and Bun has no call for. Where the C library
 // is missing, each answer is the one that lets drawing go on.
 
-const LIBRARIES = ["libc.so.6", "libSystem.B.dylib", "libc.so"];
 const IS_MAC = process.platform === "darwin";
 const SIGTSTP = IS_MAC ? 18 : 20;
 const SIG_IGN = 1;
@@ -11,34 +12,19 @@ const ECHO = 8;
 const ACTION_FLAGS = IS_MAC ? 3 : 34;
 const LOCAL_FLAGS = IS_MAC ? 6 : 3;
 
-interface Libc {
-  tcgetattr(fd: number, modes: Uint32Array): number;
-  tcgetpgrp(fd: number): number;
-  getpgrp(): number;
-  sigaction(signal: number, next: Uint32Array | null, previous: Uint32Array | null): number;
-}
+const FUNCTIONS = {
+  tcgetattr: { args: ["i32", "ptr"], returns: "i32" },
+  tcgetpgrp: { args: ["i32"], returns: "i32" },
+  getpgrp: { args: [], returns: "i32" },
+  sigaction: { args: ["i32", "ptr", "ptr"], returns: "i32" },
+} as const;
 
-let loaded: { readonly libc: Libc | undefined } | undefined;
+type Libc = ReturnType<typeof openLibc<typeof FUNCTIONS>>;
 
-function openLibc(): Libc | undefined {
-  for (const name of LIBRARIES) {
-    try {
-      const ffi = process.getBuiltinModule("bun:ffi") as typeof import("bun:ffi");
-      return ffi.dlopen(name, {
-        tcgetattr: { args: ["i32", "ptr"], returns: "i32" },
-        tcgetpgrp: { args: ["i32"], returns: "i32" },
-        getpgrp: { args: [], returns: "i32" },
-        sigaction: { args: ["i32", "ptr", "ptr"], returns: "i32" },
-      }).symbols as Libc;
-    } catch {
-      // This system's C library has one of the other names.
-    }
-  }
-  return undefined;
-}
+let loaded: { readonly libc: Libc } | undefined;
 
-function libc(): Libc | undefined {
-  loaded ??= { libc: openLibc() };
+function libc(): Libc {
+  loaded ??= { libc: openLibc(FUNCTIONS) };
   return loaded.libc;
 }
 
