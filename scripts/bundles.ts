@@ -34,13 +34,15 @@ const LAZY_KEY = 'Symbol.for("curtaincall.lazy")';
 
 /**
  * Each bundle is whole, with no shared chunks, so that a run loads few files. Pure code is simply
- * repeated. The error classes must exist once, so the other bundles take them from the core.
+ * repeated. The error classes and the other bundles are linked to, except that a bundle which
+ * `standsAlone` holds a copy of all that it imports, and links only to what it loads on demand.
  */
-function linker(own: string): BunPlugin {
+function linker(own: string, standsAlone = false): BunPlugin {
   return {
     name: "linker",
     setup(build) {
-      build.onResolve({ filter: /^\.\.?\// }, ({ path, importer }) => {
+      build.onResolve({ filter: /^\.\.?\// }, ({ path, importer, kind }) => {
+        if (standsAlone && kind === "import-statement") return undefined;
         const file = resolve(dirname(importer), path).replace(/\.js$/, ".ts");
         const other = precompiled.get(file === source("src/errors.ts") ? CORE : file);
         return other && other !== own ? { path: `./${other}.cjs`, external: true } : undefined;
@@ -75,7 +77,6 @@ async function asCommonJs(entry: string, name: string): Promise<BuildConfig> {
     ...SHARED,
     entrypoints: [start],
     files: { [start]: code },
-    plugins: [linker(name)],
     define: { EXPORTS: "module.exports" },
     // The bytecode records its path from here, which must say nothing of the machine that built it.
     root: source("."),
@@ -91,7 +92,9 @@ async function asCommonJs(entry: string, name: string): Promise<BuildConfig> {
  */
 async function writeBytecode(folder: string, name: string, config: BuildConfig): Promise<void> {
   const footer = `;{let _=this===globalThis||(module.exports=require("./plain/${name}.cjs"))}`;
-  const { outputs } = await Bun.build({ ...config, bytecode: true, footer });
+  // Each further file would cost a script as much as a command, and the script may have deleted it.
+  const plugins = [linker(name, name === "script")];
+  const { outputs } = await Bun.build({ ...config, plugins, bytecode: true, footer });
   for (const file of outputs) {
     await Bun.write(join(folder, `${name}.cjs${file.kind === "bytecode" ? ".jsc" : ""}`), file);
   }
@@ -109,6 +112,7 @@ async function writePlain(folder: string, name: string, config: BuildConfig): Pr
   const { outputs } = await Bun.build({
     ...config,
     target: "node",
+    plugins: [linker(name)],
     ...(name === "prompts" && withClack),
   });
   await Bun.write(join(folder, `plain/${name}.cjs`), outputs[0] as Blob);

@@ -1,3 +1,5 @@
+import { shared } from "./host/shared.js";
+
 /** Kept, because a list asks for it once per item, and each `require` resolves its path again. */
 let formats: typeof import("./formats/index.js") | undefined;
 
@@ -13,8 +15,9 @@ export const lazy = {
   validation: (): typeof import("./resolve/validate.js") => require("./resolve/validate.js"),
   /** The parsers of dates, units, paths, JSON, schemas and collections. */
   formats: (): typeof import("./formats/index.js") => (formats ??= require("./formats/index.js")),
-  /** Temporary folders, child processes and the guard. */
-  resources: (): typeof import("./resources/index.js") => require("./resources/index.js"),
+  /** Temporary folders, child processes and the guard. `curtaincall/script` brings its own copy. */
+  resources: (): typeof import("./resources/index.js") =>
+    shared("resources", undefined) ?? require("./resources/index.js"),
   /** Terminal state, typed Ctrl-C and closed pipes. */
   stdio: (): typeof import("./main/stdio.js") => require("./main/stdio.js"),
   /** Prompts and displays, and with them clack. */

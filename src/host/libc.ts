@@ -23,3 +23,14 @@ export function openLibc<const F extends Functions>(
   }
   return undefined;
 }
+
+/** The same, opened by the first call of the returned function. */
+export function libcOnDemand<const F extends Functions>(
+  functions: F,
+): () => Library<F>["symbols"] | undefined {
+  let opened: { readonly symbols: Library<F>["symbols"] | undefined } | undefined;
+  return () => {
+    opened ??= { symbols: openLibc(functions) };
+    return opened.symbols;
+  };
+}

@@ -1,8 +1,7 @@
 import type { MaybePromise } from "../async.js";
+import { nodeFs, writeSome } from "./files.js";
 import { shared } from "./shared.js";
 import { writeEventsOf } from "./streams.js";
-
-const fs = process.getBuiltinModule("node:fs");
 
 /** Where ordinary output goes. Under `--json` it is 2, where descriptor 1 itself cannot be changed. */
 export const descriptors = shared("descriptors", { stdout: 1 });
@@ -18,7 +17,7 @@ function hasRoom(fd: number): boolean {
 async function writeLater(fd: number, bytes: Uint8Array): Promise<void> {
   for (let sent = 0; sent < bytes.length; ) {
     sent += await new Promise<number>((resolve, reject) => {
-      fs.write(fd, bytes, sent, bytes.length - sent, null, (error, count) => {
+      nodeFs().write(fd, bytes, sent, bytes.length - sent, null, (error, count) => {
         if (error?.code === "EAGAIN") setTimeout(resolve, 1, 0);
         else if (error) reject(error);
         else resolve(count);
@@ -34,7 +33,7 @@ async function writeLater(fd: number, bytes: Uint8Array): Promise<void> {
 export function writeFully(fd: number, bytes: Uint8Array): MaybePromise<void> {
   let sent = 0;
   try {
-    if (bytes.length <= PIPE_BUF && hasRoom(fd)) sent = fs.writeSync(fd, bytes);
+    if (bytes.length <= PIPE_BUF && hasRoom(fd)) sent = writeSome(fd, bytes);
   } catch (error) {
     if ((error as { code?: string }).code !== "EAGAIN") throw error;
   }

@@ -1,7 +1,7 @@
-import { closeSync, existsSync, openSync } from "node:fs";
 import type { Spawn, Subprocess } from "bun";
 import type { ChildOptions } from "../command/context.js";
 import { CliError } from "../errors.js";
+import { canOpen, exists } from "../host/files.js";
 import { IS_WINDOWS, nativeEnv } from "../host/platform.js";
 import { ignoredAtStart } from "../host/signals.js";
 import { lazy } from "../lazy.js";
@@ -24,19 +24,16 @@ export interface Child {
   readonly end: () => Promise<void>;
 }
 
-/** The ways to give a child our own stdout or stderr. */
-const SHOWN: readonly unknown[] = ["inherit", 1, 2, Bun.stdout, Bun.stderr];
+/** Whether this gives a child our own stdout or stderr. */
+function isShown(to: unknown): boolean {
+  if (typeof to === "object") return to === Bun.stdout || to === Bun.stderr;
+  return to === "inherit" || to === 1 || to === 2;
+}
 
 let isAtTerminal: boolean | undefined;
 
 function hasControllingTerminal(): boolean {
-  try {
-    if (isAtTerminal === undefined)
-      closeSync(openSync(IS_WINDOWS ? "\\\\.\\CONIN$" : "/dev/tty", "r"));
-    isAtTerminal ??= true;
-  } catch {
-    isAtTerminal = false;
-  }
+  isAtTerminal ??= canOpen(IS_WINDOWS ? "\\\\.\\CONIN$" : "/dev/tty");
   return isAtTerminal;
 }
 
@@ -76,7 +73,7 @@ export function startChild(
   const { host } = run.settings;
   const cwd = options.cwd ?? host.cwd();
   // Bun's own error would blame the program.
-  if (options.cwd && !existsSync(cwd)) {
+  if (options.cwd && !exists(cwd)) {
     throw new CliError(lazy.output().messagesOf(run.settings).noSuchFolder(cwd));
   }
   if (killAfter !== undefined && !(killAfter >= 0)) {
@@ -92,7 +89,7 @@ export function startChild(
   const giveBack = run.screen.lend({
     input: hasKeyboard,
     interactive: interactive === true,
-    output: outputs.some((to) => SHOWN.includes(to)),
+    output: outputs.some(isShown),
   });
   const restoreModes = hasKeyboard ? saveModes() : undefined;
   const getsKeys = interactive && !host.spawn && hasControllingTerminal();

@@ -1,5 +1,5 @@
-import { closeSync, existsSync, readSync } from "node:fs";
 import { CliError } from "../errors.js";
+import { close, nodeFs, readSome } from "../host/files.js";
 import type { Host } from "../host/host.js";
 import { IS_WINDOWS, nativeEnv } from "../host/platform.js";
 import { isHungUp } from "../host/streams.js";
@@ -27,9 +27,9 @@ function announcement(id: number): string {
 
 function hasStarted(receipt: number): boolean {
   try {
-    return readSync(receipt, new Uint8Array(1)) > 0;
+    return readSome(receipt, new Uint8Array(1)) > 0;
   } finally {
-    closeSync(receipt);
+    close(receipt);
   }
 }
 
@@ -56,7 +56,7 @@ async function launch(host: Host, command: DeferredCommand, entry: Guarded): Pro
     // Unmarked, or a program above this one would end the command as its own descendant.
     const child = withMark(null, () =>
       (host.spawn ?? Bun.spawn)([...argv], {
-        cwd: existsSync(command.cwd) ? command.cwd : "/",
+        cwd: nodeFs().existsSync(command.cwd) ? command.cwd : "/",
         env,
         // Out of reach of a second Ctrl-C, and with its output on stderr: it is not a result.
         detached: true,

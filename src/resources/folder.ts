@@ -1,3 +1,4 @@
+import { nodeFs } from "../host/files.js";
 import type { Host } from "../host/host.js";
 import { IS_WINDOWS } from "../host/platform.js";
 import type { Owner } from "../lifecycle/owner.js";
@@ -6,8 +7,6 @@ import { guarded } from "./guard.js";
 import { ID_LENGTH, lockPathOf, register } from "./registry.js";
 import { RACE_MS, removeFolder, removeFolderSync } from "./remove.js";
 import { system } from "./system/index.js";
-
-const fs = process.getBuiltinModule("node:fs");
 
 const SEPARATOR = IS_WINDOWS ? "\\" : "/";
 /** How long the exit waits for file operations that are already under way. */
@@ -34,7 +33,7 @@ function removeReturned({ folders, inUse }: Place): boolean {
   if (inUse > 0) return false;
   for (const deadline = performance.now() + SETTLE_MS; performance.now() < deadline; ) {
     const wasBusy = system.isBusyWithFiles();
-    const returned = folders.filter((folder) => fs.existsSync(folder));
+    const returned = folders.filter((folder) => nodeFs().existsSync(folder));
     for (const folder of returned) removeFolderSync(folder, RACE_MS);
     if (!wasBusy && returned.length === 0) return true;
     Bun.sleepSync(1);
@@ -61,7 +60,7 @@ function baseOf({ env }: Host): string {
   const chosen = IS_WINDOWS
     ? env.TEMP || process.getBuiltinModule("node:os").tmpdir()
     : env.TMPDIR || TMPDIR || TMP || TEMP || "/tmp";
-  const base = fs.realpathSync(chosen);
+  const base = nodeFs().realpathSync(chosen);
   return base.endsWith(SEPARATOR) ? base.slice(0, -1) : base;
 }
 
@@ -79,7 +78,7 @@ export function tempDir({ run, scope }: Owner): string {
     if (--place.inUse === 0) place.unregister?.();
   };
   try {
-    fs.mkdirSync(folder, { mode: 0o700 });
+    nodeFs().mkdirSync(folder, { mode: 0o700 });
   } catch (error) {
     release();
     throw error;

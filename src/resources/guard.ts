@@ -1,8 +1,7 @@
-import { writeSync } from "node:fs";
+import { writeSome } from "../host/files.js";
 import { hosts } from "../host/host.js";
 import { runsOf } from "../lifecycle/current.js";
 import type { Run } from "../lifecycle/run.js";
-import { patiently } from "./patiently.js";
 import { type Entry, recoveryScript } from "./recover.js";
 import { system } from "./system/index.js";
 import type { Guard } from "./system/types.js";
@@ -19,9 +18,11 @@ export interface Guarded {
 /** Work for the very end of the process. It returns whether the guard's entry is dealt with. */
 export type AtExit = () => boolean;
 
+/** How long a guard that has stopped reading may hold up the program. */
+const STALL_MS = 1000;
+
 /** `null` where none can start. */
 let guard: Guard | null | undefined;
-const encoder = new TextEncoder();
 let lastId = 0;
 let isListening = false;
 const open = new Map<number, AtExit | undefined>();
@@ -46,12 +47,26 @@ export function journalLine(id: number, json = ""): string {
   return `${id}\t${json}\t.\n`;
 }
 
+/** Tries again while the journal's descriptor is not ready. Gives `undefined` if it is broken. */
+function patiently(transfer: () => number): number | undefined {
+  for (const deadline = performance.now() + STALL_MS; performance.now() < deadline; ) {
+    try {
+      return transfer();
+    } catch (error) {
+      if ((error as { code?: string }).code !== "EAGAIN") break;
+      Bun.sleepSync(0);
+    }
+  }
+  return undefined;
+}
+
 /** Synchronous: the guard must know of a resource before it exists. */
 function write(line: string): void {
-  const bytes = encoder.encode(line);
+  const bytes = new TextEncoder().encode(line);
+  guard?.expect?.(bytes.length);
   for (let sent = 0; guard && sent < bytes.length; ) {
     const { fd } = guard;
-    const count = patiently(() => writeSync(fd, bytes, sent));
+    const count = patiently(() => writeSome(fd, bytes.subarray(sent)));
     if (count === undefined) dismiss();
     sent += count ?? 0;
   }

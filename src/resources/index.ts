@@ -1,5 +1,21 @@
-export { adoptAllChildren } from "./adopt.js";
-export { type Child, spawn, startChild } from "./child.js";
-export { deferCommand } from "./command.js";
-export { tempDir } from "./folder.js";
-export { askForTime } from "./guard.js";
+import { shared } from "../host/shared.js";
+import * as adopt from "./adopt.js";
+import * as child from "./child.js";
+import * as command from "./command.js";
+import * as folder from "./folder.js";
+import * as guard from "./guard.js";
+
+export type { Child } from "./child.js";
+
+// Two bundles hold this folder, and a process must have one guard. So the first to load serves both.
+export const { adoptAllChildren, askForTime, deferCommand, spawn, startChild, tempDir } = shared(
+  "resources",
+  {
+    adoptAllChildren: adopt.adoptAllChildren,
+    askForTime: guard.askForTime,
+    deferCommand: command.deferCommand,
+    spawn: child.spawn,
+    startChild: child.startChild,
+    tempDir: folder.tempDir,
+  },
+);

@@ -1,4 +1,3 @@
-import { existsSync } from "node:fs";
 import type { Host } from "../host/host.js";
 import { IS_WINDOWS, NO_FILES } from "../host/platform.js";
 import { IGNORABLE, ignoredAtStart } from "../host/signals.js";
@@ -42,7 +41,7 @@ function packed({ argv, env }: Launch, argv0: string | undefined): Launch {
 
 /** Whether there is a shell to launch through. */
 export function hasShell(): boolean {
-  return !IS_WINDOWS && existsSync("/bin/sh");
+  return !IS_WINDOWS && Bun.which("/bin/sh") !== null;
 }
 
 /**

@@ -1,11 +1,10 @@
+import { nodeFs } from "../host/files.js";
 import { openLibc } from "../host/libc.js";
 import { BARE_BUN } from "./launcher.js";
 import { scriptOf, type Tools } from "./recover.js";
 import { lockFile } from "./sweep.js";
 import { system } from "./system/index.js";
 import { withMark } from "./trees.js";
-
-const fs = process.getBuiltinModule("node:fs");
 
 // A run that has temporary folders holds a lock on a file, `.curtaincall-<uid>/<id>` beside them.
 // A file that nobody has locked shows that the run and its guard are dead, and that the folders
@@ -23,8 +22,8 @@ export function lockPathOf(base: string, id: string): string {
 
 /** In a shared folder, somebody else could have made it first. */
 function makePrivateFolder(path: string): boolean {
-  fs.mkdirSync(path, { mode: 0o700, recursive: true });
-  const stats = fs.lstatSync(path);
+  nodeFs().mkdirSync(path, { mode: 0o700, recursive: true });
+  const stats = nodeFs().lstatSync(path);
   return stats.isDirectory() && stats.uid === process.getuid?.() && (stats.mode & 0o077) === 0;
 }
 
@@ -43,15 +42,15 @@ function sweep(tools: Tools): void {
 }
 
 function isAbandoned(lock: string): boolean {
-  if (fs.statSync(lock, { throwIfNoEntry: false })?.size !== RECORD.length) return false;
+  if (nodeFs().statSync(lock, { throwIfNoEntry: false })?.size !== RECORD.length) return false;
   const fd = lockFile({ openLibc }, lock, "r");
-  if (fd !== undefined) fs.closeSync(fd);
+  if (fd !== undefined) nodeFs().closeSync(fd);
   return fd !== undefined;
 }
 
 /** Has the folders of dead runs removed, by a process that this run does not wait for. */
 function sweepAbandoned(base: string, own: string): void {
-  const abandoned = fs
+  const abandoned = nodeFs()
     .readdirSync(lockPathOf(base, ""))
     .filter((id) => id !== own && id.length === ID_LENGTH && isAbandoned(lockPathOf(base, id)))
     .map((id) => ({ prefix: `${base}/curtaincall-${id}`, lock: lockPathOf(base, id) }));
@@ -79,7 +78,7 @@ export function register(base: string, id: string): () => void {
       fd = lockFile({ openLibc }, lock, "wx");
     }
     if (fd !== undefined) {
-      fs.writeSync(fd, RECORD);
+      nodeFs().writeSync(fd, RECORD);
       sweepAbandoned(base, id);
     }
   } catch {
@@ -88,10 +87,10 @@ export function register(base: string, id: string): () => void {
   return () => {
     try {
       if (fd !== undefined) {
-        fs.unlinkSync(lock);
-        fs.closeSync(fd);
+        nodeFs().unlinkSync(lock);
+        nodeFs().closeSync(fd);
       }
-      fs.rmdirSync(folder);
+      nodeFs().rmdirSync(folder);
     } catch {
       // Other runs have their locks there.
     }

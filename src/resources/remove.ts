@@ -1,5 +1,4 @@
-const fs = process.getBuiltinModule("node:fs");
-
+import { nodeFs } from "../host/files.js";
 /** How long a removal waits for writers to stop, and on Windows for an open file to be closed. */
 export const RACE_MS = 50;
 const OPEN_FILE_MS = 3000;
@@ -48,6 +47,7 @@ function attempt(action: () => void): boolean {
 
 /** The same without blocking, so that a signal is still handled while a large folder goes. */
 export async function removeFolder(path: string): Promise<void> {
+  const fs = nodeFs();
   if (attempt(() => fs.rmdirSync(path))) return;
   // Under another name, unfinished work can no longer keep it from becoming empty.
   const moved = attempt(() => fs.renameSync(path, `${path}~`)) ? `${path}~` : path;

@@ -12,10 +12,10 @@ const trees = new Set<Tree>();
 const exited = new Set<Tree>();
 let batchTimer: Timer | undefined;
 
-/** A new mark: 62 random bits, as a decimal number of one length. */
+/** A new mark: a number of 19 digits. It has to be unique and not secret, so `crypto` need not load. */
 export function newMark(): string {
-  const [random] = crypto.getRandomValues(new BigUint64Array(1));
-  return `${((random as bigint) >> 2n) | (1n << 62n)}`;
+  const digits = (value: number) => `${Math.floor(value) % 1e9}`.padStart(9, "0");
+  return `4${digits(Math.random() * 1e9)}${digits(Bun.nanoseconds())}`;
 }
 
 /** Calls `start`, whose children inherit this mark, or none. */
@@ -56,6 +56,7 @@ export class Tree {
   private pid: number | undefined;
   private ending: Promise<EndResult | undefined> | undefined;
   private readonly entry: ReturnType<typeof guarded>;
+  private readonly madeAt = performance.now();
   private leaveScope: (() => void) | undefined;
 
   /** Tells the guard, so this comes before the child starts. */
@@ -92,7 +93,9 @@ export class Tree {
   exited(): void {
     const { family, pid } = this;
     this.pid = undefined;
-    if (family.keepDaemons && !this.isEnding) {
+    const isAlone = () =>
+      system.trees.hasLeftNothing?.(pid as number, performance.now() - this.madeAt);
+    if (!this.isEnding && (family.keepDaemons || isAlone())) {
       this.forget();
       return;
     }

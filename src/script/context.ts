@@ -1,10 +1,10 @@
-import { AsyncLocalStorage } from "node:async_hooks";
 import { currentRun } from "../lifecycle/current.js";
 import { type Owner, ownership } from "../lifecycle/owner.js";
 import { handleUncaught } from "../lifecycle/shutdown.js";
 import { maskSecrets } from "./ci.js";
 import type { Prefixer } from "./prefix.js";
 import { crash, standaloneOwner } from "./standalone.js";
+import { AsyncVariable } from "./variable.js";
 
 /** One attempt of a step. */
 export interface Attempt {
@@ -33,7 +33,7 @@ export interface Caller extends Owner {
 }
 
 /** Follows the caller through every `await` and callback. */
-export const callers = new AsyncLocalStorage<Caller>();
+export const callers = new AsyncVariable<Caller>();
 
 const outer = ownership.enter;
 ownership.enter = (owner, code) => {
@@ -52,7 +52,7 @@ const importedDuringCleanup = currentRun()?.ending.phase === "cleaning" ? curren
 
 /** The step or run that the calling code belongs to. */
 export function currentCaller(): Caller {
-  let known = callers.getStore();
+  let known = callers.get();
   // A server or timer that a finished step has left behind works for whoever called that step.
   while (known?.attempt && known.scope.isClosing && signalOf(known)?.aborted === false)
     known = known.attempt.parent;

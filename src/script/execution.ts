@@ -4,7 +4,7 @@ import { LONGEST_TIMER_MS } from "../lifecycle/tasks.js";
 import { maskSecrets } from "./ci.js";
 import { type Caller, currentCaller, type Site, signalOf } from "./context.js";
 import { type Cause, Judge, type Recordings } from "./judge.js";
-import { type Launched, launch, type Options, runInstant } from "./launch.js";
+import { type Launched, launch, type Options, planOf, runBuiltin } from "./launch.js";
 import {
   CAPTURE_MIB,
   KEEP_MIB,
@@ -16,6 +16,7 @@ import {
   type Sink,
   unrefReader,
 } from "./output.js";
+import { endAll } from "./pipes.js";
 import { hasAsyncInput, readInputs } from "./redirects.js";
 import type { Ended } from "./result.js";
 import { standaloneOwner, watchEnd } from "./standalone.js";
@@ -53,6 +54,7 @@ export class Execution {
   private launched: Launched | undefined;
   /** Why we ended it, if we did. */
   private cause: Cause | undefined;
+  private isOwnerGone = false;
   private readonly stopped = Promise.withResolvers<void>();
 
   constructor(request: Request, taps: Taps = {}) {
@@ -69,6 +71,7 @@ export class Execution {
     // Held before the child, so that a command which the owner's end cuts short fails in time to count.
     const leaveScope = this.caller.scope.hold({
       action: async () => {
+        this.isOwnerGone = true;
         await nextTurn();
         this.stopped.resolve();
         await this.done.catch(() => {});
@@ -80,13 +83,13 @@ export class Execution {
 
   /** The process, once there is one. */
   get process(): Subprocess | undefined {
-    return this.launched?.child.process;
+    return this.launched?.process;
   }
 
   /** Ends the whole tree. */
   async stop(cause: Cause = "stop"): Promise<void> {
     this.cause ??= cause;
-    await this.launched?.child.end();
+    await endAll(this.launched?.children ?? []);
     this.stopped.resolve();
   }
 
@@ -140,45 +143,68 @@ export class Execution {
     return sinks;
   }
 
+  /** Whether the kit has begun to end any of its processes. */
+  private isEnding(): boolean {
+    return this.launched?.children.some((child) => child.isEnding()) === true;
+  }
+
+  private endedWith(exitCode: number, signal: Ended["signal"] = null): Ended {
+    const captured = (at: 0 | 1) => () => this.judge.captured(at, this.cause);
+    return { stdout: captured(0), stderr: captured(1), exitCode, signal };
+  }
+
+  /** A builtin cannot be ended. Its owner waits for it, but a timeout or signal does not. */
+  private unlessStopped<T>(work: Promise<T>): Promise<T | undefined> {
+    return Promise.race([work, this.stopped.promise.then(() => (this.cause ? undefined : work))]);
+  }
+
   private async execute(): Promise<Ended> {
     const { options } = this.request;
     let { parts } = this.request;
-    const captured = (at: 0 | 1) => () => this.judge.captured(at, this.cause);
-    const output = { stdout: captured(0), stderr: captured(1) };
-    const instant = !this.taps.job && runInstant(this.caller.run.settings.host, parts, options);
-    if (instant) {
-      const { stdout, stderr, exitCode } = await instant;
-      await pump(readerOf(stdout), this.sinksOf(1));
-      await pump(readerOf(stderr), this.sinksOf(2));
-      // Otherwise a loop of these would never let a signal in.
-      await nextTurn();
-      return { ...output, exitCode, signal: null };
-    }
-
     if (hasAsyncInput(parts))
-      parts = await Promise.race([readInputs(parts), this.stopped.promise.then(() => parts)]);
-    if (this.cause) return { ...output, exitCode: 1, signal: null };
+      parts = (await Promise.race([readInputs(parts), this.stopped.promise])) ?? parts;
+    const plan = planOf(this.caller.run.settings.host, parts, options, this.taps.job !== undefined);
+    const { builtin, programs = [] } = plan.plain ?? {};
+    const first = builtin && (await this.unlessStopped(runBuiltin(builtin, plan)));
+    if (first) {
+      const isAll = programs.length === 0;
+      if (isAll) await pump(readerOf(first.stdout), this.sinksOf(1));
+      await pump(readerOf(first.stderr), this.sinksOf(2));
+      // A whole turn, or a loop of these would never let a signal in.
+      if (isAll) return nextTurn().then(() => this.endedWith(first.exitCode));
+    }
+    // Nothing would end a process that started now.
+    if (this.isOwnerGone) this.cause ??= "owner";
+    if (this.cause) return this.endedWith(1);
     try {
-      this.launched = launch(this.caller, parts, options, this.taps.job !== undefined);
+      this.launched = launch(this.caller, plan, first?.stdout);
     } catch (error) {
       this.startError = error;
       throw error;
     }
-    const { spools } = this.launched;
-    const { process: child } = this.launched.child;
+    return this.follow(this.launched);
+  }
+
+  /** Takes the output of a command that has started, until it has ended. */
+  private async follow({ children, process: last, spools, finish }: Launched): Promise<Ended> {
     // With no run to end it, a job would keep the script from ever finishing.
     const isLoose = this.taps.job && this.caller.run === standaloneOwner().run;
-    if (isLoose) child.unref();
-    const readers = [child.stdout, child.stderr].map((stream, at) =>
-      typeof stream !== "object" ? spools[at] : isLoose ? unrefReader(stream) : stream.getReader(),
+    if (isLoose) last.unref();
+    const readers = [last.stdout, ...children.map((child) => child.process.stderr)].map(
+      (stream, at) =>
+        typeof stream !== "object"
+          ? spools[at]
+          : isLoose
+            ? unrefReader(stream)
+            : stream.getReader(),
     );
     const pumps = Promise.all(
       readers.map((reader, at) => reader && pump(reader, this.sinksOf(at ? 2 : 1))),
     );
-    const exitCode = await child.exited;
+    for (const child of children) await child.process.exited;
+    const exitCode = await last.exited;
     for (const spool of spools) spool?.seal();
-    const { isEnding } = this.launched.child;
-    if (this.taps.job && exitCode !== 0 && !this.cause && !isEnding()) {
+    if (this.taps.job && exitCode !== 0 && !this.cause && !this.isEnding()) {
       // A job has failed the moment that it exits, whatever it has left holding its pipes.
       await Promise.race([pumps, Bun.sleep(LINGER_MS)]);
     } else {
@@ -186,10 +212,10 @@ export class Execution {
       const givenUp = this.stopped.promise.then(() => Bun.sleep(LINGER_MS));
       await Promise.race([pumps, givenUp.then(() => this.abandon(readers, pumps))]);
       if (this.cause) await this.stopped.promise;
-      else if (isEnding()) this.cause = "owner";
+      else if (this.isEnding()) this.cause = "owner";
     }
-    await this.launched.finish();
-    return { ...output, exitCode, signal: child.signalCode as Ended["signal"] };
+    await finish();
+    return this.endedWith(exitCode, last.signalCode as Ended["signal"]);
   }
 
   /** Stops reading pipes that a survivor holds open. */
@@ -198,6 +224,6 @@ export class Execution {
     pumps: Promise<unknown>,
   ): Promise<void> {
     await Promise.all(readers.map((reader) => reader?.cancel().catch(() => {})));
-    if (!this.cause && !this.launched?.child.isEnding()) await pumps;
+    if (!this.cause && !this.isEnding()) await pumps;
   }
 }

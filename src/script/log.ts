@@ -17,6 +17,15 @@ export interface StepLog {
   finish(verdict: Verdict): void;
 }
 
+/** A script may have deleted the kit's files, as a clean install does. Its steps are then plain lines. */
+function loadTerminal(): ReturnType<typeof lazy.terminal> | undefined {
+  try {
+    return lazy.terminal();
+  } catch {
+    return undefined;
+  }
+}
+
 /** Shows that a step has begun: as a CI group, a live line or a plain one. `title` is one safe line. */
 export function openLog(settings: Settings, title: string, mayGroup: boolean): StepLog {
   const { host } = settings;
@@ -24,7 +33,7 @@ export function openLog(settings: Settings, title: string, mayGroup: boolean): S
   const start = performance.now();
   const note = (line: string) => withoutPrefix(() => host.print(2, line));
   const group = mayGroup ? withoutPrefix(() => openGroup(settings, title)) : undefined;
-  const terminal = !group && host.isTerminal(2) ? lazy.terminal() : undefined;
+  const terminal = !group && host.isTerminal(2) ? loadTerminal() : undefined;
   const frames = host.env.TERM === "linux" ? "|/-\\" : "◒◐◓◑";
   const render = (tick: number) => `${frames[tick % 4]} ${title}`;
   const live =

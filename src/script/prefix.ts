@@ -1,7 +1,7 @@
-import { AsyncLocalStorage } from "node:async_hooks";
 import { CONSOLE_METHODS, consoleWriting, type Method } from "../host/console.js";
 import type { Stream } from "../host/host.js";
 import { loans } from "../host/loans.js";
+import { AsyncVariable } from "./variable.js";
 
 /** A longer line is broken, so that output without line ends takes constant memory. */
 const LONGEST_LINE = 65_536;
@@ -31,7 +31,7 @@ export class Lines {
   }
 }
 
-const current = new AsyncLocalStorage<Prefixer | undefined>();
+const current = new AsyncVariable<Prefixer | undefined>();
 
 /** Puts a step's name before each line of its output. */
 export class Prefixer {
@@ -100,7 +100,7 @@ function divert(
   const original = methods[name] as Method;
   if (diverted.has(original)) return;
   const replacement = (...args: unknown[]) => {
-    const prefixer = !loans.isDrawing && current.getStore();
+    const prefixer = !loans.isDrawing && current.get();
     return prefixer ? inside(prefixer, args) : original.apply(target, args);
   };
   diverted.add(replacement);

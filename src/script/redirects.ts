@@ -1,5 +1,5 @@
-import { readFileSync, writeFileSync } from "node:fs";
 import type { BunFile } from "bun";
+import { nodeFs } from "../host/files.js";
 import type { Part, Redirect } from "./template.js";
 
 /** A command whose buffers and blobs are files, since the shell is in another process. */
@@ -57,13 +57,13 @@ export function withFiles(parts: readonly Part[], folder: () => string): WithFil
       );
     }
     const file = `${folder()}/${at}`;
-    writeFileSync(file, operator === "<" ? bytesOf(object as ArrayBufferView) : "");
+    nodeFs().writeFileSync(file, operator === "<" ? bytesOf(object as ArrayBufferView) : "");
     if (operator === ">") outputs.push([file, object]);
     return { value: file };
   };
   const copyBack = async () => {
     for (const [file, target] of outputs) {
-      const written = readFileSync(file);
+      const written = nodeFs().readFileSync(file);
       if (isAsync(target)) await Bun.write(target as BunFile, written);
       else bytesOf(target).set(written.subarray(0, target.byteLength));
     }

@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { nodeFs } from "../host/files.js";
 import type { Host } from "../host/host.js";
 import { NO_FILES } from "../host/platform.js";
 import type { Part } from "./template.js";
@@ -94,6 +94,6 @@ export function throughBunShell(
   const text = `${prelude}\n${script}`;
   if (text.length <= PIECE_LENGTH) return { argv: [...bun, "exec", text], env };
   const file = `${folder()}/command.sh`;
-  writeFileSync(file, text);
+  nodeFs().writeFileSync(file, text);
   return { argv: [...bun, file], env };
 }

@@ -1,4 +1,4 @@
-import { closeSync, fstatSync, openSync, readSync, unlinkSync } from "node:fs";
+import { nodeFs } from "../host/files.js";
 import type { Reader } from "./output.js";
 
 const POLL_MS = 20;
@@ -19,13 +19,13 @@ export class Spool implements Reader {
   constructor() {
     const folder = process.getBuiltinModule("node:os").tmpdir();
     const path = `${folder}/curtaincall-${crypto.randomUUID()}`;
-    this.fd = openSync(path, "ax+", 0o600);
-    unlinkSync(path);
+    this.fd = nodeFs().openSync(path, "ax+", 0o600);
+    nodeFs().unlinkSync(path);
   }
 
   /** The command has exited. What is written from now on is not read. */
   seal(): void {
-    if (this.isOpen) this.end = fstatSync(this.fd).size;
+    if (this.isOpen) this.end = nodeFs().fstatSync(this.fd).size;
     this.wake();
   }
 
@@ -34,7 +34,7 @@ export class Spool implements Reader {
       const chunk = Buffer.allocUnsafe(
         Math.max(0, Math.min(CHUNK_BYTES, this.end - this.position)),
       );
-      const size = readSync(this.fd, chunk, 0, chunk.length, this.position);
+      const size = nodeFs().readSync(this.fd, chunk, 0, chunk.length, this.position);
       this.position += size;
       if (size > 0) return { value: Buffer.from(chunk.subarray(0, size)) };
       if (this.end < Infinity) await this.cancel();
@@ -44,7 +44,7 @@ export class Spool implements Reader {
   }
 
   async cancel(): Promise<void> {
-    if (this.isOpen) closeSync(this.fd);
+    if (this.isOpen) nodeFs().closeSync(this.fd);
     this.isOpen = false;
   }
 

@@ -1,5 +1,5 @@
-import { existsSync } from "node:fs";
 import { CliError } from "../errors.js";
+import { nodeFs } from "../host/files.js";
 import type { Settings } from "../host/settings.js";
 import { LONGEST_TIMER_MS } from "../lifecycle/tasks.js";
 import { describe } from "../output/thrown.js";
@@ -74,7 +74,7 @@ export function probeOf(settings: Settings, target: WaitTarget): Probe {
   }
   if (target && "file" in target && typeof target.file === "string") {
     const path = process.getBuiltinModule("node:path").resolve(settings.host.cwd(), target.file);
-    return { name: `'${quoted(settings, target.file)}'`, isReady: () => existsSync(path) };
+    return { name: `'${quoted(settings, target.file)}'`, isReady: () => nodeFs().existsSync(path) };
   }
   throw new TypeError("waitFor() needs a port from 1 to 65535, an http or https url, or a file");
 }

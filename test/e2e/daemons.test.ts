@@ -143,3 +143,24 @@ test("a second run of the same program is a stranger", async () => {
   second.child.kill();
   await second.result;
 });
+
+// Such a child is not looked for in the list of processes, but among the pids that followed its own.
+describe.each([
+  ["in a pipe", async (argv, options) => (await run(argv, options)).status],
+  ["at a terminal", (argv, options) => spawnTerminal(argv, options).exited],
+])("%s, a child that is over at once", (_where, launch) => {
+  const SLEEP = "env -i nohup sleep 600 >/dev/null 2>&1 & echo $! >> pids";
+
+  test.each([
+    ["in its session", SLEEP],
+    ["in a new session", `setsid sh -c '${SLEEP}'`],
+    ["after many that have exited", `${"(:); ".repeat(40)}${SLEEP}`],
+  ])("has what it left %s ended", async (_what, script) => {
+    const cwd = scratch();
+    const argv = await command(`async run({ spawn }) {
+      for (let n = 0; n < 5; n++) await spawn(${sh(`trap '' HUP; ${script}`)}).exited; }`);
+    expect(await launch(argv, { cwd })).toBe(0);
+    const pids = readOr(join(cwd, "pids")).trim().split("\n");
+    expect(pids.map(survives)).toEqual([false, false, false, false, false]);
+  });
+});

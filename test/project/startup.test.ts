@@ -76,6 +76,14 @@ test("a folder and a child need one more file, and node:fs", async () => {
   });
 });
 
+test("a script's commands need one bundle and no node: module, even to print", async () => {
+  const source = `import { $ } from "curtaincall/script"; await $\`uname\`; await $\`echo a\`;`;
+  expect(await loadedBy(source, [])).toEqual({
+    output: "Linux\na\n",
+    loaded: { files: ["script.cjs", "script.mjs"], builtins: [], streams: null },
+  });
+});
+
 const TREE = `import { defineCommand, runMain } from "curtaincall";
   await runMain(defineCommand({ meta: { name: "app" }, commands: { completion: () => import("curtaincall/completion") } }));`;
 

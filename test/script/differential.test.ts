@@ -70,6 +70,35 @@ test.each(
     (sh) => sh`exit 3`,
     (sh) => sh`true && false || echo third`,
     (sh) => sh`seq 3 | head -2`,
+    (sh) => sh`cat a.txt b.txt | sort -r|head -2`,
+    (sh) => sh`cat nope`,
+    (sh) => sh`cat nope | wc`,
+    (sh) => sh`echo a b | wc`,
+    (sh) => sh`echo -n | wc -c`,
+    (sh) => sh`false | cat`,
+    (sh) => sh`cat a.txt | false`,
+    (sh) => sh`cat a.txt | echo last`,
+    (sh) => sh`cat a.txt | sh -c ${"cat; exit 3"}`,
+    (sh) => sh`sh -c ${"kill -9 $$"} | cat`,
+    (sh) => sh`uname | sh -c ${"cat; kill -9 $$"}`,
+    (sh) => sh`no-such-program | cat`,
+    (sh) => sh`ls -a | sort`,
+    (sh) => sh`ls -R | sort`,
+    (sh) => sh`ls nope | cat`,
+    (sh) => sh`seq 99999 | tail -1`,
+    (sh) => sh`cd sub | pwd`,
+    (sh) => sh`cat a.txt | A=b printenv A`,
+    (sh) =>
+      sh`env | grep -v CURTAINCALL_CHILD | sort`.env({
+        "A-B": "c",
+        IFS: "x",
+        PATH: process.env.PATH,
+      }),
+    (sh) => sh`cat a.txt | awk '{ print $1 "\t" }' | tr -d '\n'`,
+    (sh) => sh`printf [%s] '|' "|" ${"|"} a|cat`,
+    (sh) => sh`cat nope || uname`,
+    (sh) => sh`uname |`,
+    (sh) => sh`| uname`,
     (sh) => sh`basename a/b.c`,
     (sh) => sh`bun --version`,
     (sh) => sh`echo **/c.ts`,
@@ -178,6 +207,9 @@ test.each([
   ["printf '[%s]' \"a ", " b\" 'c ", " d'"],
   ["printf '[%s]' ", " x", "y | cat"],
   ["printf '[%s]' \"a ", "b\" 'c ", " d' | cat"],
+  ["printf '[%s]' ", " x", "y | cat && true"],
+  ["printf '[%s]' \"a ", "b\" 'c ", " d' | cat && true"],
+  ["echo ", " x", " | od -c"],
   ["printf '[%s]' \"$(printf '<%s>' ", ' "', '")" | cat'],
   ["A=", '; printf \'[%s]\' "$A" \\"', "\\' | cat"],
   ["echo ", " ", ""],
@@ -187,5 +219,25 @@ test.each([
   fc.assert(
     fc.asyncProperty(value, value, (a, b) => expectSame((sh) => sh(template(...raw), a, b))),
     { seed: 1, numRuns: Number(process.env.RUNS ?? 25) },
+  ),
+);
+
+const text = (...pieces) =>
+  fc.array(fc.constantFrom(...pieces), { maxLength: 4 }).map((all) => all.join(""));
+const word = fc.oneof(
+  text(..."a2=-%@^+,.:/_"),
+  text(...'a "\\$`|*{~#;', "$HOME", "\\n").map((inside) => `'${inside}'`),
+  text(..."a '|*{~#;&").map((inside) => `"${inside}"`),
+  fc.constantFrom(" ", "  "),
+);
+
+test.each(["printf '[%s]' ", "echo "])("random words mean the same after %j", (start) =>
+  fc.assert(
+    fc.asyncProperty(
+      fc.array(word, { maxLength: 6 }),
+      fc.constantFrom("", "|cat", " | cat | cat"),
+      (words, end) => expectSame((sh) => sh(template(start + words.join("") + end))),
+    ),
+    { seed: 1, numRuns: Number(process.env.RUNS ?? 60) },
   ),
 );

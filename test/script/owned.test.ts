@@ -5,8 +5,9 @@ import { parseAsString } from "curtaincall";
 import { $, CommandError } from "curtaincall/script";
 import { invoke, spawnTerminal } from "curtaincall/testing";
 import { app, failure } from "../support/commands.ts";
-import { compile } from "../support/packed.ts";
+import { compile, ownCopy } from "../support/packed.ts";
 import {
+  BUN,
   guardsOf,
   isAlive,
   must,
@@ -16,6 +17,7 @@ import {
   start,
   until,
 } from "../support/processes.ts";
+import { command, WAIT } from "../support/programs.ts";
 import { bare, FORMS, sh, steady, wrapped } from "../support/scripts.ts";
 import { as, USERS } from "../support/users.ts";
 
@@ -196,13 +198,13 @@ test("after an interruption, $ runs in cleanup and in a deferred function, where
   });
 });
 
-test("a compiled binary runs pipelines, and the programs in them are themselves", async () => {
+test("a compiled binary runs lists, and the programs in them are themselves", async () => {
   const [, file] = await bare(`if (process.argv[2]) console.log("child", process.argv[2]);
-    else await $\`\${process.execPath} \${"a b"} | cat\`;`);
+    else await $\`\${process.execPath} \${"a b"} | cat && true\`;`);
   expect(await must([await compile(file)], { env: { PATH: "/usr/bin:/bin" } })).toBe("child a b\n");
 });
 
-test("a pipeline obeys no .env or bunfig.toml of its folder, and its values are in no command line", async () => {
+test("a list obeys no .env or bunfig.toml of its folder, and its values are in no command line", async () => {
   const cwd = scratch({
     ".env": "A=env",
     "bunfig.toml": 'preload = ["./p.ts"]',
@@ -270,9 +272,9 @@ test.each(["", " && true"])(
   },
 );
 
-test("thousands of values reach a pipeline", async () => {
+test("thousands of values reach the shell", async () => {
   const words = Array.from({ length: 3000 }, (_, at) => `file ${at}`);
-  expect(await $`printf '%s\n' ${words} | cat`.text()).toBe(`${words.join("\n")}\n`);
+  expect(await $`printf '%s\n' ${words} && true`.text()).toBe(`${words.join("\n")}\n`);
 });
 
 test.each(["#!/no/such/interpreter\n", "#!\n"])(
@@ -301,6 +303,7 @@ describe("Ctrl-C at a terminal", () => {
   test.each([
     ["a command", sh(`exec 3</dev/tty; ${UNTIL_GO}`)],
     ["a pipeline", `$\`sh -c \${${JSON.stringify(UNTIL_GO)}} | cat\``],
+    ["a list", `$\`sh -c \${${JSON.stringify(UNTIL_GO)}} && true\``],
     ["a step", `step("s", () => ${sh(UNTIL_GO)})`],
   ])("spares %s that is cleaning up", async (_what, source) => {
     const cwd = scratch();
@@ -381,4 +384,34 @@ test("invoke captures $, gives it its folder, variables and stdin, and keeps cal
     { exitCode: 0, stdout: "a\n/usr\nin a\n", stderr: "e\n" },
     { exitCode: 0, stdout: "b\n/\nin b\n", stderr: "e\n" },
   ]);
+});
+
+test("a script that has deleted node_modules still has steps, folders and commands", async () => {
+  const { cwd } = await ownCopy({
+    "app.ts": `import { $, step } from "curtaincall/script";
+      await $\`rm -rf node_modules\`;
+      await step("Install", async ({ tempDir }) => $\`cat < \${Buffer.from("done")} | cat > \${await tempDir()}/f\`);`,
+  });
+  await using terminal = spawnTerminal([BUN, "app.ts"], { cwd });
+  expect([await terminal.exited, steady(terminal.text).trim().split(/\r?\n/)]).toEqual([
+    0,
+    ["▶ Install", "✓ Install (TIME)"],
+  ]);
+});
+
+test.each([
+  ["before", 'await context.tempDir(); const { $ } = await import("curtaincall/script");'],
+  ["after", 'const { $ } = await import("curtaincall/script"); await context.tempDir();'],
+])("$ shares its guard with a folder that was made %s its import", async (_when, source) => {
+  const it = start(await command(`async run(context) { ${source} await $\`uname\`; ${WAIT} }`));
+  await it.seen("ready");
+  expect(guardsOf(it.child.pid).length).toBe(1);
+  it.child.kill();
+  expect((await it.result).status).toBe(143);
+});
+
+test("a script's errors are the core's by instanceof, although it has its own copy of them", async () => {
+  const argv = await bare(`const error = await $\`false\`.catch((thrown) => thrown);
+    console.log(error instanceof CliError, error instanceof UsageError, new CliError("") instanceof CommandError);`);
+  expect(await must(argv)).toBe("true false false\n");
 });

@@ -1,5 +1,5 @@
-import { readdirSync, readFileSync, statfsSync } from "node:fs";
-import { openLibc } from "../../host/libc.js";
+import { canOpen, nodeFs, readStart } from "../../host/files.js";
+import { libcOnDemand } from "../../host/libc.js";
 import type { ProcessInfo } from "../family.js";
 import { startShellGuard } from "./shell-guard.js";
 import type { System } from "./types.js";
@@ -15,8 +15,13 @@ const LOCAL_TYPES = [
   0xef53, 0x58465342, 0x9123683e, 0x01021994, 0x794c7630, 0x2fc12fc1, 0xf2f52010, 0xca451a4e,
 ];
 
+/** Too short for pids to come full circle: the usual 32,768 would take 650,000 forks a second. */
+const NO_WRAP_MS = 50;
+/** More new pids than this are left to a survey. */
+const FEW_PIDS = 32;
+
 const LIMIT_CALL = { args: ["i32", "ptr"], returns: "i32" } as const;
-const libc = openLibc({ getrlimit: LIMIT_CALL, setrlimit: LIMIT_CALL });
+const limitCalls = libcOnDemand({ getrlimit: LIMIT_CALL, setrlimit: LIMIT_CALL });
 
 function listProcesses(since = 0): ProcessInfo[] {
   const fs = process.getBuiltinModule("node:fs");
@@ -68,15 +73,14 @@ function listProcesses(since = 0): ProcessInfo[] {
   return found;
 }
 
-function statOf(path: string): string {
-  try {
-    return readFileSync(`/proc/${path}/stat`, "utf8");
-  } catch {
-    return ""; // It has exited, or there is no /proc.
-  }
+/** The fields of a process's status that follow its name, which may hold anything. */
+function statusOf(pid: number | "self"): string[] {
+  const stat = readStart(`/proc/${pid}/stat`);
+  return stat.slice(stat.lastIndexOf(")") + 2).split(" ", 20);
 }
 
 function markChildren(mark: string | null): (() => void) | undefined {
+  const libc = limitCalls();
   const before = new BigUint64Array(2);
   if (libc?.getrlimit(RLIMIT_LOCKS, before) !== 0) return undefined;
   const hard = before[1] as bigint;
@@ -86,20 +90,37 @@ function markChildren(mark: string | null): (() => void) | undefined {
 }
 
 function startedBy(pid: number): number {
-  const stat = statOf(`${pid}`);
-  return Number(stat.slice(stat.lastIndexOf(")") + 2).split(" ", 20)[19] ?? 0);
+  return Number(statusOf(pid)[19] ?? 0);
+}
+
+/**
+ * Pids are given out in order, so a child's descendants have those from its own to the latest. They
+ * are in its session, in ours, or in one that they have made.
+ */
+function hasLeftNothing(pid: number, lifetimeMs: number): boolean {
+  const latest = () => Number(readStart("/proc/sys/kernel/ns_last_pid"));
+  const last = latest();
+  if (lifetimeMs > NO_WRAP_MS || !(last >= pid && last - pid <= FEW_PIDS)) return false;
+  for (let each = pid + 1; each <= last; each++) {
+    const [, , , session] = statusOf(each);
+    if (session === undefined || canOpen(`/proc/self/task/${each}`)) continue;
+    if (Number(session) >= pid && Number(session) <= last) return false;
+    if (session === statusOf("self")[3]) return false;
+  }
+  // One that exited meanwhile may have forked first, as a daemon does.
+  return last === pid || latest() === last;
 }
 
 /** Linux, through /proc. */
 export const linux: System = {
-  trees: unixTrees({ listProcesses, markChildren, startedBy, batchMs: 250 }),
+  trees: unixTrees({ listProcesses, markChildren, startedBy, hasLeftNothing, batchMs: 250 }),
   guardTools: { listProcesses, isRunning },
   startGuard: startShellGuard,
-  isLocal: (folder) => LOCAL_TYPES.includes(statfsSync(folder).type >>> 0),
+  isLocal: (folder) => LOCAL_TYPES.includes(nodeFs().statfsSync(folder).type >>> 0),
   isBusyWithFiles() {
-    const threads = statOf("self") ? readdirSync("/proc/self/task") : [];
+    const threads = canOpen("/proc/self/task") ? nodeFs().readdirSync("/proc/self/task") : [];
     return threads.some((thread) => {
-      const [, rest = ""] = statOf(`self/task/${thread}`).split("(Bun Pool");
+      const [, rest = ""] = readStart(`/proc/self/task/${thread}/stat`).split("(Bun Pool");
       return rest.includes(") R") || rest.includes(") D");
     });
   },

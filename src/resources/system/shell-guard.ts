@@ -1,15 +1,20 @@
+import { close, writeSome } from "../../host/files.js";
 import { BARE_BUN } from "../launcher.js";
-import { patiently } from "../patiently.js";
 import type { Guard } from "./types.js";
 
-const fs = process.getBuiltinModule("node:fs");
+/** Half of what the smallest pipe holds, that of macOS. */
+const UNREAD_BYTES = 4096;
+/** What a line counts for at least, since each write takes room of its own. */
+const LINE_BYTES = 256;
 
 /**
  * The guard is a shell that reads the journal until its pipe closes, which the kernel does when the
  * program dies in any way. `awk` keeps only the entries that are still open, and Bun is started only
- * if there are any. The journal is never run as shell code.
+ * if there are any. The journal is never run as shell code. A short one simply stays in the pipe, so
+ * `awk` starts only at a word on the second pipe, or at the end.
  */
 const WAIT = `trap '' HUP INT TERM
+read -r _ <&4; exec 4<&-
 command -v awk >/dev/null || awk() { cat; }
 journal=$(awk -F '\t' '$3 == "." { if ($2 == "") delete open[$1]; else open[$1] = $0 }
   END { for (id in open) print open[id] }' <&3)
@@ -22,7 +27,7 @@ export function startShellGuard(script: string, needs: number): Guard {
   const child = Bun.spawn(["/bin/sh", ...words], {
     // Its own session, so that killing the program's process group spares it.
     detached: true,
-    stdio: ["ignore", "ignore", "ignore", "pipe"],
+    stdio: ["ignore", "ignore", "ignore", "pipe", "pipe"],
     cwd: "/",
     env: {
       PATH: `/usr/bin:/bin:${process.env.PATH ?? ""}`,
@@ -32,15 +37,25 @@ export function startShellGuard(script: string, needs: number): Guard {
     },
   });
   child.unref();
-  const fd = child.stdio[3] as number;
+  const [fd, bell] = child.stdio.slice(3) as [number, number];
+  let room = UNREAD_BYTES;
+  const expect = (size: number) => {
+    if (room < 0) return;
+    room -= Math.max(size, LINE_BYTES);
+    try {
+      if (room < 0) writeSome(bell, Uint8Array.of(10));
+    } catch {
+      // It is gone, as the write to the journal will show.
+    }
+  };
   const dismiss = () => {
     try {
       if (child.exitCode === null && !child.signalCode) process.kill(-child.pid, "SIGKILL");
     } catch {
       // It is gone already.
     }
-    patiently(() => fs.readSync(fd, new Uint8Array(1)));
-    fs.closeSync(fd);
+    close(fd);
+    close(bell);
   };
-  return { fd, dismiss };
+  return { fd, expect, dismiss };
 }

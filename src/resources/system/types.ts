@@ -5,6 +5,8 @@ import type { EndResult, Family, Member, ProcessInfo } from "../family.js";
 export interface Guard {
   /** Where the journal is written. */
   readonly fd: number;
+  /** A line of this many bytes is about to be written. */
+  expect?(size: number): void;
   /** Sees to it that the guard does nothing. Closing alone would tell it that the program has died. */
   dismiss(): void;
 }
@@ -45,6 +47,8 @@ export interface Trees {
   adopt(family: Family, onChange: () => void): Adoption;
   /** The family's child has started. */
   started(family: Family, pid: number): void;
+  /** Whether a child that has just exited is sure to have no survivors, by a look that costs little. */
+  hasLeftNothing?(pid: number, lifetimeMs: number): boolean;
   /** The family's child has exited. From now on its pid may be given to a stranger. */
   exited?(family: Family, pid: number): void;
   /** Looks at the processes once, and gives the function that finds a family's members in them. */

@@ -6,7 +6,7 @@ const SAMPLE_MS = 1000;
 
 /** What differs between the systems that have signals and a shell. */
 export interface ProcessTable
-  extends Pick<Trees, "markChildren" | "batchMs">,
+  extends Pick<Trees, "markChildren" | "hasLeftNothing" | "batchMs">,
     Pick<GuardTools, "listProcesses"> {
   /** A time by which this process, a living child of ours or we ourselves, had started. */
   startedBy(pid: number): number;
@@ -26,12 +26,7 @@ function hasGroup(leader: number): boolean {
 }
 
 /** Trees that are found in a list of processes, and ended by signals. */
-export function unixTrees({
-  listProcesses,
-  markChildren,
-  startedBy,
-  batchMs,
-}: ProcessTable): Trees {
+export function unixTrees({ listProcesses, startedBy, ...table }: ProcessTable): Trees {
   let ownStart: number | undefined;
   const list = () => {
     ownStart ??= startedBy(process.pid);
@@ -57,11 +52,10 @@ export function unixTrees({
   }
 
   return {
+    ...table,
     endWithProgram: false,
-    batchMs,
-    markChildren,
     adopt(family, onChange) {
-      const stop = markChildren(family.mark);
+      const stop = table.markChildren(family.mark);
       return stop ? { stop } : adoptByParent(family, onChange);
     },
     started(family, pid) {

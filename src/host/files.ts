@@ -1,0 +1,81 @@
+import { libcOnDemand } from "./libc.js";
+
+// `node:fs` takes longer to load than a small command takes to run. What every child needs of it is
+// therefore asked of the C library first.
+
+const TRANSFER = { args: ["i32", "ptr", "u64"], returns: "i32" } as const;
+const libc = libcOnDemand({
+  open: { args: ["cstring", "i32"], returns: "i32" },
+  access: { args: ["cstring", "i32"], returns: "i32" },
+  close: { args: ["i32"], returns: "i32" },
+  pipe: { args: ["ptr"], returns: "i32" },
+  read: TRANSFER,
+  write: TRANSFER,
+});
+const READ_ONLY = 0;
+const EXISTS = 0;
+
+/** `node:fs`, which is loaded by the first call. */
+export function nodeFs(): typeof import("node:fs") {
+  return process.getBuiltinModule("node:fs");
+}
+
+/** Writes some of the bytes, and says how many. A failure is repeated by `node:fs`, for its error. */
+export function writeSome(fd: number, bytes: Uint8Array): number {
+  const count = libc()?.write(fd, bytes, bytes.length) ?? -1;
+  return count < 0 ? nodeFs().writeSync(fd, bytes) : count;
+}
+
+/** The same for reading. */
+export function readSome(fd: number, bytes: Uint8Array): number {
+  const count = libc()?.read(fd, bytes, bytes.length) ?? -1;
+  return count < 0 ? nodeFs().readSync(fd, bytes) : count;
+}
+
+/** Closes a descriptor. */
+export function close(fd: number): void {
+  if (libc()?.close(fd) === undefined) nodeFs().closeSync(fd);
+}
+
+/** Whether `openPipe` can be called. */
+export function hasPipes(): boolean {
+  return libc() !== undefined;
+}
+
+/** Makes a pipe. Bun gives its children no descriptor but those that they are meant to have. */
+export function openPipe(): { readonly reader: number; readonly writer: number } {
+  const ends = new Int32Array(2);
+  if (libc()?.pipe(ends) !== 0)
+    throw Object.assign(new Error("too many open files to make a pipe"), { code: "EMFILE" });
+  return { reader: ends[0] as number, writer: ends[1] as number };
+}
+
+/** Whether there is anything at a path. */
+export function exists(path: string): boolean {
+  return libc()?.access(path, EXISTS) === 0 || nodeFs().existsSync(path);
+}
+
+/** Gives `use` a file that is open for reading. It gives `undefined` if either fails. */
+function withOpen<T>(path: string, use: (fd: number) => T): T | undefined {
+  let fd = -1;
+  try {
+    fd = libc()?.open(path, READ_ONLY) ?? nodeFs().openSync(path, "r");
+    return fd < 0 ? undefined : use(fd);
+  } catch {
+    return undefined;
+  } finally {
+    if (fd >= 0) close(fd);
+  }
+}
+
+/** Whether a file can be opened for reading. */
+export function canOpen(path: string): boolean {
+  return withOpen(path, () => true) ?? false;
+}
+
+/** The first kibibyte of a file as text, or nothing if it cannot be read. */
+export function readStart(path: string): string {
+  const bytes = new Uint8Array(1024);
+  const count = withOpen(path, (fd) => readSome(fd, bytes)) ?? 0;
+  return new TextDecoder().decode(bytes.subarray(0, count));
+}
