@@ -94,21 +94,23 @@ function startedBy(pid: number): number {
 }
 
 /**
- * Pids are given out in order, so a child's descendants have those from its own to the latest. They
- * are in its session, in ours, or in one that they have made.
+ * Pids are given out in order, so a child's descendants have those from its own to the latest. Each
+ * is in our session, in the child's, or in one that a later process has made.
  */
 function hasLeftNothing(pid: number, lifetimeMs: number): boolean {
-  const latest = () => Number(readStart("/proc/sys/kernel/ns_last_pid"));
-  const last = latest();
-  if (lifetimeMs > NO_WRAP_MS || !(last >= pid && last - pid <= FEW_PIDS)) return false;
-  for (let each = pid + 1; each <= last; each++) {
-    const [, , , session] = statusOf(each);
-    if (session === undefined || canOpen(`/proc/self/task/${each}`)) continue;
-    if (Number(session) >= pid && Number(session) <= last) return false;
-    if (session === statusOf("self")[3]) return false;
+  const mayDescend = (each: number) => {
+    const session = canOpen(`/proc/self/task/${each}`) ? undefined : statusOf(each)[3];
+    if (session === undefined) return false; // It is a thread of ours, or has exited.
+    return (Number(session) >= pid && Number(session) <= each) || session === statusOf("self")[3];
+  };
+  // One that has exited meanwhile may have forked first, as a daemon does, so the latest is read again.
+  for (let checked = pid; lifetimeMs < NO_WRAP_MS; ) {
+    const latest = Number(readStart("/proc/sys/kernel/ns_last_pid"));
+    if (latest === checked) return true;
+    if (!(latest > checked && latest - pid <= FEW_PIDS)) break;
+    while (checked < latest) if (mayDescend(++checked)) return false;
   }
-  // One that exited meanwhile may have forked first, as a daemon does.
-  return last === pid || latest() === last;
+  return false;
 }
 
 /** Linux, through /proc. */
