@@ -2,6 +2,8 @@ import { existsSync } from "node:fs";
 import { type Bench, bun, median, printing, ratio, row, table, time, US } from "./tables.ts";
 
 const WAYS = { [US]: US, "`Bun.$`": "bun", execa: "execa", zx: "zx", dax: "dax" };
+/** Two programs, a builtin and a program, and one that needs the shell. */
+const PIPELINES = ["/bin/echo a | tr a b", "echo a | tr a b", "/bin/echo a 2>&1 | tr a b"];
 const script = (name: string, count: number) =>
   printing("done", bun, `scripts/${name}.ts`, `${count}`);
 const mebibytes = (kibibytes: number) => `${(kibibytes / 1024).toFixed(0)} MiB`;
@@ -21,20 +23,24 @@ export async function scripts(bench: Bench): Promise<void> {
     row(label, ...races.map((results) => ratio(results, name, "by-hand")));
 
   const COUNT = 20;
-  const pipelines = await time(
-    { ...bench, rounds: bench.rounds / 10 },
-    {
-      ours: script(`pipeline-${US}`, COUNT + 1),
-      oursOnce: script(`pipeline-${US}`, 1),
-      buns: script("pipeline-bun", COUNT + 1),
-      bunsOnce: script("pipeline-bun", 1),
-    },
-  );
-  const each = (name: string) =>
-    (median(pipelines, name) - median(pipelines, `${name}Once`)) / COUNT;
-  console.log(
-    `\nEach further pipeline takes ${each("ours").toFixed(1)} ms, and in Bun.$ ${each("buns").toFixed(1)} ms.`,
-  );
+  table("Milliseconds for each further one", US, "`Bun.$`", "Difference");
+  for (const line of PIPELINES) {
+    const run = (name: string, count: number) =>
+      printing("done", bun, `scripts/pipeline-${name}.ts`, `${count}`, line);
+    const results = await time(
+      { ...bench, rounds: bench.rounds / 10 },
+      {
+        ours: run(US, COUNT + 1),
+        oursOnce: run(US, 1),
+        buns: run("bun", COUNT + 1),
+        bunsOnce: run("bun", 1),
+      },
+    );
+    const each = (name: string) => (median(results, name) - median(results, `${name}Once`)) / COUNT;
+    const figures = [each("ours"), each("buns"), each("ours") - each("buns")];
+    row(`\`${line.replaceAll("|", "\\|")}\``, ...figures.map((figure) => figure.toFixed(1)));
+  }
+  console.log();
 
   for (const bytes of [1e8, 1e9]) {
     const flood = `"$0" -f %M "$1" scripts/flood.ts ${bytes} | wc -c`;

@@ -1,4 +1,5 @@
 import { $ } from "curtaincall/script";
 
-for (let count = Number(process.argv[2]); count > 0; count--) await $`/bin/echo a | tr a b`.text();
+const line = { raw: process.argv[3] as string };
+for (let count = Number(process.argv[2]); count > 0; count--) await $`${line}`.text();
 console.log("done");
