@@ -58,6 +58,7 @@ const SCENARIOS: Record<
           $`sh -c ${`setsid -f env -i ${forever} >/dev/null 2>&1; ${forever}`} | cat`.start();
           await holdOneOfEach(context, id);
         }),
+      pipeline: () => $`echo a | sh -c ${`${forever} <&- >&- 2>&- & cat`} | cat`.text(),
       list: () => $`sh -c true; sh -c true | cat`,
     }),
 };

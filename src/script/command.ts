@@ -1,6 +1,6 @@
 import { Execution, type Request } from "./execution.js";
 import { type Job, startJob } from "./job.js";
-import type { Options } from "./launch.js";
+import type { Options } from "./plan.js";
 import { type CommandResult, resultOf } from "./result.js";
 import { checkAtLeast } from "./text.js";
 

@@ -1,7 +1,7 @@
 import type { ShellExpression } from "bun";
 import { ShellPromise } from "./command.js";
 import { captureSite } from "./context.js";
-import type { Options } from "./launch.js";
+import type { Options } from "./plan.js";
 import { CommandError } from "./result.js";
 import { partsOf } from "./template.js";
 

@@ -4,7 +4,7 @@ import { LONGEST_TIMER_MS } from "../lifecycle/tasks.js";
 import { maskSecrets } from "./ci.js";
 import { type Caller, currentCaller, type Site, signalOf } from "./context.js";
 import { type Cause, Judge, type Recordings } from "./judge.js";
-import { type Launched, launch, type Options, planOf, runBuiltin } from "./launch.js";
+import { type Launched, launch } from "./launch.js";
 import {
   CAPTURE_MIB,
   KEEP_MIB,
@@ -17,6 +17,7 @@ import {
   unrefReader,
 } from "./output.js";
 import { endAll } from "./pipes.js";
+import { type Options, planOf, runBuiltin } from "./plan.js";
 import { hasAsyncInput, readInputs } from "./redirects.js";
 import type { Ended } from "./result.js";
 import { standaloneOwner, watchEnd } from "./standalone.js";
