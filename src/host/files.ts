@@ -50,32 +50,39 @@ export function openPipe(): { readonly reader: number; readonly writer: number }
   return { reader: ends[0] as number, writer: ends[1] as number };
 }
 
-/** Whether there is anything at a path. */
-export function exists(path: string): boolean {
-  return libc()?.access(path, EXISTS) === 0 || nodeFs().existsSync(path);
+/** Whether there is a folder at a path. */
+export function isFolder(path: string): boolean {
+  if (libc()?.access(`${path}/`, EXISTS) === 0) return true;
+  return nodeFs().existsSync(path) && nodeFs().statSync(path).isDirectory();
 }
 
-/** Gives `use` a file that is open for reading. It gives `undefined` if either fails. */
-function withOpen<T>(path: string, use: (fd: number) => T): T | undefined {
-  let fd = -1;
+/** Opens a file for reading, or gives `undefined`. */
+export function tryOpen(path: string): number | undefined {
   try {
-    fd = libc()?.open(path, READ_ONLY) ?? nodeFs().openSync(path, "r");
-    return fd < 0 ? undefined : use(fd);
+    const fd = libc()?.open(path, READ_ONLY) ?? nodeFs().openSync(path, "r");
+    return fd < 0 ? undefined : fd;
   } catch {
     return undefined;
-  } finally {
-    if (fd >= 0) close(fd);
   }
 }
 
 /** Whether a file can be opened for reading. */
 export function canOpen(path: string): boolean {
-  return withOpen(path, () => true) ?? false;
+  const fd = tryOpen(path);
+  if (fd !== undefined) close(fd);
+  return fd !== undefined;
 }
 
 /** The first kibibyte of a file as text, or nothing if it cannot be read. */
 export function readStart(path: string): string {
-  const bytes = new Uint8Array(1024);
-  const count = withOpen(path, (fd) => readSome(fd, bytes)) ?? 0;
-  return new TextDecoder().decode(bytes.subarray(0, count));
+  const fd = tryOpen(path);
+  if (fd === undefined) return "";
+  try {
+    const bytes = new Uint8Array(1024);
+    return new TextDecoder().decode(bytes.subarray(0, readSome(fd, bytes)));
+  } catch {
+    return "";
+  } finally {
+    close(fd);
+  }
 }

@@ -6,8 +6,8 @@ import { writeEventsOf } from "./streams.js";
 /** Where ordinary output goes. Under `--json` it is 2, where descriptor 1 itself cannot be changed. */
 export const descriptors = shared("descriptors", { stdout: 1 });
 
-/** A pipe that has room takes this much without blocking. */
-const PIPE_BUF = process.platform === "linux" ? 4096 : 512;
+/** A pipe that has room takes this much whole, and without blocking. */
+export const PIPE_BUF = process.platform === "linux" ? 4096 : 512;
 
 /** Whether a small write would return at once. Where that cannot be asked, it is tried. */
 function hasRoom(fd: number): boolean {

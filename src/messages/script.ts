@@ -8,6 +8,7 @@ export const scriptMessages = {
     `'${command}' failed: the program '${program}' was not found, or is not executable`,
   commandCutShort: (command: string) =>
     `'${command}' was ended, because nothing waited for it before its step or run was over`,
+  commandOverdue: (command: string) => `'${command}' was ended, because cleanup ran out of time`,
   outputTooLarge: (command: string, mebibytes: number) =>
     `'${command}' wrote more than the ${mebibytes} MiB that can be captured`,
   outputNotKept: (command: string, mebibytes: number) =>

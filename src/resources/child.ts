@@ -1,7 +1,7 @@
 import type { Spawn, Subprocess } from "bun";
 import type { ChildOptions } from "../command/context.js";
 import { CliError } from "../errors.js";
-import { canOpen, exists } from "../host/files.js";
+import { canOpen, isFolder } from "../host/files.js";
 import { IS_WINDOWS, nativeEnv } from "../host/platform.js";
 import { ignoredAtStart } from "../host/signals.js";
 import { lazy } from "../lazy.js";
@@ -73,7 +73,7 @@ export function startChild(
   const { host } = run.settings;
   const cwd = options.cwd ?? host.cwd();
   // Bun's own error would blame the program.
-  if (options.cwd && !exists(cwd)) {
+  if (options.cwd && !isFolder(cwd)) {
     throw new CliError(lazy.output().messagesOf(run.settings).noSuchFolder(cwd));
   }
   if (killAfter !== undefined && !(killAfter >= 0)) {

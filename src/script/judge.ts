@@ -57,6 +57,7 @@ export class Judge {
     if (!throws) return ended;
     const [, missing] = /(?:^|\n)bun: command not found: (.*)\n$/.exec(stderr) ?? [];
     throw this.errorOf(ended, (command) => {
+      if (cause === "owner" && this.caller.run.tasks.isOverdue) return m.commandOverdue(command);
       if (cause === "owner") return m.commandCutShort(command);
       if (missing) return m.commandNotFound(command, quoted(settings, missing));
       return signal ? m.commandKilled(command, signal) : m.commandExited(command, exitCode);

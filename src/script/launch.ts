@@ -12,6 +12,9 @@ import { type WithFiles, withFiles } from "./redirects.js";
 import { throughBunShell } from "./shell.js";
 import { Spool } from "./spool.js";
 
+/** The errors that mean that a program cannot be executed, or not with these arguments. */
+const EXEC_FAILURES = ["ENOENT", "ENOEXEC", "EACCES", "ETXTBSY", "E2BIG"];
+
 /** A command that has started. */
 export interface Launched {
   /** One for each stage of a plain pipeline, and otherwise one. */
@@ -79,9 +82,9 @@ export function launch(caller: Caller, plan: Plan, input?: Uint8Array): Launched
     try {
       return start({ argv, env }, link, false);
     } catch (error) {
-      const { code } = error as NodeJS.ErrnoException;
-      if (code !== "ENOENT" && code !== "ENOEXEC") throw error;
-      // A file that cannot be executed is left to Bun's shell, which makes a status of that.
+      const { code = "" } = error as NodeJS.ErrnoException;
+      if (!EXEC_FAILURES.includes(code)) throw error;
+      // It is left to Bun's shell, which makes a status of that.
       const parts = argv.flatMap((value) => [{ value }, { source: " " }]);
       return startShell(parts, link);
     }

@@ -1,4 +1,3 @@
-import { pendingOutput } from "../host/flush.js";
 import type { Stream } from "../host/host.js";
 import { loans } from "../host/loans.js";
 import { descriptors, writeFully } from "../host/write.js";
@@ -66,16 +65,7 @@ export class Recording implements Sink {
 export function passOn({ run, attempt }: Caller, stream: Stream): Sink {
   const { host } = run.settings;
   const target = () => (stream === 1 ? process.stdout : process.stderr);
-  const lines = attempt?.prefixer?.lines(stream);
-  if (lines) {
-    return {
-      write(chunk) {
-        lines.write(chunk);
-        return host.write ? undefined : pendingOutput(target());
-      },
-      end: () => lines.end(),
-    };
-  }
+  if (attempt?.prefixer) return attempt.prefixer.sink(stream);
   return {
     write(chunk) {
       if (host.write) return host.write(stream, chunk);

@@ -40,7 +40,7 @@ export async function parallel<Steps extends Record<string, StepFunction<unknown
   const failures = new Map<string, unknown>();
   const runOne = async (name: string) => {
     const own = quoted(settings, name);
-    const prefixer = new Prefixer(above ? `${above.label} › ${own}` : own);
+    const prefixer = new Prefixer(settings.host, above ? `${above.label} › ${own}` : own);
     const sibling = { prefixer, signal, isFolded: group?.isFolded === true };
     const work = steps[name] as StepFunction<unknown>;
     try {

@@ -68,7 +68,9 @@ function stagesOf(parts: readonly Part[]): Words[] | undefined {
   return quote ? undefined : stages;
 }
 
-function isInstant([name = "", ...rest]: Words): boolean {
+function isInstant([name = "", ...rest]: Words, isPiped: boolean): boolean {
+  // It words a failure differently for a pipe.
+  if (name === "which") return !isPiped;
   if (name === "ls") return !rest.some((word) => /^-.*R/.test(word));
   if (name === "seq") return rest.every((word) => /^\d{1,5}$/.test(word));
   return INSTANT.includes(name);
@@ -86,7 +88,7 @@ function withPath([name, ...rest]: Words, { cwd, env }: Surroundings): Words | u
 export function plainFormOf(parts: readonly Part[], where: Surroundings): Plain | undefined {
   const stages = stagesOf(parts);
   if (!stages || (stages.length > 1 && !hasPipes())) return undefined;
-  const builtin = isInstant(stages[0] as Words) ? stages.shift() : undefined;
+  const builtin = isInstant(stages[0] as Words, stages.length > 1) ? stages.shift() : undefined;
   const programs = stages.map((words) => withPath(words, where));
   return programs.every((words) => words !== undefined) ? { builtin, programs } : undefined;
 }

@@ -1,4 +1,4 @@
-import { exists } from "../host/files.js";
+import { isFolder } from "../host/files.js";
 import type { Host } from "../host/host.js";
 import { nativeEnv } from "../host/platform.js";
 import { type Plain, plainFormOf, type Surroundings, type Words } from "./plain.js";
@@ -37,7 +37,7 @@ function surroundings(host: Host, { cwd, env = host.env }: Options): Surrounding
 export function planOf(host: Host, parts: readonly Part[], options: Options, isJob: boolean): Plan {
   const where = surroundings(host, options);
   // `startChild` has the error for a missing folder.
-  const plain = options.cwd && !exists(where.cwd) ? undefined : plainFormOf(parts, where);
+  const plain = options.cwd && !isFolder(where.cwd) ? undefined : plainFormOf(parts, where);
   // Each of these is about one process: its pid, its death by Ctrl-C, what outlives it.
   const needsOne = isJob || options.interactive || options.keepDaemons;
   const fits = !needsOne || (!plain?.builtin && plain?.programs.length === 1);

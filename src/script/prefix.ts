@@ -1,62 +1,46 @@
 import { CONSOLE_METHODS, consoleWriting, type Method } from "../host/console.js";
-import type { Stream } from "../host/host.js";
+import type { Host, Stream } from "../host/host.js";
 import { loans } from "../host/loans.js";
+import { Lines, printLines, sendLines } from "./lines.js";
 import { AsyncVariable } from "./variable.js";
-
-/** A longer line is broken, so that output without line ends takes constant memory. */
-const LONGEST_LINE = 65_536;
-
-/** Gathers text into whole lines. */
-export class Lines {
-  private readonly decoder = new TextDecoder();
-  private rest = "";
-  private readonly emit: (lines: string[]) => void;
-
-  constructor(emit: (lines: string[]) => void) {
-    this.emit = emit;
-  }
-
-  write(chunk: string | Uint8Array): void {
-    const text = typeof chunk === "string" ? chunk : this.decoder.decode(chunk, { stream: true });
-    const lines = (this.rest + text).split("\n");
-    this.rest = (lines.at(-1) as string).length > LONGEST_LINE ? "" : (lines.pop() as string);
-    if (lines.length > 0) this.emit(lines);
-  }
-
-  /** Gives out an unfinished line. */
-  end(): void {
-    const rest = this.rest + this.decoder.decode();
-    this.rest = "";
-    if (rest) this.emit([rest]);
-  }
-}
 
 const current = new AsyncVariable<Prefixer | undefined>();
 
 /** Puts a step's name before each line of its output. */
 export class Prefixer {
   readonly label: string;
-  private readonly own: Record<Stream, Lines>;
+  private readonly host: Host;
+  private readonly own = { 1: new Lines(), 2: new Lines() };
   private methods: Record<string, Method> | undefined;
   private isOpen = true;
 
   /** `label` is already one safe line. */
-  constructor(label: string) {
+  constructor(host: Host, label: string) {
+    this.host = host;
     this.label = label;
-    this.own = { 1: this.lines(1), 2: this.lines(2) };
   }
 
-  /** A writer for one more source, whose half lines must not mix with the others'. */
-  lines(stream: Stream): Lines {
+  /** A sink for a child's stream, whose half lines must not mix with the others'. */
+  sink(stream: Stream): { write(chunk: Uint8Array): Promise<void>; end(): void } {
+    const lines = new Lines();
+    return {
+      write: (chunk) =>
+        withoutPrefix(() => sendLines(this.host, stream, this.labelled(lines.add(chunk)))),
+      end: () => this.show(stream, lines.end()),
+    };
+  }
+
+  private labelled(lines: readonly string[]): string[] {
     // A prefix would turn a request to hide a secret into the printing of it.
-    const withLabel = (line: string) =>
+    return lines.map((line) =>
       line.startsWith("::add-mask::")
         ? line
-        : `[${this.label}] ${line.replace(/\r$/, "").split("\r").at(-1)}`;
-    return new Lines((lines) => {
-      const text = `${lines.map(withLabel).join("\n")}\n`;
-      withoutPrefix(() => (stream === 1 ? process.stdout : process.stderr).write(text));
-    });
+        : `[${this.label}] ${line.replace(/\r$/, "").split("\r").at(-1)}`,
+    );
+  }
+
+  private show(stream: Stream, lines: readonly string[]): void {
+    withoutPrefix(() => printLines(this.host, stream, this.labelled(lines)));
   }
 
   /** Calls `code`, whose writes to `console` and the process's streams get the prefix. */
@@ -65,8 +49,8 @@ export class Prefixer {
   }
 
   write(stream: Stream, chunk: string | Uint8Array): void {
-    this.own[stream].write(chunk);
-    if (!this.isOpen) this.own[stream].end();
+    this.show(stream, this.own[stream].add(chunk));
+    if (!this.isOpen) this.end();
   }
 
   /** Calls a method of a console that writes here. */
@@ -78,8 +62,7 @@ export class Prefixer {
   /** Gives out any unfinished line. */
   end(): void {
     this.isOpen = false;
-    this.own[1].end();
-    this.own[2].end();
+    for (const stream of [1, 2] as const) this.show(stream, this.own[stream].end());
   }
 }
 

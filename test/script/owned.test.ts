@@ -81,6 +81,21 @@ describe.each(FORMS)("%s", (_form, script) => {
     ]);
   });
 
+  test("a command that cleanup has no more time for says so", async () => {
+    const it = start(
+      await script(
+        `await step("s", ({ defer }) => defer(() => ${sh("echo ready; exec sleep 600")}));`,
+      ),
+    );
+    await it.seen("ready");
+    it.child.kill();
+    const { status, stderr } = await it.result;
+    expect([status, stderr]).toEqual([
+      143,
+      expect.stringContaining("because cleanup ran out of time"),
+    ]);
+  });
+
   test("a failure names the command, its ending, its line and the stderr that was not shown", async () => {
     const { status, stderr } = await run(
       await script(`await ${sh("echo one >&2; echo two >&2; exit 7")}.text();`),
@@ -343,6 +358,10 @@ test.each([
     "'head -c 110000000 /dev/zero' wrote more than the 100 MiB that can be captured",
   ],
   [() => $`true`.cwd("/no/such"), "cannot start a child in '/no/such': there is no such folder"],
+  [
+    () => $`uname`.cwd("/etc/passwd"),
+    "cannot start a child in '/etc/passwd': there is no such folder",
+  ],
 ])("failure %# says what happened", async (command, message) => {
   expect((await failure(command().text())).message).toBe(message);
 });

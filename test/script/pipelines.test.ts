@@ -113,7 +113,7 @@ test("a stage that cannot be executed fails as in Bun's $, and the others run on
 test("a stage that the system refuses ends those before it", async () => {
   const cwd = scratch();
   const marker = `600.${process.pid}`;
-  const error = await failure($`sleep ${marker} | cat ${"x".repeat(200_000)}`.cwd(cwd).text());
+  const error = await failure($`sleep ${marker} | cat ${"x".repeat(1e7)}`.cwd(cwd).text());
   expect(error.code).toBe("E2BIG");
   await until(async () => (await run(["pgrep", "-f", `sleep ${marker}`])).status === 1);
 });
@@ -146,4 +146,21 @@ test("invoke gives the first stage its stdin, and captures the last", async () =
 test("with no way to call the C library, the shell runs it", async () => {
   const argv = await bare("await $`echo a | tr a b`; await $`uname -s`;");
   expect(await must(argv, { env: { BUN_JSC_useJIT: "0" } })).toBe("b\nLinux\n");
+});
+
+test("a script that has used up its descriptors still has its trees ended", async () => {
+  const cwd = scratch();
+  const argv = await bare(`import { openSync } from "node:fs";
+    const stop = new AbortController();
+    const command = $\`sh -c \${${JSON.stringify(STAGE)}} | cat\`.signal(stop.signal).catch((reason) => reason);
+    while ((await Bun.file("pids").text().catch(() => "")).split("\\n").length < 3) await Bun.sleep(2);
+    const rest = await Promise.race(Array.from({ length: 40 }, () => $\`sleep 600 | cat | cat\`.signal(stop.signal).catch(({ code }) => code)));
+    try { for (;;) openSync("/dev/null"); } catch {}
+    stop.abort("stopped");
+    console.log(rest, await command);`);
+  const result = await run(["sh", "-c", 'ulimit -n 64; exec "$@"', "sh", ...argv], { cwd });
+  expect([result, pidsIn(cwd).map(isAlive)]).toEqual([
+    { status: 0, stdout: "EMFILE stopped\n", stderr: "" },
+    [false, false],
+  ]);
 });

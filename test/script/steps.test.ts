@@ -414,3 +414,20 @@ test.each([
     ]);
   },
 );
+
+test("in parallel, lines stay whole when stdout and stderr are one pipe that is often full", async () => {
+  const long = "7".repeat(9000);
+  const argv = await wrapped(`await parallel({
+    out: () => $\`/usr/bin/seq 30000\`,
+    err: () => ${sh("seq 30000 >&2")},
+    long: () => $\`/usr/bin/yes ${long} | head -20\`,
+    async own() {
+      for (let n = 0; n < 20; n++, await Bun.sleep(0)) process.stderr.write("12345\\n".repeat(1000));
+    },
+  });`);
+  // The shell's `read` takes one byte at a time.
+  const slowly = `"$@" 2>&1 | while IFS= read -r line; do printf '%s\\n' "$line"; done`;
+  const lines = (await run(["sh", "-c", slowly, "sh", ...argv])).stdout.trimEnd().split("\n");
+  expect(lines.filter((line) => !/^(\[\w+\] \d+|▶ \w+|✓ \w+ \(.*\))$/.test(line))).toEqual([]);
+  expect(lines.length).toBe(30_000 + 30_000 + 20 + 20_000 + 8);
+});

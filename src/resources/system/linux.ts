@@ -1,4 +1,4 @@
-import { canOpen, nodeFs, readStart } from "../../host/files.js";
+import { canOpen, close, nodeFs, readStart, tryOpen } from "../../host/files.js";
 import { libcOnDemand } from "../../host/libc.js";
 import type { ProcessInfo } from "../family.js";
 import { startShellGuard } from "./shell-guard.js";
@@ -79,7 +79,22 @@ function statusOf(pid: number | "self"): string[] {
   return stat.slice(stat.lastIndexOf(")") + 2).split(" ", 20);
 }
 
+/** A descriptor that is kept back, so that a program which has used up the rest can still read /proc. */
+let spare: number | undefined;
+
+function keepSpare(): void {
+  spare ??= tryOpen("/dev/null");
+}
+
+/** The list is read from until the caller next waits, so the spare is lent for that long. */
+function listWithSpare(since?: number): ProcessInfo[] {
+  if (spare !== undefined) spare = void close(spare);
+  queueMicrotask(keepSpare);
+  return listProcesses(since);
+}
+
 function markChildren(mark: string | null): (() => void) | undefined {
+  keepSpare();
   const libc = limitCalls();
   const before = new BigUint64Array(2);
   if (libc?.getrlimit(RLIMIT_LOCKS, before) !== 0) return undefined;
@@ -115,7 +130,13 @@ function hasLeftNothing(pid: number, lifetimeMs: number): boolean {
 
 /** Linux, through /proc. */
 export const linux: System = {
-  trees: unixTrees({ listProcesses, markChildren, startedBy, hasLeftNothing, batchMs: 250 }),
+  trees: unixTrees({
+    listProcesses: listWithSpare,
+    markChildren,
+    startedBy,
+    hasLeftNothing,
+    batchMs: 250,
+  }),
   guardTools: { listProcesses, isRunning },
   startGuard: startShellGuard,
   isLocal: (folder) => LOCAL_TYPES.includes(nodeFs().statfsSync(folder).type >>> 0),

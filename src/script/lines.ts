@@ -1,0 +1,73 @@
+import { pendingOutput } from "../host/flush.js";
+import type { Host, Stream } from "../host/host.js";
+import { isHungUp } from "../host/streams.js";
+import { PIPE_BUF } from "../host/write.js";
+
+// In CI, stdout and stderr are one pipe. If a line were left half written when that is full, the other
+// stream's next line would land inside it.
+
+/** A longer line is broken, so that output without line ends takes constant memory. */
+const LONGEST_LINE = 65_536;
+
+/** Gathers text into whole lines. */
+export class Lines {
+  private readonly decoder = new TextDecoder();
+  private rest = "";
+
+  /** Gives the lines that this chunk completes. */
+  add(chunk: string | Uint8Array): string[] {
+    const text = typeof chunk === "string" ? chunk : this.decoder.decode(chunk, { stream: true });
+    const lines = (this.rest + text).split("\n");
+    this.rest = (lines.at(-1) as string).length > LONGEST_LINE ? "" : (lines.pop() as string);
+    return lines;
+  }
+
+  /** Gives the unfinished line, if there is one. */
+  end(): string[] {
+    const rest = this.rest + this.decoder.decode();
+    this.rest = "";
+    return rest ? [rest] : [];
+  }
+}
+
+const streamOf = (stream: Stream) => (stream === 1 ? process.stdout : process.stderr);
+
+/** Prints lines, and returns once they are delivered, as `console.log` does. */
+export function printLines(host: Host, stream: Stream, lines: readonly string[]): void {
+  if (lines.length === 0) return;
+  const text = lines.join("\n");
+  // Only the stream makes an error of a reader that has left.
+  if (host.write || isHungUp(stream)) streamOf(stream).write(`${text}\n`);
+  else host.print(stream, text);
+}
+
+/** Groups lines into pieces that a pipe takes whole or not at all. A longer line is alone in its piece. */
+function piecesOf(lines: readonly string[]): { lines: string[]; size: number }[] {
+  const pieces: ReturnType<typeof piecesOf> = [];
+  for (const line of lines) {
+    const size = Buffer.byteLength(line) + 1;
+    const last = pieces.at(-1);
+    if (last && last.size + size <= PIPE_BUF) {
+      last.lines.push(line);
+      last.size += size;
+    } else pieces.push({ lines: [line], size });
+  }
+  return pieces;
+}
+
+/** Prints lines at the reader's pace, without blocking the event loop. */
+export async function sendLines(
+  host: Host,
+  stream: Stream,
+  lines: readonly string[],
+): Promise<void> {
+  if (host.write) return printLines(host, stream, lines);
+  const target = streamOf(stream);
+  for (const piece of piecesOf(lines)) {
+    // The stream would join it to another command's piece.
+    for (let busy = pendingOutput(target); busy; busy = pendingOutput(target)) await busy;
+    if (piece.size > PIPE_BUF) printLines(host, stream, piece.lines);
+    else target.write(`${piece.lines.join("\n")}\n`);
+  }
+  await pendingOutput(target);
+}
