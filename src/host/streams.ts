@@ -1,19 +1,22 @@
 import { lazy } from "../lazy.js";
-import { hosts } from "./host.js";
-import { openLibc } from "./libc.js";
+import { hosts, type Stream } from "./host.js";
+import { libcOnDemand } from "./libc.js";
 import { IS_WINDOWS } from "./platform.js";
 
 const POLLOUT = 4;
 const POLLERR_OR_POLLHUP = 8 | 16;
 const POLLNVAL = 32;
 
-/** `null` where it cannot be called. */
-let poll: ((request: Int32Array, count: number, timeout: number) => number) | null | undefined;
+const libc = libcOnDemand({ poll: { args: ["ptr", "u64", "i32"], returns: "i32" } });
+
+/** `process.stdout` or `process.stderr`, which the first call builds. */
+export function streamOf(stream: Stream): NodeJS.WriteStream {
+  return stream === 1 ? process.stdout : process.stderr;
+}
 
 /** The events that `poll` has for a writer to this descriptor, if it can be asked. */
 export function writeEventsOf(fd: number): number | undefined {
-  if (poll === undefined)
-    poll = openLibc({ poll: { args: ["ptr", "u64", "i32"], returns: "i32" } })?.poll ?? null;
+  const poll = libc()?.poll;
   if (!poll) return undefined;
   // struct pollfd: the descriptor, then the events asked for and those that came, 16 bits each.
   const request = new Int32Array([fd, POLLOUT]);

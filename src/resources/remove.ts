@@ -1,4 +1,5 @@
 import { nodeFs } from "../host/files.js";
+
 /** How long a removal waits for writers to stop, and on Windows for an open file to be closed. */
 export const RACE_MS = 50;
 const OPEN_FILE_MS = 3000;

@@ -1,6 +1,6 @@
 import { pendingOutput } from "../host/flush.js";
 import type { Host, Stream } from "../host/host.js";
-import { isHungUp } from "../host/streams.js";
+import { isHungUp, streamOf } from "../host/streams.js";
 import { PIPE_BUF } from "../host/write.js";
 
 // In CI, stdout and stderr are one pipe. If a line were left half written when that is full, the other
@@ -30,8 +30,6 @@ export class Lines {
   }
 }
 
-const streamOf = (stream: Stream) => (stream === 1 ? process.stdout : process.stderr);
-
 /** Prints lines, and returns once they are delivered, as `console.log` does. */
 export function printLines(host: Host, stream: Stream, lines: readonly string[]): void {
   if (lines.length === 0) return;
@@ -55,7 +53,7 @@ function piecesOf(lines: readonly string[]): { lines: string[]; size: number }[]
   return pieces;
 }
 
-/** Prints lines at the reader's pace, without blocking the event loop. */
+/** Prints lines at the reader's pace. Only one too long for a piece blocks the event loop. */
 export async function sendLines(
   host: Host,
   stream: Stream,

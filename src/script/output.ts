@@ -1,5 +1,6 @@
 import type { Stream } from "../host/host.js";
 import { loans } from "../host/loans.js";
+import { streamOf } from "../host/streams.js";
 import { descriptors, writeFully } from "../host/write.js";
 import type { Caller } from "./context.js";
 
@@ -64,14 +65,13 @@ export class Recording implements Sink {
 /** Passes a command's output on to the program's own. */
 export function passOn({ run, attempt }: Caller, stream: Stream): Sink {
   const { host } = run.settings;
-  const target = () => (stream === 1 ? process.stdout : process.stderr);
   if (attempt?.prefixer) return attempt.prefixer.sink(stream);
   return {
     write(chunk) {
       if (host.write) return host.write(stream, chunk);
       // Whatever is drawn on the terminal watches these streams, to make room.
       return loans.watchers.size > 0 && host.isTerminal(stream)
-        ? target().write(chunk)
+        ? streamOf(stream).write(chunk)
         : writeFully(stream === 1 ? descriptors.stdout : 2, chunk);
     },
   };

@@ -1,7 +1,9 @@
 import { CONSOLE_METHODS, consoleWriting, type Method } from "../host/console.js";
 import type { Host, Stream } from "../host/host.js";
 import { loans } from "../host/loans.js";
+import { streamOf } from "../host/streams.js";
 import { Lines, printLines, sendLines } from "./lines.js";
+import type { Sink } from "./output.js";
 import { AsyncVariable } from "./variable.js";
 
 const current = new AsyncVariable<Prefixer | undefined>();
@@ -21,7 +23,7 @@ export class Prefixer {
   }
 
   /** A sink for a child's stream, whose half lines must not mix with the others'. */
-  sink(stream: Stream): { write(chunk: Uint8Array): Promise<void>; end(): void } {
+  sink(stream: Stream): Sink {
     const lines = new Lines();
     return {
       write: (chunk) =>
@@ -97,7 +99,7 @@ export function divertOutput(): void {
     chunks.forEach((chunk) => void to.write(1, chunk as string)),
   );
   for (const stream of [1, 2] as const) {
-    divert(stream === 1 ? process.stdout : process.stderr, "write", (to, [chunk, ...rest]) => {
+    divert(streamOf(stream), "write", (to, [chunk, ...rest]) => {
       to.write(stream, chunk as string | Uint8Array);
       const done = rest.at(-1);
       if (typeof done === "function") queueMicrotask(() => done());

@@ -1,5 +1,6 @@
 import { hosts, type Stream } from "../host/host.js";
 import { type Loan, lend } from "../host/loans.js";
+import { streamOf } from "../host/streams.js";
 
 type Method = (this: unknown, ...args: unknown[]) => unknown;
 type Wrapper = (call: () => unknown, args: unknown[], self: unknown) => unknown;
@@ -61,7 +62,7 @@ function wrapWrites(patches: Patches, { makeRoom }: Hooks): void {
   const asText: Wrapper = (call, [chunk]) => makeRoom(call, textOf(chunk));
   for (const stream of streams) {
     patches.wrap(console, CONSOLE_METHODS[stream], (call) => makeRoom(call, "\n"));
-    patches.wrap(stream === 1 ? process.stdout : process.stderr, "write", asText);
+    patches.wrap(streamOf(stream), "write", asText);
   }
   const files: unknown[] = streams.map((stream) => (stream === 1 ? Bun.stdout : Bun.stderr));
   patches.wrap(Bun, "write", (call, [file, data]) =>

@@ -1,4 +1,4 @@
-import { openLibc } from "../host/libc.js";
+import { libcOnDemand } from "../host/libc.js";
 
 // What the system knows about the terminal on stderr, and Bun has no call for. Where the C library
 // is missing, each answer is the one that lets drawing go on.
@@ -19,14 +19,7 @@ const FUNCTIONS = {
   sigaction: { args: ["i32", "ptr", "ptr"], returns: "i32" },
 } as const;
 
-type Libc = ReturnType<typeof openLibc<typeof FUNCTIONS>>;
-
-let loaded: { readonly libc: Libc } | undefined;
-
-function libc(): Libc {
-  loaded ??= { libc: openLibc(FUNCTIONS) };
-  return loaded.libc;
-}
+const libc = libcOnDemand(FUNCTIONS);
 
 /** Whether the shell has given the terminal to another job, as after `bg`. */
 export function isInBackground(): boolean {

@@ -2,7 +2,16 @@ import { describe, expect, test } from "bun:test";
 import { join } from "node:path";
 import { spawnTerminal } from "curtaincall/testing";
 import { ENDINGS, endBy } from "../support/endings.ts";
-import { guardsOf, isAlive, readOr, run, scratch, start, until } from "../support/processes.ts";
+import {
+  guardsOf,
+  isAlive,
+  pidsIn,
+  readOr,
+  run,
+  scratch,
+  start,
+  until,
+} from "../support/processes.ts";
 import { command, untilFile, WAIT } from "../support/programs.ts";
 import { as, USERS } from "../support/users.ts";
 
@@ -160,7 +169,6 @@ describe.each([
     const argv = await command(`async run({ spawn }) {
       for (let n = 0; n < 5; n++) await spawn(${sh(`trap '' HUP; ${script}`)}).exited; }`);
     expect(await launch(argv, { cwd })).toBe(0);
-    const pids = readOr(join(cwd, "pids")).trim().split("\n");
-    expect(pids.map(survives)).toEqual([false, false, false, false, false]);
+    expect(pidsIn(cwd).map(survives)).toEqual([false, false, false, false, false]);
   });
 });

@@ -5,7 +5,7 @@ import { BUN, must, ROOT, scratch } from "../support/processes.ts";
 
 /** The `poll` of macOS, which answers POLLNVAL for any device. */
 const POLL = `import { openLibc as open } from "./libc.js";
-const openLibc = (functions) => ({ poll(request, ...rest) {
+const libcOnDemand = (functions) => () => ({ poll(request, ...rest) {
   if (process.getBuiltinModule("node:fs").fstatSync(request[0]).isCharacterDevice()) request[1] |= 32 << 16;
   else open(functions)?.poll(request, ...rest);
 } });`;
@@ -44,7 +44,7 @@ export async function simulatedProject() {
   replaceIn(source("resources/system/index.ts"), "process.platform", '"darwin"');
   replaceIn(source("resources/recover.ts"), "process.platform", '"darwin"');
   replaceIn(source("resources/system/macos.ts"), "/bin/ps", join(project, "ps"));
-  replaceIn(source("host/streams.ts"), 'import { openLibc } from "./libc.js";', POLL);
+  replaceIn(source("host/streams.ts"), 'import { libcOnDemand } from "./libc.js";', POLL);
 
   const dist = JSON.stringify(join(project, "node_modules/curtaincall/dist"));
   const build = `await (await import("./scripts/bundles.ts")).writeBundles(${dist})`;

@@ -11,7 +11,7 @@ import {
   guardsOf,
   isAlive,
   must,
-  readOr,
+  pidsIn,
   run,
   scratch,
   start,
@@ -22,7 +22,6 @@ import { bare, FORMS, sh, steady, wrapped } from "../support/scripts.ts";
 import { as, USERS } from "../support/users.ts";
 
 const SLEEPER = "(setsid sleep 600 & echo $! >> pids); echo $$ >> pids; echo ready; exec sleep 600";
-const pidsIn = (cwd) => readOr(join(cwd, "pids")).trim().split("\n");
 
 describe.each(FORMS)("%s", (_form, script) => {
   const endings = [

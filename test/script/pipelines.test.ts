@@ -8,6 +8,7 @@ import {
   guardsOf,
   isAlive,
   must,
+  pidsIn,
   readOr,
   run,
   scratch,
@@ -20,7 +21,6 @@ import { as, USERS } from "../support/users.ts";
 // Pipelines of plain words, whose programs are started with no shell.
 
 const STAGE = "(setsid sleep 600 & echo $! >> pids); echo $$ >> pids; exec sleep 600";
-const pidsIn = (cwd) => readOr(join(cwd, "pids")).trim().split("\n");
 const NONE_ALIVE = [false, false, false, false];
 
 test.each([

@@ -90,6 +90,11 @@ export function readOr(path, fallback = "") {
   }
 }
 
+/** The pids that children have noted in a folder's file `pids`. */
+export function pidsIn(cwd) {
+  return readOr(join(cwd, "pids")).trim().split("\n");
+}
+
 /** Whether a process exists, and is more than a zombie. */
 export function isAlive(pid) {
   return /^[^Z]/.test(
