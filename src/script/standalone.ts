@@ -1,6 +1,7 @@
 import { CliError } from "../errors.js";
 import { currentHost, type Host } from "../host/host.js";
 import { IS_WINDOWS } from "../host/platform.js";
+import { runSignalExitHandlers, signalExitListeners } from "../host/signal-exit.js";
 import { ignoredAtStart, SIGNALS } from "../host/signals.js";
 import { lazy } from "../lazy.js";
 import { runsOf } from "../lifecycle/current.js";
@@ -15,13 +16,17 @@ import { handleSignal, interrupt } from "../lifecycle/shutdown.js";
 const owners = new WeakMap<Host, Owner>();
 let openSteps = 0;
 
+function printFailures(run: Run): void {
+  for (const error of run.ending.failures.splice(0)) run.printFailure(error);
+}
+
 /** Releases what the script holds, within the usual deadline, and then ends the process. */
 async function finish({ run, scope }: Owner, exit: () => void): Promise<void> {
   run.ending.phase = "cleaning";
   run.tasks.setDeadline(run.shutdown.timeout);
   await scope.close();
   await run.tasks.settle("expired");
-  for (const error of run.ending.failures) run.printFailure(error);
+  printFailures(run);
   runsOf(run.settings.host).lastSweep?.();
   exit();
 }
@@ -43,7 +48,11 @@ export function crash(error: unknown): void {
   silenceCrashes();
   const isPipe = isClosedOutput(error);
   interrupt(owner.run, isPipe ? { kind: "signal", signal: "SIGPIPE" } : { kind: "error", error });
-  finish(owner, () => process.exit(isPipe ? SIGNAL_STATUS.SIGPIPE : statusOf(error)));
+  const status = isPipe ? SIGNAL_STATUS.SIGPIPE : statusOf(error);
+  // If the event loop is already empty, Bun exits without resuming `finish`.
+  process.exitCode = status;
+  process.on("exit", () => printFailures(owner.run));
+  finish(owner, () => process.exit(status));
 }
 
 /** Whether the kit can end the script better than Bun would. */
@@ -95,7 +104,7 @@ export function watchEnd({ run }: Owner): void {
 
 function onSignal(event: (typeof SIGNALS)[number] | "SIGBREAK"): void {
   // The script's own listener decides what the signal means.
-  if (process.listenerCount(event) > 1) return;
+  if (process.listenerCount(event) > 1 + signalExitListeners()) return;
   const signal = event === "SIGBREAK" ? "SIGINT" : event;
   const owner = standaloneOwner();
   const isFirst = !owner.run.ending.signal;
@@ -106,6 +115,7 @@ function onSignal(event: (typeof SIGNALS)[number] | "SIGBREAK"): void {
   finish(owner, () => {
     // No process dies by a signal there.
     if (IS_WINDOWS) process.exit(SIGNAL_STATUS[signal]);
+    runSignalExitHandlers(signal);
     process.removeAllListeners(signal).kill(process.pid, signal);
   });
 }

@@ -15,10 +15,13 @@ export function once(make) {
 
 export const tarball = once(() => pack(scratch()));
 
+/** The packages that test programs use beside the kit. */
+const TOOLS = "zod valibot bun-types execa signal-exit signal-exit-3 ora listr2".split(" ");
+
 /** A new project outside the repository, with the kit installed from `source`. */
 export async function projectWith(source) {
-  const { zod, valibot, "bun-types": bunTypes } = devDependencies;
-  const dependencies = { curtaincall: source, zod, valibot, ...runtime, "bun-types": bunTypes };
+  const tools = Object.entries(devDependencies).filter(([name]) => TOOLS.includes(name));
+  const dependencies = { curtaincall: source, ...runtime, ...Object.fromEntries(tools) };
   const folder = scratch({ "package.json": JSON.stringify({ type: "module", dependencies }) });
   await must([BUN, "install"], { cwd: folder });
   return folder;
