@@ -4,6 +4,7 @@ import manifest from "../package.json" with { type: "json" };
 
 const source = (path: string) => join(import.meta.dir, "..", path);
 const CORE = source("src/index.ts");
+const SOURCE_FOLDER = source("src");
 const LAZY = source("src/lazy.ts");
 
 /** The package's entry points, each with its source and the name of its bundle. */
@@ -53,15 +54,38 @@ function linker(own: string, standsAlone = false): BunPlugin {
 
 const SHARED = { target: "bun", packages: "external", minify: true } satisfies Partial<BuildConfig>;
 
+/**
+ * Builds one bundle that Bun runs, with its source map and any bytecode. Bun reads the map only to print
+ * a stack, and would otherwise show a page of minified code above each of the kit's errors.
+ */
+async function writeBundle(path: string, config: BuildConfig): Promise<void> {
+  const { outputs } = await Bun.build({ ...config, sourcemap: "external" });
+  for (const file of outputs) {
+    if (file.kind !== "sourcemap") {
+      await Bun.write(file.kind === "bytecode" ? `${path}.jsc` : path, file);
+      continue;
+    }
+    const map = await file.json();
+    // The entry that `asCommonJs` generates holds paths of the machine that built it.
+    map.sourcesContent = map.sourcesContent.map((text: string) =>
+      text.includes(SOURCE_FOLDER) ? "" : text,
+    );
+    // A frame then reads `dist/folder/file.ts`.
+    map.sources = map.sources.map((name: string) =>
+      name.replace(/^(.*[\\/])?src[\\/]|^.*[\\/]/, ""),
+    );
+    await Bun.write(`${path}.map`, JSON.stringify(map));
+  }
+}
+
 /** An entry point other than the core: an ES module, since CommonJS would add a default export. */
 async function writeModule(folder: string, entry: string, name: string): Promise<void> {
-  const { outputs } = await Bun.build({
+  await writeBundle(join(folder, `${name}.mjs`), {
     ...SHARED,
     entrypoints: [entry],
     files: { [LAZY]: `import core from "./index.js"; export const lazy = core[${LAZY_KEY}];` },
     plugins: [linker("")],
   });
-  await Bun.write(join(folder, `${name}.mjs`), outputs[0] as Blob);
 }
 
 /** Options that build `entry` as CommonJS, the only form that Bun takes bytecode for. */
@@ -94,10 +118,7 @@ async function writeBytecode(folder: string, name: string, config: BuildConfig):
   const footer = `;{let _=this===globalThis||(module.exports=require("./plain/${name}.cjs"))}`;
   // Each further file would cost a script as much as a command, and the script may have deleted it.
   const plugins = [linker(name, name === "script")];
-  const { outputs } = await Bun.build({ ...config, plugins, bytecode: true, footer });
-  for (const file of outputs) {
-    await Bun.write(join(folder, `${name}.cjs${file.kind === "bytecode" ? ".jsc" : ""}`), file);
-  }
+  await writeBundle(join(folder, `${name}.cjs`), { ...config, plugins, bytecode: true, footer });
 }
 
 /**

@@ -1,4 +1,5 @@
 import type { BunFile } from "bun";
+import { currentContext } from "./context.js";
 import { shared } from "./shared.js";
 
 /** Standard output or standard error. */
@@ -30,14 +31,20 @@ export interface Host {
   isBuffering?(): boolean;
 }
 
-interface Hosts {
-  readonly real: Host;
-  /** Set by `invoke`: the stand-in for the current async context. */
-  standIn?: () => Host | undefined;
+/** `node:tty` and `process.stdout.isTTY` give the same answer, but double the start-up time. */
+function isTerminal(fd: number): boolean {
+  try {
+    const internals = process as unknown as {
+      binding(name: string): { isTTY(fd: number): boolean };
+    };
+    return internals.binding("tty_wrap").isTTY(fd);
+  } catch {
+    return process.getBuiltinModule("node:tty").isatty(fd);
+  }
 }
 
-/** The real process, and the way to find a stand-in for it. */
-export const hosts = shared<Hosts>("hosts", {
+/** The real process. */
+export const hosts = shared<{ readonly real: Host }>("hosts", {
   real: {
     get env() {
       return process.env;
@@ -51,11 +58,7 @@ export const hosts = shared<Hosts>("hosts", {
     cwd: () => process.cwd(),
     file: (path) => Bun.file(path),
     stdin: () => Bun.stdin,
-    // `node:tty` and `process.stdout.isTTY` give the same answer, but double the start-up time.
-    isTerminal: (stream) =>
-      (process as unknown as { binding(name: string): { isTTY(fd: number): boolean } })
-        .binding("tty_wrap")
-        .isTTY(stream),
+    isTerminal,
     columns: (stream) => (stream === 1 ? process.stdout : process.stderr).columns,
     // Unlike console.error, console.warn adds no colour of its own.
     print: (stream, line) => (stream === 1 ? console.log(line) : console.warn(line)),
@@ -63,8 +66,10 @@ export const hosts = shared<Hosts>("hosts", {
     // this looks at the engine's list of the properties built so far. If that list ever looks
     // different, the answer is the safe one: yes.
     isBuffering() {
-      const engine = process.getBuiltinModule("bun:jsc") as Partial<typeof import("bun:jsc")>;
-      const built = engine.jscDescribe?.(process) ?? "";
+      const engine = process.getBuiltinModule("bun:jsc") as
+        | Partial<typeof import("bun:jsc")>
+        | undefined;
+      const built = engine?.jscDescribe?.(process) ?? "";
       return (
         !built.includes("getBuiltinModule:") ||
         built.includes("stdout:") ||
@@ -76,5 +81,5 @@ export const hosts = shared<Hosts>("hosts", {
 
 /** The host of the calling code. */
 export function currentHost(): Host {
-  return hosts.standIn?.() ?? hosts.real;
+  return currentContext<{ host: Host }>().host ?? hosts.real;
 }

@@ -11,11 +11,13 @@ export function openLibc<const F extends Functions>(
   functions: F,
 ): Library<F>["symbols"] | undefined {
   if (process.platform === "win32") return undefined;
-  const { FFI } = Bun as unknown as { FFI: { dlopen(name: string, functions: F): Library<F> } };
+  type Loader = { dlopen(name: string, functions: F): Library<F> };
+  const { FFI } = Bun as unknown as { FFI?: Loader };
+  const loader = FFI?.dlopen ? FFI : (process.getBuiltinModule("bun:ffi") as Loader);
   const names = process.platform === "darwin" ? ["libSystem.B.dylib"] : ["libc.so.6", "libc.so"];
   for (let at = 0; at < names.length; at++) {
     try {
-      const { symbols } = FFI.dlopen(names[at] as string, functions);
+      const { symbols } = loader.dlopen(names[at] as string, functions);
       if (symbols) return symbols;
     } catch {
       // The library has the other name, or cannot be called.

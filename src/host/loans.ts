@@ -14,8 +14,6 @@ export interface Loan {
 export const loans = shared("loans", {
   active: new Set<Loan>(),
   watchers: new Set<() => void>(),
-  /** Set while the terminal's owner draws, which no step's prefix may get into. */
-  isDrawing: false,
 });
 
 /** Makes room for a child that is about to start. Returns what to call once it has exited. */

@@ -3,8 +3,8 @@ import { nodeFs, writeSome } from "./files.js";
 import { shared } from "./shared.js";
 import { writeEventsOf } from "./streams.js";
 
-/** Where ordinary output goes. Under `--json` it is 2, where descriptor 1 itself cannot be changed. */
-export const descriptors = shared("descriptors", { stdout: 1 });
+/** The descriptors for ordinary output and for results. They differ while stdout is diverted. */
+export const descriptors = shared("descriptors", { output: 1, results: 1 });
 
 /** A pipe that has room takes this much whole, and without blocking. */
 export const PIPE_BUF = process.platform === "linux" ? 4096 : 512;

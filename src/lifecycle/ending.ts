@@ -32,6 +32,8 @@ export class Ending {
   chosenStatus: number | undefined;
   /** Whether cleanup missed its deadline. */
   hasTimedOut = false;
+  /** How many of the failures have been printed or handled. */
+  printed = 0;
   /** Set once the failures are reported. Nothing more may start inside the run. */
   isReported = false;
   private controller: AbortController | undefined;

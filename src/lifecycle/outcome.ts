@@ -2,7 +2,7 @@ import type { Outcome, Signal } from "../command/context.js";
 import { CancelledError, CliError, UsageError } from "../errors.js";
 import { type Host, hosts } from "../host/host.js";
 import { lazy } from "../lazy.js";
-import { runsOf } from "./current.js";
+import { ownerOf } from "./current.js";
 
 /** The status that a shell reports for death by each signal. */
 export const SIGNAL_STATUS: Readonly<Record<Signal, number>> = {
@@ -22,16 +22,23 @@ export function isExit(thrown: unknown): thrown is CliError {
   return thrown instanceof CliError && thrown.code === "EXIT";
 }
 
+/** The signal that a failed read or write of a standard stream stands for. */
+function signalBehind(error: unknown): Signal | undefined {
+  try {
+    const code = error instanceof Error && (error as NodeJS.ErrnoException).code;
+    return code === "EPIPE" || code === "EIO"
+      ? lazy.stdio().signalBehind(error as Error)
+      : undefined;
+  } catch {
+    return undefined; // The kit's files are gone, or the error's own getter throws.
+  }
+}
+
 /** The ending that a thrown value stands for. */
 export function outcomeOf(error: unknown, host: Host): Outcome {
   if (isExit(error)) return { kind: "exit", code: error.exitCode };
-  const code = error instanceof Error && (error as NodeJS.ErrnoException).code;
-  const isStreamError =
-    (code === "EPIPE" || code === "EIO") && host === hosts.real && runsOf(host).owner;
-  const signal =
-    error instanceof CancelledError
-      ? "SIGINT"
-      : isStreamError && lazy.stdio().signalBehind(error as Error);
+  if (error instanceof CancelledError) return { kind: "signal", signal: "SIGINT" };
+  const signal = host === hosts.real && ownerOf(host) && signalBehind(error);
   return signal ? { kind: "signal", signal } : { kind: "error", error };
 }
 

@@ -1,8 +1,10 @@
+import { isTrackingCallers, withContext } from "../host/context.js";
+import type { Settings } from "../host/settings.js";
 import { shared } from "../host/shared.js";
 import type { Run } from "./run.js";
 import type { Scope } from "./scope.js";
 
-/** Who a resource belongs to: a scope of a run. */
+/** Who a resource belongs to: a scope of a run. These fields are part of the async context. */
 export interface Owner {
   readonly run: Run;
   readonly scope: Scope;
@@ -10,10 +12,20 @@ export interface Owner {
   readonly isCleanup?: boolean;
 }
 
-/** `enter` is set by `curtaincall/script`, whose `$` has no context to be told its owner by. */
-export const ownership = shared<{ enter?: <T>(owner: Owner, code: () => T) => T }>("ownership", {});
+/** `curtaincall/script` sets `before`, to have CI hide a run's secrets before any hook prints one. */
+export const hooks = shared<{ before?: (settings: Settings) => void }>("hooks", {});
 
 /** Calls an author's code. Whatever it starts, even much later, belongs to `owner`. */
 export function asOwner<T>(owner: Owner, code: () => T): T {
-  return ownership.enter ? ownership.enter(owner, code) : code();
+  if (!isTrackingCallers()) return code();
+  const { settings } = owner.run;
+  hooks.before?.(settings);
+  const context = { host: settings.host, attempt: undefined, isCleanup: false, ...owner };
+  return withContext(context, () => {
+    const result = code();
+    // A command that is returned would otherwise start when the kit awaits it, on nobody's behalf.
+    if (result instanceof Promise && result.constructor !== Promise)
+      result.then(undefined, () => {});
+    return result;
+  });
 }

@@ -1,11 +1,13 @@
 import type { Scan } from "../argv/scan.js";
 import type { Context, Outcome, ShutdownOptions } from "../command/context.js";
 import type { Level } from "../command/level.js";
+import { CliError } from "../errors.js";
+import { currentContext } from "../host/context.js";
 import type { Host } from "../host/host.js";
 import { newSettings, type Settings } from "../host/settings.js";
 import { lazy } from "../lazy.js";
 import type { Inputs, ResolveOptions } from "../resolve/types.js";
-import { runsOf } from "./current.js";
+import { ownerOf, runsOf } from "./current.js";
 import { Ending } from "./ending.js";
 import { isExit, outcomeOf, statusOf } from "./outcome.js";
 import { Scope } from "./scope.js";
@@ -45,6 +47,8 @@ export class Run {
   readonly settings: Settings<MainOptions>;
   /** The run that this one is nested in, and ends with. */
   readonly parent: Run | undefined;
+  /** The run whose code started this one. Unlike `parent`, it may be an embedded run. */
+  readonly caller: Run | undefined;
   readonly ending = new Ending();
   readonly tasks: TaskRunner;
   readonly screen: Screen;
@@ -65,12 +69,17 @@ export class Run {
   epilogue: (() => Promise<void>) | undefined;
   /** Set if the caller reports the first failure, as that of `routeAndRun` does. */
   isEmbedded = false;
+  /** Set for the run of a script with no `runMain`. */
+  isImplicit = false;
+  /** Set while it keeps stdout for its result, as with `--json`. */
+  hasStdout = false;
   /** Set while a signal has something to set off. Otherwise it keeps its default effect. */
   untrapSignals: (() => void) | undefined;
 
   constructor(host: Host, options: MainOptions, parent?: Run) {
     this.settings = newSettings(host, options, parent?.settings);
     this.parent = parent;
+    this.caller = currentContext<{ run: Run }>().run ?? parent;
     this.tasks = new TaskRunner(this.settings, (error) => this.addFailure(error));
     this.screen = new Screen(host, this.tasks);
   }
@@ -101,8 +110,10 @@ export class Run {
 
   /** Says that there is now something to do when a signal arrives. */
   trapSignals(): void {
-    if (this.ending.phase === "ended") return;
-    this.untrapSignals ??= runsOf(this.settings.host).trapSignals?.();
+    const { host } = this.settings;
+    // An implicit run lasts as long as the script, so its commands and steps each hold their own trap.
+    if (this.ending.phase === "ended" || this.isImplicit || !ownerOf(host)) return;
+    this.untrapSignals ??= runsOf(host).trapSignals?.();
   }
 
   /** The context's `signal`. Whoever asks for it wants to hear of interruptions. */
@@ -130,10 +141,25 @@ export class Run {
 
   /** Reports a failure, even if the kit's own files are gone or a custom message throws. */
   printFailure(error: unknown): void {
+    const { settings } = this;
     try {
-      lazy.output().report(this.settings, error, this.leaf);
+      // A script's own bug looks as it does without the kit, with its source and stack.
+      const isBug = this.isImplicit && error instanceof Error && !(error instanceof CliError);
+      if (isBug) console.error(error);
+      else lazy.output().report(settings, error, this.leaf);
     } catch (cause) {
-      console.error(this.settings.secrets.length > 0 ? cause : error);
+      // Nothing is left that could hide a secret in the error's own message.
+      printPlainly(settings.secrets.length > 0 ? cause : error);
     }
+  }
+}
+
+/** The report of last resort. It shows no source, which might be the kit's own. */
+function printPlainly(error: unknown): void {
+  try {
+    const text = (error as Partial<Error> | undefined)?.message ?? error;
+    console.warn(`error: ${String(text)}`);
+  } catch {
+    // The value cannot be made into text, or `console` is broken. The status still tells.
   }
 }

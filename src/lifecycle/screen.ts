@@ -1,6 +1,6 @@
 import { type Host, hosts } from "../host/host.js";
 import { type Loan, lend } from "../host/loans.js";
-import { runsOf } from "./current.js";
+import { ownerOf, runsOf } from "./current.js";
 import type { TaskRunner } from "./tasks.js";
 
 /** What a run has on screen: its prompts and spinners, each as the function that stops it. */
@@ -17,7 +17,7 @@ export class Screen {
 
   /** Registers a display, to be stopped when the run ends. Returns its removal. */
   add(stop: () => void): () => void {
-    this.displays.set(stop, runsOf(this.host).trapSignals?.());
+    this.displays.set(stop, ownerOf(this.host) && runsOf(this.host).trapSignals?.());
     return () => this.remove(stop);
   }
 

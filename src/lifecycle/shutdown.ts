@@ -2,7 +2,7 @@ import { nextTurn } from "../async.js";
 import type { Outcome, Signal } from "../command/context.js";
 import { UsageError } from "../errors.js";
 import { flushStreams } from "../host/flush.js";
-import { runsOf } from "./current.js";
+import { ownerOf, runsOf } from "./current.js";
 import { exitError, outcomeOf, statusOf } from "./outcome.js";
 import { asOwner } from "./owner.js";
 import type { Run } from "./run.js";
@@ -14,20 +14,26 @@ import type { Run } from "./run.js";
 export async function supervise(run: Run, work: () => unknown): Promise<void> {
   const { active } = runsOf(run.settings.host);
   active.push(run);
-  try {
-    await run.tasks.withinGrace(runHooks(run, work));
-    await nextTurn();
-    await cleanUp(run);
-    if (!run.ending.isClean || run.tasks.isUsed || run.settings.host.flush || run.epilogue)
-      await report(run);
-    else run.screen.clear();
-  } finally {
-    run.ending.phase = "ended";
-    run.tasks.reset();
-    run.untrapSignals?.();
-    active.splice(active.indexOf(run), 1);
-    run.ended.resolve();
+  await run.tasks.withinGrace(runHooks(run, work));
+  await nextTurn();
+  for (const stage of [cleanUp, report]) {
+    // A fault of the kit's own, or a global that the program has broken. The next stage still runs.
+    await stage(run).catch((error) => run.ending.record({ kind: "error", error }));
   }
+  printFailures(run);
+  run.ending.phase = "ended";
+  run.tasks.reset();
+  run.untrapSignals?.();
+  active.splice(active.indexOf(run), 1);
+  run.ended.resolve();
+}
+
+/** Prints the failures that are not printed or handled yet. */
+export function printFailures(run: Run): void {
+  const { ending } = run;
+  run.screen.clear();
+  while (ending.printed < ending.failures.length)
+    run.printFailure(ending.failures[ending.printed++]);
 }
 
 /** `running`, until the hooks return or throw. */
@@ -56,9 +62,9 @@ async function cleanUp(run: Run): Promise<void> {
   for (const frame of run.frames.toReversed()) {
     const { command, path } = frame.level;
     if (frame.isOwn && command.cleanup) {
-      const context = Object.assign(frame.context(frame.scope), { outcome: ending.outcome });
+      const context = () => Object.assign(frame.context(frame.scope), { outcome: ending.outcome });
       const owner = { run, scope: frame.scope, isCleanup: true };
-      const action = () => asOwner(owner, () => command.cleanup?.(context));
+      const action = () => asOwner(owner, () => command.cleanup?.(context()));
       await tasks.start({ name: (m) => m.cleanupTask(path.join(" ")), action });
     }
     await frame.scope.close();
@@ -73,14 +79,11 @@ async function cleanUp(run: Run): Promise<void> {
 async function report(run: Run): Promise<void> {
   const { ending, tasks } = run;
   const { host } = run.settings;
+  if (ending.isClean && !tasks.isUsed && !host.flush && !run.epilogue) return;
   ending.phase = "reporting";
   const isHandled = ending.failures.length > 0 && (await callOnError(run));
-  let printed = isHandled || (run.isEmbedded && !ending.signal) ? 1 : 0;
-  const printFailures = () => {
-    run.screen.clear();
-    while (printed < ending.failures.length) run.printFailure(ending.failures[printed++]);
-  };
-  printFailures();
+  if (isHandled || (run.isEmbedded && !ending.signal)) ending.printed = 1;
+  printFailures(run);
   ending.isReported = true;
   await endNested(run);
   if (!ending.signal) await tasks.settle("expired");
@@ -88,14 +91,12 @@ async function report(run: Run): Promise<void> {
   if (tasks.isOverdue) ending.chosenStatus = ending.status(0) || 1;
   // Only a signal puts a deadline on a slow reader.
   if (!ending.signal) tasks.reset();
-  if (runsOf(host).owner === run && (host.flush || (!ending.isClean && host.isBuffering?.()))) {
+  if (ownerOf(host) === run && (host.flush || (!ending.isClean && host.isBuffering?.()))) {
     tasks.start({ action: host.flush ?? flushStreams });
   }
   await tasks.settle("expired");
-  printFailures();
-  if (!run.epilogue) return;
-  await tasks.start({ action: run.epilogue });
-  printFailures();
+  printFailures(run);
+  if (run.epilogue) await tasks.start({ action: run.epilogue });
 }
 
 /** Hands the first failure to the nearest `onError`. Returns whether that dealt with it. */

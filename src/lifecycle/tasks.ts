@@ -112,6 +112,10 @@ export class TaskRunner {
   }
 
   private announce(message: "waitingFor" | "gaveUpOn", { name }: Task): void {
-    if (name) lazy.output().warn(this.settings, (m) => m[message](name(m)));
+    try {
+      if (name) lazy.output().warn(this.settings, (m) => m[message](name(m)));
+    } catch {
+      // The kit's files are gone, or a custom message throws. The cleanup matters more than the notice.
+    }
   }
 }

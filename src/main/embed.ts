@@ -1,6 +1,7 @@
 import { nextTurn } from "../async.js";
 import { standaloneLevel } from "../command/level.js";
 import type { AnyCommand } from "../command/types.js";
+import { trackCallers } from "../host/context.js";
 import { currentHost } from "../host/host.js";
 import { lazy } from "../lazy.js";
 import { currentSettings, runsOf } from "../lifecycle/current.js";
@@ -17,6 +18,7 @@ export type RunOptions = Pick<MainOptions, "envPrefix" | "config" | "theme" | "m
 
 async function embed(own: RunOptions, work: (run: Run) => Promise<void>): Promise<void> {
   const host = currentHost();
+  trackCallers();
   // Embedded runs that overlap stand side by side, so that one's failure does not end the other.
   const parent = runsOf(host).active.findLast((run) => !run.isEmbedded);
   if (parent?.ending.isReported || parent?.ending.phase === "unwinding") {

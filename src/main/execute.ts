@@ -102,11 +102,20 @@ function couldReachRest(top: Level, chosen: Level, scan: Scan): boolean {
  * Routes `argv`, by default the process's own. Then it prints help or version, or else resolves
  * the arguments and runs the hooks.
  */
-export async function execute(
+export function execute(
   run: Run,
   command: AnyCommand,
   argv: readonly string[] | undefined,
-  { level, root }: Start = {},
+  start: Start = {},
+): Promise<void> {
+  return asOwner({ run, scope: run.scope }, () => routeAndEnter(run, command, argv, start));
+}
+
+async function routeAndEnter(
+  run: Run,
+  command: AnyCommand,
+  argv: readonly string[] | undefined,
+  { level, root }: Start,
 ): Promise<void> {
   const { settings } = run;
   const { config, messages } = settings.options;

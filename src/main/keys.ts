@@ -1,5 +1,6 @@
 import type { Run } from "../lifecycle/run.js";
 import { handleSignal } from "../lifecycle/shutdown.js";
+import { watchStdin } from "../process/stdin.js";
 
 /**
  * Whether a prompt or spinner imported straight from `@clack/prompts` has the keyboard. Other
@@ -17,33 +18,25 @@ function isClackReading(stdin: NodeJS.ReadStream): boolean {
 
 /**
  * In raw mode Ctrl-C is a key and not a signal, and clack answers it with a symbol or with
- * `process.exit(0)`. This turns it back into an interruption. It wraps `emit` because adding a
- * listener would start reading stdin. Returns the function that undoes it.
+ * `process.exit(0)`. This turns it back into an interruption, until the returned function is called.
  */
 export function watchKeys(run: Run): () => void {
   const { stdin } = process;
-  const emit = stdin.emit as (...args: unknown[]) => boolean;
-  const { setRawMode } = stdin;
   let leaveRawMode: (() => void) | undefined;
-
-  stdin.emit = (...args: unknown[]) => {
-    const key = args[0] === "keypress" ? (args[2] as { sequence?: string; name?: string }) : {};
-    const cancels = key?.sequence === "\x03" || key?.name === "escape";
-    if (cancels && isClackReading(stdin)) handleSignal(run, "SIGINT");
-    // In raw mode no key means end of input, so the terminal itself is gone. An abort is only the
-    // program's own `break` from a loop over stdin.
-    const hasFailed = args[0] === "error" && (args[1] as Error | undefined)?.name !== "AbortError";
-    if ((args[0] === "end" || hasFailed) && stdin.isRaw) handleSignal(run, "SIGHUP");
-    return emit.apply(stdin, args);
-  };
-  // A signal's default effect would leave the terminal raw and the cursor hidden.
-  stdin.setRawMode = (isRaw) => {
-    leaveRawMode?.();
-    leaveRawMode = isRaw ? run.screen.add(() => {}) : undefined;
-    return setRawMode.call(stdin, isRaw);
-  };
-  return () => {
-    Reflect.deleteProperty(stdin, "emit");
-    Reflect.deleteProperty(stdin, "setRawMode");
-  };
+  return watchStdin({
+    onEvent(event, first, second) {
+      const key = event === "keypress" ? (second as { sequence?: string; name?: string }) : {};
+      const cancels = key?.sequence === "\x03" || key?.name === "escape";
+      if (cancels && isClackReading(stdin)) handleSignal(run, "SIGINT");
+      // In raw mode no key means end of input, so the terminal itself is gone. An abort is only the
+      // program's own `break` from a loop over stdin.
+      const hasFailed = event === "error" && (first as Error | undefined)?.name !== "AbortError";
+      if ((event === "end" || hasFailed) && stdin.isRaw) handleSignal(run, "SIGHUP");
+    },
+    // A signal's default effect would leave the terminal raw and the cursor hidden.
+    onRawMode(isRaw) {
+      leaveRawMode?.();
+      leaveRawMode = isRaw ? run.screen.add(() => {}) : undefined;
+    },
+  });
 }

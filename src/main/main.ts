@@ -1,35 +1,16 @@
 import type { AnyCommand } from "../command/types.js";
 import { currentHost } from "../host/host.js";
-import { lazy } from "../lazy.js";
 import { runsOf } from "../lifecycle/current.js";
 import { type MainOptions, Run } from "../lifecycle/run.js";
 import { supervise } from "../lifecycle/shutdown.js";
 import { attach } from "./attach.js";
 import { execute } from "./execute.js";
+import { exitAfter } from "./exit.js";
 import { currentInspector } from "./inspect.js";
 
 function needBun(): never {
   console.error("error: this program needs Bun (https://bun.sh): run it with 'bun'.");
   process.exit(1);
-}
-
-function exit(run: Run): never {
-  const { ending, frames, shutdown } = run;
-  const { host } = run.settings;
-  const { signal } = ending;
-  try {
-    const mayHaveDrawn = signal || frames.length > 0;
-    if (mayHaveDrawn && (host.isTerminal(1) || host.isTerminal(2))) lazy.stdio().restoreTerminal();
-    if (!runsOf(host).owner) runsOf(host).lastSweep?.();
-    const isAgreed = shutdown.exitCode !== undefined && run.status() === shutdown.exitCode;
-    // On Windows no process dies by a signal, and this would only give status 1.
-    const canRaise = process.platform !== "win32";
-    if (signal && shutdown.reraise && canRaise && !isAgreed && !runsOf(host).owner) {
-      process.removeAllListeners(signal).kill(process.pid, signal);
-    }
-  } finally {
-    process.exit(run.status());
-  }
 }
 
 /**
@@ -48,5 +29,5 @@ export async function runMain(command: AnyCommand, options: MainOptions = {}): P
   const detach = owner ? undefined : attach(run);
   await supervise(run, () => execute(run, command, options.argv));
   detach?.();
-  if (!run.ending.isClean) exit(run);
+  if (!run.ending.isClean) exitAfter(run);
 }

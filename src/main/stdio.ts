@@ -1,7 +1,7 @@
 import { pendingOutput } from "../host/flush.js";
 import { hosts } from "../host/host.js";
-import { ignoreSignal } from "../host/signals.js";
 import { runsOf } from "../lifecycle/current.js";
+import { ignoreSignal } from "../process/ignored.js";
 
 export { isOutputClosed, signalBehind } from "../host/streams.js";
 export { watchKeys } from "./keys.js";

@@ -1,34 +1,21 @@
 import type { ShutdownOptions } from "../command/context.js";
-import { IGNORABLE, ignoredAtStart, ignoreSignal, SIGNALS } from "../host/signals.js";
+import { currentHost, hosts } from "../host/host.js";
 import { lazy } from "../lazy.js";
-import { runsOf } from "../lifecycle/current.js";
-import { isExit } from "../lifecycle/outcome.js";
-import type { Run } from "../lifecycle/run.js";
-import { handleSignal, handleUncaught } from "../lifecycle/shutdown.js";
+import { ownerOf, runsOf } from "../lifecycle/current.js";
+import { exitError, isExit } from "../lifecycle/outcome.js";
+import { exitRun, handleSignal, handleUncaught } from "../lifecycle/shutdown.js";
+import { isTestRunner, trapCrashes } from "../process/crashes.js";
+import { trapExit } from "../process/exit.js";
+import type { Release } from "../process/hold.js";
+import { dieBy, type StopSignal, trapSignals } from "../process/signals.js";
 
-type Event = NonNullable<ShutdownOptions["handled"]>[number];
+// Signals, crashes and exits go to the run that owns the process: that of `runMain`, or else a
+// script's implicit run.
 
-const emitter: NodeJS.EventEmitter = process;
-
-/** Passes an event on, unless the program handles it itself. Returns the way to stop listening. */
-function listen(
-  run: Run,
-  event: Event,
-  pass: (value: unknown) => void,
-  name: string = event,
-): () => void {
-  let hasOwnListener = false;
-  // First in line, because a `once` listener is gone by the time that a later one is called.
-  const count = () => {
-    hasOwnListener = emitter.listenerCount(name) > 2;
-  };
-  const listener = (value: unknown) => {
-    const { active } = runsOf(run.settings.host);
-    if (!hasOwnListener || !active.some((each) => each.shutdown.handled?.includes(event)))
-      pass(value);
-  };
-  emitter.prependListener(name, count).on(name, listener);
-  return () => void emitter.off(name, count).off(name, listener);
+/** A script with no `runMain` keeps Bun's rule, that a listener of its own handles the event. */
+function isLeftToProgram(event: NonNullable<ShutdownOptions["handled"]>[number]): boolean {
+  const { owner, active } = runsOf(hosts.real);
+  return !owner || active.some((run) => run.shutdown.handled?.includes(event));
 }
 
 /** Whether this program was started by another one's `spawn`, which will end it by SIGTERM. */
@@ -36,8 +23,12 @@ function isNested(): boolean {
   return Object.keys(process.env).some((name) => name.startsWith("CURTAINCALL_CHILD_"));
 }
 
-function onSignal(run: Run, signal: (typeof SIGNALS)[number]): void {
-  if (ignoredAtStart().includes(signal)) return;
+function onSignal(signal: StopSignal): void {
+  const run = ownerOf(hosts.real);
+  if (!run) {
+    dieBy(signal);
+    return;
+  }
   const hasOuter = isNested();
   // The outer program asks when its own cleanup gets that far, which is no reason to hurry.
   if (hasOuter && signal === "SIGTERM" && run.ending.signal) return;
@@ -49,48 +40,34 @@ function onSignal(run: Run, signal: (typeof SIGNALS)[number]): void {
   }
 }
 
-/** Sends the signals to `run`, until the returned function is called. */
-export function trapSignals(run: Run): () => void {
-  const ignored = ignoredAtStart();
-  const stops: (() => void)[] = [];
-  for (const signal of SIGNALS) stops.push(listen(run, signal, () => onSignal(run, signal)));
-  // Ctrl-Break counts as Ctrl-C.
-  if (process.platform === "win32")
-    stops.push(listen(run, "SIGINT", () => onSignal(run, "SIGINT"), "SIGBREAK"));
-  return () => {
-    for (const stop of stops) stop();
-    for (const signal of ignored) ignoreSignal(signal, IGNORABLE[signal]);
-  };
+function onCrash(error: unknown): void {
+  const run = ownerOf(hosts.real);
+  if (run) handleUncaught(run, error);
 }
 
-/**
- * Calls the `uncaughtException` listeners in Bun's place. Bun would die at once if one threw, and
- * `process.exit` does throw during a run.
- */
-function deliverUncaught(run: Run, error: unknown, origin?: unknown): void {
-  process.setUncaughtExceptionCaptureCallback(null);
-  if (isExit(error)) return;
-  for (const listener of emitter.rawListeners("uncaughtException")) {
-    try {
-      listener.call(process, error, origin);
-    } catch (thrown) {
-      handleUncaught(run, thrown);
-    }
-  }
+function onExit(code: unknown): void {
+  const host = currentHost();
+  const status = Number(code ?? host.exitCode);
+  const { owner, implicit, openSteps } = runsOf(host);
+  if (owner) exitRun(owner, status);
+  // The run of an `invoke` is over, and the process is still the test's.
+  if (host !== hosts.real) throw exitError(status);
+  // Outside a step nothing is deferred, so a script's `process.exit` stays as it is in Bun.
+  const hasCleanup = implicit && (openSteps > 0 || !implicit.ending.isClean);
+  if (hasCleanup && !isTestRunner()) exitRun(implicit, status);
 }
 
-/** Sends stray errors and a closed stdout to `run`, until the returned function is called. */
-export function trapErrors(run: Run): () => void {
-  // Sockets raise SIGPIPE too, and must not end the run.
-  const onPipe = () => lazy.stdio().isOutputClosed() && handleSignal(run, "SIGPIPE");
-  const beforeListeners = () =>
-    process.hasUncaughtExceptionCaptureCallback() ||
-    process.setUncaughtExceptionCaptureCallback((...args) => deliverUncaught(run, ...args));
-  emitter.on("SIGPIPE", onPipe).on("uncaughtExceptionMonitor", beforeListeners);
-  const pass = (error: unknown) => handleUncaught(run, error);
-  const stops = [listen(run, "uncaughtException", pass), listen(run, "unhandledRejection", pass)];
-  return () => {
-    emitter.off("SIGPIPE", onPipe).off("uncaughtExceptionMonitor", beforeListeners);
-    for (const stop of stops) stop();
-  };
+/** Has signals interrupt the run, in place of their default effect. */
+export function takeSignals(): Release {
+  return trapSignals({ isLeftToProgram, onSignal });
+}
+
+/** Has uncaught errors and stray rejections end the run. */
+export function takeCrashes(): Release {
+  return trapCrashes({ isLeftToProgram, isExit, onCrash });
+}
+
+/** Has `process.exit` end the run. */
+export function takeExit(): Release {
+  return trapExit(onExit);
 }

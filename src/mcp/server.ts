@@ -48,7 +48,7 @@ function limiter(limit: number): <T>(task: () => Promise<T>) => Promise<T> {
 /** Serves a tree's commands on stdin and stdout, until the client leaves or the run is interrupted. */
 export async function serve(run: Run, root: Level, selection: Selection): Promise<void> {
   // First: a command that prints while it is imported would break the protocol.
-  const stdout = lazy.results().divertStdout(run.settings.host);
+  const writeMessage = lazy.results().claimStdout(run);
   const sdk = await loadSdk();
   const tools = await listTools(run, root, selection);
   const version =
@@ -90,7 +90,7 @@ export async function serve(run: Run, root: Level, selection: Selection): Promis
   const output = new (process.getBuiltinModule("node:stream").Writable)({
     decodeStrings: false,
     write: (chunk: string, _encoding, done) =>
-      void Promise.try(stdout.write, chunk).then(() => done(), done),
+      void Promise.try(writeMessage, chunk).then(() => done(), done),
   });
   output.on("error", stop);
   process.stdin.on("end", stop).on("close", stop).on("error", stop);

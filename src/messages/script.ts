@@ -13,6 +13,10 @@ export const scriptMessages = {
     `'${command}' wrote more than the ${mebibytes} MiB that can be captured`,
   outputNotKept: (command: string, mebibytes: number) =>
     `the output of '${command}' was passed on but not kept, since it is over ${mebibytes} MiB`,
+  outputLost: (command: string, reason: string) =>
+    `the output of '${command}' could not be written: ${reason}`,
+  jobEndedByTestRunner: (command: string) =>
+    `the job '${command}' was ended by SIGTERM, which 'bun test' sends to all children when a test times out`,
   largeOutputHint: "read it with .lines(), or redirect it to a file",
   waitTimedOut: (what: string, duration: string, reason: string | null) =>
     `${what} was not ready after ${duration}${reason ? ` (${reason})` : ""}`,

@@ -67,6 +67,15 @@ function framesOf(stack: string): Place[] {
   });
 }
 
+/** The lines of a stack that name a file, unless that file is the kit's own. */
+export function framesOutsideKit(stack: string): string[] {
+  const own = framesOf(new Error().stack ?? "")[0]?.file ?? "";
+  const kit = /^.*[\\/](?:dist|lib|src)(?=[\\/](?:output|script))/.exec(own)?.[0];
+  const isOutside = (line: string) =>
+    framesOf(line).some(({ file }) => !kit || !file.startsWith(kit));
+  return stack.split("\n").filter(isOutside);
+}
+
 /** Where in the author's code an error was made, or else in a library's. Never in the kit's own. */
 export function placeOf(thrown: unknown): Place | undefined {
   const position = fieldOf(thrown, "position") as Partial<Place> | undefined;
@@ -75,9 +84,7 @@ export function placeOf(thrown: unknown): Place | undefined {
   if (typeof stack !== "string") return undefined;
   // The message comes first, and could hold lines that look like frames.
   const start = typeof message === "string" && message ? stack.indexOf(message) : -1;
-  const frames = framesOf(start < 0 ? stack : stack.slice(start + (message as string).length));
-  const own = framesOf(new Error().stack ?? "")[0]?.file ?? "";
-  const kit = /^.*[\\/](?:dist|lib|src)(?=[\\/](?:output|script))/.exec(own)?.[0];
-  const outside = frames.filter(({ file }) => !kit || !file.startsWith(kit));
+  const after = start < 0 ? stack : stack.slice(start + (message as string).length);
+  const outside = framesOf(framesOutsideKit(after).join("\n"));
   return outside.find(({ file }) => !file.includes("node_modules")) ?? outside[0];
 }

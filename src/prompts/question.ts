@@ -3,7 +3,7 @@ import { CancelledError, CliError, UsageError } from "../errors.js";
 import { hosts } from "../host/host.js";
 import { whyNotInteractive } from "../host/interactive.js";
 import type { Settings } from "../host/settings.js";
-import { currentRun, currentSettings, runsOf } from "../lifecycle/current.js";
+import { currentRun, currentSettings, ownerOf } from "../lifecycle/current.js";
 import { handleSignal } from "../lifecycle/shutdown.js";
 import { messagesOf } from "../messages/core.js";
 import { echo } from "../output/text.js";
@@ -27,7 +27,7 @@ function isTerminal(stream: unknown, ...names: { isTTY: boolean }[]): boolean {
 
 /** The terminal has closed, which ends the run even if the signal for that never comes. */
 function hangUp(): void {
-  const { owner } = runsOf(hosts.real);
+  const owner = ownerOf(hosts.real);
   if (owner) handleSignal(owner, "SIGHUP");
 }
 

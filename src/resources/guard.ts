@@ -2,6 +2,7 @@ import { writeSome } from "../host/files.js";
 import { hosts } from "../host/host.js";
 import { runsOf } from "../lifecycle/current.js";
 import type { Run } from "../lifecycle/run.js";
+import { listen } from "../process/listeners.js";
 import { type Entry, recoveryScript } from "./recover.js";
 import { system } from "./system/index.js";
 import type { Guard } from "./system/types.js";
@@ -89,7 +90,7 @@ function ensureGuard(run: Run): void {
   if (guard === undefined) guard = start(run);
   if (isListening) return;
   isListening = true;
-  process.on("exit", onExit);
+  listen("exit", onExit);
   runsOf(hosts.real).lastSweep = onExit;
 }
 

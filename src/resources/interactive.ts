@@ -1,9 +1,10 @@
 import type { Subprocess } from "bun";
 import { nextTurn } from "../async.js";
 import { IS_WINDOWS } from "../host/platform.js";
-import { runsOf } from "../lifecycle/current.js";
+import { ownerOf } from "../lifecycle/current.js";
 import type { Interceptor, Run } from "../lifecycle/run.js";
 import { handleSignal } from "../lifecycle/shutdown.js";
+import { listen } from "../process/listeners.js";
 
 /** How long after a key press its repeat by `bun run` may arrive. */
 const ECHO_MS = 100;
@@ -25,7 +26,7 @@ export function saveModes(): () => void {
  * with the signal that it died of, if any. If that was Ctrl-C, the run is interrupted after all.
  */
 export function leaveKeysToChild(run: Run): (signal?: Subprocess["signalCode"]) => Promise<void> {
-  const { owner } = runsOf(run.settings.host);
+  const owner = ownerOf(run.settings.host);
   let pressedAt = -Infinity;
   const onKey = () => {
     pressedAt = performance.now();
@@ -33,7 +34,7 @@ export function leaveKeysToChild(run: Run): (signal?: Subprocess["signalCode"]) 
   const intercept: Interceptor = (outcome) =>
     outcome.kind === "signal" && outcome.signal === "SIGINT";
   owner?.interceptors.add(intercept);
-  process.on("SIGINT", onKey).on("SIGQUIT", onKey);
+  const stops = [listen("SIGINT", onKey), listen("SIGQUIT", onKey)];
 
   return async (signal) => {
     if (signal !== "SIGINT") {
@@ -43,7 +44,7 @@ export function leaveKeysToChild(run: Run): (signal?: Subprocess["signalCode"]) 
       if (rest > 0) await Bun.sleep(rest);
     }
     owner?.interceptors.delete(intercept);
-    process.off("SIGINT", onKey).off("SIGQUIT", onKey);
+    for (const stop of stops) stop();
     if (signal === "SIGINT" && owner) handleSignal(owner, signal);
     else if (signal === "SIGINT") process.kill(process.pid, signal);
   };

@@ -1,6 +1,6 @@
 import type { Host } from "../host/host.js";
 import { IS_WINDOWS, NO_FILES } from "../host/platform.js";
-import { IGNORABLE, ignoredAtStart } from "../host/signals.js";
+import { IGNORABLE, ignoredAtStart } from "../process/ignored.js";
 
 /** A program, and the environment that it starts with. */
 export interface Launch {

@@ -15,7 +15,7 @@ import { themeFor } from "../output/theme.js";
 import { describe } from "../output/thrown.js";
 import { errorLine } from "./failure.js";
 import { toJson } from "./json.js";
-import { divertStdout, type Stdout, sharedStdout } from "./stdout.js";
+import { claimStdout, resultWriter, type WriteResult } from "./stdout.js";
 import { type Layout, streamText, textOf } from "./text.js";
 
 /** A stream that never waits lets the event loop turn this often, so that a signal is handled. */
@@ -61,9 +61,9 @@ export function prepareOutput(run: Run, leaf: Level, scan: Scan, collector?: Col
   ) as Output;
   const isJson = collector !== undefined || wantsJson(scan, leaf);
   if (isJson) settings.builtins["no-input"] = true;
-  const stdout: Stdout = collector
-    ? { write: (line) => collector.add(line.slice(0, -1)), restore() {} }
-    : (isJson ? divertStdout : sharedStdout)(host);
+  const writeLine: WriteResult = collector
+    ? (line) => collector.add(line.slice(0, -1))
+    : (isJson ? claimStdout : resultWriter)(run);
   // An interruption has to be reported in JSON too.
   if (isJson) run.trapSignals();
 
@@ -84,7 +84,7 @@ export function prepareOutput(run: Run, leaf: Level, scan: Scan, collector?: Col
   /** Says whether there is still a reader. */
   const write = async (line: string) => {
     try {
-      await stdout.write(line);
+      await writeLine(line);
       return true;
     } catch (error) {
       if ((error as { code?: string }).code !== "EPIPE") throw error;
@@ -107,8 +107,6 @@ export function prepareOutput(run: Run, leaf: Level, scan: Scan, collector?: Col
     const isReported = isJson && !collector && !run.isEmbedded && ending.signal !== "SIGPIPE";
     // On a line of its own, whatever was written last.
     if (isReported && status !== 0) host.print(2, `\n${errorLine(run, status)}`);
-    // The program's own stays diverted: a late timer must not add to the result.
-    if (runsOf(host).owner !== run) stdout.restore();
   };
 
   return async (returned) => {

@@ -1,3 +1,3 @@
 export { confirmEffect } from "./confirm.js";
 export { type Collector, prepareOutput } from "./deliver.js";
-export { divertStdout } from "./stdout.js";
+export { claimStdout } from "./stdout.js";

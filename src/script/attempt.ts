@@ -1,11 +1,13 @@
 import type { Subprocess } from "bun";
 import type { Resources } from "../command/context.js";
 import { CliError } from "../errors.js";
+import { withContext } from "../host/context.js";
 import { resourcesOf } from "../lifecycle/context.js";
 import { statusOf } from "../lifecycle/outcome.js";
 import { LONGEST_TIMER_MS, type Task } from "../lifecycle/tasks.js";
-import { type Attempt, type Caller, callers, placeAt, signalOf } from "./context.js";
+import { type Attempt, type Caller, failCaller, placeAt, signalOf } from "./context.js";
 import { passOn, pump } from "./output.js";
+import type { Prefixer } from "./prefix.js";
 import { duration, textOf } from "./text.js";
 
 /** What a step's function receives. Whatever it makes is released when this attempt ends. */
@@ -24,6 +26,7 @@ export interface Plan<T> extends Omit<Attempt, "controller" | "failures"> {
   /** Its name, as one safe line. */
   readonly title: string;
   readonly work: StepFunction<T>;
+  readonly prefixer: Prefixer | undefined;
   readonly timeout: number | undefined;
   /** Fires when it should stop because of something outside it. */
   readonly signal: AbortSignal | undefined;
@@ -59,8 +62,9 @@ function withPrefix(caller: Caller, spawn: Resources["spawn"]): Resources["spawn
       "pipe",
       "pipe"
     >;
-    if (pipes.stdout) pumps.push(pump(child.stdout.getReader(), [passOn(caller, 1)]));
-    if (pipes.stderr) pumps.push(pump(child.stderr.getReader(), [passOn(caller, 2)]));
+    const fail = (error: unknown) => failCaller(caller, error);
+    if (pipes.stdout) pumps.push(pump(child.stdout.getReader(), [passOn(caller, 1)], fail));
+    if (pipes.stderr) pumps.push(pump(child.stderr.getReader(), [passOn(caller, 2)], fail));
     Promise.all(pumps).then(drop);
     return child;
   }) as Resources["spawn"];
@@ -112,7 +116,12 @@ export async function runAttempt<T>(plan: Plan<T>, number: number): Promise<Resu
       else if (signalOf(parent)?.aborted) parent.attempt?.failures.push(...failures.splice(0));
     },
   });
-  const caller: Caller = { run, scope, attempt: { ...plan, controller, failures } };
+  const caller: Caller = {
+    run,
+    scope,
+    prefixer: plan.prefixer,
+    attempt: { ...plan, controller, failures },
+  };
   const resources = resourcesOf(caller);
   const spawn = plan.prefixer ? withPrefix(caller, resources.spawn) : resources.spawn;
 
@@ -125,7 +134,7 @@ export async function runAttempt<T>(plan: Plan<T>, number: number): Promise<Resu
   const timer = timeout < LONGEST_TIMER_MS ? setTimeout(giveUp, timeout) : undefined;
   let value: Awaited<T> | undefined;
   try {
-    const work = callers.run(caller, async () =>
+    const work = withContext({ ...caller, isCleanup: false }, async () =>
       plan.work({ ...resources, spawn, signal, attempt: number }),
     );
     value = await untilAborted(work, signal, run.shutdown.grace);

@@ -1,7 +1,7 @@
 import type { Settings } from "../host/settings.js";
 import { formsOf, redact, secretsOf } from "../output/secrets.js";
 import { describe, placeOf } from "../output/thrown.js";
-import { withoutPrefix } from "./prefix.js";
+import { withoutPrefix } from "../process/output.js";
 
 // The commands of CI services. They go to stderr with the rest of the log, so that a secret is never
 // written into output that a script captures.

@@ -92,7 +92,7 @@ export class ShellPromise extends Promise<CommandResult> {
 
   /** Starts it now, without waiting. */
   run(): this {
-    this.#result ??= new Execution(this.#take()).done.then(resultOf);
+    this.#result ??= new Execution(this.#take()).result().then(resultOf);
     return this;
   }
 
@@ -157,7 +157,7 @@ export class ShellPromise extends Promise<CommandResult> {
     } finally {
       if (!isFinished) await execution.stop();
     }
-    await execution.done;
+    await execution.result();
     yield rest + decoder.decode();
   }
 }

@@ -1,6 +1,5 @@
 import type { ShellExpression } from "bun";
 import { ShellPromise } from "./command.js";
-import { captureSite } from "./context.js";
 import type { Options } from "./plan.js";
 import { CommandError } from "./result.js";
 import { partsOf } from "./template.js";
@@ -35,7 +34,7 @@ export function createShell(): Shell {
     new ShellPromise({
       parts: partsOf(strings, values),
       options: { ...defaults },
-      site: captureSite(tag),
+      site: new Error(),
     });
   const set = (change: Options) => Object.assign(defaults, change) && shell;
   const shell: Shell = Object.assign(tag, {

@@ -1,6 +1,7 @@
 import type { Subprocess } from "bun";
 import { nextTurn } from "../async.js";
 import { LONGEST_TIMER_MS } from "../lifecycle/tasks.js";
+import { protectCommand } from "../main/implicit.js";
 import { maskSecrets } from "./ci.js";
 import { type Caller, currentCaller, type Site, signalOf } from "./context.js";
 import { type Cause, Judge, type Recordings } from "./judge.js";
@@ -20,7 +21,6 @@ import { endAll } from "./pipes.js";
 import { type Options, planOf, runBuiltin } from "./plan.js";
 import { hasAsyncInput, readInputs } from "./redirects.js";
 import type { Ended } from "./result.js";
-import { standaloneOwner, watchEnd } from "./standalone.js";
 import type { Part } from "./template.js";
 
 /** How long the last output is waited for, when something that is spared holds the pipe open. */
@@ -55,6 +55,8 @@ export class Execution {
   private launched: Launched | undefined;
   /** Why we ended it, if we did. */
   private cause: Cause | undefined;
+  /** Why some of its output could not be passed on, as on a full disk. */
+  private loss: unknown;
   private isOwnerGone = false;
   private readonly stopped = Promise.withResolvers<void>();
 
@@ -67,7 +69,6 @@ export class Execution {
       new Recording(taps.stdout ? KEEP_MIB : limit),
     ];
     this.judge = new Judge(this.caller, request, this.recordings, taps.job !== undefined);
-    watchEnd(this.caller);
     maskSecrets(this.caller.run.settings);
     // Held before the child, so that a command which the owner's end cuts short fails in time to count.
     const leaveScope = this.caller.scope.hold({
@@ -79,12 +80,28 @@ export class Execution {
         await nextTurn();
       },
     });
-    this.done = this.run().finally(leaveScope);
+    const unprotect = protectCommand(this.caller.run);
+    this.done = this.run().finally(() => {
+      leaveScope();
+      unprotect();
+    });
   }
 
   /** The process, once there is one. */
   get process(): Subprocess | undefined {
     return this.launched?.process;
+  }
+
+  /**
+   * `done`, as the script sees it. Without the kit, a signal would have ended a script with no `runMain`
+   * on the spot. So outside a step it never settles after one, and no `catch` takes that for a failure.
+   */
+  result(): Promise<Ended> {
+    const { run, attempt } = this.caller;
+    return this.done.catch((error) => {
+      if (run.isImplicit && run.ending.signal && !attempt) return new Promise<never>(() => {});
+      throw error;
+    });
   }
 
   /** Ends the whole tree. */
@@ -125,11 +142,18 @@ export class Execution {
       // It may have died of a Ctrl-C that is still on its way to us.
       if (ended.exitCode !== 0) await nextTurn();
       this.throwIfAborted();
+      if (this.loss && !this.cause) return this.judge.ruleOnLoss(ended, this.loss);
       return this.judge.rule(ended, this.cause, this.launched?.isShell === true);
     } finally {
       clearTimeout(timer);
       for (const signal of signals) signal?.removeEventListener("abort", onAbort);
     }
+  }
+
+  private pump(reader: Reader, stream: 1 | 2): Promise<void> {
+    return pump(reader, this.sinksOf(stream), (error) => {
+      this.loss ??= error;
+    });
   }
 
   private sinksOf(stream: 1 | 2): Sink[] {
@@ -169,8 +193,8 @@ export class Execution {
     const first = builtin && (await this.unlessStopped(runBuiltin(builtin, plan)));
     if (first) {
       const isAll = programs.length === 0;
-      if (isAll) await pump(readerOf(first.stdout), this.sinksOf(1));
-      await pump(readerOf(first.stderr), this.sinksOf(2));
+      if (isAll) await this.pump(readerOf(first.stdout), 1);
+      await this.pump(readerOf(first.stderr), 2);
       // A whole turn, or a loop of these would never let a signal in.
       if (isAll) return nextTurn().then(() => this.endedWith(first.exitCode));
     }
@@ -189,7 +213,7 @@ export class Execution {
   /** Takes the output of a command that has started, until it has ended. */
   private async follow({ children, process: last, spools, finish }: Launched): Promise<Ended> {
     // With no run to end it, a job would keep the script from ever finishing.
-    const isLoose = this.taps.job && this.caller.run === standaloneOwner().run;
+    const isLoose = this.taps.job && this.caller.run.isImplicit;
     if (isLoose) last.unref();
     const readers = [last.stdout, ...children.map((child) => child.process.stderr)].map(
       (stream, at) =>
@@ -199,9 +223,7 @@ export class Execution {
             ? unrefReader(stream)
             : stream.getReader(),
     );
-    const pumps = Promise.all(
-      readers.map((reader, at) => reader && pump(reader, this.sinksOf(at ? 2 : 1))),
-    );
+    const pumps = Promise.all(readers.map((reader, at) => reader && this.pump(reader, at ? 2 : 1)));
     for (const child of children) await child.process.exited;
     const exitCode = await last.exited;
     for (const spool of spools) spool?.seal();

@@ -1,4 +1,4 @@
-import { captureSite, failCaller } from "./context.js";
+import { failCaller } from "./context.js";
 import { Execution, type Request } from "./execution.js";
 import { Recording } from "./output.js";
 import { hasAsyncInput } from "./redirects.js";
@@ -72,7 +72,7 @@ export function startJob(request: Request): Job {
   };
 
   const waitFor: Job["waitFor"] = async (target, options = {}) => {
-    const site = captureSite(waitFor);
+    const site = new Error();
     const output = target && "output" in target ? outputProbe(target.output) : undefined;
     const probe = output ?? probeOf(settings, target as WaitTarget);
     const gone = new AbortController();

@@ -1,6 +1,8 @@
 import { CliError } from "../errors.js";
+import { SIGNAL_STATUS } from "../lifecycle/outcome.js";
 import { redact, secretsOf } from "../output/secrets.js";
 import { shellQuote } from "../output/text.js";
+import { describe, fieldOf } from "../output/thrown.js";
 import { type Caller, placeAt } from "./context.js";
 import type { Request } from "./execution.js";
 import { CAPTURE_MIB, KEEP_MIB, type Recording } from "./output.js";
@@ -62,6 +64,16 @@ export class Judge {
       if (missing) return m.commandNotFound(command, quoted(settings, missing));
       return signal ? m.commandKilled(command, signal) : m.commandExited(command, exitCode);
     });
+  }
+
+  /** The same for a command whose output could not be passed on. It has failed, as with Bun's `$`. */
+  ruleOnLoss(ended: Ended, loss: unknown): Ended {
+    const { settings } = this.caller.run;
+    const exitCode = fieldOf(loss, "code") === "EPIPE" ? SIGNAL_STATUS.SIGPIPE : 1;
+    const failed = { ...ended, exitCode };
+    if (this.request.options.throws === false) return failed;
+    const reason = quoted(settings, describe(loss));
+    throw this.errorOf(failed, (command) => textOf(settings).outputLost(command, reason));
   }
 
   /** An error about this command, placed where the script wrote it. */

@@ -1,7 +1,7 @@
 import type { Subprocess } from "bun";
 import { IS_WINDOWS } from "../host/platform.js";
-import { ignoredAtStart } from "../host/signals.js";
 import type { Scope } from "../lifecycle/scope.js";
+import { ignoredAtStart } from "../process/ignored.js";
 import { type Child, startChild, tempDir } from "../resources/index.js";
 import type { Launch } from "../resources/launcher.js";
 import type { Caller } from "./context.js";

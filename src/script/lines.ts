@@ -2,12 +2,18 @@ import { pendingOutput } from "../host/flush.js";
 import type { Host, Stream } from "../host/host.js";
 import { isHungUp, streamOf } from "../host/streams.js";
 import { PIPE_BUF } from "../host/write.js";
+import type { Onward } from "../process/output.js";
 
 // In CI, stdout and stderr are one pipe. If a line were left half written when that is full, the other
 // stream's next line would land inside it.
 
 /** A longer line is broken, so that output without line ends takes constant memory. */
 const LONGEST_LINE = 65_536;
+
+/** Where the lines of parallel steps go. */
+export interface LineOutput extends Onward {
+  readonly host: Host;
+}
 
 /** Gathers text into whole lines. */
 export class Lines {
@@ -31,12 +37,13 @@ export class Lines {
 }
 
 /** Prints lines, and returns once they are delivered, as `console.log` does. */
-export function printLines(host: Host, stream: Stream, lines: readonly string[]): void {
+export function printLines(output: LineOutput, stream: Stream, lines: readonly string[]): void {
   if (lines.length === 0) return;
   const text = lines.join("\n");
+  if (output.host.write) output.host.print(stream, text);
   // Only the stream makes an error of a reader that has left.
-  if (host.write || isHungUp(stream)) streamOf(stream).write(`${text}\n`);
-  else host.print(stream, text);
+  else if (isHungUp(stream)) output.write(stream, `${text}\n`);
+  else output.print(stream, text);
 }
 
 /** Groups lines into pieces that a pipe takes whole or not at all. A longer line is alone in its piece. */
@@ -55,17 +62,17 @@ function piecesOf(lines: readonly string[]): { lines: string[]; size: number }[]
 
 /** Prints lines at the reader's pace. Only one too long for a piece blocks the event loop. */
 export async function sendLines(
-  host: Host,
+  output: LineOutput,
   stream: Stream,
   lines: readonly string[],
 ): Promise<void> {
-  if (host.write) return printLines(host, stream, lines);
+  if (output.host.write) return printLines(output, stream, lines);
   const target = streamOf(stream);
   for (const piece of piecesOf(lines)) {
     // The stream would join it to another command's piece.
     for (let busy = pendingOutput(target); busy; busy = pendingOutput(target)) await busy;
-    if (piece.size > PIPE_BUF) printLines(host, stream, piece.lines);
-    else target.write(`${piece.lines.join("\n")}\n`);
+    if (piece.size > PIPE_BUF) printLines(output, stream, piece.lines);
+    else output.write(stream, `${piece.lines.join("\n")}\n`);
   }
   await pendingOutput(target);
 }

@@ -1,8 +1,8 @@
 import { usesColor } from "../host/color.js";
 import type { Settings } from "../host/settings.js";
 import { lazy } from "../lazy.js";
+import { withoutPrefix } from "../process/output.js";
 import { type Group, openGroup } from "./ci.js";
-import { withoutPrefix } from "./prefix.js";
 import { duration, textOf } from "./text.js";
 
 const COLORS = { stepDone: 32, stepFailed: 31, stepCancelled: 33 } as const;

@@ -63,27 +63,37 @@ export class Recording implements Sink {
 }
 
 /** Passes a command's output on to the program's own. */
-export function passOn({ run, attempt }: Caller, stream: Stream): Sink {
+export function passOn({ run, prefixer }: Caller, stream: Stream): Sink {
   const { host } = run.settings;
-  if (attempt?.prefixer) return attempt.prefixer.sink(stream);
+  if (prefixer) return prefixer.sink(stream);
   return {
     write(chunk) {
       if (host.write) return host.write(stream, chunk);
       // Whatever is drawn on the terminal watches these streams, to make room.
       return loans.watchers.size > 0 && host.isTerminal(stream)
         ? streamOf(stream).write(chunk)
-        : writeFully(stream === 1 ? descriptors.stdout : 2, chunk);
+        : writeFully(stream === 1 ? descriptors.output : 2, chunk);
     },
   };
 }
 
-/** Reads a stream into sinks. If one fails, the stream is closed, so that its writer stops too. */
-export async function pump(reader: Reader, sinks: readonly Sink[]): Promise<void> {
+/**
+ * Reads a stream into sinks. If a sink fails, its error goes to `onLoss`. The stream is then closed,
+ * so that its writer stops too.
+ */
+export async function pump(
+  reader: Reader,
+  sinks: readonly Sink[],
+  onLoss: (error: unknown) => void,
+): Promise<void> {
+  // A read fails only if the reader was cancelled.
+  const read = () => reader.read().catch(() => ({ value: undefined }));
   try {
-    for (let next = await reader.read(); next.value; next = await reader.read()) {
+    for (let next = await read(); next.value; next = await read()) {
       for (const sink of sinks) await sink.write(next.value);
     }
-  } catch {
+  } catch (error) {
+    onLoss(error);
     await reader.cancel().catch(() => {});
   } finally {
     for (const sink of sinks) sink.end?.();

@@ -1,8 +1,9 @@
 import { CancelledError } from "../errors.js";
+import { holdOutputForSteps, withoutPrefix } from "../process/output.js";
 import { combine, type StepFunction } from "./attempt.js";
 import { markAnnotated, openGroup } from "./ci.js";
-import { captureSite, currentCaller, signalOf } from "./context.js";
-import { divertOutput, Prefixer, withoutPrefix } from "./prefix.js";
+import { currentCaller, signalOf } from "./context.js";
+import { Prefixer } from "./prefix.js";
 import { runStep } from "./step.js";
 import { checkAtLeast, quoted, textOf } from "./text.js";
 
@@ -23,15 +24,15 @@ export async function parallel<Steps extends Record<string, StepFunction<unknown
   { limit = Infinity, keepGoing = false }: ParallelOptions = {},
 ): Promise<{ [Name in keyof Steps]: Awaited<ReturnType<Steps[Name]>> }> {
   checkAtLeast("limit", limit, 1);
-  const site = captureSite(parallel);
+  const site = new Error();
   const parent = currentCaller();
   const { settings } = parent.run;
   const outside = signalOf(parent);
   const cancel = new AbortController();
   const signal = outside ? AbortSignal.any([outside, cancel.signal]) : cancel.signal;
   const names = Object.keys(steps);
-  const above = parent.attempt?.prefixer;
-  divertOutput();
+  const above = parent.prefixer;
+  const output = { host: settings.host, ...holdOutputForSteps() };
   const title = quoted(settings, names.join(", "));
   const group = above || names.length === 0 ? undefined : openGroup(settings, title);
   const leaveScope = parent.scope.hold({ action: () => group?.close() });
@@ -40,11 +41,11 @@ export async function parallel<Steps extends Record<string, StepFunction<unknown
   const failures = new Map<string, unknown>();
   const runOne = async (name: string) => {
     const own = quoted(settings, name);
-    const prefixer = new Prefixer(settings.host, above ? `${above.label} › ${own}` : own);
+    const prefixer = new Prefixer(output, above ? `${above.label} › ${own}` : own);
     const sibling = { prefixer, signal, isFolded: group?.isFolded === true };
     const work = steps[name] as StepFunction<unknown>;
     try {
-      values.set(name, await prefixer.capture(() => runStep(name, work, {}, site, sibling)));
+      values.set(name, await runStep(name, work, {}, site, sibling));
     } catch (error) {
       if (error !== signal.reason || !signal.aborted) failures.set(own, error);
       if (!keepGoing) cancel.abort(new CancelledError());

@@ -1,13 +1,14 @@
 import { nextTurn } from "../async.js";
 import { CancelledError, CliError } from "../errors.js";
 import { isExit } from "../lifecycle/outcome.js";
+import { protectStep } from "../main/implicit.js";
 import { describe } from "../output/thrown.js";
+import { withoutPrefix } from "../process/output.js";
 import { type Plan, runAttempt, type StepFunction } from "./attempt.js";
 import { annotate, maskSecrets } from "./ci.js";
-import { captureSite, currentCaller, placeAt, type Site, signalOf } from "./context.js";
+import { currentCaller, placeAt, type Site, signalOf } from "./context.js";
 import { openLog, type Verdict } from "./log.js";
-import { type Prefixer, withoutPrefix } from "./prefix.js";
-import { trapDuringStep, watchEnd } from "./standalone.js";
+import type { Prefixer } from "./prefix.js";
 import { checkAtLeast, quoted, textOf } from "./text.js";
 
 /** Options of `step`. */
@@ -47,15 +48,14 @@ export async function runStep<T>(
     throw signal.reason;
   }
 
-  watchEnd(parent);
   maskSecrets(settings);
-  const prefixer = sibling?.prefixer ?? outer?.prefixer;
+  const prefixer = sibling?.prefixer ?? parent.prefixer;
   const own = quoted(settings, String(name));
   const title = sibling ? sibling.prefixer.label : prefixer ? `${prefixer.label} › ${own}` : own;
   const log = openLog(settings, title, !prefixer);
   const isFolded = Boolean(log.group?.isFolded || sibling?.isFolded || outer?.isFolded);
   const plan: Plan<T> = { title, work, timeout, parent, signal, site, prefixer, isFolded };
-  const untrap = trapDuringStep(parent);
+  const untrap = protectStep(run);
   let isShown = true;
   const finish = (verdict: Verdict) => {
     if (!isShown) return;
@@ -118,5 +118,5 @@ export async function step<T>(
   work: StepFunction<T>,
   options: StepOptions = {},
 ): Promise<Awaited<T>> {
-  return await runStep(name, work, options, captureSite(step));
+  return await runStep(name, work, options, new Error());
 }

@@ -3,8 +3,7 @@ import { nodeFs } from "../host/files.js";
 import type { Settings } from "../host/settings.js";
 import { LONGEST_TIMER_MS } from "../lifecycle/tasks.js";
 import { describe } from "../output/thrown.js";
-import { captureSite, currentCaller, placeAt, type Site, signalOf } from "./context.js";
-import { watchEnd } from "./standalone.js";
+import { currentCaller, placeAt, type Site, signalOf } from "./context.js";
 import { checkAtLeast, duration, quoted, textOf } from "./text.js";
 
 /** Something that can become ready. */
@@ -88,7 +87,6 @@ export async function poll(
 ): Promise<void> {
   checkAtLeast("timeout", timeout, 0);
   const caller = currentCaller();
-  watchEnd(caller);
   const { settings } = caller.run;
   const late = new AbortController();
   let reason: string | null = null;
@@ -134,5 +132,5 @@ export async function poll(
  * @throws CliError with the code `TIMEOUT`, and the last reason why it was not.
  */
 export async function waitFor(target: WaitTarget, options: WaitOptions = {}): Promise<void> {
-  await poll(probeOf(currentCaller().run.settings, target), options, captureSite(waitFor));
+  await poll(probeOf(currentCaller().run.settings, target), options, new Error());
 }

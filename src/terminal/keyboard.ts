@@ -3,6 +3,8 @@ import { loans } from "../host/loans.js";
 import { currentSettings } from "../lifecycle/current.js";
 import { promptMessages } from "../messages/prompts.js";
 import { translate } from "../messages/translate.js";
+import { type Release, releaseAll } from "../process/hold.js";
+import { listen } from "../process/listeners.js";
 import { isLent } from "./children.js";
 import { MARK_PASTES, SHOW_CURSOR, UNMARK_PASTES } from "./codes.js";
 import { canRedraw } from "./output.js";
@@ -44,7 +46,9 @@ export class Keyboard {
   private readonly takes: Takes;
   private readonly view: ReaderView | undefined;
   private readonly onHangUp: () => void;
-  private stopReading: (() => void) | undefined;
+  private readonly stopListening: Release;
+  private stopReading: Release | undefined;
+  private untrapStop: Release | undefined;
   private burst = "";
   private burstTimer: Timer | undefined;
   private backgroundTimer: Timer | undefined;
@@ -60,7 +64,10 @@ export class Keyboard {
     keyboards.push(this);
     for (const keyboard of keyboards) keyboard.sync();
     loans.watchers.add(this.sync);
-    process.on("SIGCONT", this.onContinue).on("exit", this.close);
+    this.stopListening = releaseAll([
+      listen("SIGCONT", this.onContinue),
+      listen("exit", this.close),
+    ]);
     if (typedAhead.text && performance.now() - typedAhead.at < HABIT_MS) {
       this.burst = typedAhead.text;
       this.burstTimer = setTimeout(this.endBurst, QUIET_MS.short);
@@ -105,7 +112,7 @@ export class Keyboard {
     clearTimeout(this.burstTimer);
     clearTimeout(this.backgroundTimer);
     loans.watchers.delete(this.sync);
-    process.off("SIGCONT", this.onContinue).off("exit", this.close);
+    this.stopListening();
     this.letGo();
     keyboards.at(-1)?.sync();
   };
@@ -128,12 +135,12 @@ export class Keyboard {
     if (this.stopReading) return;
     this.stopReading = readStdin((text) => this.gather(text), this.onHangUp);
     if (canRedraw()) owner.surface.write(MARK_PASTES);
-    if (canSuspend()) process.on("SIGTSTP", this.onStop);
+    if (canSuspend()) this.untrapStop = listen("SIGTSTP", this.onStop);
   }
 
   private letGo(): void {
     if (!this.stopReading) return;
-    process.off("SIGTSTP", this.onStop);
+    this.untrapStop?.();
     if (canRedraw()) owner.surface.write(UNMARK_PASTES + SHOW_CURSOR);
     this.stopReading();
     this.stopReading = undefined;

@@ -1,3 +1,4 @@
+import { listen } from "../process/listeners.js";
 import { type Display, owner } from "./owner.js";
 import { Region, type Surface } from "./region.js";
 
@@ -32,13 +33,12 @@ function showOn(output: Surface, display: Display): Shown {
   const region = new Region(output);
   const update = () => region.draw(display.lines());
   const finish = (last: string) => {
-    process.off("exit", onExit);
+    stopListening();
     region.erase();
     region.showCursor();
     output.write(last);
   };
-  const onExit = () => finish("");
-  process.on("exit", onExit);
+  const stopListening = listen("exit", () => finish(""));
   update();
   return { update, finish };
 }

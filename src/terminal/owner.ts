@@ -1,4 +1,7 @@
 import { loans } from "../host/loans.js";
+import type { Release } from "../process/hold.js";
+import { listen } from "../process/listeners.js";
+import { withoutPrefix } from "../process/output.js";
 import { isChildAsking, isLent } from "./children.js";
 import { lineAbove } from "./codes.js";
 import { intercept } from "./intercept.js";
@@ -40,18 +43,11 @@ class Owner {
   /** Last lines of displays, kept back while an interactive child has the screen. */
   private held = "";
   private detach: (() => void) | undefined;
-  private isTrappingStop = false;
+  private untrapStop: Release | undefined;
 
   /** Stderr, for writes that need no room made for them. */
   readonly surface: Surface = {
-    write: (text) => {
-      loans.isDrawing = true;
-      try {
-        return this.directly(() => process.stderr.write(text));
-      } finally {
-        loans.isDrawing = false;
-      }
-    },
+    write: (text) => withoutPrefix(() => this.directly(() => process.stderr.write(text))),
     get columns() {
       return process.stderr.columns;
     },
@@ -137,12 +133,12 @@ class Owner {
     });
     const timer = setInterval(this.refresh, POLL_MS).unref();
     loans.watchers.add(this.onLoan);
-    process.on("exit", this.onExit);
+    const stopListening = listen("exit", this.onExit);
     return () => {
       restore();
       clearInterval(timer);
       loans.watchers.delete(this.onLoan);
-      process.off("exit", this.onExit);
+      stopListening();
     };
   }
 
@@ -233,10 +229,10 @@ class Owner {
 
   /** Only while something is drawn: with a listener, Ctrl-Z has to wait for the event loop. */
   private trapStop(isWanted: boolean): void {
-    if (isWanted === this.isTrappingStop || (isWanted && !canSuspend())) return;
-    this.isTrappingStop = isWanted;
-    process[isWanted ? "on" : "off"]("SIGTSTP", this.onStop);
-    if (isWanted && process.listenerCount("SIGTSTP") === 1) trapOnlyFirstStop();
+    if (!isWanted) this.untrapStop = void this.untrapStop?.();
+    if (!isWanted || this.untrapStop || !canSuspend()) return;
+    this.untrapStop = listen("SIGTSTP", this.onStop);
+    if (process.listenerCount("SIGTSTP") === 1) trapOnlyFirstStop();
   }
 
   private readonly onStop = (): void => {

@@ -1,11 +1,13 @@
 import type { Signal } from "../command/context.js";
 import type { AnyCommand } from "../command/types.js";
+import { trackCallers, withContext } from "../host/context.js";
 import { runsOf } from "../lifecycle/current.js";
 import { SIGNAL_STATUS } from "../lifecycle/outcome.js";
 import { type MainOptions, Run } from "../lifecycle/run.js";
 import { handleSignal, supervise } from "../lifecycle/shutdown.js";
 import { execute } from "../main/execute.js";
-import { redirect } from "./redirect.js";
+import { takeExit } from "../main/traps.js";
+import { serveStandIns } from "../process/stand-in.js";
 import { StandIn, type Surroundings } from "./stand-in.js";
 import { DEFAULT_TIMEOUT_MS } from "./transcript.js";
 
@@ -35,6 +37,15 @@ export interface Invocation extends Promise<InvokeResult> {
   signal(signal?: Signal): void;
 }
 
+/** Calls `code` with its output, environment and exit going to `host`. */
+function redirect<T>(host: StandIn, code: () => T): T {
+  trackCallers();
+  serveStandIns();
+  // Never released, because a run's timers may outlive it.
+  takeExit();
+  return withContext({ host, run: undefined, attempt: undefined, prefixer: undefined }, code);
+}
+
 /**
  * Runs a command in this process as `runMain` would, and captures its output, `console.log`
  * included. It never exits the process, and calls that overlap keep to themselves.
@@ -46,6 +57,7 @@ export function invoke(
 ): Invocation {
   const host = new StandIn(options);
   const run = new Run(host, options);
+  host.run = run;
   const signal = (name: Signal = "SIGINT") => redirect(host, () => handleSignal(run, name));
   const onAbort = () => {
     const reason: unknown = options.signal?.reason;

@@ -2,16 +2,21 @@ import { resolve } from "node:path";
 import { Readable } from "node:stream";
 import type { BunFile, Subprocess } from "bun";
 import type { Host, Stream } from "../host/host.js";
+import { IS_WINDOWS } from "../host/platform.js";
+import { lazy } from "../lazy.js";
 import { runsOf } from "../lifecycle/current.js";
 import { isExit } from "../lifecycle/outcome.js";
+import type { Run } from "../lifecycle/run.js";
 import { handleUncaught } from "../lifecycle/shutdown.js";
-import type { DivertingHost, Stdout } from "../results/stdout.js";
+import type { Release } from "../process/hold.js";
+import type { StandInHost } from "../process/stand-in.js";
+import type { DivertingHost } from "../process/stdout.js";
 import { type Answers, scriptedAnswers } from "./answers.js";
 import { Transcript } from "./transcript.js";
 
 /** What a run under `invoke` finds in place of the real process. */
 export interface Surroundings {
-  /** The run's whole environment, besides PATH and TMPDIR. */
+  /** The run's whole environment, besides PATH and TMPDIR. `os.homedir()` follows its HOME. */
   env?: Record<string, string | undefined>;
   /** What `process.cwd()`, path checks, config search and `spawn` use. The real one is unchanged. */
   cwd?: string;
@@ -25,14 +30,18 @@ export interface Surroundings {
 }
 
 /** A host that captures a run's output and keeps it from the real process. */
-export class StandIn implements DivertingHost {
+export class StandIn implements DivertingHost, StandInHost {
   readonly env: Record<string, string | undefined>;
   readonly answer: Host["answer"];
   readonly written: Record<Stream, string> = { 1: "", 2: "" };
   /** Both streams, in the order that they were written. */
   readonly transcript = new Transcript();
   exitCode = 0;
-  private isDiverted = false;
+  /** The run that `invoke` has started. */
+  run: Run | undefined;
+  /** How many runs have diverted stdout. */
+  private diversions = 0;
+  private emptyHome: string | undefined;
   private folder: string;
   private readonly input: Blob;
   private inputStream: Readable | undefined;
@@ -54,6 +63,14 @@ export class StandIn implements DivertingHost {
   chdir(path: string): void {
     this.folder = resolve(this.folder, path);
   }
+  /** Where the environment names no home, it is an empty folder that is removed with the run. */
+  homedir(): string {
+    const named = (IS_WINDOWS && this.env.USERPROFILE) || this.env.HOME;
+    if (named) return named;
+    const run = this.run as Run;
+    this.emptyHome ??= lazy.resources().tempDir({ run, scope: run.scope });
+    return this.emptyHome;
+  }
   readonly file = (path: string): BunFile => Bun.file(resolve(this.folder, path));
   stdin(): BunFile {
     return this.input as BunFile;
@@ -69,15 +86,15 @@ export class StandIn implements DivertingHost {
   print(stream: Stream, line: string): void {
     this.write(stream, `${line}\n`);
   }
-  divertStdout(): Stdout {
-    this.isDiverted = true;
-    const restore = () => {
-      this.isDiverted = false;
-    };
-    return { write: (text) => this.record(1, text), restore };
+  divertStdout(): Release {
+    this.diversions++;
+    return () => void this.diversions--;
+  }
+  writeResult(text: string): void {
+    this.record(1, text);
   }
   write(stream: Stream, chunk: string | Uint8Array): void {
-    this.record(this.isDiverted ? 2 : stream, chunk);
+    this.record(this.diversions > 0 ? 2 : stream, chunk);
   }
   private record(stream: Stream, chunk: string | Uint8Array): void {
     const text =

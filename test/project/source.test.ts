@@ -66,3 +66,18 @@ test("the core imports no entry point's folder and nothing that loads on demand"
     [],
   );
 });
+
+/** What a file does when it runs: its text without comments, types or other programs' source. */
+const codeOf = (file) => transpiler.transformSync(text(file)).replace(/`[^`]*\n[^`]*`/g, "``");
+
+test.each([
+  ["adds a process listener", /\bprocess\s*(\.(on|once|off|\w+Listeners?)\(|\[)|\w = process;/],
+  [
+    "replaces a global",
+    /\b(console|process|Bun|globalThis|stdin|stdout|stderr)\.(?!exitCode)\w+ = |(assign|set|defineProperty)\((console|process|Bun)\b|patch\.js/,
+  ],
+  ["moves a descriptor", /\bdup2\b/],
+])("only process/ %s", (_what, pattern) => {
+  const found = files.filter((file) => pattern.test(codeOf(file)));
+  expect([...new Set(found.map(folderOf))]).toEqual(["process"]);
+});

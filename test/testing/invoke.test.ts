@@ -1,4 +1,6 @@
 import { expect, test } from "bun:test";
+import { existsSync } from "node:fs";
+import os, { homedir } from "node:os";
 import { exit } from "node:process";
 import { CancelledError, parseAsInteger, parseAsString } from "curtaincall";
 import { confirm, select, spinner, text } from "curtaincall/prompts";
@@ -118,4 +120,19 @@ test("a scripted answer has the type that its widget gives", async () => {
   expect((await invoke(app({ run }), [], { answers: ["maybe"] })).stderr).toContain(
     "not yes or no",
   );
+});
+
+test("os.homedir() follows HOME, and is otherwise an empty folder that goes with the run", async () => {
+  const real = homedir();
+  const command = app({
+    run: () => console.log([homedir(), os.homedir(), require("node:os").homedir()].join()),
+  });
+  expect((await invoke(command, [], { env: { HOME: "/a" } })).stdout).toBe("/a,/a,/a\n");
+  const login = app({ output: true, run: () => Bun.write(`${homedir()}/token`, "").then(homedir) });
+  const { result } = await invoke(login);
+  expect([result.includes("curtaincall-"), existsSync(result), homedir()]).toEqual([
+    true,
+    false,
+    real,
+  ]);
 });

@@ -1,8 +1,6 @@
-import { openLibc } from "./libc.js";
-import { shared } from "./shared.js";
-
-/** The signals that ask a run to end. */
-export const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+import { libcOnDemand, openLibc } from "../host/libc.js";
+import { shared } from "../host/shared.js";
+import { listen } from "./listeners.js";
 
 /** The signals that a caller may have ignored, as `nohup` and `cmd &` do, with their numbers. */
 export const IGNORABLE = { SIGHUP: 1, SIGINT: 2, SIGQUIT: 3, SIGTERM: 15 } as const;
@@ -10,26 +8,28 @@ export const IGNORABLE = { SIGHUP: 1, SIGINT: 2, SIGQUIT: 3, SIGTERM: 15 } as co
 /** One of {@link IGNORABLE}. */
 export type Ignorable = keyof typeof IGNORABLE;
 
+const SIG_DFL = 0;
 const SIG_IGN = 1;
-const start = shared<{ ignored?: Ignorable[]; isWatched?: boolean }>("signals", {});
+const libc = libcOnDemand({ signal: { args: ["i32", "u64"], returns: "u64" } });
+const start = shared<{ ignored?: Ignorable[]; isWatched?: boolean }>("ignored", {});
 
 function findIgnored(): Ignorable[] {
-  const libc = openLibc({ sigaction: { args: ["i32", "ptr", "ptr"], returns: "i32" } });
+  const native = openLibc({ sigaction: { args: ["i32", "ptr", "ptr"], returns: "i32" } });
   const isLinux = process.platform === "linux";
-  const status = libc || !isLinux ? "" : readStatus();
+  const status = native || !isLinux ? "" : readStatus();
   const mask = Number.parseInt(status.split("SigIgn:")[1]?.slice(13, 17) ?? "", 16);
   // The handler is the first field of a struct sigaction.
   const action = new Int32Array(40);
   const isIgnored = (number: number) =>
-    libc
-      ? libc.sigaction(number, null, action) === 0 && action[0] === SIG_IGN && !action[1]
+    native
+      ? native.sigaction(number, null, action) === 0 && action[0] === SIG_IGN && !action[1]
       : ((mask >> (number - 1)) & 1) === 1;
   const names: Ignorable[] = [];
   for (const name of Object.keys(IGNORABLE) as Ignorable[])
     if (isIgnored(IGNORABLE[name])) names.push(name);
   // At a terminal Bun has already replaced SIGINT's setting. A shell ignores it along with SIGQUIT.
   const isBackground = names.includes("SIGQUIT") && !isIgnored(IGNORABLE.SIGINT) && action[0] !== 0;
-  return isBackground && libc && !process.listenerCount("SIGINT") ? [...names, "SIGINT"] : names;
+  return isBackground && native && !process.listenerCount("SIGINT") ? [...names, "SIGINT"] : names;
 }
 
 function readStatus(): string {
@@ -50,13 +50,16 @@ export function ignoredAtStart(): readonly Ignorable[] {
 export function watchFirstListener(): void {
   if (start.isWatched) return;
   start.isWatched = true;
-  process.on("newListener", (event: string) => event in IGNORABLE && ignoredAtStart());
+  listen("newListener", (event: string) => event in IGNORABLE && ignoredAtStart());
+}
+
+/** Sets what the system does with a signal, whatever listens for it. Says whether that was possible. */
+export function setDisposition(number: number, to: "default" | "ignore"): boolean {
+  return libc()?.signal(number, to === "ignore" ? SIG_IGN : SIG_DFL) !== undefined;
 }
 
 /** Ignores a signal that has no listener. Removing the last one has made it fatal. */
 export function ignoreSignal(name: NodeJS.Signals, number: number): void {
-  if (process.listenerCount(name) > 0) return;
-  const libc = openLibc({ signal: { args: ["i32", "u64"], returns: "u64" } });
-  if (libc) libc.signal(number, SIG_IGN);
-  else process.on(name, () => {});
+  if (process.listenerCount(name) === 0 && !setDisposition(number, "ignore"))
+    listen(name, () => {});
 }

@@ -4,6 +4,8 @@
 interface Emitter {
   /** How many copies are listening. Each has one listener for each signal. */
   readonly count?: number;
+  /** The events that have been sent. Version 3 leaves it to the sender to check and set this. */
+  readonly emitted?: Record<string, boolean>;
   emit(event: string, code: null, signal: string): unknown;
 }
 
@@ -20,9 +22,13 @@ export function signalExitListeners(): number {
   return (current?.count ?? 0) + (version3?.count ?? 0);
 }
 
-/** Runs the cleanup that packages gave to signal-exit. Death by a signal would skip it. */
+/** Runs the cleanup that packages gave to signal-exit, as its own listener would have. */
 export function runSignalExitHandlers(signal: string): void {
   const [current, version3] = emitters();
   current?.emit("exit", null, signal);
-  for (const event of ["exit", "afterexit"]) version3?.emit(event, null, signal);
+  for (const event of ["exit", "afterexit"]) {
+    if (!version3?.emitted || version3.emitted[event]) continue;
+    version3.emitted[event] = true;
+    version3.emit(event, null, signal);
+  }
 }

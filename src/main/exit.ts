@@ -1,0 +1,30 @@
+import { lazy } from "../lazy.js";
+import { runsOf } from "../lifecycle/current.js";
+import type { Run } from "../lifecycle/run.js";
+import { runSignalExitHandlers } from "../process/signal-exit.js";
+import { dieBy } from "../process/signals.js";
+
+function restoreTerminal({ ending, frames, settings: { host } }: Run): void {
+  try {
+    const mayHaveDrawn = ending.signal || frames.length > 0;
+    if (mayHaveDrawn && (host.isTerminal(1) || host.isTerminal(2))) lazy.stdio().restoreTerminal();
+  } catch {
+    // The kit's files are gone.
+  }
+}
+
+/** Ends the process after a run that has not succeeded. Inside another run, it ends that one. */
+export function exitAfter(run: Run): never {
+  const { signal } = run.ending;
+  const { reraise, exitCode } = run.shutdown;
+  const { owner, lastSweep } = runsOf(run.settings.host);
+  const status = run.status();
+  try {
+    restoreTerminal(run);
+    if (!owner && signal) runSignalExitHandlers(signal);
+    if (!owner) lastSweep?.();
+    if (!owner && signal && reraise && status !== exitCode) dieBy(signal);
+  } finally {
+    process.exit(status);
+  }
+}

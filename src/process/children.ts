@@ -1,0 +1,91 @@
+import { shared } from "../host/shared.js";
+import type { Release } from "./hold.js";
+import { stages } from "./output.js";
+import { type Call, holdPatches, type Patch } from "./patch.js";
+
+// Children that the kit did not start also write to stdout and the terminal, so the last two stages
+// of `output.ts` apply to them. `node:child_process`, and libraries built on it, call `Bun.spawn`.
+
+/** The options of `Bun.spawn`, in either of its two forms. */
+export type SpawnOptions = Record<string, unknown>;
+
+/** Is told of each child, so that spinners and prompts can make room. Each method must call `start`. */
+export interface ChildWatcher {
+  spawn(options: SpawnOptions, start: () => unknown): unknown;
+  spawnSync(options: SpawnOptions, start: () => unknown): unknown;
+  /** Bun's own `alert`, `confirm` and `prompt`. */
+  dialog(start: () => unknown): unknown;
+  /** A command of `Bun.$`. */
+  shell(command: Promise<unknown>, isQuiet: boolean, start: () => unknown): unknown;
+}
+
+/** The watcher, while anything is drawn on the terminal. */
+export const watching = shared<{ watcher?: ChildWatcher | undefined }>("children", {});
+
+const CAPTURING_METHODS = ["quiet", "text", "json", "lines", "arrayBuffer", "bytes", "blob"];
+
+/** The same options, with stderr in the place of our stdout. */
+function toStderr(options: SpawnOptions): SpawnOptions {
+  const moved = (to: unknown) => (to === "inherit" || to === 1 || to === Bun.stdout ? 2 : to);
+  const { stdio, stdout } = options;
+  const changed = { ...options };
+  if (Array.isArray(stdio))
+    changed.stdio = stdio.map((to, fd) => (fd === 1 || to === 1 ? moved(to) : to));
+  if (stdout) changed.stdout = moved(stdout);
+  return changed;
+}
+
+function spawnPatch(name: "spawn" | "spawnSync"): Patch {
+  const wrapper = ({ args: [first, second], next }: Call) => {
+    const given = ((Array.isArray(first) ? second : first) ?? {}) as SpawnOptions;
+    const options = stages.diversion === "methods" ? toStderr(given) : given;
+    const start = () => next(Array.isArray(first) ? [first, options] : [options]);
+    return watching.watcher ? watching.watcher[name](options, start) : start();
+  };
+  return [Bun, name, wrapper];
+}
+
+function dialogPatch(name: string): Patch {
+  return [
+    globalThis,
+    name,
+    ({ next }) => (watching.watcher ? watching.watcher.dialog(next) : next()),
+  ];
+}
+
+function showOnStderr(result: unknown): void {
+  const { stdout = "", stderr = "" } = result as Partial<Bun.$.ShellOutput>;
+  for (const output of [stdout, stderr]) process.stderr.write(output);
+}
+
+/** A command of `Bun.$` starts in its `then`, when it is first awaited. */
+function shellPatches(): Patch[] {
+  const prototype = Bun.$.ShellPromise?.prototype ?? {};
+  const quiet = new WeakSet<object>();
+  const noteQuiet = ({ self, args, next }: Call) => {
+    if (args[0] !== false) quiet.add(self as object);
+    return next();
+  };
+  const then = ({ self, next }: Call) => {
+    const command = self as Bun.$.ShellPromise;
+    if (stages.diversion === "methods" && !quiet.has(command)) {
+      command.quiet();
+      next([showOnStderr, showOnStderr]);
+    }
+    return watching.watcher ? watching.watcher.shell(command, quiet.has(command), next) : next();
+  };
+  return [
+    ...CAPTURING_METHODS.map((name): Patch => [prototype, name, noteQuiet]),
+    [prototype, "then", then],
+  ];
+}
+
+/** Wraps the ways to start a child, until the last holder releases them. */
+export function holdChildren(): Release {
+  return holdPatches("children", () => [
+    spawnPatch("spawn"),
+    spawnPatch("spawnSync"),
+    ...["alert", "confirm", "prompt"].map(dialogPatch),
+    ...shellPatches(),
+  ]);
+}

@@ -1,0 +1,76 @@
+import { hold, type Release, releaseAll } from "./hold.js";
+import { countProgramListeners, listen } from "./listeners.js";
+
+/** The events for an error that no code has caught. */
+export type CrashEvent = "uncaughtException" | "unhandledRejection";
+
+/** What the owner of the process does about such errors. */
+export interface CrashHandler {
+  /** Whether a listener of the program, if it has one, decides what this event means. */
+  isLeftToProgram(event: CrashEvent): boolean;
+  /** Whether this is no error, but what `process.exit` throws during a run. */
+  isExit(thrown: unknown): boolean;
+  onCrash(error: unknown): void;
+}
+
+/** Whether Bun was started with a flag that makes a stray rejection harmless. */
+function areRejectionsAllowed(): boolean {
+  return /--unhandled-rejections[= ](warn|none)( |$)/.test(process.execArgv.join(" "));
+}
+
+function listenFor(event: CrashEvent, handler: CrashHandler): Release {
+  let isLeftToProgram = false;
+  // This is decided first, because a `once` listener is gone by the time that a later one is called.
+  const decide = () => {
+    const isHeard =
+      countProgramListeners(event) > 0 ||
+      (event === "unhandledRejection" && areRejectionsAllowed());
+    isLeftToProgram = isHeard && handler.isLeftToProgram(event);
+  };
+  const act = (error: unknown) => isLeftToProgram || handler.onCrash(error);
+  return releaseAll([listen(event, decide, "first"), listen(event, act)]);
+}
+
+/**
+ * Calls the `uncaughtException` listeners in Bun's place. Bun would die at once if one threw, and
+ * `process.exit` does throw during a run.
+ */
+function deliver(handler: CrashHandler, error: unknown, origin?: unknown): void {
+  process.setUncaughtExceptionCaptureCallback(null);
+  if (handler.isExit(error)) return;
+  for (const listener of process.rawListeners("uncaughtException")) {
+    try {
+      (listener as (...args: unknown[]) => void).call(process, error, origin);
+    } catch (thrown) {
+      handler.onCrash(thrown);
+    }
+  }
+}
+
+/** Sends uncaught errors and stray rejections to `handler`, until the last holder releases them. */
+export function trapCrashes(handler: CrashHandler): Release {
+  const takeOver = () => {
+    if (process.hasUncaughtExceptionCaptureCallback?.() !== false) return;
+    process.setUncaughtExceptionCaptureCallback?.((...args) => deliver(handler, ...args));
+  };
+  return hold("crashes", () =>
+    releaseAll([
+      listen("uncaughtExceptionMonitor", takeOver),
+      listenFor("uncaughtException", handler),
+      listenFor("unhandledRejection", handler),
+    ]),
+  );
+}
+
+/** Whether this is `bun test`, which takes every uncaught error itself and calls no listener. */
+export function isTestRunner(): boolean {
+  const { jest } = Bun as unknown as { jest?(path: string): typeof import("bun:test") };
+  const onTestFinished = jest?.(Bun.main).onTestFinished;
+  try {
+    onTestFinished?.(() => {});
+    return onTestFinished !== undefined;
+  } catch (error) {
+    // It also throws between two tests, with other words.
+    return !String(error).includes("test runner");
+  }
+}

@@ -1,0 +1,57 @@
+import { hold, type Release, releaseAll } from "./hold.js";
+import { listen } from "./listeners.js";
+import { type Call, holdPatches, type Method } from "./patch.js";
+
+/** Is told of a call of `process.exit`. It prevents the exit by throwing. */
+export type ExitHandler = (code: unknown) => void;
+
+/**
+ * `process.reallyExit` is reached through a copy of `process.exit` that was taken earlier, such as
+ * the one that `node:process` exports. signal-exit overwrites that property whenever it starts or
+ * stops listening. So ours is an accessor, which keeps what is assigned and calls it afterwards.
+ */
+function trapReallyExit(handler: ExitHandler): Release {
+  const first = Reflect.get(process, "reallyExit") as Method | undefined;
+  if (!first) return () => {};
+  let assigned = first;
+  let isPassingOn = false;
+  let isReleased = false;
+  const own: Method = (code) => {
+    // What was assigned may call ours in turn.
+    if (isPassingOn || isReleased) return first.call(process, code);
+    handler(code);
+    isPassingOn = true;
+    try {
+      return assigned.call(process, code);
+    } finally {
+      isPassingOn = false;
+    }
+  };
+  const set = (method: Method) => {
+    assigned = method === own ? first : method;
+  };
+  Object.defineProperty(process, "reallyExit", { configurable: true, get: () => own, set });
+  return () => {
+    isReleased = true;
+    Object.defineProperty(process, "reallyExit", { value: assigned, writable: true });
+  };
+}
+
+/** Tells `handler` of every exit, until the last holder releases it. */
+export function trapExit(handler: ExitHandler): Release {
+  const onExit = ({ args, next }: Call) => {
+    handler(args[0]);
+    return next();
+  };
+  return releaseAll([
+    holdPatches("exit", () => [[process, "exit", onExit]]),
+    hold("reallyExit", () => trapReallyExit(handler)),
+  ]);
+}
+
+/** Has the process, or this Worker, end with a status even if an uncaught error ends it. */
+export function forceStatus(status: number): void {
+  listen("exit", () => {
+    process.exitCode = status;
+  });
+}

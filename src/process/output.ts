@@ -1,0 +1,173 @@
+import { currentContext, withContext } from "../host/context.js";
+import { currentHost, type Stream } from "../host/host.js";
+import { shared } from "../host/shared.js";
+import { streamOf } from "../host/streams.js";
+import { CONSOLE_METHODS, type OutputSink, printTo } from "./console.js";
+import type { Release } from "./hold.js";
+import { type Call, holdPatches, implementationOf, type Method, type Patch } from "./patch.js";
+
+// The one output path. Whatever a program writes with `console`, `process.stdout`, `process.stderr`
+// or `Bun.write` passes these stages, in this order:
+//
+// 1. A step in `parallel` gathers it into lines and adds its name. The lines then go on from stage 2.
+// 2. `invoke` captures it. That is the end of the path.
+// 3. `--json` sends it to stderr, if it was meant for stdout.
+// 4. Spinners and prompts make room for it on the terminal.
+
+/** Stage 4. It calls `write`, which writes `text`, or at least something that ends like it. */
+export type MakeRoom = (stream: Stream, write: () => unknown, text: () => string) => unknown;
+
+/** The stages that hold for the whole process. The first two come from the caller's context. */
+export const stages = shared<{
+  /** How stdout is diverted: by moving descriptor 1, or where that fails, method by method. */
+  diversion?: "descriptor" | "methods" | undefined;
+  makeRoom?: MakeRoom | undefined;
+}>("stages", {});
+
+const STDERR: OutputSink = { write: (_stream, chunk) => void process.stderr.write(chunk) };
+
+/** The stage that takes the caller's output away from the method that it called, if any does. */
+function sinkFor(stream: Stream | 0): OutputSink | undefined {
+  const { prefixer } = currentContext<{ prefixer: OutputSink }>();
+  const host = currentHost();
+  if (prefixer || host.write) return prefixer ?? (host as OutputSink);
+  return stream !== 2 && stages.diversion === "methods" ? STDERR : undefined;
+}
+
+/** The end of the path: the real method, with room made for what it writes. */
+function writeForReal(stream: Stream, { next }: Call, text: () => string): unknown {
+  return stages.makeRoom ? stages.makeRoom(stream, next, text) : next();
+}
+
+function textOf(chunk: unknown): string {
+  return chunk instanceof Uint8Array ? new TextDecoder().decode(chunk) : String(chunk);
+}
+
+/** A test may have silenced a method with a spy. That spy still hears of what `invoke` captures. */
+function tellSpy({ below, next }: Call): void {
+  const implementation = implementationOf(below);
+  if (implementation && !String(implementation).includes("[native code]")) next();
+}
+
+function consolePatches(stream: Stream | 0): Patch[] {
+  const wrap = (name: string) => (call: Call) => {
+    const sink = sinkFor(stream);
+    if (!sink) return stream ? writeForReal(stream, call, () => "\n") : call.next();
+    if (sink === currentHost()) tellSpy(call);
+    return printTo(sink, name, call.args);
+  };
+  return CONSOLE_METHODS[stream].map((name) => [console, name, wrap(name)]);
+}
+
+function consoleWrite(call: Call): unknown {
+  const sink = sinkFor(1);
+  const text = () => call.args.map(textOf).join("");
+  if (!sink) return writeForReal(1, call, text);
+  sink.write(1, text());
+  return Buffer.byteLength(text());
+}
+
+/** Gives a sink the arguments of a stream's `write` or `end`. */
+function writeToSink(sink: OutputSink, stream: Stream, args: unknown[]): true {
+  const [chunk, encoding] = args;
+  if (chunk instanceof Uint8Array) sink.write(stream, chunk);
+  else if (typeof chunk === "string") {
+    const given = typeof encoding === "string" ? (encoding as BufferEncoding) : undefined;
+    sink.write(stream, Buffer.from(chunk, given));
+  }
+  const done = args.at(-1);
+  if (typeof done === "function") queueMicrotask(() => done());
+  return true;
+}
+
+function streamPatches(stream: Stream): Patch[] {
+  const write = (call: Call) => {
+    const sink = sinkFor(stream);
+    if (sink && sink !== STDERR) return writeToSink(sink, stream, call.args);
+    // `process.stdout` has a descriptor of its own, so moving descriptor 1 does not divert it.
+    if (stream === 1 && stages.diversion)
+      return Reflect.apply(process.stderr.write, process.stderr, call.args);
+    return writeForReal(stream, call, () => textOf(call.args[0]));
+  };
+  const end = ({ self, args, next }: Call) => {
+    const sink = sinkFor(stream);
+    return sink ? writeToSink(sink, stream, args) && self : next();
+  };
+  return [
+    [streamOf(stream), "write", write],
+    [streamOf(stream), "end", end],
+  ];
+}
+
+/** `Bun.write` to a standard stream, or that file's own `write`. */
+function writeFile(stream: Stream, data: unknown, call: Call): unknown {
+  const sink = sinkFor(stream);
+  if (!sink) return writeForReal(stream, call, () => textOf(data));
+  const send = (bytes: Uint8Array) => {
+    sink.write(stream, bytes);
+    return bytes.length;
+  };
+  if (typeof data === "string" || data instanceof Uint8Array)
+    return Promise.resolve(send(Buffer.from(data)));
+  return (data instanceof Response ? data : new Blob([data as Blob].flat())).bytes().then(send);
+}
+
+function filePatches(stream: Stream, file: Bun.BunFile): Patch[] {
+  const writer = ({ next }: Call) => {
+    const sink = sinkFor(stream);
+    if (!sink) return next();
+    const write = (chunk: string | Uint8Array) =>
+      writeToSink(sink, stream, [chunk]) && Buffer.byteLength(chunk);
+    return { write, flush: () => 0, end: () => 0, start() {}, ref() {}, unref() {} };
+  };
+  return [
+    [file, "write", (call) => writeFile(stream, call.args[0], call)],
+    [file, "writer", writer],
+  ];
+}
+
+function bunWrite(call: Call): unknown {
+  const [file, data] = call.args;
+  const stream = file === Bun.stdout ? 1 : file === Bun.stderr ? 2 : undefined;
+  return stream ? writeFile(stream, data, call) : call.next();
+}
+
+/** Sends the program's output along the path, until the last holder releases it. */
+export function holdOutput(): Release {
+  return holdPatches("output", () => [
+    ...([0, 1, 2] as const).flatMap(consolePatches),
+    [console, "write", consoleWrite],
+    ...streamPatches(1),
+    ...streamPatches(2),
+    ...filePatches(1, Bun.stdout),
+    ...filePatches(2, Bun.stderr),
+    [Bun, "write", bunWrite],
+  ]);
+}
+
+/** Calls `code`, whose output skips stage 1. */
+export function withoutPrefix<T>(code: () => T): T {
+  const { prefixer } = currentContext<{ prefixer: OutputSink }>();
+  return prefixer ? withContext({ prefixer: undefined }, code) : code();
+}
+
+/** The way on from stage 1. */
+export interface Onward {
+  /** Prints a line, and returns once it is delivered. */
+  print(stream: Stream, line: string): void;
+  write(stream: Stream, text: string): void;
+}
+
+/**
+ * Holds the path for good, since a step's timers may outlive the step. What is written through the
+ * result skips any wrapper that other code adds later: that wrapper has seen the text already.
+ */
+export function holdOutputForSteps(): Onward {
+  holdOutput();
+  const prints = { 1: console.log, 2: console.warn };
+  const writes = { 1: process.stdout.write as Method, 2: process.stderr.write as Method };
+  return {
+    print: (stream, line) => withoutPrefix(() => prints[stream].call(console, line)),
+    write: (stream, text) => void withoutPrefix(() => writes[stream].call(streamOf(stream), text)),
+  };
+}

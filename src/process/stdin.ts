@@ -1,0 +1,31 @@
+import { shared } from "../host/shared.js";
+import type { Release } from "./hold.js";
+import { type Call, holdPatches } from "./patch.js";
+
+/** Is told what other code does with `process.stdin`. */
+export interface StdinWatcher {
+  onEvent(event: unknown, ...args: unknown[]): void;
+  onRawMode(isRaw: boolean): void;
+}
+
+const watching = shared<{ watcher?: StdinWatcher }>("stdin", {});
+
+function onEmit({ args: [event, ...rest], below, self }: Call): unknown {
+  watching.watcher?.onEvent(event, ...rest);
+  // Not through `next`: a listener for "data" emits "keypress", which has to be seen too.
+  return below.call(self, event, ...rest);
+}
+
+function onSetRawMode({ args, next }: Call): unknown {
+  watching.watcher?.onRawMode(Boolean(args[0]));
+  return next();
+}
+
+/** Watches `process.stdin`. It wraps `emit`, because adding a listener would start reading. */
+export function watchStdin(watcher: StdinWatcher): Release {
+  watching.watcher = watcher;
+  return holdPatches("stdin", () => [
+    [process.stdin, "emit", onEmit],
+    [process.stdin, "setRawMode", onSetRawMode],
+  ]);
+}

@@ -1,0 +1,63 @@
+import type { MaybePromise } from "../async.js";
+import type { Host } from "../host/host.js";
+import { openLibc } from "../host/libc.js";
+import { descriptors, writeFully } from "../host/write.js";
+import { holdChildren } from "./children.js";
+import { hold, type Release, releaseAll } from "./hold.js";
+import { holdOutput, stages } from "./output.js";
+
+/** A host that diverts its own stdout, as the stand-in of `invoke` does. */
+export interface DivertingHost extends Host {
+  divertStdout?(): Release;
+  writeResult?(text: string): void;
+}
+
+/** Points descriptor 1 at stderr, and keeps stdout under another number. Gives nothing if it cannot. */
+function moveDescriptor(): Release | undefined {
+  const libc = openLibc({
+    dup: { args: ["i32"], returns: "i32" },
+    dup2: { args: ["i32", "i32"], returns: "i32" },
+    close: { args: ["i32"], returns: "i32" },
+  });
+  const saved = libc?.dup(1) ?? -1;
+  if (saved < 0 || libc?.dup2(2, 1) !== 1) return undefined;
+  descriptors.results = saved;
+  return () => {
+    libc.dup2(saved, 1);
+    libc.close(saved);
+  };
+}
+
+function divert(host: Host, isForGood: boolean): Release {
+  // If `process.stdout` were first built during the diversion, it would write to stderr ever after.
+  // Building it is slow, so that is skipped when stdout will never be given back.
+  const output = !isForGood || host.isBuffering?.() ? holdOutput() : undefined;
+  const moved = moveDescriptor();
+  const releases = moved ? [moved, output] : [output ?? holdOutput(), holdChildren()];
+  stages.diversion = moved ? "descriptor" : "methods";
+  descriptors.output = moved ? 1 : 2;
+  return () => {
+    stages.diversion = undefined;
+    Object.assign(descriptors, { output: 1, results: 1 });
+    releaseAll(releases)();
+  };
+}
+
+/**
+ * Sends all that is written to stdout to stderr, until the last holder releases it. Only `writeResult`
+ * still reaches stdout. `isForGood` says that the caller will never release it.
+ */
+export function divertStdout(host: DivertingHost, isForGood: boolean): Release {
+  return host.divertStdout?.() ?? hold("stdout", () => divert(host, isForGood));
+}
+
+/**
+ * Writes whole lines to stdout, even while it is diverted. A slow reader gives a promise, and a reader
+ * that has left is an EPIPE error.
+ */
+export function writeResult(host: DivertingHost, text: string): MaybePromise<void> {
+  if (host.writeResult) return host.writeResult(text);
+  // At a terminal, a spinner has to make room for it.
+  if (!stages.diversion && host.isTerminal(1)) return host.print(1, text.slice(0, -1));
+  return writeFully(descriptors.results, new TextEncoder().encode(text));
+}
