@@ -4,9 +4,9 @@ import { install } from "./install.ts";
 import { mcp } from "./mcp.ts";
 import { peers, scaling } from "./peers.ts";
 import { realPrograms } from "./programs.ts";
-import { children, scripts } from "./scripts.ts";
+import { cancel, children, scripts } from "./scripts.ts";
 
-const SECTIONS = { programs: realPrograms, scripts, mcp, peers, scaling, children };
+const SECTIONS = { programs: realPrograms, scripts, mcp, peers, scaling, children, cancel };
 const NAMES = Object.keys(SECTIONS) as (keyof typeof SECTIONS)[];
 
 await runMain(

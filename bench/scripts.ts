@@ -65,3 +65,31 @@ export async function children({ folder }: Bench): Promise<void> {
     row(count.toLocaleString("en"), mebibytes(seen.own), mebibytes(seen.guard), recovery);
   }
 }
+
+/** What it costs to cancel many parallel steps, for the program and for its guard. */
+export async function cancel({ folder }: Bench): Promise<void> {
+  const RUNS = 5;
+  const middle = (values: number[]) => values.toSorted((a, b) => a - b)[RUNS >> 1] as number;
+  const linesOf = (count: number, signal: string) => {
+    const argv = [bun, "scripts/cancel.ts", `${count}`, signal];
+    return `${Bun.spawnSync(argv, { cwd: folder, stderr: "ignore" }).stdout}`.split("\n");
+  };
+  table("Parallel steps", "CPU after SIGTERM", "Peak memory", "Recovery after `kill -9`");
+  for (const count of [125, 500, 1000]) {
+    const runs: { cpuMs: number; peak: number; recoveryMs: number }[] = [];
+    while (runs.length < RUNS) {
+      const { cleaned, cpuMs, peak } = JSON.parse(linesOf(count, "SIGTERM")[1] as string);
+      if (cleaned !== count) throw new Error(`only ${cleaned} of ${count} steps were cleaned up`);
+      const [temporary] = linesOf(count, "SIGKILL");
+      const start = performance.now();
+      while (existsSync(temporary as string)) await Bun.sleep(1);
+      runs.push({ cpuMs, peak, recoveryMs: performance.now() - start });
+    }
+    row(
+      count.toLocaleString("en"),
+      `${middle(runs.map(({ cpuMs }) => cpuMs)).toFixed(0)} ms`,
+      mebibytes(middle(runs.map(({ peak }) => peak))),
+      `${middle(runs.map(({ recoveryMs }) => recoveryMs)).toFixed(0)} ms`,
+    );
+  }
+}

@@ -8,10 +8,43 @@ export interface ProcessInfo {
   readonly group: number;
   /** When it started, by the system's own clock. A later process with the same pid started later. */
   readonly started: number;
-  /** Whether it has inherited this mark, by any of the system's means. */
-  readonly hasMark: (mark: string) => boolean;
+  /** The marks that it has inherited, by any of the system's means. */
+  readonly marks: () => readonly string[];
   /** The words of its command line. */
   readonly words: () => readonly string[];
+}
+
+/** A list of processes, indexed so that finding a family costs no more than the family's size. */
+export interface ProcessIndex {
+  readonly withPid: (pid: number | undefined) => ProcessInfo | undefined;
+  readonly withParent: (pid: number | undefined) => readonly ProcessInfo[];
+  readonly inGroup: (group: number | undefined) => readonly ProcessInfo[];
+  readonly withMark: (mark: string) => readonly ProcessInfo[];
+}
+
+/** Indexes a list of processes. Where the system gave no list, there is no index. */
+export function indexProcesses(
+  processes: readonly ProcessInfo[] | undefined,
+): ProcessIndex | undefined {
+  if (!processes) return undefined;
+  const indexBy = <Key>(keysOf: (each: ProcessInfo) => readonly Key[]) => {
+    const lists = new Map<Key | undefined, ProcessInfo[]>();
+    for (const each of processes) {
+      for (const key of keysOf(each)) {
+        const list = lists.get(key) ?? [];
+        list.push(each);
+        lists.set(key, list);
+      }
+    }
+    return (key: Key | undefined) => lists.get(key) ?? [];
+  };
+  const byPid = indexBy(({ pid }) => [pid]);
+  return {
+    withPid: (pid) => byPid(pid)[0],
+    withParent: indexBy(({ parent }) => [parent]),
+    inGroup: indexBy(({ group }) => [group]),
+    withMark: indexBy(({ marks }) => marks()),
+  };
 }
 
 /** How to recognise a child and its descendants, and nobody else. */
@@ -34,6 +67,7 @@ export interface Family {
 
 /** A living process of a family. */
 export interface Member {
+  /** A negative number stands for a whole process group, as it does for `kill`. */
   readonly pid: number;
   /** For a program that uses this kit: the milliseconds that its own cleanup may take. */
   readonly needs?: number | undefined;
@@ -42,26 +76,45 @@ export interface Member {
 /**
  * The family's living members, which it also records as known. A nested program's guard and
  * descendants are left out: it ends those itself, in its own order, or its guard does.
+ * With no index, only the child and the process group that it leads can be found.
  */
-export function findMembers(family: Family, processes: readonly ProcessInfo[]): Member[] {
+export function findMembers(family: Family, index: ProcessIndex | undefined): Member[] {
   const { mark, known, leader, group, adopts } = family;
-  const isKnown = ({ pid, started }: ProcessInfo) => started <= (known[pid] ?? -1);
-  const isReused = processes.some((each) => each.pid === leader && !isKnown(each));
-  const pids = new Set(leader === undefined || isReused ? [] : [leader]);
-  if (group && processes.some((each) => each.group === group && isKnown(each))) pids.add(group);
-  const kin = new Map<number, ProcessInfo>();
-  for (let count = -1; count < kin.size; ) {
-    count = kin.size;
-    for (const each of processes) {
-      if (kin.has(each.pid) || each.pid === process.pid) continue;
-      const isAdopted =
-        each.parent === adopts?.parent && each.started > (adopts.except[each.pid] ?? -1);
-      const isRelated = pids.has(each.parent) || pids.has(each.group) || isKnown(each);
-      if (!isAdopted && !isRelated && !each.hasMark(mark)) continue;
-      kin.set(each.pid, each);
-      pids.add(each.pid);
+  if (!index) {
+    if (leader === undefined) return [];
+    // At a terminal the child leads no group. Its own pid counts only until it is seen to exit.
+    for (const pid of leader in known ? [-leader, leader] : [-leader]) {
+      try {
+        process.kill(pid, 0);
+        return [{ pid }];
+      } catch {
+        // There is no such group or process.
+      }
     }
+    family.leader = undefined;
+    return [];
   }
+
+  const isKnown = ({ pid, started }: ProcessInfo) => started <= (known[pid] ?? -1);
+  const kin = new Map<number, ProcessInfo>();
+  const add = (processes: readonly ProcessInfo[]) => {
+    for (const each of processes) if (each.pid !== process.pid) kin.set(each.pid, each);
+  };
+  const addRelatives = (pid: number | undefined) => {
+    add(index.withParent(pid));
+    add(index.inGroup(pid));
+  };
+  const withLeadersPid = index.withPid(leader);
+  const isReused = withLeadersPid !== undefined && !isKnown(withLeadersPid);
+  const isAdopted = ({ pid, started }: ProcessInfo) => started > (adopts?.except[pid] ?? -1);
+  const withKnownPids = Object.keys(known).flatMap((pid) => index.withPid(Number(pid)) ?? []);
+  add(withKnownPids.filter(isKnown));
+  add(index.withMark(mark));
+  add(index.withParent(adopts?.parent).filter(isAdopted));
+  if (!isReused) addRelatives(leader);
+  if (group && index.inGroup(group).some(isKnown)) addRelatives(group);
+  // The loop also visits the entries that it adds.
+  for (const pid of kin.keys()) addRelatives(pid);
 
   const guards = new Set<number>();
   const needs = new Map<number, number>();
@@ -80,10 +133,12 @@ export function findMembers(family: Family, processes: readonly ProcessInfo[]): 
       (needs.has(each.parent) && kin.has(each.parent)) ||
       isSpared(kin.get(each.parent)));
   const members = [...kin.values()].filter((each) => !isSpared(each));
+  // Parents are signalled before their children, so that none starts a replacement.
+  members.sort((a, b) => a.started - b.started || a.pid - b.pid);
   family.known = Object.fromEntries(members.map(({ pid, started }) => [pid, started]));
-  if (isReused || !processes.some((each) => each.group === leader)) family.leader = undefined;
+  if (isReused || index.inGroup(leader).length === 0) family.leader = undefined;
   for (const pid in adopts?.except) {
-    if (!processes.some((each) => each.pid === Number(pid))) delete adopts.except[Number(pid)];
+    if (!index.withPid(Number(pid))) delete adopts.except[Number(pid)];
   }
   return members.map(({ pid }) => ({ pid, needs: needs.get(pid) }));
 }
@@ -97,7 +152,7 @@ export type EndResult = "ended" | "forced" | "unfinished";
  */
 export async function endFamilies(
   families: readonly Family[],
-  find: () => Member[][],
+  find: () => Promise<Member[][]>,
   hurry: () => boolean,
 ): Promise<EndResult[]> {
   const send = (members: Member[], signal: NodeJS.Signals) => {
@@ -139,7 +194,7 @@ export async function endFamilies(
     return undefined;
   };
   for (let pause = 1; ; pause = Math.min(pause * 2, 40)) {
-    for (const [at, members] of find().entries()) {
+    for (const [at, members] of (await find()).entries()) {
       const state = states[at] as (typeof states)[number];
       state.result ??= advance(state, members);
     }

@@ -1,5 +1,11 @@
 import { openLibc } from "../host/libc.js";
-import { endFamilies, type Family, findMembers } from "./family.js";
+import {
+  endFamilies,
+  type Family,
+  findMembers,
+  indexProcesses,
+  type ProcessIndex,
+} from "./family.js";
 import type { Launch } from "./launcher.js";
 import { removeFolderSync } from "./remove.js";
 import { lockFile, removeFolders } from "./sweep.js";
@@ -23,6 +29,7 @@ export type Entry =
 /** The functions that ordinary cleanup and the guard share. */
 const TOOLS = {
   ...system.guardTools,
+  indexProcesses,
   findMembers,
   endFamilies,
   removeFolderSync,
@@ -56,17 +63,38 @@ async function recover(tools: Tools): Promise<void> {
   // A command that hangs is left running, and must not hold up the rest.
   const waitFor = async (pid: number) => {
     const deadline = performance.now() + 5000;
-    while (tools.isRunning(pid, tools) && performance.now() < deadline) await Bun.sleep(10);
+    while (tools.isRunning(pid) && performance.now() < deadline) await Bun.sleep(10);
   };
-  const end = async (all: Family[]) => {
-    const processes = tools.listProcesses();
-    const hasExited = ({ leader, known }: Family) =>
-      !processes.some(({ pid, started }) => pid === leader && started <= (known[pid] ?? -1));
-    const families = all.filter((each) => !(each.keepDaemons && each.leader && hasExited(each)));
-    for (const family of families) family.adopts = undefined;
-    const find = () => {
-      const now = tools.listProcesses();
-      return families.map((family) => tools.findMembers(family, now));
+  const familiesLeft = () => entries.flatMap((each) => ("family" in each ? each.family : []));
+
+  // Trees end one after another. If each of many took its own lists of all processes, the work
+  // would grow with the square of their number. So beyond a few trees, a list serves for a second.
+  const FEW_TREES = 32;
+  let maxAgeMs = familiesLeft().length > FEW_TREES ? 1000 : 0;
+  let latest: { readonly index: ProcessIndex | undefined; readonly at: number } | undefined;
+  const index = () => {
+    if (!latest || performance.now() - latest.at >= maxAgeMs) {
+      latest = { index: tools.indexProcesses(tools.listProcesses()), at: performance.now() };
+    }
+    return latest.index;
+  };
+  const isSpared = ({ keepDaemons, leader, known }: Family) => {
+    if (!keepDaemons || !leader) return false;
+    const started = index()?.withPid(leader)?.started ?? 0;
+    return !tools.isRunning(leader) || started > (known[leader] ?? -1);
+  };
+  const ended = new Set<Family>();
+  /** Ends families together, and says whether that took force. */
+  const end = async (families: Family[]) => {
+    for (const family of families) {
+      family.adopts = undefined;
+      ended.add(family);
+    }
+    const find = async () => {
+      const processes = index();
+      return families.map((family) =>
+        tools.findMembers(family, processes).filter(({ pid }) => tools.isRunning(pid)),
+      );
     };
     return (await tools.endFamilies(families, find, () => false)).includes("forced");
   };
@@ -74,8 +102,8 @@ async function recover(tools: Tools): Promise<void> {
     if ("folder" in entry) {
       tools.removeFolderSync(entry.folder);
     } else if ("family" in entry) {
-      const rest = entries.flatMap((each) => ("family" in each ? each.family : []));
-      if (await end([entry.family])) await end(rest);
+      if (ended.has(entry.family) || isSpared(entry.family)) return;
+      if (await end([entry.family])) await end(familiesLeft().filter((each) => !isSpared(each)));
     } else if ("argv" in entry) {
       const { argv, env } = entry;
       const cwd = fs.existsSync(entry.cwd) ? entry.cwd : "/";
@@ -89,12 +117,18 @@ async function recover(tools: Tools): Promise<void> {
       tools.removeFolders(tools, entry.prefix, entry.lock);
     }
   };
-  // The sweeps come last, when nothing is left that could write.
-  entries.sort((a, b) => Number("prefix" in a) - Number("prefix" in b));
+  // There is nobody left to tell of a failure, and the other entries still matter.
+  const ignore = () => {};
   for (let entry = entries.shift(); entry; entry = entries.shift()) {
-    // There is nobody left to tell of a failure, and the other entries still matter.
-    await release(entry).catch(() => {});
+    if (!("prefix" in entry)) await release(entry).catch(ignore);
   }
+  if (maxAgeMs > 0) {
+    // An old list lacks the processes that a tree started while it was being ended.
+    maxAgeMs = 0;
+    await end([...ended]).catch(ignore);
+  }
+  // The sweeps come last, when nothing is left that could write.
+  for (const entry of sweeps) await release(entry).catch(ignore);
   process.exit(0);
 }
 

@@ -1,8 +1,10 @@
+import { nextTurn } from "../async.js";
 import type { Owner } from "../lifecycle/owner.js";
 import type { Explain } from "../messages/core.js";
 import type { EndResult, Family, Member } from "./family.js";
 import { type AtExit, guarded } from "./guard.js";
 import { system } from "./system/index.js";
+import type { Survey } from "./system/types.js";
 
 /** Children that have exited are checked for survivors together, since listing processes is slow. */
 const BATCH_SIZE = 128;
@@ -11,6 +13,8 @@ const BATCH_SIZE = 128;
 const trees = new Set<Tree>();
 const exited = new Set<Tree>();
 let batchTimer: Timer | undefined;
+/** The callers that wait for the next survey. */
+const waiting: ((survey: () => Survey) => void)[] = [];
 
 /** A new mark: a number of 19 digits. It has to be unique and not secret, so `crypto` need not load. */
 export function newMark(): string {
@@ -28,20 +32,32 @@ export function withMark<T>(mark: string | null, start: () => T): T {
   }
 }
 
+/**
+ * Calls `read` with a survey that is taken in the next turn of the event loop. All callers until
+ * then share that survey. Otherwise, ending n trees would list n processes n times.
+ */
+function withNextSurvey<T>(read: (survey: Survey) => T): Promise<T> {
+  if (waiting.length === 0) {
+    nextTurn().then(() => {
+      let survey: Survey | undefined;
+      for (const each of waiting.splice(0)) each(() => (survey ??= system.trees.survey()));
+    });
+  }
+  return new Promise((resolve) => {
+    waiting.push((survey) => resolve(Promise.try(() => read(survey()))));
+  });
+}
+
 /** Lets go of every exited child that has left nothing running. */
-function checkExited(): void {
+function checkExited(survey = system.trees.survey()): void {
   batchTimer = void clearTimeout(batchTimer);
-  const survey = system.trees.survey();
   for (const tree of exited) if (tree.members(survey).length === 0) tree.forget();
   // One with survivors is looked at again only when it is ended.
   exited.clear();
 }
 
 async function endTogether(group: readonly Tree[]): Promise<EndResult[]> {
-  const find = () => {
-    const survey = system.trees.survey();
-    return group.map((tree) => tree.members(survey));
-  };
+  const find = () => withNextSurvey((survey) => group.map((tree) => tree.members(survey)));
   const families = group.map(({ family }) => family);
   const run = group[0]?.owner.run;
   const hurry = () => run?.tasks.isOverdue === true;
@@ -99,7 +115,7 @@ export class Tree {
       this.forget();
       return;
     }
-    system.trees.exited?.(family, pid as number);
+    system.trees.exited?.(family, pid as number, this.isEnding, () => this.record());
     this.record();
     if (this.isEnding) return;
     if (exited.add(this).size >= BATCH_SIZE) checkExited();
@@ -110,7 +126,7 @@ export class Tree {
   members(survey = system.trees.survey()): Member[] {
     const members = survey(this.family);
     const { pid } = this;
-    return pid === undefined || members.some((each) => each.pid === pid)
+    return pid === undefined || members.some((each) => Math.abs(each.pid) === pid)
       ? members
       : [...members, { pid }];
   }
@@ -126,7 +142,7 @@ export class Tree {
 
   /** Ends it. If that takes force, the others whose turn is coming are then asked together. */
   async end(): Promise<EndResult | undefined> {
-    if (exited.has(this)) checkExited();
+    if (exited.has(this)) await withNextSurvey(checkExited);
     if (!trees.has(this)) return undefined;
     const isFirst = !this.isEnding;
     this.ending ??= endTogether([this]).then(([result]) => result);
@@ -142,6 +158,7 @@ export class Tree {
       owner.run === run &&
       (run.ending.phase === "cleaning" || (owner.scope === scope && scope.isClosing));
     const rest = [...trees].filter(isNext);
+    if (rest.length === 0) return;
     const results = endTogether(rest);
     rest.forEach((tree, at) => {
       exited.delete(tree);

@@ -3,7 +3,7 @@ import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { spawnTerminal } from "curtaincall/testing";
 import { stress } from "../../scripts/stress.ts";
-import { findMembers } from "../../src/resources/family.ts";
+import { findMembers, indexProcesses } from "../../src/resources/family.ts";
 import { macos } from "../../src/resources/system/macos.ts";
 import { ENDINGS, endBy } from "../support/endings.ts";
 import {
@@ -207,11 +207,11 @@ test("a stranger that was given a member's pid is not taken for one", () => {
     parent,
     group: 70,
     started: 2,
-    hasMark: () => false,
+    marks: () => [],
     words: () => [],
   });
   const family = { mark: "MARK", known: { 70: 1 }, leader: 70 };
-  expect(findMembers(family, [stranger(70, 1), stranger(71, 70)])).toEqual([]);
+  expect(findMembers(family, indexProcesses([stranger(70, 1), stranger(71, 70)]))).toEqual([]);
 });
 
 test("where there is no /proc, ps gives the same facts", () => {
@@ -220,12 +220,7 @@ test("where there is no /proc, ps gives the same facts", () => {
   });
   const found = macos.guardTools.listProcesses().find(({ pid }) => pid === child.pid);
   child.kill();
-  expect([found.pid, found.parent, found.hasMark("1"), found.hasMark("2")]).toEqual([
-    child.pid,
-    process.pid,
-    true,
-    false,
-  ]);
+  expect([found.pid, found.parent, found.marks()]).toEqual([child.pid, process.pid, ["1"]]);
 });
 
 // Its subject is the source, which takes the path of Linux.

@@ -23,7 +23,7 @@ const FEW_PIDS = 32;
 const LIMIT_CALL = { args: ["i32", "ptr"], returns: "i32" } as const;
 const limitCalls = libcOnDemand({ getrlimit: LIMIT_CALL, setrlimit: LIMIT_CALL });
 
-function listProcesses(since = 0): ProcessInfo[] {
+function listProcesses(since = 0): ProcessInfo[] | undefined {
   const fs = process.getBuiltinModule("node:fs");
   const read = (path: string) => {
     try {
@@ -32,6 +32,12 @@ function listProcesses(since = 0): ProcessInfo[] {
       return ""; // It has exited, or hides this file.
     }
   };
+  // In the /proc of another pid namespace, the same numbers mean other processes. That /proc
+  // shows this program with several pids, or not at all.
+  const status = read("/proc/self/status");
+  const ownPids = /^NSpid:\t(.*)/m.exec(status) ?? /^Pid:\t(.*)/m.exec(status);
+  if (ownPids?.[1] !== `${process.pid}`) return undefined;
+
   const found: ProcessInfo[] = [];
   const seen = new Set<string>();
   /** Adds a process to the list, and says whether it is still there. */
@@ -44,13 +50,13 @@ function listProcesses(since = 0): ProcessInfo[] {
     if (started < since) return true;
     // A process whose first thread has exited looks dead, although its others run.
     if (!stat || state === "X" || (state === "Z" && fields[17] === "1")) return false;
-    let limits: string | undefined;
-    let environment: string | undefined;
-    const hasMark = (mark: string) => {
-      limits ??= read(`/proc/${name}/limits`);
-      if (limits.includes(` ${mark} `)) return true;
-      environment ??= `\0${read(`/proc/${name}/environ`)}`;
-      return environment.includes(`\0CURTAINCALL_CHILD_${mark}=`);
+    const marks = () => {
+      const limit =
+        read(`/proc/${name}/limits`)
+          .match(/^Max file locks +(\d+)/m)
+          ?.slice(1) ?? [];
+      const variables = read(`/proc/${name}/environ`).matchAll(/(?:^|\0)CURTAINCALL_CHILD_(\d+)=/g);
+      return [...limit, ...Array.from(variables, (match) => match[1] as string)];
     };
     const words = () => read(`/proc/${name}/cmdline`).split("\0");
     found.push({
@@ -58,7 +64,7 @@ function listProcesses(since = 0): ProcessInfo[] {
       parent: Number(parent),
       group: Number(group),
       started,
-      hasMark,
+      marks,
       words,
     });
     return true;
@@ -66,7 +72,7 @@ function listProcesses(since = 0): ProcessInfo[] {
   // One that exited meanwhile may have forked first, as a daemon does.
   for (let isComplete = false, rounds = 0; !isComplete && rounds < 8; rounds++) {
     isComplete = true;
-    for (const name of fs.existsSync("/proc") ? fs.readdirSync("/proc") : []) {
+    for (const name of fs.readdirSync("/proc")) {
       if (Number(name) && !seen.has(name) && seen.add(name) && !add(name)) isComplete = false;
     }
   }
@@ -86,8 +92,8 @@ function keepSpare(): void {
   spare ??= tryOpen("/dev/null");
 }
 
-/** The list is read from until the caller next waits, so the spare is lent for that long. */
-function listWithSpare(since?: number): ProcessInfo[] {
+/** Closes the spare descriptor, so that /proc can be read. It is reopened after this tick. */
+function listWithSpare(since?: number): ProcessInfo[] | undefined {
   if (spare !== undefined) spare = void close(spare);
   queueMicrotask(keepSpare);
   return listProcesses(since);
@@ -114,6 +120,8 @@ function startedBy(pid: number): number {
  */
 function hasLeftNothing(pid: number, lifetimeMs: number): boolean {
   const mayDescend = (each: number) => {
+    // The /proc of another pid namespace says nothing about this pid.
+    if (!readStart("/proc/self/stat").startsWith(`${process.pid} `)) return true;
     const session = canOpen(`/proc/self/task/${each}`) ? undefined : statusOf(each)[3];
     if (session === undefined) return false; // It is a thread of ours, or has exited.
     return (Number(session) >= pid && Number(session) <= each) || session === statusOf("self")[3];

@@ -3,25 +3,25 @@ import { startShellGuard } from "./shell-guard.js";
 import type { System } from "./types.js";
 import { isRunning, unixTrees } from "./unix.js";
 
-function listProcesses(): ProcessInfo[] {
+function listProcesses(): ProcessInfo[] | undefined {
   const columns = ["pid", "ppid", "pgid", "state", "lstart", "command"];
   const argv = ["/bin/ps", "axeww", ...columns.flatMap((column) => ["-o", `${column}=`])];
   const fromLine = (line: string): ProcessInfo[] => {
     const [pid, parent, group, state, ...rest] = line.trim().split(/\s+/);
     if (!state || state[0] === "Z") return [];
     const started = Date.parse(`${rest.slice(0, 5).join(" ")} UTC`);
-    const hasMark = (mark: string) => rest.includes(`CURTAINCALL_CHILD_${mark}=1`);
+    const marks = () => rest.flatMap((word) => /^CURTAINCALL_CHILD_(\d+)=1$/.exec(word)?.[1] ?? []);
     const words = () => rest.slice(5);
     return [
-      { pid: Number(pid), parent: Number(parent), group: Number(group), started, hasMark, words },
+      { pid: Number(pid), parent: Number(parent), group: Number(group), started, marks, words },
     ];
   };
   try {
     const { pid, stdout } = Bun.spawnSync(argv, { env: { LC_ALL: "C", TZ: "UTC" } });
     const all = stdout.toString().split("\n").flatMap(fromLine);
-    return all.filter((each) => each.pid !== pid);
+    return all.length > 0 ? all.filter((each) => each.pid !== pid) : undefined;
   } catch {
-    return []; // There is no way to list processes here.
+    return undefined; // `ps` is setuid, so a sandbox refuses to run it.
   }
 }
 

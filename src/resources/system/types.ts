@@ -13,10 +13,17 @@ export interface Guard {
 
 /** The guard runs these from their source text, so they may use nothing from outside themselves. */
 export interface GuardTools {
-  /** The living processes, or at least those that started at `since` or later. */
-  readonly listProcesses: (since?: number) => ProcessInfo[];
-  readonly isRunning: (pid: number, tools: GuardTools) => boolean;
+  /**
+   * The living processes, or at least those that started at `since` or later.
+   * Gives `undefined` where processes cannot be listed.
+   */
+  readonly listProcesses: (since?: number) => ProcessInfo[] | undefined;
+  /** Asks about one process, without listing the others. */
+  readonly isRunning: (pid: number) => boolean;
 }
+
+/** One look at all processes, in which any number of families can find their members. */
+export type Survey = (family: Family) => Member[];
 
 /** The time during which a family takes in every new child of this program. */
 export interface Adoption {
@@ -49,12 +56,18 @@ export interface Trees {
   started(family: Family, pid: number): void;
   /** Whether a child that has just exited is sure to have no survivors, by a look that costs little. */
   hasLeftNothing?(pid: number, lifetimeMs: number): boolean;
-  /** The family's child has exited. From now on its pid may be given to a stranger. */
-  exited?(family: Family, pid: number): void;
-  /** Looks at the processes once, and gives the function that finds a family's members in them. */
-  survey(): (family: Family) => Member[];
+  /**
+   * The family's child has exited. From now on its pid may be given to a stranger. `isEnding` says
+   * that surveys are already under way. `onChange` is called when the guard should hear of a change.
+   */
+  exited?(family: Family, pid: number, isEnding: boolean, onChange: () => void): void;
+  survey(): Survey;
   /** Ends families together. `find` gives each one's members. */
-  end(families: Family[], find: () => Member[][], options: EndOptions): Promise<EndResult[]>;
+  end(
+    families: Family[],
+    find: () => Promise<Member[][]>,
+    options: EndOptions,
+  ): Promise<EndResult[]>;
   /** The family needs no more watching. Whatever is left of it is spared. */
   forget?(family: Family): void;
 }

@@ -1,7 +1,7 @@
-import { endFamilies, type Family, findMembers } from "../family.js";
+import { endFamilies, type Family, findMembers, indexProcesses } from "../family.js";
 import type { Adoption, GuardTools, Trees } from "./types.js";
 
-/** How often the children of a program that cannot mark them are noted down for its guard. */
+/** How often a family is looked at, where only such looks can tell its members from strangers. */
 const SAMPLE_MS = 1000;
 
 /** What differs between the systems that have signals and a shell. */
@@ -12,9 +12,20 @@ export interface ProcessTable
   startedBy(pid: number): number;
 }
 
-/** A signal would reach a zombie too, so this looks at the list. */
-export function isRunning(pid: number, tools: GuardTools): boolean {
-  return tools.listProcesses().some((each) => each.pid === pid);
+/** Whether a process exists and is no zombie. The guard runs this from its source text. */
+export function isRunning(pid: number): boolean {
+  try {
+    process.kill(pid, 0);
+  } catch (error) {
+    return (error as { code: string }).code === "EPERM";
+  }
+  // A signal reaches a zombie too, and a container's first process may never reap it.
+  try {
+    const status = process.getBuiltinModule("node:fs").readFileSync(`/proc/${pid}/status`, "utf8");
+    return !(status.includes("\nState:\tZ") && status.includes("\nThreads:\t1\n"));
+  } catch {
+    return true; // There is no /proc, as on macOS, where launchd reaps every orphan.
+  }
 }
 
 function hasGroup(leader: number): boolean {
@@ -28,19 +39,19 @@ function hasGroup(leader: number): boolean {
 /** Trees that are found in a list of processes, and ended by signals. */
 export function unixTrees({ listProcesses, startedBy, ...table }: ProcessTable): Trees {
   let ownStart: number | undefined;
-  const list = () => {
+  const index = () => {
     ownStart ??= startedBy(process.pid);
-    return listProcesses(ownStart);
+    return indexProcesses(listProcesses(ownStart));
   };
 
   /** Once the program has died, nothing shows whose children they were but these notes. */
   function adoptByParent(family: Family, onChange: () => void): Adoption {
-    const earlier = list().filter(({ parent }) => parent === process.pid);
+    const earlier = index()?.withParent(process.pid) ?? [];
     const except = Object.fromEntries(earlier.map(({ pid, started }) => [pid, started]));
     family.adopts = { parent: process.pid, except };
     const timer = setInterval(() => {
       const before = JSON.stringify(family.known);
-      findMembers(family, list());
+      findMembers(family, index());
       if (JSON.stringify(family.known) !== before) onChange();
     }, SAMPLE_MS).unref();
     return {
@@ -49,6 +60,24 @@ export function unixTrees({ listProcesses, startedBy, ...table }: ProcessTable):
       },
       stop: () => clearInterval(timer),
     };
+  }
+
+  /** Keeps track of the group that an exited child has left. Once it is empty, its number is free. */
+  function followGroup(family: Family, pid: number, onChange: () => void): void {
+    const processes = index();
+    if (processes) {
+      findMembers(family, processes);
+      family.group = family.leader;
+      family.leader = undefined;
+      return;
+    }
+    // No member can be noted, so the group is checked more often than pids can come full circle.
+    const timer = setInterval(() => {
+      if (hasGroup(pid)) return;
+      clearInterval(timer);
+      family.leader = undefined;
+      onChange();
+    }, SAMPLE_MS).unref();
   }
 
   return {
@@ -62,16 +91,13 @@ export function unixTrees({ listProcesses, startedBy, ...table }: ProcessTable):
       family.leader = pid;
       family.known[pid] = startedBy(pid);
     },
-    exited(family, pid) {
-      if (hasGroup(pid)) {
-        findMembers(family, list());
-        family.group = family.leader;
-      }
-      family.leader = undefined;
+    exited(family, pid, isEnding, onChange) {
       delete family.known[pid];
+      if (!hasGroup(pid)) family.leader = undefined;
+      else if (!isEnding) followGroup(family, pid, onChange);
     },
     survey() {
-      const processes = list();
+      const processes = index();
       return (family) => findMembers(family, processes);
     },
     end: (families, find, { hurry }) => endFamilies(families, find, hurry),

@@ -65,7 +65,7 @@ function terminate(family: Family, members: readonly Member[]): void {
  */
 async function end(
   families: Family[],
-  find: () => Member[][],
+  find: () => Promise<Member[][]>,
   { signal, hurry }: EndOptions,
 ): Promise<EndResult[]> {
   const wereAsked = signal === "SIGINT" || signal === "SIGHUP";
@@ -80,7 +80,7 @@ async function end(
     return false;
   };
   for (let pause = 1; ; pause = Math.min(pause * 2, 40)) {
-    const over = find().map((members, at) => isOver(families[at] as Family, members));
+    const over = (await find()).map((members, at) => isOver(families[at] as Family, members));
     if (!over.includes(false)) break;
     await Bun.sleep(pause);
   }
