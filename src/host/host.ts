@@ -16,6 +16,7 @@ export interface Host {
   /** Waits for buffered output, in place of the real streams' flush. */
   readonly flush?: () => Promise<unknown>;
   cwd(): string;
+  chdir(path: string): void;
   /** The file at a path, which may be relative to `cwd()`. */
   readonly file: (path: string) => BunFile;
   stdin(): BunFile;
@@ -49,6 +50,7 @@ export const hosts = shared<Hosts>("hosts", {
       process.exitCode = code;
     },
     cwd: () => process.cwd(),
+    chdir: (path) => process.chdir(path),
     file: (path) => Bun.file(path),
     stdin: () => Bun.stdin,
     // `node:tty` and `process.stdout.isTTY` give the same answer, but double the start-up time.
