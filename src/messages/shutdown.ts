@@ -12,6 +12,8 @@ export const shutdownMessages = {
   childNotAwaited: (program: string) =>
     `'${program}' had not finished, and was ended: 'await spawn(…)' does not wait for it. Write 'await spawn(…).exited'`,
   noSuchFolder: (path: string) => `cannot start a child in '${path}': there is no such folder`,
+  commandLeftToGuard: (program: string) =>
+    `too many open files to start the deferred command '${program}': it will run after this program has exited`,
   commandFailed: (program: string, status: number) =>
     `the deferred command '${program}' ended with status ${status}`,
 };

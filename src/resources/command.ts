@@ -6,6 +6,7 @@ import { isHungUp } from "../host/streams.js";
 import { writeFully } from "../host/write.js";
 import { lazy } from "../lazy.js";
 import type { Owner } from "../lifecycle/owner.js";
+import type { Run } from "../lifecycle/run.js";
 import { exemptFromAdoption } from "./adopt.js";
 import { type Guarded, guarded, journalDescriptor, journalLine } from "./guard.js";
 import { hasShell, throughShell, unmarked } from "./launcher.js";
@@ -15,6 +16,28 @@ import { withMark } from "./trees.js";
 const MOST_TRIES = 3;
 /** How long the last output is waited for, when something that the command left holds the pipe. */
 const LINGER_MS = 50;
+
+/** The highest journal id among the commands that were left to the guard. */
+let lastLeftToGuard = 0;
+
+/** Whether a command that was left to the guard is newer than this resource, and so may use it. */
+export function isNeededByGuard({ id }: Guarded): boolean {
+  return id < lastLeftToGuard;
+}
+
+function isOutOfDescriptors(error: unknown): boolean {
+  const { code } = Object(error);
+  return code === "EMFILE" || code === "ENFILE";
+}
+
+/** The failure of a command that was left to the guard. Loading its message takes a descriptor too. */
+function leftToGuardError({ settings }: Run, program: string, cause: unknown): unknown {
+  try {
+    return new CliError(lazy.output().messagesOf(settings).commandLeftToGuard(program), { cause });
+  } catch {
+    return cause;
+  }
+}
 
 /**
  * Tells the guard and the program that the command has started. If the program told the guard
@@ -90,7 +113,17 @@ export function deferCommand({ run, scope }: Owner, words: readonly string[]): v
   const command = { argv, cwd: host.cwd(), env: unmarked(nativeEnv(host.env)) };
   const entry = guarded(run, command);
   const action = async () => {
-    const status = await launch(host, command, entry).finally(entry.drop);
+    const status = await launch(host, command, entry).catch((error) => {
+      if (!isOutOfDescriptors(error) || journalDescriptor() === undefined) {
+        entry.drop();
+        throw error;
+      }
+      // The entry stays in the journal, so the guard runs the command once this process has exited.
+      // It still counts as a failed cleanup, since its result will come too late for the status.
+      lastLeftToGuard = Math.max(lastLeftToGuard, entry.id);
+      throw leftToGuardError(run, program, error);
+    });
+    entry.drop();
     if (status === 0) return;
     throw new CliError(lazy.output().messagesOf(run.settings).commandFailed(program, status));
   };

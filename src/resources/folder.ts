@@ -1,8 +1,9 @@
-import { nodeFs } from "../host/files.js";
+import { isFolder, nodeFs } from "../host/files.js";
 import type { Host } from "../host/host.js";
 import { IS_WINDOWS } from "../host/platform.js";
 import type { Owner } from "../lifecycle/owner.js";
 import type { Run } from "../lifecycle/run.js";
+import { isNeededByGuard } from "./command.js";
 import { guarded } from "./guard.js";
 import { ID_LENGTH, lockPathOf, register } from "./registry.js";
 import { RACE_MS, removeFolder, removeFolderSync } from "./remove.js";
@@ -22,6 +23,8 @@ interface Place {
 }
 
 const places = new Map<string, Place>();
+/** Each host's working directory when it made its first temporary folder. */
+const firstCwds = new WeakMap<Host, string | undefined>();
 
 function randomHex(length: number): string {
   return crypto.getRandomValues(new Uint8Array(length / 2)).toHex();
@@ -64,9 +67,44 @@ function baseOf({ env }: Host): string {
   return base.endsWith(SEPARATOR) ? base.slice(0, -1) : base;
 }
 
+/** The working directory, or `undefined` if it has been removed. */
+function cwdOf(host: Host): string | undefined {
+  try {
+    return host.cwd();
+  } catch {
+    return undefined;
+  }
+}
+
+function isInside(path: string, folder: string): boolean {
+  const normalize = (text: string) => `${IS_WINDOWS ? text.toLowerCase() : text}${SEPARATOR}`;
+  return normalize(path).startsWith(normalize(folder));
+}
+
+/**
+ * If the working directory is inside `folder`, changes it to the first destination that still exists.
+ * No command can start in a removed directory, and Windows refuses to remove one that is in use.
+ */
+function leave(host: Host, folder: string, destinations: readonly (string | undefined)[]): void {
+  const cwd = cwdOf(host);
+  if (cwd === undefined || !isInside(cwd, folder)) return;
+  for (const destination of destinations) {
+    try {
+      if (destination === undefined || !isFolder(destination)) continue;
+      host.chdir(destination);
+      return;
+    } catch {
+      // It may not be entered any more.
+    }
+  }
+}
+
 /** Makes a private folder that lasts as long as its owner. */
 export function tempDir({ run, scope }: Owner): string {
-  const base = baseOf(run.settings.host);
+  const { host } = run.settings;
+  const base = baseOf(host);
+  const previousCwd = cwdOf(host);
+  if (!firstCwds.has(host)) firstCwds.set(host, previousCwd);
   const place = placeAt(run, base);
   // The guard is told the name before the folder exists, which `mkdtemp` would not allow. With this
   // many random bits it can only be ours, and on macOS a socket's path inside it still fits.
@@ -86,7 +124,10 @@ export function tempDir({ run, scope }: Owner): string {
   place.folders.push(folder);
   scope.hold({
     name: (m) => m.folderTask(folder),
-    action: () => removeFolder(folder).finally(release),
+    async action() {
+      leave(host, folder, [previousCwd, firstCwds.get(host), `${base}${SEPARATOR}`]);
+      if (!isNeededByGuard(entry)) await removeFolder(folder).finally(release);
+    },
   });
   return folder;
 }
