@@ -33,7 +33,10 @@ function isClosedTerminal(fd: number): boolean {
     if (!stats.isFile() && !stats.isSocket() && !stats.isFIFO()) fs.writeSync(fd, new Uint8Array());
     return false;
   } catch (error) {
-    return ["EIO", "ENXIO"].includes((error as { code: string }).code);
+    const { code, syscall } = error as NodeJS.ErrnoException;
+    // macOS revokes a terminal when its session leader exits, and then even `fstat` fails.
+    // From a write, EBADF means only that the descriptor is open for reading.
+    return code === "EIO" || code === "ENXIO" || (code === "EBADF" && syscall === "fstat");
   }
 }
 

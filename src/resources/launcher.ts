@@ -11,9 +11,12 @@ export interface Launch {
 /** Starts the Bun that runs this program, even from a compiled binary, reading no file. */
 export const BARE_BUN = [...NO_FILES, "-e"];
 
-/** Variables that some `sh` resets or obeys. It also drops those whose name it cannot spell. */
+/**
+ * Variables that some `sh` resets or obeys. It also drops those whose name it cannot spell.
+ * macOS takes every `DYLD_*` variable away from a system binary such as `/bin/sh`.
+ */
 const SHELL_VARIABLE =
-  /^(?![A-Za-z_]\w*$)|^(BASH\w*|E?UID|IFS|LINENO|OPT(IND|ERR|ARG)|P(S[1-4]|PID)|RANDOM|SECONDS|SHELLOPTS)$/;
+  /^(?![A-Za-z_]\w*$)|^(BASH\w*|DYLD_\w*|E?UID|IFS|LINENO|OPT(IND|ERR|ARG)|P(S[1-4]|PID)|RANDOM|SECONDS|SHELLOPTS)$/;
 
 /** Becomes the program, with its environment unpacked. A listener is what `execve` resets. */
 const UNPACK = `const { argv, argv0, names, ignored } = JSON.parse(process.env.LAUNCH);

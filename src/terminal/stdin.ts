@@ -1,20 +1,59 @@
 type Listener = (...args: unknown[]) => void;
 
+/** How often a terminal that cannot be watched is checked for keys. */
+const POLL_MS = 10;
+
+/** Reads /dev/tty on a timer. A blocking read could not be stopped, and would take a later key. */
+function pollTerminal(onBytes: (bytes: Uint8Array) => void, onEnd: () => void): () => void {
+  const fs = process.getBuiltinModule("node:fs");
+  let fd: number | undefined;
+  const stop = () => {
+    clearInterval(timer);
+    if (fd !== undefined) fs.closeSync(fd);
+    fd = undefined;
+  };
+  const timer = setInterval(() => {
+    const bytes = new Uint8Array(65_536);
+    let count = 0;
+    try {
+      // Opened anew, so that the stdin which we share with other programs stays blocking.
+      fd ??= fs.openSync("/dev/tty", fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
+      count = fs.readSync(fd, bytes);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code === "EAGAIN") return;
+    }
+    if (count > 0) return onBytes(bytes.subarray(0, count));
+    stop();
+    onEnd();
+  }, POLL_MS);
+  return stop;
+}
+
 /** A reader of our own, which leaves no trace on `process.stdin` or on `Bun.stdin`. */
 function readDescriptor(onBytes: (bytes: Uint8Array) => void, onEnd: () => void): () => void {
   const reader = Bun.file(0).stream().getReader();
   let isStopped = false;
+  let stopPolling: (() => void) | undefined;
   const pump = async () => {
     for (;;) {
-      const { value } = await reader.read().catch(() => ({ value: undefined }));
+      const { value, error } = await reader.read().then(
+        ({ value }) => ({ value, error: undefined }),
+        (error: NodeJS.ErrnoException) => ({ value: undefined, error }),
+      );
       if (isStopped) return;
-      if (!value) return onEnd();
+      if (!value) {
+        // On macOS, Bun cannot read a stdin that was opened as /dev/tty, because kqueue refuses it.
+        if (error?.code === "EINVAL") stopPolling = pollTerminal(onBytes, onEnd);
+        else onEnd();
+        return;
+      }
       onBytes(value);
     }
   };
   void pump();
   return () => {
     isStopped = true;
+    stopPolling?.();
     reader.cancel().catch(() => {});
   };
 }

@@ -273,3 +273,16 @@ describe("a deferred command", () => {
     );
   });
 });
+
+test("DYLD_ variables reach a program that is started through a shell which drops them", async () => {
+  // As macOS does for /bin/sh.
+  const before = `const real = Bun.spawn; Bun.spawn = (argv, options) =>
+    real(argv, argv[0] === "/bin/sh" ? { ...options, env: { ...options.env, DYLD_LIBRARY_PATH: undefined } } : options);`;
+  const argv = await command(
+    `run({ deferCommand, spawn }) { const argv = ["printenv", "DYLD_LIBRARY_PATH"]; deferCommand(argv); return spawn(argv).exited; }`,
+    { before },
+  );
+  // Under nohup, a child of `spawn` goes through the shell too.
+  const result = await run(["nohup", ...argv], { env: { DYLD_LIBRARY_PATH: "/my/lib" } });
+  expect(result).toEqual({ status: 0, stdout: "/my/lib\n", stderr: "/my/lib\n" });
+});

@@ -2,8 +2,19 @@
 import { describe, expect, test } from "bun:test";
 import { cpSync, existsSync } from "node:fs";
 import { join } from "node:path";
+import { spawnTerminal } from "curtaincall/testing";
 import { endBy } from "../support/endings.ts";
-import { BUN, isAlive, must, readOr, run, scratch, start, until } from "../support/processes.ts";
+import {
+  BUN,
+  guardsOf,
+  isAlive,
+  must,
+  readOr,
+  run,
+  scratch,
+  start,
+  until,
+} from "../support/processes.ts";
 import { command, untilFile, WAIT } from "../support/programs.ts";
 import { USERS } from "../support/users.ts";
 
@@ -99,4 +110,77 @@ test("a terminal that closes without a signal is a hang-up, although poll cannot
   link.kill();
   expect(await it.result).toEqual({ status: 129, stdout: "", stderr: "ready\n" });
   expect(readOr(join(cwd, "outcome"))).toBe("SIGHUP");
+});
+
+describe.each(["SIGTERM", "SIGKILL"])("in a sandbox that refuses ps, after %s", (signal) => {
+  const prefix = ["env", "SANDBOX=1"];
+
+  test.each([
+    ["is running", "sleep 600 & echo $$ $! > part; mv part pids; wait", ""],
+    ["has exited", "sleep 600 & echo $$ $! > pids", ".exited"],
+    ["ignores SIGTERM", "trap '' TERM; sleep 600 & echo $$ $! > part; mv part pids; wait", ""],
+  ])("a child that %s is ended with its group", async (_name, script, exited) => {
+    const { read } = await endBy(
+      USERS[0],
+      signal,
+      `async run({ spawn }) { await spawn(${sh(script)}, { killAfter: 200 })${exited}; ${untilFile("pids")}
+        await Bun.write("calls", "" + ${callsOf}); ${WAIT} }`,
+      { prefix },
+    );
+    expect(read("calls")).toBe("0");
+    await until(() => !read("pids").trim().split(" ").some(isAlive));
+  });
+
+  test("a child that leads no group is ended", async () => {
+    const { read } = await endBy(
+      USERS[0],
+      signal,
+      `async run({ spawn }) { await Bun.write("pid", "" + spawn(["sleep", "600"], { detached: false }).pid); ${WAIT} }`,
+      { prefix },
+    );
+    await until(() => !isAlive(read("pid")));
+  });
+});
+
+test("a deferred command is not given a terminal that was revoked", async () => {
+  const cwd = scratch();
+  const argv = await command(
+    `async run({ deferCommand }) { deferCommand(${sh("echo bye && touch finished")}); ${WAIT} }`,
+  );
+  await using terminal = spawnTerminal(argv, { cwd, env: { REVOKE: "1" } });
+  await terminal.waitFor("ready");
+  terminal.close();
+  expect(await terminal.exited).toBe(129);
+  await until(() => guardsOf(terminal.pid).length === 0);
+  expect(existsSync(join(cwd, "finished"))).toBe(true);
+});
+
+describe("with /dev/tty as stdin, which kqueue refuses", () => {
+  const ask = async () => {
+    const argv = await command(
+      `async run() { console.log("got", await text({ message: "First?" }), await text({ message: "Second?" })); }`,
+      { before: 'import { text } from "curtaincall/prompts";' },
+    );
+    const script = '"$@" < /dev/tty || exit; read rest; echo "shell got $rest"';
+    const terminal = spawnTerminal(["sh", "-c", script, "sh", ...argv]);
+    await terminal.waitFor("First?");
+    return terminal;
+  };
+
+  test("prompts are answered, and later keys are left to the shell", async () => {
+    await using terminal = await ask();
+    terminal.type("one\r");
+    await terminal.waitFor("Second?");
+    terminal.type("two\r");
+    await terminal.waitFor("got one two");
+    terminal.type("three\r");
+    await terminal.waitFor("shell got three");
+    expect(await terminal.exited).toBe(0);
+  });
+
+  test("Escape cancels a prompt", async () => {
+    await using terminal = await ask();
+    terminal.press("escape");
+    expect(await terminal.exited).toBe(130);
+  });
 });

@@ -3,12 +3,30 @@ import { join } from "node:path";
 import { packedProject } from "../support/packed.ts";
 import { BUN, must, ROOT, scratch } from "../support/processes.ts";
 
-/** The `poll` of macOS, which answers POLLNVAL for any device. */
-const POLL = `import { openLibc as open } from "./libc.js";
+/**
+ * The `poll` of macOS, which answers POLLNVAL for any device, and its `fstat`, which fails on a
+ * revoked terminal. With REVOKE set, a terminal that has hung up counts as revoked.
+ */
+const STREAMS = `import { openLibc as open } from "./libc.js";
+const realFs = () => process.getBuiltinModule("node:fs");
 const libcOnDemand = (functions) => () => ({ poll(request, ...rest) {
-  if (process.getBuiltinModule("node:fs").fstatSync(request[0]).isCharacterDevice()) request[1] |= 32 << 16;
+  if (realFs().fstatSync(request[0]).isCharacterDevice()) request[1] |= 32 << 16;
   else open(functions)?.poll(request, ...rest);
+} });
+const macFs = () => ({ writeSync: realFs().writeSync, fstatSync(fd) {
+  const stats = realFs().fstatSync(fd), request = new Int32Array([fd, 4]);
+  open({ poll: { args: ["ptr", "u64", "i32"], returns: "i32" } })?.poll(request, 1, 0);
+  const isRevoked = process.env.REVOKE && stats.isCharacterDevice() && request[1] & (16 << 16);
+  return isRevoked ? realFs().fstatSync(2 ** 30) : stats;
 } });`;
+
+/** Bun's stream of stdin on macOS, where kqueue refuses /dev/tty. That is device 5, 0 on Linux. */
+const STDIN = `(process.getBuiltinModule("node:fs").fstatSync(0).rdev === 5 << 8
+  ? new ReadableStream({ pull: (stream) => stream.error(Object.assign(new Error("kqueue"), { code: "EINVAL" })) })
+  : Bun.file(0).stream())`;
+
+/** The `ps` of macOS. A program that has SANDBOX set may not start it, and nor may its guard. */
+const psOf = (project) => `(process.env.SANDBOX ? "/dev/null" : "${project}/ps")`;
 
 /**
  * macOS has no `setsid` command, and a daemon there is no system binary. So what this one starts is
@@ -25,7 +43,7 @@ function replaceIn(file, text, replacement) {
 }
 
 /**
- * A project whose kit takes the path of macOS for processes and closed streams. It is built from a
+ * A project whose kit takes the path of macOS for processes, streams and stdin. It is built from a
  * changed copy of the source, so the kit itself has no switch. Each `ps` is noted in its file `calls`.
  */
 export async function simulatedProject() {
@@ -43,8 +61,15 @@ export async function simulatedProject() {
   const source = (path) => join(copy, "src", path);
   replaceIn(source("resources/system/index.ts"), "process.platform", '"darwin"');
   replaceIn(source("resources/recover.ts"), "process.platform", '"darwin"');
-  replaceIn(source("resources/system/macos.ts"), "/bin/ps", join(project, "ps"));
-  replaceIn(source("host/streams.ts"), 'import { libcOnDemand } from "./libc.js";', POLL);
+  replaceIn(source("resources/system/macos.ts"), '"/bin/ps"', psOf(project));
+  replaceIn(
+    source("resources/system/shell-guard.ts"),
+    "RECOVER: script,",
+    "RECOVER: script, SANDBOX: process.env.SANDBOX,",
+  );
+  replaceIn(source("terminal/stdin.ts"), "Bun.file(0).stream()", STDIN);
+  replaceIn(source("host/streams.ts"), 'process.getBuiltinModule("node:fs")', "macFs()");
+  replaceIn(source("host/streams.ts"), 'import { libcOnDemand } from "./libc.js";', STREAMS);
 
   const dist = JSON.stringify(join(project, "node_modules/curtaincall/dist"));
   const build = `await (await import("./scripts/bundles.ts")).writeBundles(${dist})`;
