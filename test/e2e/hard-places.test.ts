@@ -9,7 +9,7 @@ describe("with few descriptors left", () => {
 
   /** Defers a command that reads a temporary folder, and uses up all but `free` descriptors. */
   async function starve(free, more = "") {
-    const argv = await command(`async run({ deferCommand, defer, tempDir }) {
+    const argv = await command(`async run({ deferCommand, tempDir }) {
       const fs = require("node:fs"), folder = await tempDir(), held = [];
       fs.writeFileSync(folder + "/file", "ran\\n"); ${more} deferCommand([...${NOTE}, folder]);
       try { for (;;) held.push(fs.openSync("/dev/null", "r")); } catch {}
@@ -36,6 +36,14 @@ describe("with few descriptors left", () => {
   test("a command that is left to the guard is a failed cleanup", async () => {
     const { status, stderr } = await starve(0);
     expect([status, stderr]).toEqual([1, expect.stringContaining("too many open files")]);
+  });
+
+  test("where its messages can still be loaded, the report says when the command will run", async () => {
+    const { status, stderr } = await starve(3);
+    expect(status).toBe(1);
+    expect(stderr).toStartWith(
+      "error: too many open files to start the deferred command 'sh': it will run after this program has exited\n",
+    );
   });
 
   test("the guard runs such commands last first", async () => {
