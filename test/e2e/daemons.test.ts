@@ -144,8 +144,8 @@ test("a second run of the same program is a stranger", async () => {
     `async run({ spawn }) { console.log(spawn(["sleep", "600"]).pid); ${WAIT} }`,
   );
   const [first, second] = [start(argv), start(argv)];
-  await Promise.all([first.seen("ready"), second.seen("\n")]);
-  await second.seen("ready");
+  await Promise.all([first.seen("ready"), second.seen("ready")]);
+  await until(() => second.text.stdout.endsWith("\n"));
   first.child.kill();
   await first.result;
   expect(isAlive(Number(second.text.stdout))).toBe(true);

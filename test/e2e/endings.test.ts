@@ -30,10 +30,13 @@ function trial(launcher, how, shutdown = QUICK) {
   const events = () => readOr(LOG).trim().split("\n");
   const held = () => JSON.parse(readOr(`${LOG}.json`));
   const isReleased = () => !existsSync(held().folder) && !isAlive(held().child);
-  const expectCleaned = (outcome) => {
-    expect(events()).toEqual([`job ${outcome}`, "deferred", "disposed", "command", "root"]);
-    expect(isReleased()).toBe(true);
-    expect(guardsOf(held().pid)).toEqual([]);
+  const untilGuardIsGone = () => until(() => guardsOf(held().pid).length === 0);
+  const expectCleaned = async (outcome) => {
+    const expected = [`job ${outcome}`, "deferred", "disposed", "command", "root"];
+    expect([events(), isReleased()]).toEqual([expected, true]);
+    // The guard may outlive the program by a moment, and must repeat nothing.
+    await untilGuardIsGone();
+    expect(events()).toEqual(expected);
   };
   return {
     argv: [...launcher, "job", how],
@@ -41,6 +44,7 @@ function trial(launcher, how, shutdown = QUICK) {
     events,
     held,
     isReleased,
+    untilGuardIsGone,
     expectCleaned,
   };
 }
@@ -79,7 +83,7 @@ describe.each(Object.entries(LAUNCHERS))("started %s", (_name, launcher) => {
       stdout: "",
       stderr,
     });
-    it.expectCleaned(outcome);
+    await it.expectCleaned(outcome);
   });
 
   test.each([
@@ -94,7 +98,7 @@ describe.each(Object.entries(LAUNCHERS))("started %s", (_name, launcher) => {
   ])("%s and %s gives status %d", async (how, signal, status, outcome) => {
     const it = trial(launcher, how);
     expect((await (await signalWhenReady(it, signal)).result).status).toBe(status);
-    it.expectCleaned(outcome);
+    await it.expectCleaned(outcome);
   });
 
   test("a signal during a lazy import ends the run before any hook", async () => {
@@ -108,6 +112,8 @@ describe.each(Object.entries(LAUNCHERS))("started %s", (_name, launcher) => {
     const { status, stderr } = await (await signalWhenReady(it, "SIGTERM")).result;
     expect(status).toBe(143);
     expect(stderr).toContain("gave up waiting for the cleanup of 'app job'");
+    // What misses the last moment after the deadline is finished by the guard.
+    await it.untilGuardIsGone();
     expect(it.events().sort()).toEqual(["command", "deferred", "disposed", "job SIGTERM", "root"]);
     expect(it.isReleased()).toBe(true);
   });
@@ -127,7 +133,7 @@ describe.each(Object.entries(LAUNCHERS))("started %s", (_name, launcher) => {
     await terminal.waitFor(cue);
     terminal.press(key);
     expect(await terminal.exited).toBe(130);
-    it.expectCleaned("SIGINT");
+    await it.expectCleaned("SIGINT");
     expect(terminal.isRaw).toBe(false);
     expect(terminal.output.lastIndexOf("\x1b[?25h")).toBeGreaterThan(
       terminal.output.lastIndexOf("\x1b[?25l"),
@@ -146,7 +152,7 @@ describe.each(Object.entries(LAUNCHERS))("started %s", (_name, launcher) => {
     terminal.close();
     expect(await terminal.exited).toBe(129);
     await until(() => !isAlive(it.held().pid));
-    it.expectCleaned("SIGHUP");
+    await it.expectCleaned("SIGHUP");
   });
 
   test.each(["log", "write"])("a closed pipe under %s ends quietly with 141", async (how) => {
@@ -156,7 +162,7 @@ describe.each(Object.entries(LAUNCHERS))("started %s", (_name, launcher) => {
       { env: it.env },
     );
     expect(result).toEqual({ status: 141, stdout: "line\n", stderr: "" });
-    it.expectCleaned("SIGPIPE");
+    await it.expectCleaned("SIGPIPE");
   });
 
   test("a reader that starts only after cleanup still gets all the output", async () => {
@@ -175,10 +181,10 @@ describe.each(Object.entries(LAUNCHERS))("started %s", (_name, launcher) => {
       const it = trial(launcher, how);
       const program = start(it.argv, { env: it.env, detached: true });
       await program.seen("ready");
-      expect(guardsOf(it.held().pid)).toHaveLength(1);
+      await until(() => guardsOf(it.held().pid).length === 1);
       process.kill(-program.child.pid, "SIGKILL");
       expect((await program.result).status).toBe(137);
-      await until(() => guardsOf(it.held().pid).length === 0);
+      await it.untilGuardIsGone();
       expect(it.isReleased()).toBe(true);
       expect(it.events()).toEqual(["command"]);
     },
@@ -206,5 +212,5 @@ test("with reraise, the process dies by the signal itself after cleaning up", as
   const program = await signalWhenReady(it, "SIGINT");
   await program.result;
   expect(program.child.signalCode).toBe("SIGINT");
-  it.expectCleaned("SIGINT");
+  await it.expectCleaned("SIGINT");
 });

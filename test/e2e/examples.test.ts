@@ -122,6 +122,6 @@ test.each([
   const [, folder, pid] = /serving (.*) at .* \(pid (\d+)/.exec(it.text.stderr);
   if (signal) it.child.kill(signal);
   expect((await it.result).status).toBe(status);
-  await until(() => !existsSync(folder));
-  expect(isAlive(pid)).toBe(false);
+  if (signal === "SIGKILL") await until(() => !existsSync(folder) && !isAlive(pid));
+  expect([existsSync(folder), isAlive(pid)]).toEqual([false, false]);
 });

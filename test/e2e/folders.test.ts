@@ -81,6 +81,8 @@ describe.each(USERS)("as %s, when the guard has died with the program", (user) =
         env: { ...options.env, TOKEN: "hunter2" },
       });
       await Promise.all([it.seen("ready"), it.seen("curtaincall-")]);
+      // A container's guard knows its program by another pid.
+      if (prefix.length === 0) await until(() => guardsOf(it.child.pid).length === 1);
       return { ...it, folder: it.text.stdout.trim() };
     };
     const abandon = async () => {

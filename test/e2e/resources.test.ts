@@ -161,6 +161,7 @@ test("if the guard is killed, ordinary cleanup still works", async () => {
   );
   const it = start(argv, { cwd, env: { TMPDIR: cwd } });
   await it.seen("ready");
+  await until(() => guardsOf(it.child.pid).length === 1);
   process.kill(-guardsOf(it.child.pid)[0], "SIGKILL");
   await until(() => guardsOf(it.child.pid).length === 0);
   it.child.kill("SIGTERM");
