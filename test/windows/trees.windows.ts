@@ -1,4 +1,5 @@
 import { describe, expect, test } from "bun:test";
+import { existsSync } from "node:fs";
 import { command, untilFile, WAIT } from "../support/programs.ts";
 import { bare, wrapped } from "../support/scripts.ts";
 import { consoleEvent, FOLDER, launch } from "./support.ts";
@@ -132,5 +133,34 @@ test.each([
   );
   await it.child.exited;
   await it.untilTempIsEmpty();
-  expect([it.read("log"), it.alive("child", "grandchild")]).toEqual(["[true]\n", [false, false]]);
+  await it.untilGone("child", "grandchild");
+  expect(it.read("log")).toBe("[true]\n");
+});
+
+test.each([
+  ["is refused", "{}", "refused\n"],
+  ["starts under keepDaemons", "{ keepDaemons: true }", "started\n"],
+])("a process that asks to break away from its job %s", async (_name, options, stdout) => {
+  const breakaway = `${untilFile("go")}
+    const { CreateProcessW } = require("bun:ffi").dlopen("kernel32.dll", { CreateProcessW: {
+      args: ["ptr", "ptr", "ptr", "ptr", "i32", "u32", "ptr", "ptr", "ptr", "ptr"], returns: "i32" } }).symbols;
+    const [startup, result, CREATE_BREAKAWAY_FROM_JOB] = [new Uint32Array(26).fill(104, 0, 1), new Uint32Array(6), 0x1000000];
+    const line = Buffer.from("cmd.exe /d /c exit\\0", "utf16le");
+    console.log(CreateProcessW(null, line, null, null, 0, CREATE_BREAKAWAY_FROM_JOB, null, null, startup, result) ? "started" : "refused");`;
+  const it = launch(
+    await command(`async run({ spawn }) {
+      const child = spawn(["bun", "breakaway.js"], ${options}); await Bun.write("go", ""); await child.exited; }`),
+    { files: { "breakaway.js": breakaway } },
+  );
+  expect(await it.result).toEqual({ status: 0, stdout, stderr: "" });
+});
+
+test("a temporary folder that the program works in is removed, and later cleanup runs", async () => {
+  const it = launch(
+    await command(`async run({ tempDir, defer, spawn }) {
+      defer(() => spawn(["bun", "-e", "await Bun.write('released', '')"]).exited);
+      ${FOLDER} process.chdir(folder + "\\\\inner"); }`),
+  );
+  expect(await it.result).toEqual({ status: 0, stdout: "", stderr: "" });
+  expect([it.has("released"), existsSync(it.read("folder"))]).toEqual([true, false]);
 });

@@ -24,7 +24,10 @@ export class Job {
     this.handle = handle;
   }
 
-  /** A new job, whose processes end with this program. */
+  /**
+   * A new job, whose processes end with this program. It does not allow `CREATE_BREAKAWAY_FROM_JOB`:
+   * Git Bash asks for that whenever it is allowed, so all of its children would escape.
+   */
   static create(mark: string): Job | undefined {
     const handle = Number(kernel?.CreateJobObjectW(null, nameOf(mark)));
     const job = handle ? new Job(handle) : undefined;
