@@ -17,6 +17,7 @@ export interface Host {
   /** Waits for buffered output, in place of the real streams' flush. */
   readonly flush?: () => Promise<unknown>;
   cwd(): string;
+  chdir(path: string): void;
   /** The file at a path, which may be relative to `cwd()`. */
   readonly file: (path: string) => BunFile;
   stdin(): BunFile;
@@ -56,6 +57,7 @@ export const hosts = shared<{ readonly real: Host }>("hosts", {
       process.exitCode = code;
     },
     cwd: () => process.cwd(),
+    chdir: (path) => process.chdir(path),
     file: (path) => Bun.file(path),
     stdin: () => Bun.stdin,
     isTerminal,
