@@ -65,21 +65,31 @@ const SCENARIOS: Record<
 
 const [, , scenario, name] = process.argv;
 console.log("started");
-await runMain(
-  defineCommand({
-    meta: { name: "subject" },
-    args: { words: parseAsString.positional().variadic() },
-    shutdown: { children: scenario === "all" ? "all" : "own", grace: 50 },
-    setup: () => note(`owed cleanup ${name}`),
-    async run(context) {
-      const rounds = scenario === "nested" || scenario === "script" ? 2 : 4;
-      for (let round = 0; round < rounds && !context.signal.aborted; round++) {
-        await SCENARIOS[scenario as string]?.(context, `${name}-${round}`);
-        await Bun.sleep(1);
-      }
-    },
-    cleanup: () => note(`ran cleanup ${name}`),
-  }),
-);
+/** With no `runMain`: commands and a job of the implicit run, between steps. */
+async function bareScript(): Promise<void> {
+  $`sh -c ${`setsid -f env -i ${forever} >/dev/null 2>&1; ${forever}`}`.start();
+  for (let round = 0; round < 3; round++) {
+    await $`sh -c true | cat`;
+    await step("hold", (context) => holdOneOfEach(context, `${name}-${round}`));
+  }
+}
+
+const command = defineCommand({
+  meta: { name: "subject" },
+  args: { words: parseAsString.positional().variadic() },
+  shutdown: { children: scenario === "all" ? "all" : "own", grace: 50 },
+  setup: () => note(`owed cleanup ${name}`),
+  async run(context) {
+    const rounds = scenario === "nested" || scenario === "script" ? 2 : 4;
+    for (let round = 0; round < rounds && !context.signal.aborted; round++) {
+      await SCENARIOS[scenario as string]?.(context, `${name}-${round}`);
+      await Bun.sleep(1);
+    }
+  },
+  cleanup: () => note(`ran cleanup ${name}`),
+});
+
+if (scenario === "bare") bareScript();
+else await runMain(command);
 // The writers would go on for ever.
 if (scenario === "writers") process.exit();

@@ -6,7 +6,7 @@ import { CliError, defineCommand, parseAsEnum, parseAsInteger, runMain } from ".
 const STATUS = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129, SIGKILL: 137 } as const;
 const SIGNALS = Object.keys(STATUS) as (keyof typeof STATUS)[];
 /** Those of `stress-subject.ts`, which take turns. */
-const SCENARIOS = ["plain", "writers", "daemons", "all", "nested", "script"];
+const SCENARIOS = ["plain", "writers", "daemons", "all", "nested", "script", "bare"];
 /** How long a guard may take before what it has not released counts as leaked. */
 const PATIENCE_MS = 15_000;
 

@@ -1,4 +1,5 @@
 import { type Host, hosts } from "../host/host.js";
+import { lazy } from "../lazy.js";
 import { runsOf } from "../lifecycle/current.js";
 import type { Owner } from "../lifecycle/owner.js";
 import { Run } from "../lifecycle/run.js";
@@ -18,6 +19,8 @@ async function releaseJobs(run: Run, onFailure: () => void): Promise<void> {
   const scope = runs.implicitScope;
   // A `beforeExit` listener of the script may go on with more commands, so the run itself stays.
   runs.implicitScope = run.scope.nest();
+  // If nothing is left, closing then takes no turn of the event loop, and `beforeExit` comes only once.
+  lazy.resources().forgetExited();
   await scope?.close();
   if (!run.ending.isClean) onFailure();
 }

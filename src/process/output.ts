@@ -151,19 +151,18 @@ export function withoutPrefix<T>(code: () => T): T {
   return prefixer ? withContext({ prefixer: undefined }, code) : code();
 }
 
-/** The way on from stage 1. */
-export interface Onward {
+/** Ways to write that skip stage 1. */
+export interface DirectOutput {
   /** Prints a line, and returns once it is delivered. */
   print(stream: Stream, line: string): void;
   write(stream: Stream, text: string): void;
 }
 
 /**
- * Holds the path for good, since a step's timers may outlive the step. What is written through the
- * result skips any wrapper that other code adds later: that wrapper has seen the text already.
+ * Ways to write that also skip any wrapper which other code adds after this call. Such a wrapper has
+ * seen a step's text already. It may also answer a spinner's frame with a write of its own, without end.
  */
-export function holdOutputForSteps(): Onward {
-  holdOutput();
+export function directOutput(): DirectOutput {
   const prints = { 1: console.log, 2: console.warn };
   const writes = { 1: process.stdout.write as Method, 2: process.stderr.write as Method };
   return {

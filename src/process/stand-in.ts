@@ -11,7 +11,6 @@ import { type Call, holdPatches, implementationOf, type Method, type Patch } fro
 
 /** What the globals need of a stand-in host. */
 export interface StandInHost extends Host {
-  chdir(path: string): void;
   homedir(): string;
   stdinStream(): Readable;
   /** Takes an error from one of the run's timers. */

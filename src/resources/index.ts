@@ -4,18 +4,25 @@ import * as child from "./child.js";
 import * as command from "./command.js";
 import * as folder from "./folder.js";
 import * as guard from "./guard.js";
+import * as trees from "./trees.js";
 
 export type { Child } from "./child.js";
 
 // Two bundles hold this folder, and a process must have one guard. So the first to load serves both.
-export const { adoptAllChildren, askForTime, deferCommand, spawn, startChild, tempDir } = shared(
-  "resources",
-  {
-    adoptAllChildren: adopt.adoptAllChildren,
-    askForTime: guard.askForTime,
-    deferCommand: command.deferCommand,
-    spawn: child.spawn,
-    startChild: child.startChild,
-    tempDir: folder.tempDir,
-  },
-);
+export const {
+  adoptAllChildren,
+  askForTime,
+  deferCommand,
+  forgetExited,
+  spawn,
+  startChild,
+  tempDir,
+} = shared("resources", {
+  adoptAllChildren: adopt.adoptAllChildren,
+  askForTime: guard.askForTime,
+  deferCommand: command.deferCommand,
+  forgetExited: trees.forgetExited,
+  spawn: child.spawn,
+  startChild: child.startChild,
+  tempDir: folder.tempDir,
+});

@@ -56,6 +56,11 @@ function checkExited(survey = system.trees.survey()): void {
   exited.clear();
 }
 
+/** The same at once, if any child is waiting for it. */
+export function forgetExited(): void {
+  if (exited.size > 0) checkExited();
+}
+
 async function endTogether(group: readonly Tree[]): Promise<EndResult[]> {
   const find = () => withNextSurvey((survey) => group.map((tree) => tree.members(survey)));
   const families = group.map(({ family }) => family);

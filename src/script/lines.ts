@@ -2,7 +2,7 @@ import { pendingOutput } from "../host/flush.js";
 import type { Host, Stream } from "../host/host.js";
 import { isHungUp, streamOf } from "../host/streams.js";
 import { PIPE_BUF } from "../host/write.js";
-import type { Onward } from "../process/output.js";
+import type { DirectOutput } from "../process/output.js";
 
 // In CI, stdout and stderr are one pipe. If a line were left half written when that is full, the other
 // stream's next line would land inside it.
@@ -11,7 +11,7 @@ import type { Onward } from "../process/output.js";
 const LONGEST_LINE = 65_536;
 
 /** Where the lines of parallel steps go. */
-export interface LineOutput extends Onward {
+export interface LineOutput extends DirectOutput {
   readonly host: Host;
 }
 

@@ -1,5 +1,5 @@
 import { CancelledError } from "../errors.js";
-import { holdOutputForSteps, withoutPrefix } from "../process/output.js";
+import { directOutput, holdOutput, withoutPrefix } from "../process/output.js";
 import { combine, type StepFunction } from "./attempt.js";
 import { markAnnotated, openGroup } from "./ci.js";
 import { currentCaller, signalOf } from "./context.js";
@@ -32,7 +32,9 @@ export async function parallel<Steps extends Record<string, StepFunction<unknown
   const signal = outside ? AbortSignal.any([outside, cancel.signal]) : cancel.signal;
   const names = Object.keys(steps);
   const above = parent.prefixer;
-  const output = { host: settings.host, ...holdOutputForSteps() };
+  // Never released, because a step's timers may outlive it.
+  holdOutput();
+  const output = { host: settings.host, ...directOutput() };
   const title = quoted(settings, names.join(", "));
   const group = above || names.length === 0 ? undefined : openGroup(settings, title);
   const leaveScope = parent.scope.hold({ action: () => group?.close() });

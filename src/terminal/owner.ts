@@ -1,7 +1,7 @@
 import { loans } from "../host/loans.js";
 import type { Release } from "../process/hold.js";
 import { listen } from "../process/listeners.js";
-import { withoutPrefix } from "../process/output.js";
+import { type DirectOutput, directOutput } from "../process/output.js";
 import { isChildAsking, isLent } from "./children.js";
 import { lineAbove } from "./codes.js";
 import { intercept } from "./intercept.js";
@@ -43,11 +43,13 @@ class Owner {
   /** Last lines of displays, kept back while an interactive child has the screen. */
   private held = "";
   private detach: (() => void) | undefined;
+  /** The way to stderr as it was when drawing began. */
+  private output: DirectOutput | undefined;
   private untrapStop: Release | undefined;
 
   /** Stderr, for writes that need no room made for them. */
   readonly surface: Surface = {
-    write: (text) => withoutPrefix(() => this.directly(() => process.stderr.write(text))),
+    write: (text) => this.directly(() => (this.output ?? directOutput()).write(2, text)),
     get columns() {
       return process.stderr.columns;
     },
@@ -131,11 +133,13 @@ class Owner {
         this.trapStop(false);
       },
     });
+    this.output = directOutput();
     const timer = setInterval(this.refresh, POLL_MS).unref();
     loans.watchers.add(this.onLoan);
     const stopListening = listen("exit", this.onExit);
     return () => {
       restore();
+      this.output = undefined;
       clearInterval(timer);
       loans.watchers.delete(this.onLoan);
       stopListening();

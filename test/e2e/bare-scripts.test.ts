@@ -14,7 +14,7 @@ test.each([
   ["uncaughtException", "await $`false`;"],
   ["uncaughtException", 'await $`true`; setTimeout(() => { throw "x"; });'],
   ["SIGTERM", `await ${sh("kill $PPID; sleep 0.05")}; console.log("went on");`],
-  ["beforeExit", "await $`uname`; await $`echo a`;"],
+  ["beforeExit", "await $`sleep 0.1`; await $`echo a`;"],
   ["exit", "await $`true`; process.exit(4);"],
 ])("its own listener for %s acts as with Bun's $, in: %s", async (event, source) => {
   const outcomeWith = async (from) =>

@@ -85,9 +85,10 @@ describe.each(Object.entries(STARTS))("started by %s", (_name, [start, ownStatus
     expect(result).toMatchObject({ status: 0, stderr: "", wentOn: true });
   });
 
-  test.each(Object.entries(FAILURES))("%s fails it", async (_name, [body, status, words]) => {
+  test.each(Object.entries(FAILURES))("%s fails it", async (name, [body, status, words]) => {
     expect(await outcomeOf({ "app.ts": script(body, start) })).toEqual({
-      status: ownStatus ?? status,
+      // A job's failure has ended the run before a `catch` hears of it. Only an exit changes that status.
+      status: name === "a job" && start.includes("exitCode") ? status : (ownStatus ?? status),
       stderr: expect.stringContaining(words),
       isReleased: body.includes(RELEASE),
       wentOn: false,

@@ -71,7 +71,7 @@ test("the core imports no entry point's folder and nothing that loads on demand"
 const codeOf = (file) => transpiler.transformSync(text(file)).replace(/`[^`]*\n[^`]*`/g, "``");
 
 test.each([
-  ["adds a process listener", /\bprocess\s*(\.(on|once|off|\w+Listeners?)\(|\[)|\w = process;/],
+  ["adds a process listener", /\bprocess\s*(\.(on|once|off|\w+Listeners?)\(|\[)|\bemitter\./],
   [
     "replaces a global",
     /\b(console|process|Bun|globalThis|stdin|stdout|stderr)\.(?!exitCode)\w+ = |(assign|set|defineProperty)\((console|process|Bun)\b|patch\.js/,
