@@ -1,5 +1,6 @@
 import type { Run } from "../lifecycle/run.js";
 import { handleSignal } from "../lifecycle/shutdown.js";
+import { countClackSpinners } from "../process/bystanders.js";
 import { watchStdin } from "../process/stdin.js";
 
 /**
@@ -9,11 +10,7 @@ import { watchStdin } from "../process/stdin.js";
  */
 function isClackReading(stdin: NodeJS.ReadStream): boolean {
   const listeners = stdin.listeners("keypress");
-  const stray: unknown[] = process.listeners("unhandledRejection");
-  return (
-    listeners.some(({ name }) => name === "bound onKeypress") ||
-    process.listeners("uncaughtExceptionMonitor").some((it) => stray.includes(it))
-  );
+  return listeners.some(({ name }) => name === "bound onKeypress") || countClackSpinners() > 0;
 }
 
 /**

@@ -1,5 +1,6 @@
+import { isHandledByProgram } from "./bystanders.js";
 import { hold, type Release, releaseAll } from "./hold.js";
-import { countProgramListeners, listen } from "./listeners.js";
+import { listen } from "./listeners.js";
 
 /** The events for an error that no code has caught. */
 export type CrashEvent = "uncaughtException" | "unhandledRejection";
@@ -23,8 +24,7 @@ function listenFor(event: CrashEvent, handler: CrashHandler): Release {
   // This is decided first, because a `once` listener is gone by the time that a later one is called.
   const decide = () => {
     const isHeard =
-      countProgramListeners(event) > 0 ||
-      (event === "unhandledRejection" && areRejectionsAllowed());
+      isHandledByProgram(event) || (event === "unhandledRejection" && areRejectionsAllowed());
     isLeftToProgram = isHeard && handler.isLeftToProgram(event);
   };
   const act = (error: unknown) => isLeftToProgram || handler.onCrash(error);

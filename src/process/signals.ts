@@ -1,9 +1,9 @@
 import { shared } from "../host/shared.js";
+import { isHandledByProgram } from "./bystanders.js";
 import { hold, type Release, releaseAll } from "./hold.js";
 import { IGNORABLE, ignoredAtStart, ignoreSignal, setDisposition } from "./ignored.js";
 import { countProgramListeners, isKitListener, listen } from "./listeners.js";
 import { type Call, holdPatches } from "./patch.js";
-import { signalExitListeners } from "./signal-exit.js";
 
 /** The signals that ask a run to end. */
 export const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
@@ -52,8 +52,7 @@ function listenFor(event: string, signal: StopSignal, handler: SignalHandler): R
   let isLeftToProgram = false;
   // This is decided first, because a `once` listener is gone by the time that a later one is called.
   const decide = () => {
-    const isHeard = countProgramListeners(event) > signalExitListeners();
-    isLeftToProgram = isHeard && handler.isLeftToProgram(signal);
+    isLeftToProgram = isHandledByProgram(event) && handler.isLeftToProgram(signal);
     if (isLeftToProgram) stepAside(event);
   };
   const act = () =>

@@ -73,6 +73,14 @@ describe.each(Object.entries(FORMS))("%s", (_form, start) => {
     },
   );
 
+  test.each([
+    ["SIGTERM", "process.kill(process.pid);", 143],
+    ["a stray rejection", 'Promise.reject(new Error("stray"));', 1],
+  ])("clack's own spinner does not swallow %s", async (_what, cause, status) => {
+    const work = `(await import("@clack/prompts")).spinner().start(); ${cause} await forever();`;
+    expect(await outcomeOf(work)).toMatchObject({ status, log: "released " });
+  });
+
   // The listener of listr2 exits with 127. That decides only in a script, whose listeners are its own.
   const listrStatus = start.includes("runMain") ? 130 : 127;
   const task =
