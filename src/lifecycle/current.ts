@@ -2,6 +2,7 @@ import { currentContext } from "../host/context.js";
 import { currentHost, type Host } from "../host/host.js";
 import { newSettings, type Settings } from "../host/settings.js";
 import { shared } from "../host/shared.js";
+import type { Untrap } from "../process/signals.js";
 import type { Run } from "./run.js";
 import type { Scope } from "./scope.js";
 
@@ -18,7 +19,7 @@ export interface Runs {
   /** How many steps of the implicit run have begun and not ended. */
   openSteps: number;
   /** Takes signals in place of their default effect, until the returned function is called. */
-  trapSignals?: (() => () => void) | undefined;
+  trapSignals?: (() => Untrap) | undefined;
   /** Work for the very end. It is also an `exit` listener, but not every ending calls those. */
   lastSweep?: () => void;
 }

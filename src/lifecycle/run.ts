@@ -6,6 +6,7 @@ import { currentContext } from "../host/context.js";
 import type { Host } from "../host/host.js";
 import { newSettings, type Settings } from "../host/settings.js";
 import { lazy } from "../lazy.js";
+import type { Untrap } from "../process/signals.js";
 import type { Inputs, ResolveOptions } from "../resolve/types.js";
 import { ownerOf, runsOf } from "./current.js";
 import { Ending } from "./ending.js";
@@ -74,7 +75,7 @@ export class Run {
   /** Set while it keeps stdout for its result, as with `--json`. */
   hasStdout = false;
   /** Set while a signal has something to set off. Otherwise it keeps its default effect. */
-  untrapSignals: (() => void) | undefined;
+  untrapSignals: Untrap | undefined;
 
   constructor(host: Host, options: MainOptions, parent?: Run) {
     this.settings = newSettings(host, options, parent?.settings);

@@ -23,7 +23,7 @@ export async function supervise(run: Run, work: () => unknown): Promise<void> {
   printFailures(run);
   run.ending.phase = "ended";
   run.tasks.reset();
-  run.untrapSignals?.();
+  run.untrapSignals?.("now");
   active.splice(active.indexOf(run), 1);
   run.ended.resolve();
 }

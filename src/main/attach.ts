@@ -5,7 +5,7 @@ import { handleSignal } from "../lifecycle/shutdown.js";
 import type { Release } from "../process/hold.js";
 import { watchFirstListener } from "../process/ignored.js";
 import { listen, watchProgramListeners } from "../process/listeners.js";
-import { removeReleasedTrap, SIGNALS } from "../process/signals.js";
+import { SIGNALS } from "../process/signals.js";
 import { takeCrashes, takeExit, takeSignals } from "./traps.js";
 
 // On import, since a program may add its listeners before it calls `runMain`.
@@ -47,7 +47,6 @@ export function attach(run: Run): Release {
     clearInterval(keepAlive);
     for (const release of releases) release();
     unwatchKeys?.();
-    removeReleasedTrap();
     runs.owner = undefined;
     // Only if something else keeps the process alive: one that is exiting still fires a timer once.
     setTimeout(() => setTimeout(() => lazy.stdio().afterRun(), 1).unref(), 1).unref();

@@ -7,7 +7,7 @@ import { exitRun, handleSignal, handleUncaught } from "../lifecycle/shutdown.js"
 import { isTestRunner, trapCrashes } from "../process/crashes.js";
 import { trapExit } from "../process/exit.js";
 import type { Release } from "../process/hold.js";
-import { dieBy, type StopSignal, trapSignals } from "../process/signals.js";
+import { dieBy, type StopSignal, trapSignals, type Untrap } from "../process/signals.js";
 
 // Signals, crashes and exits go to the run that owns the process: that of `runMain`, or else a
 // script's implicit run.
@@ -58,7 +58,7 @@ function onExit(code: unknown): void {
 }
 
 /** Has signals interrupt the run, in place of their default effect. */
-export function takeSignals(): Release {
+export function takeSignals(): Untrap {
   return trapSignals({ isLeftToProgram, onSignal });
 }
 

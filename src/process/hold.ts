@@ -3,23 +3,31 @@ import { shared } from "../host/shared.js";
 /** Undoes a change to the process. A second call does nothing. */
 export type Release = () => void;
 
-const changes = shared("changes", new Map<string, { holders: number; undo: () => void }>());
+interface Change {
+  holders: number;
+  undo(...args: unknown[]): void;
+}
+
+const changes = shared("changes", new Map<string, Change>());
 
 /**
  * Keeps a change to the process in force. The first holder makes the change by calling `make`, and
  * the last one to release it calls the function that `make` returned.
  */
-export function hold(name: string, make: () => () => void): Release {
-  const change = changes.get(name) ?? { holders: 0, undo: make() };
+export function hold<Args extends unknown[] = []>(
+  name: string,
+  make: () => (...args: Args) => void,
+): (...args: Args) => void {
+  const change: Change = changes.get(name) ?? { holders: 0, undo: make() };
   changes.set(name, change);
   change.holders++;
   let isHeld = true;
-  return () => {
+  return (...args) => {
     if (!isHeld) return;
     isHeld = false;
     if (--change.holders > 0) return;
     changes.delete(name);
-    change.undo();
+    change.undo(...args);
   };
 }
 

@@ -1,4 +1,4 @@
-import { libcOnDemand, openLibc } from "../host/libc.js";
+import { libcOnDemand } from "../host/libc.js";
 import { shared } from "../host/shared.js";
 import { listen } from "./listeners.js";
 
@@ -10,16 +10,20 @@ export type Ignorable = keyof typeof IGNORABLE;
 
 const SIG_DFL = 0;
 const SIG_IGN = 1;
-const libc = libcOnDemand({ signal: { args: ["i32", "u64"], returns: "u64" } });
+const libc = libcOnDemand({ sigaction: { args: ["i32", "ptr", "ptr"], returns: "i32" } });
 const start = shared<{ ignored?: Ignorable[]; isWatched?: boolean }>("ignored", {});
 
+/** A `struct sigaction`, whose first field is the handler. */
+function newAction(handler: number): Int32Array {
+  return new Int32Array(40).fill(handler, 0, 1);
+}
+
 function findIgnored(): Ignorable[] {
-  const native = openLibc({ sigaction: { args: ["i32", "ptr", "ptr"], returns: "i32" } });
+  const native = libc();
   const isLinux = process.platform === "linux";
   const status = native || !isLinux ? "" : readStatus();
   const mask = Number.parseInt(status.split("SigIgn:")[1]?.slice(13, 17) ?? "", 16);
-  // The handler is the first field of a struct sigaction.
-  const action = new Int32Array(40);
+  const action = newAction(SIG_DFL);
   const isIgnored = (number: number) =>
     native
       ? native.sigaction(number, null, action) === 0 && action[0] === SIG_IGN && !action[1]
@@ -55,7 +59,7 @@ export function watchFirstListener(): void {
 
 /** Sets what the system does with a signal, whatever listens for it. Says whether that was possible. */
 export function setDisposition(number: number, to: "default" | "ignore"): boolean {
-  return libc()?.signal(number, to === "ignore" ? SIG_IGN : SIG_DFL) !== undefined;
+  return libc()?.sigaction(number, newAction(to === "ignore" ? SIG_IGN : SIG_DFL), null) === 0;
 }
 
 /** Ignores a signal that has no listener. Removing the last one has made it fatal. */

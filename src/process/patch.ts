@@ -52,8 +52,9 @@ function cover(group: string, slot: Slot): void {
     };
     return wrapper({ self: this, args, below, next });
   };
-  // Some methods have properties: `util.promisify(setTimeout)` reads one.
-  Object.defineProperties(layer, Object.getOwnPropertyDescriptors(below));
+  // `util.promisify(setTimeout)` reads such a property.
+  for (const key of Object.getOwnPropertySymbols(below))
+    Reflect.set(layer, key, Reflect.get(below, key));
   slot.layers.set(layer, () => (wasOwn ? Reflect.set(target, name, below) : delete methods[name]));
   Reflect.set(target, name, layer);
 }

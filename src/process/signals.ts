@@ -61,7 +61,7 @@ function listenFor(event: string, signal: StopSignal, handler: SignalHandler): R
 }
 
 /** Removes the listeners of a released trap now. */
-export function removeReleasedTrap(): void {
+function removeReleasedTrap(): void {
   const { removeReleased } = state;
   state.removeReleased = undefined;
   removeReleased?.();
@@ -71,7 +71,7 @@ export function removeReleasedTrap(): void {
  * Gives signals their default effect at once, so that Ctrl-C stops a busy loop that follows. Bun drops
  * a signal that has arrived if its listener is gone by the next turn, so the listeners stay that long.
  */
-function release(stopListening: Release): void {
+function releaseSoon(remove: Release): void {
   const ignored = ignoredAtStart();
   for (const signal of SIGNALS) {
     if (countProgramListeners(signal) > 0 || process.listenerCount(signal) > 2) continue;
@@ -81,18 +81,15 @@ function release(stopListening: Release): void {
   const unwatch = listen("newListener", (event: string, listener: object) => {
     if (event in IGNORABLE && !isKitListener(listener)) removeReleasedTrap();
   });
-  const remove = () => {
-    clearImmediate(timer);
-    unwatch();
-    stopListening();
-    for (const signal of ignored) ignoreSignal(signal, IGNORABLE[signal]);
-  };
   const timer = setImmediate(removeReleasedTrap);
-  state.removeReleased = remove;
+  state.removeReleased = releaseAll([() => clearImmediate(timer), unwatch, remove]);
 }
 
+/** Releases a trap. With `"now"`, the caller has just let the event loop deliver any signal. */
+export type Untrap = (when?: "now") => void;
+
 /** Sends signals to `handler`, until the last holder releases them. */
-export function trapSignals(handler: SignalHandler): Release {
+export function trapSignals(handler: SignalHandler): Untrap {
   return hold("signals", () => {
     ignoredAtStart();
     removeReleasedTrap();
@@ -100,7 +97,11 @@ export function trapSignals(handler: SignalHandler): Release {
     for (const signal of SIGNALS) stops.push(listenFor(signal, signal, handler));
     // Ctrl-Break counts as Ctrl-C.
     if (process.platform === "win32") stops.push(listenFor("SIGBREAK", "SIGINT", handler));
-    return () => release(releaseAll(stops));
+    const remove = () => {
+      for (const stop of stops) stop();
+      for (const signal of ignoredAtStart()) ignoreSignal(signal, IGNORABLE[signal]);
+    };
+    return (when?: "now") => (when === "now" ? remove() : releaseSoon(remove));
   });
 }
 

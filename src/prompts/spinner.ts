@@ -66,8 +66,7 @@ function createSpinner(options: clack.SpinnerOptions, prefix = () => ""): clack.
     });
     signal?.addEventListener("abort", interrupt);
     release = () => {
-      // A signal that came during synchronous work must still find its listener.
-      if (undisplay) setImmediate(undisplay);
+      undisplay?.();
       signal?.removeEventListener("abort", interrupt);
     };
     if (animates) {
