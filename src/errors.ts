@@ -1,5 +1,3 @@
-import { lazy } from "./lazy.js";
-
 /** What a {@link CliError} may carry besides its message. */
 export interface CliErrorOptions {
   /** The process's exit status, up to 255. Default: 1. */
@@ -24,7 +22,6 @@ export class CliError extends Error {
     super(message, options);
     this.exitCode = options.exitCode ?? 1;
     this.hint = options.hint;
-    if (Symbol.for("curtaincall.hosts") in globalThis) lazy.firstRelease().shareErrors(isKindOf);
   }
 }
 

@@ -22,8 +22,6 @@ export const lazy = {
   stdio: (): typeof import("./main/stdio.js") => require("./main/stdio.js"),
   /** Prompts and displays, and with them clack. */
   prompts: (): typeof import("./prompts/loaded.js") => require("./prompts/loaded.js"),
-  /** For a process that also holds a copy of the first release. */
-  firstRelease: (): typeof import("./host/first-release.js") => require("./host/first-release.js"),
   /** Results, `--json` and the question before a command that destroys. */
   results: (): typeof import("./results/index.js") => require("./results/index.js"),
   /** All that only Windows needs. */

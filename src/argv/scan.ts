@@ -143,8 +143,7 @@ function readFlagWord(scan: Scan, level: Level, word: string): string | undefine
 /** The positional that the next bare word would go to. */
 export function nextPositional(scan: Scan, { positionals, rest }: Level): Arg | undefined {
   if (rest && scan.isAfterDashes) return rest;
-  for (const arg of positionals) if (arg.spec.variadic || !scan.given.has(arg)) return arg;
-  return undefined;
+  return positionals.find((arg) => arg.spec.variadic || !scan.given.has(arg));
 }
 
 function readPositional(scan: Scan, arg: Arg, word: string): undefined {

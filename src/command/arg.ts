@@ -35,10 +35,8 @@ function flagFor(name: string): string {
 /** Derives an argument's names from its key and its parser. */
 export function toArg(key: string, spec: Spec): Arg {
   const name = spec.name ?? (key === key.toLowerCase() ? key : kebabCase(key));
-  const flags = spec.positional ? [] : [spec.name ? flagFor(name) : `--${name}`];
-  for (let at = 0; !spec.positional && spec.aliases && at < spec.aliases.length; at++) {
-    flags.push(flagFor(spec.aliases[at] as string));
-  }
+  const main = spec.name ? flagFor(name) : `--${name}`;
+  const flags = spec.positional ? [] : [main, ...(spec.aliases ?? []).map(flagFor)];
   return { key, spec, name, flags };
 }
 

@@ -135,8 +135,7 @@ export function buildModel(command: AnyCommand): Model {
     if (spec.passthrough || spec.global || spec.choices || spec.variadic || spec.allowDash) {
       checkSteps(command, arg);
     }
-    for (let at = 0; at < arg.flags.length; at++) {
-      const flag = arg.flags[at] as string;
+    for (const flag of arg.flags) {
       if (isMalformed(flag) || flags.has(flag)) refuseFlag(command, arg, flag, flags.get(flag));
       flags.set(flag, arg);
     }

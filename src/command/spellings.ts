@@ -20,12 +20,12 @@ export interface Spellings {
 function addDerived(flags: Map<string, Flag>, arg: Arg): void {
   const { key, spec } = arg;
   const keyed = spec.positional || spec.name ? [] : key.length > 1 ? [`--${key}`] : [`-${key}`];
-  keyed.forEach((flag) => void (flags.has(flag) || flags.set(flag, { arg })));
+  for (const flag of keyed) if (!flags.has(flag)) flags.set(flag, { arg });
   if (spec.kind !== "boolean") return;
-  arg.flags.concat(keyed).forEach((flag) => {
+  for (const flag of [...arg.flags, ...keyed]) {
     const negation = `--no-${flag.slice(2)}`;
     if (flag[1] === "-" && !flags.has(negation)) flags.set(negation, { arg, negated: true });
-  });
+  }
 }
 
 function isOffered(builtin: Builtin, { tree, version, command }: Level): boolean {
@@ -37,9 +37,9 @@ function isOffered(builtin: Builtin, { tree, version, command }: Level): boolean
 
 function findSpellings(level: Level): Spellings {
   const flags = new Map<string, Flag>();
-  level.flags.forEach((arg, flag) => void flags.set(flag, { arg }));
+  for (const [flag, arg] of level.flags) flags.set(flag, { arg });
   // What nobody declared gives way to what somebody did, and the kit's own flags give way to both.
-  level.inherited.concat(level.args).forEach((arg) => void addDerived(flags, arg));
+  for (const arg of [...level.inherited, ...level.args]) addDerived(flags, arg);
   const builtins: Arg[] = [];
   for (const { key, name, kind = "boolean", flags: usual } of BUILTINS) {
     const setting = level.builtins?.[key];
@@ -49,7 +49,7 @@ function findSpellings(level: Level): Spellings {
     const free = wanted.filter((flag) => !flags.has(flag));
     const spec: Spec = { kind, typeName: kind, read: String, write: String, hidden };
     const arg = { key: name, name, spec, builtin: name, flags: free };
-    free.forEach((flag) => void flags.set(flag, { arg }));
+    for (const flag of free) flags.set(flag, { arg });
     if (free.length > 0) builtins.push(arg);
   }
   return { flags, builtins };

@@ -14,9 +14,7 @@ export function inputsOf(level: Level, values: Values): Inputs {
   // Without a prototype, even `__proto__` is an ordinary key. The copies are plain objects again.
   const args = Object.create(null);
   const sources = Object.create(null);
-  const visible = level.inherited.concat(level.args);
-  for (let at = 0; at < visible.length; at++) {
-    const arg = visible[at] as Arg;
+  for (const arg of [...level.inherited, ...level.args]) {
     const { value, source } = values.get(arg) as Resolved;
     args[arg.key] = value;
     sources[arg.key] = source;

@@ -102,7 +102,6 @@ const hasHistory = Bun.spawnSync(["git", "cat-file", "-e", RELEASE], { cwd: ROOT
 
 describe.if(hasHistory).each([
   ["this", "released"],
-  ["released", "this"],
   ["this", "copy"],
 ])("a program on the %s package, with a plugin on the %s one", (host, plugin) => {
   async function project() {
