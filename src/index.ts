@@ -1,8 +1,6 @@
 export type { BannerOptions } from "./banner/options.js";
 export type {
   ChildOptions,
-  CleanupContext,
-  Context,
   Outcome,
   ShutdownOptions,
   Signal,
@@ -14,11 +12,13 @@ export type {
   ArgsRecord,
   BuiltinSetting,
   Builtins,
+  CleanupContext,
   Command,
   CommandContext,
   CommandDef,
   CommandMeta,
   CommandRef,
+  Context,
   DescribedCommandRef,
   Effect,
   HelpConfig,

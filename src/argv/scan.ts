@@ -1,8 +1,7 @@
-import type { Arg } from "../command/arg.js";
+import type { Arg, Flag } from "../command/arg.js";
 import { BUILTINS } from "../command/builtins.js";
 import type { Level } from "../command/level.js";
 import { defaultKeyOf } from "../command/level.js";
-import type { Flag } from "../command/spellings.js";
 import type { BuiltinFlags } from "../host/settings.js";
 import { isDecimal } from "../parsers/numbers.js";
 import { takesValue } from "../parsers/spec.js";

@@ -1,5 +1,6 @@
+import type { Flag } from "../command/arg.js";
 import type { Level } from "../command/level.js";
-import { type Flag, spellingsOf } from "../command/spellings.js";
+import { spellingsOf } from "../command/spellings.js";
 import { isDecimal } from "../parsers/numbers.js";
 import { type Spec, takesValue } from "../parsers/spec.js";
 

@@ -55,3 +55,16 @@ export function envNamesOf(arg: Arg, prefix: string | undefined): readonly strin
   const derived = name.replaceAll("-", "_").replaceAll(".", "_").toUpperCase();
   return declared.includes(derived) ? declared : [...declared, derived];
 }
+
+/** What a spelling on the command line means. */
+export interface Flag {
+  readonly arg: Arg;
+  readonly negated?: boolean;
+}
+
+/** All that a command accepts, beyond the flags that were declared. */
+export interface Spellings {
+  /** `--dry-run`, `-n`, and also `--dryRun`, `--no-dry-run` and `--help`. */
+  readonly flags: ReadonlyMap<string, Flag>;
+  readonly builtins: readonly Arg[];
+}

@@ -1,5 +1,4 @@
 import type { Spawn, Subprocess } from "bun";
-import type { AnyCommand } from "./types.js";
 
 /** Where a value came from. Positionals count as `"flag"`: the command line. */
 export type Source = "flag" | "env" | "config" | "implied" | "default" | "prompt";
@@ -46,32 +45,6 @@ export interface Resources {
   ) => Subprocess<In, Out, Err>;
   /** Runs this program when the run ends, even by `kill -9`. No shell reads the arguments. */
   readonly deferCommand: (argv: readonly string[]) => void;
-}
-
-/** What every hook receives. Its functions can be destructured. */
-export interface Context<Args = Record<string, unknown>, State = Record<string, unknown>>
-  extends Resources {
-  /** The parsed values: this command's own, and its ancestors' global ones. */
-  readonly args: Args;
-  /** Where each value came from; `null` when it came from nowhere. */
-  readonly sources: { readonly [K in keyof Args]: Source | null };
-  /** What the `setup` hooks of this command and its ancestors returned, merged. */
-  readonly state: State;
-  /** Fires when the run ends by anything but success. Pass it to `fetch` and other long waits. */
-  readonly signal: AbortSignal;
-  /** The top of the tree, and the subcommand names that led to the chosen command. */
-  readonly command: { readonly root: AnyCommand; readonly path: readonly string[] };
-  /** The chosen command's help, as `--help` prints it. */
-  readonly help: () => string;
-  /** Unwinds the hook by throwing, cleans up, and ends the run with this status. */
-  readonly exit: (code?: number) => never;
-}
-
-/** What `cleanup` receives. */
-export interface CleanupContext<Args = Record<string, unknown>, State = Record<string, unknown>>
-  extends Context<Args, State> {
-  /** How the run ended. */
-  readonly outcome: Outcome;
 }
 
 /** How an interrupted run shuts down. */

@@ -1,8 +1,7 @@
 import { DefinitionError } from "../errors.js";
 import type { Translation } from "../messages/translate.js";
-import type { Arg } from "./arg.js";
+import type { Arg, Spellings } from "./arg.js";
 import { buildModel, type Model } from "./model.js";
-import type { Spellings } from "./spellings.js";
 import type { AnyCommand, Builtins, CommandMeta, Hooks } from "./types.js";
 
 /** How many commands may stand above another. It stops a tree that contains itself. */

@@ -1,21 +1,8 @@
 import type { Builtin } from "../host/settings.js";
 import type { Spec } from "../parsers/spec.js";
-import type { Arg } from "./arg.js";
+import type { Arg, Flag, Spellings } from "./arg.js";
 import { BUILTINS } from "./builtins.js";
 import type { Level } from "./level.js";
-
-/** What a spelling on the command line means. */
-export interface Flag {
-  readonly arg: Arg;
-  readonly negated?: boolean;
-}
-
-/** All that a command accepts, beyond the flags that were declared. */
-export interface Spellings {
-  /** `--dry-run`, `-n`, and also `--dryRun`, `--no-dry-run` and `--help`. */
-  readonly flags: ReadonlyMap<string, Flag>;
-  readonly builtins: readonly Arg[];
-}
 
 function addDerived(flags: Map<string, Flag>, arg: Arg): void {
   const { key, spec } = arg;

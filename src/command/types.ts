@@ -1,6 +1,6 @@
 import type { StandardSchema } from "../parsers/schema-types.js";
 import type { AnyParser } from "../parsers/types.js";
-import type { CleanupContext, Context, ShutdownOptions } from "./context.js";
+import type { Outcome, Resources, ShutdownOptions, Source } from "./context.js";
 
 type Empty = Record<never, never>;
 type Plain<T> = { [K in keyof T]: T[K] } & {};
@@ -44,6 +44,32 @@ export type InferArgs<T> = T extends { readonly "~types"?: { args: infer Args };
   : T extends ArgsRecord
     ? Values<T, Empty>
     : never;
+
+/** What every hook receives. Its functions can be destructured. */
+export interface Context<Args = Record<string, unknown>, State = Record<string, unknown>>
+  extends Resources {
+  /** The parsed values: this command's own, and its ancestors' global ones. */
+  readonly args: Args;
+  /** Where each value came from; `null` when it came from nowhere. */
+  readonly sources: { readonly [K in keyof Args]: Source | null };
+  /** What the `setup` hooks of this command and its ancestors returned, merged. */
+  readonly state: State;
+  /** Fires when the run ends by anything but success. Pass it to `fetch` and other long waits. */
+  readonly signal: AbortSignal;
+  /** The top of the tree, and the subcommand names that led to the chosen command. */
+  readonly command: { readonly root: AnyCommand; readonly path: readonly string[] };
+  /** The chosen command's help, as `--help` prints it. */
+  readonly help: () => string;
+  /** Unwinds the hook by throwing, cleans up, and ends the run with this status. */
+  readonly exit: (code?: number) => never;
+}
+
+/** What `cleanup` receives. */
+export interface CleanupContext<Args = Record<string, unknown>, State = Record<string, unknown>>
+  extends Context<Args, State> {
+  /** How the run ended. */
+  readonly outcome: Outcome;
+}
 
 /** What `run` receives, from a record of parsers or from a whole command with its state. */
 export type CommandContext<T extends ArgsRecord | AnyCommand = ArgsRecord, State = Empty> = Context<

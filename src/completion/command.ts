@@ -8,12 +8,12 @@ import { translate } from "../messages/translate.js";
 import { echo } from "../output/text.js";
 import { install } from "./install.js";
 import { reply } from "./reply.js";
-import { SHELLS, type Shell, scriptFor } from "./scripts.js";
+import { SHELLS, type ShellName, scriptFor } from "./scripts.js";
 
 const text = () => translate(completionMessages, currentSettings().options.messages);
 
 const parseAsShell = parseAsEnum([...SHELLS, "nu"]).positional();
-const shellNamed = (name: Shell | "nu") => (name === "nu" ? "nushell" : name);
+const shellNamed = (name: ShellName | "nu") => (name === "nu" ? "nushell" : name);
 
 /** The path of the chosen command, in a program whose name a shell can complete. */
 function checkedPath(): readonly string[] {

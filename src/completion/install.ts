@@ -3,14 +3,14 @@ import type { completionMessages } from "../messages/completion.js";
 import { echo, escapeControls, shellQuote } from "../output/text.js";
 import { fileFor, isLoadedBy, startupFileOf } from "./places.js";
 import { saveScript } from "./save.js";
-import { SHELLS, type Shell, scriptFor } from "./scripts.js";
-import { findShell, type Surroundings } from "./user-shell.js";
+import { SHELLS, type ShellName, scriptFor } from "./scripts.js";
+import { findShell, type UserEnvironment } from "./user-shell.js";
 
-interface Installation extends Surroundings {
+interface Installation extends UserEnvironment {
   readonly m: typeof completionMessages;
 }
 
-async function usersShell(around: Installation, path: readonly string[]): Promise<Shell> {
+async function usersShell(around: Installation, path: readonly string[]): Promise<ShellName> {
   const { host, m } = around;
   const shell = await findShell(around);
   if (shell) return shell;
@@ -28,7 +28,7 @@ function homeFolder({ host, m }: Installation): string {
 }
 
 /** Saves the script, and says so. */
-function save({ m }: Installation, shell: Shell, file: string, script: string): string {
+function save({ m }: Installation, shell: ShellName, file: string, script: string): string {
   const shown = escapeControls(file);
   let result: ReturnType<typeof saveScript>;
   try {
@@ -44,7 +44,7 @@ function save({ m }: Installation, shell: Shell, file: string, script: string): 
 /** What is left to do. fish and Nushell need no setting up; the other two are asked. */
 async function nextSteps(
   around: Installation,
-  shell: Shell,
+  shell: ShellName,
   name: string,
   file: string,
 ): Promise<string[]> {
@@ -64,7 +64,7 @@ async function nextSteps(
 export async function install(
   around: Installation,
   path: readonly string[],
-  named: Shell | null,
+  named: ShellName | null,
 ): Promise<string> {
   const { host, m } = around;
   const name = path[0] as string;

@@ -1,8 +1,8 @@
-import { functionFor, type Shell } from "./scripts.js";
-import { askShell, type Surroundings } from "./user-shell.js";
+import { functionFor, type ShellName } from "./scripts.js";
+import { askShell, type UserEnvironment } from "./user-shell.js";
 
 /** The first folder on `fpath` that is the user's and meant for this, and not a plugin's or a cache. */
-async function folderOnFpath(around: Surroundings, home: string): Promise<string | undefined> {
+async function folderOnFpath(around: UserEnvironment, home: string): Promise<string | undefined> {
   const fpath = await askShell(around, "zsh", "print -rl -- $fpath");
   return fpath?.split("\n").find((folder) => {
     const inside = folder.startsWith(`${home}/`) ? folder.slice(home.length) : "";
@@ -16,8 +16,8 @@ async function folderOnFpath(around: Surroundings, home: string): Promise<string
 
 /** The file that a shell would load a program's completion from. */
 export async function fileFor(
-  around: Surroundings,
-  shell: Shell,
+  around: UserEnvironment,
+  shell: ShellName,
   name: string,
   home: string,
 ): Promise<string> {
@@ -51,7 +51,7 @@ export async function fileFor(
 }
 
 /** The file that a new interactive shell reads. */
-export function startupFileOf({ host }: Surroundings, shell: "bash" | "zsh"): string {
+export function startupFileOf({ host }: UserEnvironment, shell: "bash" | "zsh"): string {
   if (shell === "zsh") return `${host.env.ZDOTDIR || "~"}/.zshrc`;
   return process.platform === "darwin" ? "~/.bash_profile" : "~/.bashrc";
 }
@@ -64,7 +64,7 @@ const SHOW_COMPLETER = {
 
 /** Whether a new shell completes the program with our script, if the shell will say. */
 export async function isLoadedBy(
-  around: Surroundings,
+  around: UserEnvironment,
   shell: "bash" | "zsh",
   name: string,
 ): Promise<boolean | undefined> {

@@ -4,7 +4,7 @@ import type { Host } from "../host/host.js";
 import { type Candidate, complete } from "./candidates.js";
 import { nushellReply } from "./nushell.js";
 import { listPaths } from "./paths.js";
-import type { Shell } from "./scripts.js";
+import type { ShellName } from "./scripts.js";
 
 /** Bash puts a space after a lone candidate, but after a folder the path may go on. */
 function withoutSpace(paths: Candidate[]): Candidate[] {
@@ -25,7 +25,7 @@ function withoutSpace(paths: Candidate[]): Candidate[] {
 export async function reply(
   host: Host,
   root: Level,
-  shell: Shell,
+  shell: ShellName,
   [line = "", tail = "", mode]: readonly string[],
 ): Promise<string> {
   if (shell === "nushell") return nushellReply(host, root, line);

@@ -5,7 +5,7 @@ import { nuString } from "./nushell.js";
 export const SHELLS = ["bash", "zsh", "fish", "nushell"] as const;
 
 /** One of {@link SHELLS}. */
-export type Shell = (typeof SHELLS)[number];
+export type ShellName = (typeof SHELLS)[number];
 
 // The scripts know nothing of the program's commands: they ask it at each Tab, and so never go
 // stale. They evaluate neither the line nor the answer. `name` and `request` arrive quoted.
@@ -104,7 +104,7 @@ export function functionFor(name: string): string {
 }
 
 /** The script for a program whose completion command is at `path`, its own name first. */
-export function scriptFor(shell: Shell, [name = "", ...mount]: readonly string[]): string {
+export function scriptFor(shell: ShellName, [name = "", ...mount]: readonly string[]): string {
   const quote = { bash: shellQuote, zsh: shellQuote, fish: fishQuote, nushell: nuString }[shell];
   const request = [...mount, shell, "--"].map(quote).join(" ");
   return { bash, zsh, fish, nushell }[shell](quote(name), functionFor(name), request);

@@ -1,9 +1,9 @@
-import type { Context } from "../command/context.js";
+import type { Context } from "../command/types.js";
 import type { Host } from "../host/host.js";
-import { SHELLS, type Shell } from "./scripts.js";
+import { SHELLS, type ShellName } from "./scripts.js";
 
 /** What it takes to look at the user's shell. */
-export interface Surroundings {
+export interface UserEnvironment {
   readonly host: Host;
   readonly spawn: Context["spawn"];
 }
@@ -15,13 +15,13 @@ const ANSWER_MS = 20_000;
 const answerIn = (output: string) => /<answer>(.*)<\/answer>/s.exec(output)?.[1];
 
 /** The shell that a program's name or path stands for. A login shell's name starts with a dash. */
-export function shellOf(program: string): Shell | undefined {
+export function shellOf(program: string): ShellName | undefined {
   const name = /([a-z]+)(-?[\d.]+)?(\.exe)?$/.exec(program)?.[1];
   return name === "nu" ? "nushell" : SHELLS.find((shell) => shell === name);
 }
 
 /** The parent, if it is an interactive shell. Only those give a command its own process group. */
-async function interactiveParent({ spawn }: Surroundings): Promise<Shell | undefined> {
+async function interactiveParent({ spawn }: UserEnvironment): Promise<ShellName | undefined> {
   if (process.platform === "win32" || !Bun.which("ps")) return undefined;
   const columns = ["-o", "pid=", "-o", "pgid=", "-o", "comm="];
   const ps = spawn(["ps", ...columns, "-p", `${process.pid},${process.ppid}`], {
@@ -37,7 +37,7 @@ async function interactiveParent({ spawn }: Surroundings): Promise<Shell | undef
 }
 
 /** The shell that the command was typed in. `SHELL` comes last: it only names the login shell. */
-export async function findShell(around: Surroundings): Promise<Shell | undefined> {
+export async function findShell(around: UserEnvironment): Promise<ShellName | undefined> {
   const { NU_VERSION, SHELL = "" } = around.host.env;
   return (await interactiveParent(around)) ?? (NU_VERSION ? "nushell" : shellOf(SHELL));
 }
@@ -48,7 +48,7 @@ export async function findShell(around: Surroundings): Promise<Shell | undefined
  * or if those files wait, exit or start another shell.
  */
 export async function askShell(
-  { host, spawn }: Surroundings,
+  { host, spawn }: UserEnvironment,
   shell: "bash" | "zsh",
   code: string,
   word = "",

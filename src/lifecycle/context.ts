@@ -1,5 +1,6 @@
-import type { Context, Resources } from "../command/context.js";
+import type { Resources } from "../command/context.js";
 import type { Level } from "../command/level.js";
+import type { Context } from "../command/types.js";
 import { lazy } from "../lazy.js";
 import { asOwner, type Owner } from "./owner.js";
 import type { Frame, Run } from "./run.js";

@@ -2,7 +2,7 @@ import type { Outcome, Signal } from "../command/context.js";
 import { CancelledError, CliError, UsageError } from "../errors.js";
 import { type Host, hosts } from "../host/host.js";
 import { lazy } from "../lazy.js";
-import { ownerOf } from "./current.js";
+import { hasPrimaryRun } from "./runs.js";
 
 /** The status that a shell reports for death by each signal. */
 export const SIGNAL_STATUS: Readonly<Record<Signal, number>> = {
@@ -38,7 +38,7 @@ function signalBehind(error: unknown): Signal | undefined {
 export function outcomeOf(error: unknown, host: Host): Outcome {
   if (isExit(error)) return { kind: "exit", code: error.exitCode };
   if (error instanceof CancelledError) return { kind: "signal", signal: "SIGINT" };
-  const signal = host === hosts.real && ownerOf(host) && signalBehind(error);
+  const signal = host === hosts.real && hasPrimaryRun(host) && signalBehind(error);
   return signal ? { kind: "signal", signal } : { kind: "error", error };
 }
 

@@ -1,6 +1,7 @@
 import type { Scan } from "../argv/scan.js";
-import type { Context, Outcome, ShutdownOptions } from "../command/context.js";
+import type { Outcome, ShutdownOptions } from "../command/context.js";
 import type { Level } from "../command/level.js";
+import type { Context } from "../command/types.js";
 import { CliError } from "../errors.js";
 import { currentContext } from "../host/context.js";
 import type { Host } from "../host/host.js";
@@ -8,9 +9,9 @@ import { newSettings, type Settings } from "../host/settings.js";
 import { lazy } from "../lazy.js";
 import type { Untrap } from "../process/signals.js";
 import type { Inputs, ResolveOptions } from "../resolve/types.js";
-import { ownerOf, runsOf } from "./current.js";
 import { Ending } from "./ending.js";
 import { isExit, outcomeOf, statusOf } from "./outcome.js";
+import { trapHostSignals } from "./runs.js";
 import { Scope } from "./scope.js";
 import { Screen } from "./screen.js";
 import { TaskRunner } from "./tasks.js";
@@ -113,8 +114,8 @@ export class Run {
   trapSignals(): void {
     const { host } = this.settings;
     // An implicit run lasts as long as the script, so its commands and steps each hold their own trap.
-    if (this.ending.phase === "ended" || this.isImplicit || !ownerOf(host)) return;
-    this.untrapSignals ??= runsOf(host).trapSignals?.();
+    if (this.ending.phase === "ended" || this.isImplicit) return;
+    this.untrapSignals ??= trapHostSignals(host);
   }
 
   /** The context's `signal`. Whoever asks for it wants to hear of interruptions. */

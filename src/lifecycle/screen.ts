@@ -1,6 +1,6 @@
 import { type Host, hosts } from "../host/host.js";
-import { type Loan, lend } from "../host/loans.js";
-import { ownerOf, runsOf } from "./current.js";
+import { shareTerminal, type TerminalUse } from "../host/terminal-use.js";
+import { trapHostSignals } from "./runs.js";
 import type { TaskRunner } from "./tasks.js";
 
 /** What a run has on screen: its prompts and spinners, each as the function that stops it. */
@@ -17,7 +17,7 @@ export class Screen {
 
   /** Registers a display, to be stopped when the run ends. Returns its removal. */
   add(stop: () => void): () => void {
-    this.displays.set(stop, ownerOf(this.host) && runsOf(this.host).trapSignals?.());
+    this.displays.set(stop, trapHostSignals(this.host));
     return () => this.remove(stop);
   }
 
@@ -25,8 +25,8 @@ export class Screen {
    * A child is about to start. Any child can ask on `/dev/tty`; `use` says what else it inherits.
    * Returns the function to call once it has exited.
    */
-  lend(use: Loan): () => void {
-    return this.host === hosts.real ? lend(use) : () => {};
+  shareTerminal(use: TerminalUse): () => void {
+    return this.host === hosts.real ? shareTerminal(use) : () => {};
   }
 
   /** Stops every display. */

@@ -2,7 +2,7 @@ import { nextTurn } from "../async.js";
 import type { Outcome, Signal } from "../command/context.js";
 import { UsageError } from "../errors.js";
 import { flushStreams } from "../host/flush.js";
-import { ownerOf, runsOf } from "./current.js";
+import { primaryRunOf, runsOf } from "./current.js";
 import { exitError, outcomeOf, statusOf } from "./outcome.js";
 import { asOwner } from "./owner.js";
 import type { Run } from "./run.js";
@@ -91,7 +91,7 @@ async function report(run: Run): Promise<void> {
   if (tasks.isOverdue) ending.chosenStatus = ending.status(0) || 1;
   // Only a signal puts a deadline on a slow reader.
   if (!ending.signal) tasks.reset();
-  if (ownerOf(host) === run && (host.flush || (!ending.isClean && host.isBuffering?.()))) {
+  if (primaryRunOf(host) === run && (host.flush || (!ending.isClean && host.isBuffering?.()))) {
     tasks.start({ action: host.flush ?? flushStreams });
   }
   await tasks.settle("expired");
@@ -110,15 +110,15 @@ async function callOnError(run: Run): Promise<boolean> {
 
   // The status starts non-zero, so that setting 0 can be told from setting nothing.
   const before = ending.chosenStatus;
-  const ownsStatus = runsOf(host).owner === run;
-  if (ownsStatus) host.exitCode = before ?? statusOf(error);
+  const setsStatus = runsOf(host).mainRun === run;
+  if (setsStatus) host.exitCode = before ?? statusOf(error);
   const scope = run.newScope();
   let isHandled = false;
   const action = async () => {
     const onError = () => nearest.level.command.onError?.(error, nearest.context(scope));
     await asOwner({ run, scope, isCleanup: true }, onError);
     isHandled = true;
-    if (ownsStatus) ending.chosenStatus = host.exitCode;
+    if (setsStatus) ending.chosenStatus = host.exitCode;
   };
   await run.tasks.start({ name: () => "onError", action });
   await scope.close();

@@ -23,13 +23,13 @@ export function attach(run: Run): Release {
     // Terminal streams were built, perhaps for somebody's prompt.
     if (event !== "SIGWINCH" || !host.isTerminal(0)) return;
     queueMicrotask(() => {
-      if (runs.owner === run) unwatchKeys ??= lazy.stdio().watchKeys(run);
+      if (runs.mainRun === run) unwatchKeys ??= lazy.stdio().watchKeys(run);
     });
   };
   // Sockets raise SIGPIPE too, and must not end the run.
   const onPipe = () => lazy.stdio().isOutputClosed() && handleSignal(run, "SIGPIPE");
 
-  runs.owner = run;
+  runs.mainRun = run;
   // Without a listener a signal stops even a busy loop, so there is one only while it is needed.
   runs.trapSignals = takeSignals;
   const releases = [
@@ -47,7 +47,7 @@ export function attach(run: Run): Release {
     clearInterval(keepAlive);
     for (const release of releases) release();
     unwatchKeys?.();
-    runs.owner = undefined;
+    runs.mainRun = undefined;
     // Only if something else keeps the process alive: one that is exiting still fires a timer once.
     setTimeout(() => setTimeout(() => lazy.stdio().afterRun(), 1).unref(), 1).unref();
   };

@@ -17,13 +17,13 @@ function restoreTerminal({ ending, frames, settings: { host } }: Run): void {
 export function exitAfter(run: Run): never {
   const { signal } = run.ending;
   const { reraise, exitCode } = run.shutdown;
-  const { owner, lastSweep } = runsOf(run.settings.host);
+  const { mainRun, lastSweep } = runsOf(run.settings.host);
   const status = run.status();
   try {
     restoreTerminal(run);
-    if (!owner && signal) runSignalExitHandlers(signal);
-    if (!owner) lastSweep?.();
-    if (!owner && signal && reraise && status !== exitCode) dieBy(signal);
+    if (!mainRun && signal) runSignalExitHandlers(signal);
+    if (!mainRun) lastSweep?.();
+    if (!mainRun && signal && reraise && status !== exitCode) dieBy(signal);
   } finally {
     process.exit(status);
   }

@@ -23,10 +23,10 @@ export async function runMain(command: AnyCommand, options: MainOptions = {}): P
   const inspect = currentInspector();
   if (inspect) return inspect(command, options);
   const host = currentHost();
-  const { owner } = runsOf(host);
-  const run = new Run(host, options, owner);
+  const { mainRun } = runsOf(host);
+  const run = new Run(host, options, mainRun);
   // Inside another `runMain`, the outer one keeps the process, and takes this one's exit.
-  const detach = owner ? undefined : attach(run);
+  const detach = mainRun ? undefined : attach(run);
   await supervise(run, () => execute(run, command, options.argv));
   detach?.();
   if (!run.ending.isClean) exitAfter(run);

@@ -10,7 +10,7 @@ export { watchKeys } from "./keys.js";
 export function afterRun(): void {
   // Bun starts with it ignored. Otherwise a server would die when a client hangs up.
   ignoreSignal("SIGPIPE", 13);
-  if (runsOf(hosts.real).owner || !hosts.real.isBuffering?.()) return;
+  if (runsOf(hosts.real).mainRun || !hosts.real.isBuffering?.()) return;
   const pending = pendingOutput(process.stdout) as Promise<unknown> | undefined;
   pending?.catch((error: NodeJS.ErrnoException) => error.code === "EPIPE" && process.exit(141));
 }

@@ -1,7 +1,7 @@
 import type { ShutdownOptions } from "../command/context.js";
 import { currentHost, hosts } from "../host/host.js";
 import { lazy } from "../lazy.js";
-import { ownerOf, runsOf } from "../lifecycle/current.js";
+import { primaryRunOf, runsOf } from "../lifecycle/current.js";
 import { exitError, isExit } from "../lifecycle/outcome.js";
 import { exitRun, handleSignal, handleUncaught } from "../lifecycle/shutdown.js";
 import { isTestRunner, trapCrashes } from "../process/crashes.js";
@@ -14,8 +14,8 @@ import { dieBy, type StopSignal, trapSignals, type Untrap } from "../process/sig
 
 /** A script with no `runMain` keeps Bun's rule, that a listener of its own handles the event. */
 function isLeftToProgram(event: NonNullable<ShutdownOptions["handled"]>[number]): boolean {
-  const { owner, active } = runsOf(hosts.real);
-  return !owner || active.some((run) => run.shutdown.handled?.includes(event));
+  const { mainRun, active } = runsOf(hosts.real);
+  return !mainRun || active.some((run) => run.shutdown.handled?.includes(event));
 }
 
 /** Whether this program was started by another one's `spawn`, which will end it by SIGTERM. */
@@ -24,7 +24,7 @@ function isNested(): boolean {
 }
 
 function onSignal(signal: StopSignal): void {
-  const run = ownerOf(hosts.real);
+  const run = primaryRunOf(hosts.real);
   if (!run) {
     dieBy(signal);
     return;
@@ -41,15 +41,15 @@ function onSignal(signal: StopSignal): void {
 }
 
 function onCrash(error: unknown): void {
-  const run = ownerOf(hosts.real);
+  const run = primaryRunOf(hosts.real);
   if (run) handleUncaught(run, error);
 }
 
 function onExit(code: unknown): void {
   const host = currentHost();
   const status = Number(code ?? host.exitCode);
-  const { owner, implicit, openSteps } = runsOf(host);
-  if (owner) exitRun(owner, status);
+  const { mainRun, implicit, openSteps } = runsOf(host);
+  if (mainRun) exitRun(mainRun, status);
   // The run of an `invoke` is over, and the process is still the test's.
   if (host !== hosts.real) throw exitError(status);
   // Outside a step nothing is deferred, so a script's `process.exit` stays as it is in Bun.

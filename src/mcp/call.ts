@@ -3,7 +3,7 @@ import type { Run } from "../lifecycle/run.js";
 import { redact, secretsOf } from "../output/secrets.js";
 import { text } from "./text.js";
 import type { Tool } from "./tools.js";
-import { CALL_VARIABLE, MOST_BYTES, type Request } from "./worker.js";
+import { CALL_VARIABLE, type CallRequest, MOST_BYTES } from "./worker.js";
 
 /** A tool's answer, as the protocol has it. */
 export type Answer = {
@@ -74,7 +74,7 @@ function answerOf(tool: Tool, json: string): Answer {
 export async function callTool(
   run: Run,
   tool: Tool,
-  inputs: Request["inputs"],
+  inputs: CallRequest["inputs"],
   signal: AbortSignal,
 ): Promise<Answer> {
   const owner = { run, scope: run.scope.nest() };
@@ -83,7 +83,7 @@ export async function callTool(
     const folder = tempDir(owner);
     await Bun.write(
       `${folder}/request`,
-      JSON.stringify({ path: tool.path, inputs } satisfies Request),
+      JSON.stringify({ path: tool.path, inputs } satisfies CallRequest),
     );
     signal.throwIfAborted();
     const child = startChild(owner, ownArgv(), {

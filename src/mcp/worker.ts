@@ -18,7 +18,7 @@ export const CALL_VARIABLE = "CURTAINCALL_MCP_CALL";
 export const MOST_BYTES = 1024 * 1024;
 
 /** What the server asks for, in the folder's `request`. */
-export interface Request {
+export interface CallRequest {
   readonly path: readonly string[];
   readonly inputs: Readonly<Record<string, unknown>>;
 }
@@ -48,7 +48,7 @@ function collectorFor(folder: string): Collector {
 
 /** Runs the command that a call asks for, as the rest of this run. */
 export async function runCall(run: Run, root: Level, folder: string): Promise<void> {
-  const { path, inputs }: Request = await Bun.file(`${folder}/request`).json();
+  const { path, inputs }: CallRequest = await Bun.file(`${folder}/request`).json();
   let leaf = root;
   for (const key of path) leaf = await loadChild(leaf, key);
   // The client has asked its user, by the tool's hints, and the server was told to allow it.

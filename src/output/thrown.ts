@@ -3,7 +3,7 @@
 const MOST_CAUSES = 50;
 
 /** A place in the source. */
-export interface Place {
+export interface SourceLocation {
   readonly file: string;
   readonly line: number;
   readonly column: number;
@@ -57,7 +57,7 @@ export function causesOf(error: unknown): unknown[] {
   return [...found].slice(1);
 }
 
-function framesOf(stack: string): Place[] {
+function framesOf(stack: string): SourceLocation[] {
   return stack.split("\n").flatMap((frame) => {
     const match = /^ +at (?:.*? \()?(?:file:\/\/)?((?:\/|\w:[\\/]).*?):(\d+)(?::(\d+))?\)?$/.exec(
       frame,
@@ -77,9 +77,9 @@ export function framesOutsideKit(stack: string): string[] {
 }
 
 /** Where in the author's code an error was made, or else in a library's. Never in the kit's own. */
-export function placeOf(thrown: unknown): Place | undefined {
-  const position = fieldOf(thrown, "position") as Partial<Place> | undefined;
-  if (typeof position?.file === "string" && position.line) return position as Place;
+export function placeOf(thrown: unknown): SourceLocation | undefined {
+  const position = fieldOf(thrown, "position") as Partial<SourceLocation> | undefined;
+  if (typeof position?.file === "string" && position.line) return position as SourceLocation;
   const [stack, message] = [fieldOf(thrown, "stack"), fieldOf(thrown, "message")];
   if (typeof stack !== "string") return undefined;
   // The message comes first, and could hold lines that look like frames.

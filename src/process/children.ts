@@ -1,18 +1,18 @@
 import { shared } from "../host/shared.js";
 import type { Release } from "./hold.js";
 import { stages } from "./output.js";
-import { type Call, holdPatches, type Patch } from "./patch.js";
+import { holdPatches, type MethodCall, type Patch } from "./patch.js";
 
 // Children that the kit did not start also write to stdout and the terminal, so the last two stages
 // of `output.ts` apply to them. `node:child_process`, and libraries built on it, call `Bun.spawn`.
 
 /** The options of `Bun.spawn`, in either of its two forms. */
-export type SpawnOptions = Record<string, unknown>;
+export type BunSpawnOptions = Record<string, unknown>;
 
 /** Is told of each child, so that spinners and prompts can make room. Each method must call `start`. */
 export interface ChildWatcher {
-  spawn(options: SpawnOptions, start: () => unknown): unknown;
-  spawnSync(options: SpawnOptions, start: () => unknown): unknown;
+  spawn(options: BunSpawnOptions, start: () => unknown): unknown;
+  spawnSync(options: BunSpawnOptions, start: () => unknown): unknown;
   /** Bun's own `alert`, `confirm` and `prompt`. */
   dialog(start: () => unknown): unknown;
   /** A command of `Bun.$`. */
@@ -25,7 +25,7 @@ export const watching = shared<{ watcher?: ChildWatcher | undefined }>("children
 const CAPTURING_METHODS = ["quiet", "text", "json", "lines", "arrayBuffer", "bytes", "blob"];
 
 /** The same options, with stderr in the place of our stdout. */
-function toStderr(options: SpawnOptions): SpawnOptions {
+function toStderr(options: BunSpawnOptions): BunSpawnOptions {
   const moved = (to: unknown) => (to === "inherit" || to === 1 || to === Bun.stdout ? 2 : to);
   const { stdio, stdout } = options;
   const changed = { ...options };
@@ -36,8 +36,8 @@ function toStderr(options: SpawnOptions): SpawnOptions {
 }
 
 function spawnPatch(name: "spawn" | "spawnSync"): Patch {
-  const wrapper = ({ args: [first, second], next }: Call) => {
-    const given = ((Array.isArray(first) ? second : first) ?? {}) as SpawnOptions;
+  const wrapper = ({ args: [first, second], next }: MethodCall) => {
+    const given = ((Array.isArray(first) ? second : first) ?? {}) as BunSpawnOptions;
     const options = stages.diversion === "methods" ? toStderr(given) : given;
     const start = () => next(Array.isArray(first) ? [first, options] : [options]);
     return watching.watcher ? watching.watcher[name](options, start) : start();
@@ -62,11 +62,11 @@ function showOnStderr(result: unknown): void {
 function shellPatches(): Patch[] {
   const prototype = Bun.$.ShellPromise?.prototype ?? {};
   const quiet = new WeakSet<object>();
-  const noteQuiet = ({ self, args, next }: Call) => {
+  const noteQuiet = ({ self, args, next }: MethodCall) => {
     if (args[0] !== false) quiet.add(self as object);
     return next();
   };
-  const then = ({ self, next }: Call) => {
+  const then = ({ self, next }: MethodCall) => {
     const command = self as Bun.$.ShellPromise;
     if (stages.diversion === "methods" && !quiet.has(command)) {
       command.quiet();

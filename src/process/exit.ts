@@ -1,6 +1,6 @@
 import { hold, type Release, releaseAll } from "./hold.js";
 import { listen } from "./listeners.js";
-import { type Call, holdPatches, type Method } from "./patch.js";
+import { holdPatches, type Method, type MethodCall } from "./patch.js";
 
 /** Is told of a call of `process.exit`. It prevents the exit by throwing. */
 export type ExitHandler = (code: unknown) => void;
@@ -39,7 +39,7 @@ function trapReallyExit(handler: ExitHandler): Release {
 
 /** Tells `handler` of every exit, until the last holder releases it. */
 export function trapExit(handler: ExitHandler): Release {
-  const onExit = ({ args, next }: Call) => {
+  const onExit = ({ args, next }: MethodCall) => {
     handler(args[0]);
     return next();
   };

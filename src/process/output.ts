@@ -4,7 +4,13 @@ import { shared } from "../host/shared.js";
 import { streamOf } from "../host/streams.js";
 import { CONSOLE_METHODS, type OutputSink, printTo } from "./console.js";
 import type { Release } from "./hold.js";
-import { type Call, holdPatches, implementationOf, type Method, type Patch } from "./patch.js";
+import {
+  holdPatches,
+  implementationOf,
+  type Method,
+  type MethodCall,
+  type Patch,
+} from "./patch.js";
 
 // The one output path. Whatever a program writes with `console`, `process.stdout`, `process.stderr`
 // or `Bun.write` passes these stages, in this order:
@@ -35,7 +41,7 @@ function sinkFor(stream: Stream | 0): OutputSink | undefined {
 }
 
 /** The end of the path: the real method, with room made for what it writes. */
-function writeForReal(stream: Stream, { next }: Call, text: () => string): unknown {
+function writeForReal(stream: Stream, { next }: MethodCall, text: () => string): unknown {
   return stages.makeRoom ? stages.makeRoom(stream, next, text) : next();
 }
 
@@ -44,13 +50,13 @@ function textOf(chunk: unknown): string {
 }
 
 /** A test may have silenced a method with a spy. That spy still hears of what `invoke` captures. */
-function tellSpy({ below, next }: Call): void {
+function tellSpy({ below, next }: MethodCall): void {
   const implementation = implementationOf(below);
   if (implementation && !String(implementation).includes("[native code]")) next();
 }
 
 function consolePatches(stream: Stream | 0): Patch[] {
-  const wrap = (name: string) => (call: Call) => {
+  const wrap = (name: string) => (call: MethodCall) => {
     const sink = sinkFor(stream);
     if (!sink) return stream ? writeForReal(stream, call, () => "\n") : call.next();
     if (sink === currentHost()) tellSpy(call);
@@ -59,7 +65,7 @@ function consolePatches(stream: Stream | 0): Patch[] {
   return CONSOLE_METHODS[stream].map((name) => [console, name, wrap(name)]);
 }
 
-function consoleWrite(call: Call): unknown {
+function consoleWrite(call: MethodCall): unknown {
   const sink = sinkFor(1);
   const text = () => call.args.map(textOf).join("");
   if (!sink) return writeForReal(1, call, text);
@@ -81,7 +87,7 @@ function writeToSink(sink: OutputSink, stream: Stream, args: unknown[]): true {
 }
 
 function streamPatches(stream: Stream): Patch[] {
-  const write = (call: Call) => {
+  const write = (call: MethodCall) => {
     const sink = sinkFor(stream);
     if (sink && sink !== STDERR) return writeToSink(sink, stream, call.args);
     // `process.stdout` has a descriptor of its own, so moving descriptor 1 does not divert it.
@@ -89,7 +95,7 @@ function streamPatches(stream: Stream): Patch[] {
       return Reflect.apply(process.stderr.write, process.stderr, call.args);
     return writeForReal(stream, call, () => textOf(call.args[0]));
   };
-  const end = ({ self, args, next }: Call) => {
+  const end = ({ self, args, next }: MethodCall) => {
     const sink = sinkFor(stream);
     return sink ? writeToSink(sink, stream, args) && self : next();
   };
@@ -100,7 +106,7 @@ function streamPatches(stream: Stream): Patch[] {
 }
 
 /** `Bun.write` to a standard stream, or that file's own `write`. */
-function writeFile(stream: Stream, data: unknown, call: Call): unknown {
+function writeFile(stream: Stream, data: unknown, call: MethodCall): unknown {
   const sink = sinkFor(stream);
   if (!sink) return writeForReal(stream, call, () => textOf(data));
   const send = (bytes: Uint8Array) => {
@@ -113,7 +119,7 @@ function writeFile(stream: Stream, data: unknown, call: Call): unknown {
 }
 
 function filePatches(stream: Stream, file: Bun.BunFile): Patch[] {
-  const writer = ({ next }: Call) => {
+  const writer = ({ next }: MethodCall) => {
     const sink = sinkFor(stream);
     if (!sink) return next();
     const write = (chunk: string | Uint8Array) =>
@@ -126,7 +132,7 @@ function filePatches(stream: Stream, file: Bun.BunFile): Patch[] {
   ];
 }
 
-function bunWrite(call: Call): unknown {
+function bunWrite(call: MethodCall): unknown {
   const [file, data] = call.args;
   const stream = file === Bun.stdout ? 1 : file === Bun.stderr ? 2 : undefined;
   return stream ? writeFile(stream, data, call) : call.next();

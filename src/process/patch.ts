@@ -5,7 +5,7 @@ import { hold, isHeld, type Release } from "./hold.js";
 export type Method = (this: unknown, ...args: unknown[]) => unknown;
 
 /** A call of a wrapped method. */
-export interface Call {
+export interface MethodCall {
   readonly self: unknown;
   readonly args: unknown[];
   /** The method that was there before. It may be another package's wrapper, or a test's spy. */
@@ -15,7 +15,7 @@ export interface Call {
 }
 
 /** A method, and what to do in its place. */
-export type Patch = readonly [target: object, name: string, wrapper: (call: Call) => unknown];
+export type Patch = readonly [target: object, name: string, wrapper: (call: MethodCall) => unknown];
 
 /** One method that the kit wraps. */
 interface Slot {

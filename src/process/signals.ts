@@ -3,7 +3,7 @@ import { isHandledByProgram } from "./bystanders.js";
 import { hold, type Release, releaseAll } from "./hold.js";
 import { IGNORABLE, ignoredAtStart, ignoreSignal, setDisposition } from "./ignored.js";
 import { countProgramListeners, isKitListener, listen } from "./listeners.js";
-import { type Call, holdPatches } from "./patch.js";
+import { holdPatches, type MethodCall } from "./patch.js";
 
 /** The signals that ask a run to end. */
 export const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
@@ -43,7 +43,7 @@ function stepAside(event: string): void {
   queueMicrotask(comeBack);
 }
 
-function afterComingBack({ next }: Call): unknown {
+function afterComingBack({ next }: MethodCall): unknown {
   state.beforeKill?.();
   return next();
 }

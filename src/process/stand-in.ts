@@ -4,7 +4,13 @@ import type { Readable } from "node:stream";
 import { currentHost, type Host, hosts } from "../host/host.js";
 import { hold } from "./hold.js";
 import { holdOutput } from "./output.js";
-import { type Call, holdPatches, implementationOf, type Method, type Patch } from "./patch.js";
+import {
+  holdPatches,
+  implementationOf,
+  type Method,
+  type MethodCall,
+  type Patch,
+} from "./patch.js";
 
 // Under `invoke`, the process's globals look at the caller's context. Code that `invoke` started
 // reaches its stand-in host, and all other code reaches the real thing.
@@ -26,9 +32,9 @@ function standIn(): StandInHost | undefined {
 function patch(
   target: object,
   name: string,
-  act: (host: StandInHost, call: Call) => unknown,
+  act: (host: StandInHost, call: MethodCall) => unknown,
 ): Patch {
-  const wrapper = (call: Call) => {
+  const wrapper = (call: MethodCall) => {
     const host = standIn();
     return host ? act(host, call) : call.next();
   };
@@ -36,7 +42,7 @@ function patch(
 }
 
 /** Under a test runner no `uncaughtException` listener is called, so timers catch for themselves. */
-function catchInTimer(host: StandInHost, { args: [callback, ...rest], next }: Call): unknown {
+function catchInTimer(host: StandInHost, { args: [callback, ...rest], next }: MethodCall): unknown {
   const crash = (error: unknown) => host.crash(error);
   const guarded: Method = function (...args) {
     try {
@@ -52,7 +58,7 @@ function catchInTimer(host: StandInHost, { args: [callback, ...rest], next }: Ca
 const osModule = process.getBuiltinModule("node:os");
 
 /** A test that has replaced `os.homedir` with a spy keeps its own answer. */
-function homedir(host: StandInHost, { below, next }: Call): unknown {
+function homedir(host: StandInHost, { below, next }: MethodCall): unknown {
   return implementationOf(below) ? next() : host.homedir();
 }
 

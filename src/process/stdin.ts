@@ -1,6 +1,6 @@
 import { shared } from "../host/shared.js";
 import type { Release } from "./hold.js";
-import { type Call, holdPatches } from "./patch.js";
+import { holdPatches, type MethodCall } from "./patch.js";
 
 /** Is told what other code does with `process.stdin`. */
 export interface StdinWatcher {
@@ -10,13 +10,13 @@ export interface StdinWatcher {
 
 const watching = shared<{ watcher?: StdinWatcher }>("stdin", {});
 
-function onEmit({ args: [event, ...rest], below, self }: Call): unknown {
+function onEmit({ args: [event, ...rest], below, self }: MethodCall): unknown {
   watching.watcher?.onEvent(event, ...rest);
   // Not through `next`: a listener for "data" emits "keypress", which has to be seen too.
   return below.call(self, event, ...rest);
 }
 
-function onSetRawMode({ args, next }: Call): unknown {
+function onSetRawMode({ args, next }: MethodCall): unknown {
   watching.watcher?.onRawMode(Boolean(args[0]));
   return next();
 }

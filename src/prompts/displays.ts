@@ -39,7 +39,7 @@ export const log: typeof clack.log = {
 };
 
 /** Clack's own `stream` can only write to stdout. */
-async function pour(chunks: Chunks, symbol: string, output = screen()): Promise<void> {
+async function writeChunks(chunks: Chunks, symbol: string, output = screen()): Promise<void> {
   output.write(`${clack.S_BAR}\n${symbol}  `);
   try {
     for await (const chunk of chunks) output.write(chunk.replaceAll("\n", `\n${clack.S_BAR}  `));
@@ -49,11 +49,12 @@ async function pour(chunks: Chunks, symbol: string, output = screen()): Promise<
 }
 
 export const stream: typeof clack.stream = {
-  message: (chunks, options) => pour(chunks, options?.symbol ?? clack.S_BAR, options?.output),
-  info: (chunks) => pour(chunks, clack.S_INFO),
-  success: (chunks) => pour(chunks, clack.S_SUCCESS),
-  step: (chunks) => pour(chunks, clack.S_STEP_SUBMIT),
-  warn: (chunks) => pour(chunks, clack.S_WARN),
-  warning: (chunks) => pour(chunks, clack.S_WARN),
-  error: (chunks) => pour(chunks, clack.S_ERROR),
+  message: (chunks, options) =>
+    writeChunks(chunks, options?.symbol ?? clack.S_BAR, options?.output),
+  info: (chunks) => writeChunks(chunks, clack.S_INFO),
+  success: (chunks) => writeChunks(chunks, clack.S_SUCCESS),
+  step: (chunks) => writeChunks(chunks, clack.S_STEP_SUBMIT),
+  warn: (chunks) => writeChunks(chunks, clack.S_WARN),
+  warning: (chunks) => writeChunks(chunks, clack.S_WARN),
+  error: (chunks) => writeChunks(chunks, clack.S_ERROR),
 };

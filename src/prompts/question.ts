@@ -3,12 +3,12 @@ import { CancelledError, CliError, UsageError } from "../errors.js";
 import { hosts } from "../host/host.js";
 import { whyNotInteractive } from "../host/interactive.js";
 import type { Settings } from "../host/settings.js";
-import { currentRun, currentSettings, ownerOf } from "../lifecycle/current.js";
+import { currentRun, currentSettings, primaryRunOf } from "../lifecycle/current.js";
 import { handleSignal } from "../lifecycle/shutdown.js";
 import { messagesOf } from "../messages/core.js";
 import { echo } from "../output/text.js";
 import { isStdinTaken, type Takes, takeTurn } from "../terminal/index.js";
-import { Frame } from "./frame.js";
+import { DrawnPrompt } from "./drawn-prompt.js";
 
 /** The options that every prompt has. */
 export interface QuestionOptions extends CommonOptions {
@@ -27,8 +27,8 @@ function isTerminal(stream: unknown, ...names: { isTTY: boolean }[]): boolean {
 
 /** The terminal has closed, which ends the run even if the signal for that never comes. */
 function hangUp(): void {
-  const owner = ownerOf(hosts.real);
-  if (owner) handleSignal(owner, "SIGHUP");
+  const primaryRun = primaryRunOf(hosts.real);
+  if (primaryRun) handleSignal(primaryRun, "SIGHUP");
 }
 
 async function draw<Options extends QuestionOptions, Value>(
@@ -43,7 +43,7 @@ async function draw<Options extends QuestionOptions, Value>(
   const isOnScreen =
     process.stderr.isTTY && isTerminal(options.output, process.stderr, process.stdout);
   const turn = takeTurn({
-    reader: isOnScreen ? (write) => new Frame(write) : undefined,
+    reader: isOnScreen ? (write) => new DrawnPrompt(write) : undefined,
     takes: isTerminal(options.input, process.stdin) ? takes : undefined,
     onHangUp() {
       hangUp();

@@ -91,7 +91,7 @@ function liveLog(options: clack.TaskLogOptions): TaskLog {
 
   let shown: Shown | undefined;
   let undisplay: (() => void) | undefined;
-  /** Kept between changes, since the owner asks for it with every frame and every log. */
+  /** Kept between changes, since the terminal manager asks for it with every frame and every log. */
   let drawn: string[] = [];
   const update = () => {
     drawn = lines();

@@ -69,7 +69,7 @@ const repl: AnyCommand = defineCommand({
     const run = currentRun() as Run;
     if (lines.has(run)) throw new CliError(text().replNested);
     const { host } = run.settings;
-    const { interceptors } = runsOf(host).owner ?? run;
+    const { interceptors } = runsOf(host).mainRun ?? run;
     const forward = forwardToLine(run);
     interceptors.add(forward);
     defer(() => interceptors.delete(forward));

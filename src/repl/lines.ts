@@ -62,7 +62,7 @@ export async function* typedLines(run: Run, root: Level, prompt: string): AsyncG
     const turn = lazy.terminal().takeTurn({
       reader: (write) => lineOnScreen(() => open, write),
       takes: "commands",
-      onHangUp: () => handleSignal(runsOf(run.settings.host).owner ?? run, "SIGHUP"),
+      onHangUp: () => handleSignal(runsOf(run.settings.host).mainRun ?? run, "SIGHUP"),
     });
     const reader = createInterface({
       input: turn.input ?? process.stdin,

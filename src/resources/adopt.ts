@@ -62,16 +62,16 @@ export function adoptAllChildren(run: Run): void {
   tree.hold(
     (m) => m.otherChildrenTask,
     async () => {
-      const { owner } = runsOf(host);
-      owner?.interceptors.add(ignoreOurKills);
+      const { mainRun } = runsOf(host);
+      mainRun?.interceptors.add(ignoreOurKills);
       const result = await tree.end();
-      if (owner === run && !run.ending.isClean) {
+      if (mainRun === run && !run.ending.isClean) {
         guarded(run, { family }, () => killLateChildren(tree));
       } else {
         adoption = void adoption?.stop();
         delete process.env[name];
         variable = undefined;
-        if (owner !== run) owner?.interceptors.delete(ignoreOurKills);
+        if (mainRun !== run) mainRun?.interceptors.delete(ignoreOurKills);
       }
       if (result !== "unfinished") tree.forget();
     },

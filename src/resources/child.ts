@@ -86,7 +86,7 @@ export function startChild(
   } = options;
   const [input, ...outputs] = options.stdio ?? [stdin, stdout, stderr];
   const hasKeyboard = input === "inherit" && host.isTerminal(0);
-  const giveBack = run.screen.lend({
+  const reclaimTerminal = run.screen.shareTerminal({
     input: hasKeyboard,
     interactive: interactive === true,
     output: outputs.some(isShown),
@@ -115,12 +115,12 @@ export function startChild(
     // A session of its own would cut the child off from a terminal, where editors and password
     // prompts need /dev/tty. Elsewhere it is one more way to know the child's descendants.
     const detached = !IS_WINDOWS && !hasControllingTerminal();
-    // `hasLoan` tells the terminal's owner, which watches `Bun.spawn`, that it knows of this one.
-    const all = { detached, ...options, cwd, stdin, stdout, stderr, env, hasLoan: true };
+    // `isTracked` tells the terminal manager, which watches `Bun.spawn`, that it knows of this one.
+    const all = { detached, ...options, cwd, stdin, stdout, stderr, env, isTracked: true };
     child = withMark(mark, () => (host.spawn ?? Bun.spawn)([...argv], all));
   } catch (error) {
     tree.forget();
-    giveBack();
+    reclaimTerminal();
     takeKeysBack?.();
     throw error;
   }
@@ -131,7 +131,7 @@ export function startChild(
   onExit(child, (signal) => {
     isRunning = false;
     if (signal || tree.isEnding) restoreModes?.();
-    giveBack();
+    reclaimTerminal();
     tree.exited();
     takeKeysBack?.(signal);
   });

@@ -1,7 +1,7 @@
 import type { Subprocess } from "bun";
 import { nextTurn } from "../async.js";
 import { IS_WINDOWS } from "../host/platform.js";
-import { ownerOf } from "../lifecycle/current.js";
+import { primaryRunOf } from "../lifecycle/current.js";
 import type { Interceptor, Run } from "../lifecycle/run.js";
 import { handleSignal } from "../lifecycle/shutdown.js";
 import { listen } from "../process/listeners.js";
@@ -26,14 +26,14 @@ export function saveModes(): () => void {
  * with the signal that it died of, if any. If that was Ctrl-C, the run is interrupted after all.
  */
 export function leaveKeysToChild(run: Run): (signal?: Subprocess["signalCode"]) => Promise<void> {
-  const owner = ownerOf(run.settings.host);
+  const primaryRun = primaryRunOf(run.settings.host);
   let pressedAt = -Infinity;
   const onKey = () => {
     pressedAt = performance.now();
   };
   const intercept: Interceptor = (outcome) =>
     outcome.kind === "signal" && outcome.signal === "SIGINT";
-  owner?.interceptors.add(intercept);
+  primaryRun?.interceptors.add(intercept);
   const stops = [listen("SIGINT", onKey), listen("SIGQUIT", onKey)];
 
   return async (signal) => {
@@ -43,9 +43,9 @@ export function leaveKeysToChild(run: Run): (signal?: Subprocess["signalCode"]) 
       const rest = pressedAt + ECHO_MS - performance.now();
       if (rest > 0) await Bun.sleep(rest);
     }
-    owner?.interceptors.delete(intercept);
+    primaryRun?.interceptors.delete(intercept);
     for (const stop of stops) stop();
-    if (signal === "SIGINT" && owner) handleSignal(owner, signal);
+    if (signal === "SIGINT" && primaryRun) handleSignal(primaryRun, signal);
     else if (signal === "SIGINT") process.kill(process.pid, signal);
   };
 }

@@ -88,7 +88,7 @@ export function prepareOutput(run: Run, leaf: Level, scan: Scan, collector?: Col
       return true;
     } catch (error) {
       if ((error as { code?: string }).code !== "EPIPE") throw error;
-      handleSignal(runsOf(host).owner ?? run, "SIGPIPE");
+      handleSignal(runsOf(host).mainRun ?? run, "SIGPIPE");
       return false;
     }
   };

@@ -1,7 +1,7 @@
 import { CliError } from "../errors.js";
 import type { resultMessages } from "../messages/results.js";
 
-type Messages = typeof resultMessages;
+type ResultMessages = typeof resultMessages;
 
 /** A value that `JSON.stringify` writes as it is. */
 export type Json = null | boolean | number | string | Json[] | { [key: string]: Json };
@@ -29,7 +29,7 @@ function formOf(value: object): unknown {
 }
 
 /** Converts a result. It throws for any part that JSON would drop or change in silence. */
-export function toJson(result: unknown, m: Messages): Json {
+export function toJson(result: unknown, m: ResultMessages): Json {
   const path: (string | number)[] = [];
   const parents = new Set<object>();
   const refuse = (what: string): never => {

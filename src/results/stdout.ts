@@ -21,7 +21,7 @@ export function resultWriter(run: Run): WriteResult {
 export function claimStdout(run: Run): WriteResult {
   const { host } = run.settings;
   // The program's own run never gives stdout back: a late timer must not add to the result.
-  const isForGood = runsOf(host).owner === run;
+  const isForGood = runsOf(host).mainRun === run;
   const release = divertStdout(host, isForGood);
   run.hasStdout = true;
   if (!isForGood) run.ended.promise.then(release);

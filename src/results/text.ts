@@ -2,7 +2,7 @@ import { escapeControls } from "../output/text.js";
 
 // The default text of a result.
 
-type Row = Record<string, unknown>;
+type ResultRow = Record<string, unknown>;
 
 const GAP = "  ";
 /** A column is not cut to less than this, however narrow the terminal. */
@@ -14,9 +14,11 @@ export interface Layout {
   readonly heading: (text: string) => string;
 }
 
-function asRow(value: unknown): Row | undefined {
+function asRow(value: unknown): ResultRow | undefined {
   if (value instanceof Map) return Object.fromEntries(value);
-  return Object.prototype.toString.call(value) === "[object Object]" ? (value as Row) : undefined;
+  return Object.prototype.toString.call(value) === "[object Object]"
+    ? (value as ResultRow)
+    : undefined;
 }
 
 function asList(value: unknown): unknown[] | undefined {
@@ -44,7 +46,7 @@ function fitted(widths: readonly number[], room: number): number[] {
   return widths.map((width) => Math.min(width, Math.max(limit, 1)));
 }
 
-function table(rows: readonly Row[], { width, heading }: Layout): string {
+function table(rows: readonly ResultRow[], { width, heading }: Layout): string {
   const keys = [...new Set(rows.flatMap(Object.keys))];
   const lines = [keys.map(cell), ...rows.map((row) => keys.map((key) => cell(row[key])))];
   const natural = keys.map((_, at) =>
@@ -68,7 +70,7 @@ function table(rows: readonly Row[], { width, heading }: Layout): string {
   return [heading(head), ...body].join("\n");
 }
 
-function fields(row: Row): string {
+function fields(row: ResultRow): string {
   return Object.entries(row)
     .filter(([, value]) => value !== undefined)
     .map(([key, value]) => `${cell(key)}: ${cell(value)}`.trimEnd())

@@ -22,7 +22,7 @@ export interface StepContext extends Resources {
 export type StepFunction<T> = (context: StepContext) => T;
 
 /** What every attempt of one step shares. */
-export interface Plan<T> extends Omit<Attempt, "controller" | "failures"> {
+export interface StepPlan<T> extends Omit<Attempt, "controller" | "failures"> {
   /** Its name, as one safe line. */
   readonly title: string;
   readonly work: StepFunction<T>;
@@ -92,7 +92,10 @@ export type Result<T> =
   { readonly value: T } | { readonly error: unknown; readonly isFinal: boolean };
 
 /** Calls a step's function once, and releases all that it made. */
-export async function runAttempt<T>(plan: Plan<T>, number: number): Promise<Result<Awaited<T>>> {
+export async function runAttempt<T>(
+  plan: StepPlan<T>,
+  number: number,
+): Promise<Result<Awaited<T>>> {
   const { parent, title, timeout = Infinity } = plan;
   const { run } = parent;
   const controller = new AbortController();

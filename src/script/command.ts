@@ -1,6 +1,6 @@
-import { Execution, type Request } from "./execution.js";
+import { Execution } from "./execution.js";
 import { type Job, startJob } from "./job.js";
-import type { Options } from "./plan.js";
+import type { CommandOptions, CommandRequest } from "./plan.js";
 import { type CommandResult, resultOf } from "./result.js";
 import { checkAtLeast } from "./text.js";
 
@@ -8,7 +8,7 @@ type Env = Record<string, string | undefined>;
 
 /** A command. As with Bun's `$`, it starts when it is awaited, and its methods come before that. */
 export class ShellPromise extends Promise<CommandResult> {
-  readonly #request: Request;
+  readonly #request: CommandRequest;
   #result: Promise<CommandResult> | undefined;
   #hasStarted = false;
 
@@ -17,18 +17,18 @@ export class ShellPromise extends Promise<CommandResult> {
     return Promise;
   }
 
-  constructor(request: Request) {
+  constructor(request: CommandRequest) {
     super(() => {});
     this.#request = request;
   }
 
-  #set(change: Options): this {
+  #set(change: CommandOptions): this {
     if (this.#hasStarted) throw new TypeError("the command has already started");
     Object.assign(this.#request.options, change);
     return this;
   }
 
-  #take(change: Options = {}): Request {
+  #take(change: CommandOptions = {}): CommandRequest {
     this.#set(change).#hasStarted = true;
     return this.#request;
   }

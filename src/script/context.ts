@@ -1,6 +1,6 @@
 import { currentContext, trackCallers } from "../host/context.js";
 import { currentHost } from "../host/host.js";
-import { currentRun, ownerOf } from "../lifecycle/current.js";
+import { currentRun, primaryRunOf } from "../lifecycle/current.js";
 import { hooks, type Owner } from "../lifecycle/owner.js";
 import { handleUncaught } from "../lifecycle/shutdown.js";
 import { implicitOwner } from "../main/implicit.js";
@@ -70,7 +70,7 @@ export function failCaller({ run, attempt }: Caller, error: unknown): void {
   else if (!run.isImplicit) handleUncaught(run, error);
   else if (isTestRunner()) failTest(run, error);
   // A `runMain` that the script has called since then must clean up too.
-  else handleUncaught(ownerOf(run.settings.host) ?? run, error);
+  else handleUncaught(primaryRunOf(run.settings.host) ?? run, error);
 }
 
 /** Under `bun test` the process is the runner's. An error fails the test that is running. */

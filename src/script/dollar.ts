@@ -1,6 +1,6 @@
 import type { ShellExpression } from "bun";
 import { ShellPromise } from "./command.js";
-import type { Options } from "./plan.js";
+import type { CommandOptions } from "./plan.js";
 import { CommandError } from "./result.js";
 import { partsOf } from "./template.js";
 
@@ -29,16 +29,16 @@ export interface Shell {
 
 /** A `$` with no defaults set. It is a `function` so that `new $.Shell()` can call it. */
 export function createShell(): Shell {
-  const defaults: Options = {};
+  const defaults: CommandOptions = {};
   const tag = (strings: TemplateStringsArray, ...values: ShellExpression[]): ShellPromise =>
     new ShellPromise({
       parts: partsOf(strings, values),
       options: { ...defaults },
       site: new Error(),
     });
-  const set = (change: Options) => Object.assign(defaults, change) && shell;
+  const set = (change: CommandOptions) => Object.assign(defaults, change) && shell;
   const shell: Shell = Object.assign(tag, {
-    env: (env?: Options["env"]) => set({ env }),
+    env: (env?: CommandOptions["env"]) => set({ env }),
     cwd: (cwd?: string) => set({ cwd }),
     nothrow: () => set({ throws: false }),
     throws: (shouldThrow: boolean) => set({ throws: Boolean(shouldThrow) }),

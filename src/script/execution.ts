@@ -2,39 +2,22 @@ import type { Subprocess } from "bun";
 import { nextTurn } from "../async.js";
 import { LONGEST_TIMER_MS } from "../lifecycle/tasks.js";
 import { protectCommand } from "../main/implicit.js";
+import { type Recordings, ResultChecker, type StopReason } from "./checker.js";
 import { maskSecrets } from "./ci.js";
-import { type Caller, currentCaller, type Site, signalOf } from "./context.js";
-import { type Cause, Judge, type Recordings } from "./judge.js";
+import { type Caller, currentCaller, signalOf } from "./context.js";
 import { type Launched, launch } from "./launch.js";
-import {
-  CAPTURE_MIB,
-  KEEP_MIB,
-  passOn,
-  pump,
-  type Reader,
-  Recording,
-  readerOf,
-  type Sink,
-  unrefReader,
-} from "./output.js";
+import { CAPTURE_MIB, KEEP_MIB, passOn, pump, Recording, readerOf, unrefReader } from "./output.js";
 import { endAll } from "./pipes.js";
-import { type Options, planOf, runBuiltin } from "./plan.js";
+import { type CommandRequest, planOf, runBuiltin } from "./plan.js";
 import { hasAsyncInput, readInputs } from "./redirects.js";
 import type { Ended } from "./result.js";
-import type { Part } from "./template.js";
+import type { ChunkReader, Sink } from "./streams.js";
 
 /** How long the last output is waited for, when something that is spared holds the pipe open. */
 const LINGER_MS = 50;
 
-/** A command, ready to run. */
-export interface Request {
-  readonly parts: readonly Part[];
-  readonly options: Options;
-  readonly site: Site;
-}
-
 /** Where a command's output goes, besides the usual places. */
-export interface Taps {
+export interface ExtraSinks {
   /** Takes stdout, which is then not kept. */
   readonly stdout?: Sink;
   /** Sees both streams of a background job. */
@@ -46,29 +29,34 @@ export class Execution {
   readonly caller: Caller = currentCaller();
   /** Settles once the command has ended, and all its output is delivered. */
   readonly done: Promise<Ended>;
-  readonly judge: Judge;
+  readonly checker: ResultChecker;
   /** Why no process was started, if that is known before the constructor returns. */
   startError: unknown;
-  private readonly request: Request;
-  private readonly taps: Taps;
+  private readonly request: CommandRequest;
+  private readonly extraSinks: ExtraSinks;
   private readonly recordings: Recordings;
   private launched: Launched | undefined;
   /** Why we ended it, if we did. */
-  private cause: Cause | undefined;
+  private stopReason: StopReason | undefined;
   /** Why some of its output could not be passed on, as on a full disk. */
-  private loss: unknown;
+  private writeError: unknown;
   private isOwnerGone = false;
   private readonly stopped = Promise.withResolvers<void>();
 
-  constructor(request: Request, taps: Taps = {}) {
+  constructor(request: CommandRequest, extraSinks: ExtraSinks = {}) {
     this.request = request;
-    this.taps = taps;
-    const limit = request.options.isQuiet && !taps.job ? CAPTURE_MIB : KEEP_MIB;
+    this.extraSinks = extraSinks;
+    const limit = request.options.isQuiet && !extraSinks.job ? CAPTURE_MIB : KEEP_MIB;
     this.recordings = [
-      new Recording(taps.stdout ? 0 : limit),
-      new Recording(taps.stdout ? KEEP_MIB : limit),
+      new Recording(extraSinks.stdout ? 0 : limit),
+      new Recording(extraSinks.stdout ? KEEP_MIB : limit),
     ];
-    this.judge = new Judge(this.caller, request, this.recordings, taps.job !== undefined);
+    this.checker = new ResultChecker(
+      this.caller,
+      request,
+      this.recordings,
+      extraSinks.job !== undefined,
+    );
     maskSecrets(this.caller.run.settings);
     // Held before the child, so that a command which the owner's end cuts short fails in time to count.
     const leaveScope = this.caller.scope.hold({
@@ -105,8 +93,8 @@ export class Execution {
   }
 
   /** Ends the whole tree. */
-  async stop(cause: Cause = "stop"): Promise<void> {
-    this.cause ??= cause;
+  async stop(stopReason: StopReason = "stop"): Promise<void> {
+    this.stopReason ??= stopReason;
     await endAll(this.launched?.children ?? []);
     this.stopped.resolve();
   }
@@ -114,15 +102,15 @@ export class Execution {
   /** Throws if the caller, or the command's own signal, has said to stop. */
   throwIfAborted(): void {
     // A job outlasts an interruption until its turn, so that `cleanup` can still use it.
-    if (!this.taps.job) signalOf(this.caller)?.throwIfAborted();
+    if (!this.extraSinks.job) signalOf(this.caller)?.throwIfAborted();
     this.request.options.signal?.throwIfAborted();
   }
 
   private async run(): Promise<Ended> {
     const { options } = this.request;
-    const owners = signalOf(this.caller);
-    const signals = [this.taps.job ? undefined : owners, options.signal];
-    const early = [owners, options.signal].find((signal) => signal?.aborted);
+    const callerSignal = signalOf(this.caller);
+    const signals = [this.extraSinks.job ? undefined : callerSignal, options.signal];
+    const early = [callerSignal, options.signal].find((signal) => signal?.aborted);
     if (early) {
       this.startError = early.reason;
       // A whole turn, or a loop that catches this and tries again would starve the shutdown.
@@ -142,22 +130,23 @@ export class Execution {
       // It may have died of a Ctrl-C that is still on its way to us.
       if (ended.exitCode !== 0) await nextTurn();
       this.throwIfAborted();
-      if (this.loss && !this.cause) return this.judge.ruleOnLoss(ended, this.loss);
-      return this.judge.rule(ended, this.cause, this.launched?.isShell === true);
+      if (this.writeError && !this.stopReason)
+        return this.checker.checkLostOutput(ended, this.writeError);
+      return this.checker.check(ended, this.stopReason, this.launched?.isShell === true);
     } finally {
       clearTimeout(timer);
       for (const signal of signals) signal?.removeEventListener("abort", onAbort);
     }
   }
 
-  private pump(reader: Reader, stream: 1 | 2): Promise<void> {
+  private pump(reader: ChunkReader, stream: 1 | 2): Promise<void> {
     return pump(reader, this.sinksOf(stream), (error) => {
-      this.loss ??= error;
+      this.writeError ??= error;
     });
   }
 
   private sinksOf(stream: 1 | 2): Sink[] {
-    const { stdout, job } = this.taps;
+    const { stdout, job } = this.extraSinks;
     const { isQuiet } = this.request.options;
     const recording = this.recordings[stream - 1] as Recording;
     const limit: Sink = { write: () => void (recording.isComplete || this.stop("overflow")) };
@@ -174,13 +163,16 @@ export class Execution {
   }
 
   private endedWith(exitCode: number, signal: Ended["signal"] = null): Ended {
-    const captured = (at: 0 | 1) => () => this.judge.captured(at, this.cause);
+    const captured = (at: 0 | 1) => () => this.checker.captured(at, this.stopReason);
     return { stdout: captured(0), stderr: captured(1), exitCode, signal };
   }
 
   /** A builtin cannot be ended. Its owner waits for it, but a timeout or signal does not. */
   private unlessStopped<T>(work: Promise<T>): Promise<T | undefined> {
-    return Promise.race([work, this.stopped.promise.then(() => (this.cause ? undefined : work))]);
+    return Promise.race([
+      work,
+      this.stopped.promise.then(() => (this.stopReason ? undefined : work)),
+    ]);
   }
 
   private async execute(): Promise<Ended> {
@@ -188,7 +180,12 @@ export class Execution {
     let { parts } = this.request;
     if (hasAsyncInput(parts))
       parts = (await Promise.race([readInputs(parts), this.stopped.promise])) ?? parts;
-    const plan = planOf(this.caller.run.settings.host, parts, options, this.taps.job !== undefined);
+    const plan = planOf(
+      this.caller.run.settings.host,
+      parts,
+      options,
+      this.extraSinks.job !== undefined,
+    );
     const { builtin, programs = [] } = plan.plain ?? {};
     const first = builtin && (await this.unlessStopped(runBuiltin(builtin, plan)));
     if (first) {
@@ -199,8 +196,8 @@ export class Execution {
       if (isAll) return nextTurn().then(() => this.endedWith(first.exitCode));
     }
     // Nothing would end a process that started now.
-    if (this.isOwnerGone) this.cause ??= "owner";
-    if (this.cause) return this.endedWith(1);
+    if (this.isOwnerGone) this.stopReason ??= "owner";
+    if (this.stopReason) return this.endedWith(1);
     try {
       this.launched = launch(this.caller, plan, first?.stdout);
     } catch (error) {
@@ -211,31 +208,31 @@ export class Execution {
   }
 
   /** Takes the output of a command that has started, until it has ended. */
-  private async follow({ children, process: last, spools, finish }: Launched): Promise<Ended> {
+  private async follow({ children, process: last, outputFiles, finish }: Launched): Promise<Ended> {
     // With no run to end it, a job would keep the script from ever finishing.
-    const isLoose = this.taps.job && this.caller.run.isImplicit;
-    if (isLoose) last.unref();
+    const isUnreferenced = this.extraSinks.job && this.caller.run.isImplicit;
+    if (isUnreferenced) last.unref();
     const readers = [last.stdout, ...children.map((child) => child.process.stderr)].map(
       (stream, at) =>
         typeof stream !== "object"
-          ? spools[at]
-          : isLoose
+          ? outputFiles[at]
+          : isUnreferenced
             ? unrefReader(stream)
             : stream.getReader(),
     );
     const pumps = Promise.all(readers.map((reader, at) => reader && this.pump(reader, at ? 2 : 1)));
     for (const child of children) await child.process.exited;
     const exitCode = await last.exited;
-    for (const spool of spools) spool?.seal();
-    if (this.taps.job && exitCode !== 0 && !this.cause && !this.isEnding()) {
+    for (const outputFile of outputFiles) outputFile?.markEnd();
+    if (this.extraSinks.job && exitCode !== 0 && !this.stopReason && !this.isEnding()) {
       // A job has failed the moment that it exits, whatever it has left holding its pipes.
       await Promise.race([pumps, Bun.sleep(LINGER_MS)]);
     } else {
       // As with Bun's `$`, whatever holds the pipes open is waited for.
       const givenUp = this.stopped.promise.then(() => Bun.sleep(LINGER_MS));
       await Promise.race([pumps, givenUp.then(() => this.abandon(readers, pumps))]);
-      if (this.cause) await this.stopped.promise;
-      else if (this.isEnding()) this.cause = "owner";
+      if (this.stopReason) await this.stopped.promise;
+      else if (this.isEnding()) this.stopReason = "owner";
     }
     await finish();
     return this.endedWith(exitCode, last.signalCode as Ended["signal"]);
@@ -243,10 +240,10 @@ export class Execution {
 
   /** Stops reading pipes that a survivor holds open. */
   private async abandon(
-    readers: readonly (Reader | undefined)[],
+    readers: readonly (ChunkReader | undefined)[],
     pumps: Promise<unknown>,
   ): Promise<void> {
     await Promise.all(readers.map((reader) => reader?.cancel().catch(() => {})));
-    if (!this.cause && !this.isEnding()) await pumps;
+    if (!this.stopReason && !this.isEnding()) await pumps;
   }
 }

@@ -1,6 +1,7 @@
 import { failCaller } from "./context.js";
-import { Execution, type Request } from "./execution.js";
+import { Execution } from "./execution.js";
 import { Recording } from "./output.js";
+import type { CommandRequest } from "./plan.js";
 import { hasAsyncInput } from "./redirects.js";
 import type { CommandError, Ended } from "./result.js";
 import { quoted, textOf } from "./text.js";
@@ -22,7 +23,7 @@ export interface Job extends AsyncDisposable {
 }
 
 /** A job's output on both streams: its end, and whoever is watching for something in it. */
-class Transcript extends Recording {
+class JobOutput extends Recording {
   readonly watchers = new Set<() => void>();
 
   override write(chunk: Uint8Array): void {
@@ -32,12 +33,12 @@ class Transcript extends Recording {
 }
 
 /** Starts a command in the background. */
-export function startJob(request: Request): Job {
+export function startJob(request: CommandRequest): Job {
   if (hasAsyncInput(request.parts)) {
     throw new TypeError("start() cannot wait for a blob or response: pass its bytes");
   }
-  const transcript = new Transcript(0);
-  const execution = new Execution(request, { job: transcript });
+  const jobOutput = new JobOutput(0);
+  const execution = new Execution(request, { job: jobOutput });
   const { caller, process: child } = execution;
   const { settings } = caller.run;
   if (!child) {
@@ -60,7 +61,7 @@ export function startJob(request: Request): Job {
     const regexp = new RegExp(typeof pattern === "string" ? RegExp.escape(pattern) : pattern);
     let wasSeen = false;
     const watch = () => {
-      wasSeen ||= Bun.stripANSI(transcript.tail()).search(regexp) >= 0;
+      wasSeen ||= Bun.stripANSI(jobOutput.tail()).search(regexp) >= 0;
     };
     watch();
     const shown = typeof pattern === "string" ? `'${pattern}'` : `${pattern}`;
@@ -77,9 +78,9 @@ export function startJob(request: Request): Job {
     const probe = output ?? probeOf(settings, target as WaitTarget);
     const gone = new AbortController();
     const fail = (ended: Ended) => {
-      const word = (command: string) =>
+      const messageFor = (command: string) =>
         textOf(settings).exitedBeforeReady(command, ended.exitCode, probe.name);
-      gone.abort(execution.judge.errorOf(ended, word, { unseen: transcript.tail() }));
+      gone.abort(execution.checker.errorOf(ended, messageFor, { unseen: jobOutput.tail() }));
     };
     execution.done.then(fail, (error: Partial<CommandError>) => {
       if (error?.code !== "COMMAND_FAILED" || error.timedOut) return gone.abort(error);
@@ -92,7 +93,7 @@ export function startJob(request: Request): Job {
       });
     });
     waiters++;
-    if (output) transcript.watchers.add(output.watch);
+    if (output) jobOutput.watchers.add(output.watch);
     try {
       await poll(probe, options, site, gone.signal);
     } catch (error) {
@@ -101,7 +102,7 @@ export function startJob(request: Request): Job {
       if (waiters === 1) await exited;
     } finally {
       waiters--;
-      if (output) transcript.watchers.delete(output.watch);
+      if (output) jobOutput.watchers.delete(output.watch);
     }
   };
 

@@ -5,12 +5,12 @@ import { ignoredAtStart } from "../process/ignored.js";
 import { type Child, startChild, tempDir } from "../resources/index.js";
 import type { Launch } from "../resources/launcher.js";
 import type { Caller } from "./context.js";
+import { OutputFile } from "./output-file.js";
 import { connect, type Link } from "./pipes.js";
 import type { Words } from "./plain.js";
-import type { Plan } from "./plan.js";
+import type { CommandPlan } from "./plan.js";
 import { type WithFiles, withFiles } from "./redirects.js";
 import { throughBunShell } from "./shell.js";
-import { Spool } from "./spool.js";
 
 /** The errors that mean that a program cannot be executed, or not with these arguments. */
 const EXEC_FAILURES = ["ENOENT", "ENOEXEC", "EACCES", "ETXTBSY", "E2BIG"];
@@ -24,7 +24,7 @@ export interface Launched {
   /** Whether that is Bun's shell, and not the command's own program. */
   readonly isShell: boolean;
   /** What stands in for the pipes of its stdout and stderr, if anything does. */
-  readonly spools: readonly (Spool | undefined)[];
+  readonly outputFiles: readonly (OutputFile | undefined)[];
   /** To be called once it has exited. */
   readonly finish: () => Promise<void>;
 }
@@ -35,7 +35,7 @@ function isInCleanup({ isCleanup, attempt }: Caller): boolean {
 }
 
 /** Starts a command's programs, or else Bun's shell. `input` is what its builtin has written. */
-export function launch(caller: Caller, plan: Plan, input?: Uint8Array): Launched {
+export function launch(caller: Caller, plan: CommandPlan, input?: Uint8Array): Launched {
   const { run } = caller;
   const { cwd, env, isJob, plain } = plan;
   const { interactive, killAfter, keepDaemons, isQuiet } = plan.options;
@@ -48,8 +48,8 @@ export function launch(caller: Caller, plan: Plan, input?: Uint8Array): Launched
     return folder;
   };
   const redirected = plain ? undefined : withFiles(plan.parts, getFolder);
-  const spools = [interactive && !isQuiet, interactive].map((isShown) =>
-    keepDaemons && !isShown ? new Spool() : undefined,
+  const outputFiles = [interactive && !isQuiet, interactive].map((isShown) =>
+    keepDaemons && !isShown ? new OutputFile() : undefined,
   );
   const finish = async () => {
     await redirected?.copyBack();
@@ -65,8 +65,8 @@ export function launch(caller: Caller, plan: Plan, input?: Uint8Array): Launched
       env: command.env,
       // By number: it may be read, as with Bun's `$`, but what is on screen need not make way.
       stdin: link.stdin ?? (interactive ? "inherit" : isJob ? "ignore" : 0),
-      stdout: link.stdout ?? spools[0]?.fd ?? (interactive && !isQuiet ? "inherit" : "pipe"),
-      stderr: spools[1]?.fd ?? (interactive ? "inherit" : "pipe"),
+      stdout: link.stdout ?? outputFiles[0]?.fd ?? (interactive && !isQuiet ? "inherit" : "pipe"),
+      stderr: outputFiles[1]?.fd ?? (interactive ? "inherit" : "pipe"),
       ...(isDetached && !interactive && !IS_WINDOWS ? { detached: true } : { isSheltered }),
       interactive,
       killAfter,
@@ -94,9 +94,9 @@ export function launch(caller: Caller, plan: Plan, input?: Uint8Array): Launched
       ? [startShell(redirected.parts)]
       : connect(plain?.programs ?? [], input, startProgram);
     const last = children.at(-1) as Child;
-    return { children, process: last.process, isShell: last === shell, spools, finish };
+    return { children, process: last.process, isShell: last === shell, outputFiles, finish };
   } catch (error) {
-    for (const spool of spools) spool?.cancel();
+    for (const outputFile of outputFiles) outputFile?.cancel();
     throw error;
   }
 }

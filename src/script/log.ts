@@ -8,13 +8,13 @@ import { duration, textOf } from "./text.js";
 const COLORS = { stepDone: 32, stepFailed: 31, stepCancelled: 33 } as const;
 
 /** How a step ended. */
-export type Verdict = keyof typeof COLORS;
+export type StepOutcome = keyof typeof COLORS;
 
 /** What the log shows of one step. */
 export interface StepLog {
   readonly group: Group | undefined;
   note(line: string): void;
-  finish(verdict: Verdict): void;
+  finish(outcome: StepOutcome): void;
 }
 
 /** A script may have deleted the kit's files, as a clean install does. Its steps are then plain lines. */
@@ -44,9 +44,9 @@ export function openLog(settings: Settings, title: string, mayGroup: boolean): S
   return {
     group,
     note,
-    finish(verdict) {
-      const text = m[verdict](title, duration(performance.now() - start));
-      const line = usesColor(settings, 2) ? `\x1b[${COLORS[verdict]}m${text}\x1b[39m` : text;
+    finish(outcome) {
+      const text = m[outcome](title, duration(performance.now() - start));
+      const line = usesColor(settings, 2) ? `\x1b[${COLORS[outcome]}m${text}\x1b[39m` : text;
       withoutPrefix(() => {
         group?.close();
         if (live) live.finish(line);

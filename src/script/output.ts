@@ -1,26 +1,15 @@
 import type { Stream } from "../host/host.js";
-import { loans } from "../host/loans.js";
 import { streamOf } from "../host/streams.js";
+import { terminalUses } from "../host/terminal-use.js";
 import { descriptors, writeFully } from "../host/write.js";
 import type { Caller } from "./context.js";
+import type { ChunkReader, Sink } from "./streams.js";
 
 /** The most that a command may write on one stream while it is captured. */
 export const CAPTURE_MIB = 100;
 /** The most that is kept of a stream that is passed on. */
 export const KEEP_MIB = 8;
 const TAIL_BYTES = 65_536;
-
-/** Takes a command's output, chunk by chunk. The next is read when the result has settled. */
-export interface Sink {
-  write(chunk: Uint8Array): unknown;
-  end?(): void;
-}
-
-/** The part of a stream's reader that `pump` needs. */
-export interface Reader {
-  read(): Promise<{ readonly value?: Uint8Array | undefined }>;
-  cancel(): Promise<void>;
-}
 
 /** Keeps a stream's bytes up to a limit, and beyond that only its end. */
 export class Recording implements Sink {
@@ -70,7 +59,7 @@ export function passOn({ run, prefixer }: Caller, stream: Stream): Sink {
     write(chunk) {
       if (host.write) return host.write(stream, chunk);
       // Whatever is drawn on the terminal watches these streams, to make room.
-      return loans.watchers.size > 0 && host.isTerminal(stream)
+      return terminalUses.watchers.size > 0 && host.isTerminal(stream)
         ? streamOf(stream).write(chunk)
         : writeFully(stream === 1 ? descriptors.output : 2, chunk);
     },
@@ -82,9 +71,9 @@ export function passOn({ run, prefixer }: Caller, stream: Stream): Sink {
  * so that its writer stops too.
  */
 export async function pump(
-  reader: Reader,
+  reader: ChunkReader,
   sinks: readonly Sink[],
-  onLoss: (error: unknown) => void,
+  onWriteError: (error: unknown) => void,
 ): Promise<void> {
   // A read fails only if the reader was cancelled.
   const read = () => reader.read().catch(() => ({ value: undefined }));
@@ -93,7 +82,7 @@ export async function pump(
       for (const sink of sinks) await sink.write(next.value);
     }
   } catch (error) {
-    onLoss(error);
+    onWriteError(error);
     await reader.cancel().catch(() => {});
   } finally {
     for (const sink of sinks) sink.end?.();
@@ -101,13 +90,13 @@ export async function pump(
 }
 
 /** A reader of bytes that are already there. It spares the loading of real streams. */
-export function readerOf(bytes: Uint8Array): Reader {
+export function readerOf(bytes: Uint8Array): ChunkReader {
   const chunks = bytes.length > 0 ? [bytes] : [];
   return { read: async () => ({ value: chunks.pop() }), cancel: async () => {} };
 }
 
 /** A reader that does not keep the process alive. Only Node's streams offer that. */
-export function unrefReader(stream: ReadableStream<Uint8Array>): Reader {
+export function unrefReader(stream: ReadableStream<Uint8Array>): ChunkReader {
   const readable = process.getBuiltinModule("node:stream").Readable.fromWeb(stream as never);
   const chunks = readable[Symbol.asyncIterator]();
   return {

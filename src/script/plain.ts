@@ -18,13 +18,13 @@ const SHELL_WORDS = [
 export type Words = readonly string[];
 
 /** A command's folder and environment. */
-export interface Surroundings {
+export interface CommandEnvironment {
   readonly cwd: string;
   readonly env: Host["env"];
 }
 
 /** A command, or a pipeline of them, that needs no shell of its own. */
-export interface Plain {
+export interface PlainCommand {
   /** The first stage, if it can run in this process. */
   readonly builtin: Words | undefined;
   readonly programs: readonly Words[];
@@ -77,7 +77,7 @@ function isInstant([name = "", ...rest]: Words, isPiped: boolean): boolean {
 }
 
 /** The words with the program's path first, as Bun's shell passes them. Nothing if it is no program. */
-function withPath([name, ...rest]: Words, { cwd, env }: Surroundings): Words | undefined {
+function withPath([name, ...rest]: Words, { cwd, env }: CommandEnvironment): Words | undefined {
   if (!name || INSTANT.includes(name) || SHELL_WORDS.includes(name)) return undefined;
   // The shell has its own places to look, and its own words for not finding it.
   const path = Bun.which(name, { cwd, PATH: env.PATH ?? "" });
@@ -85,7 +85,10 @@ function withPath([name, ...rest]: Words, { cwd, env }: Surroundings): Words | u
 }
 
 /** How to run a command with no shell of its own, if that can be done. */
-export function plainFormOf(parts: readonly Part[], where: Surroundings): Plain | undefined {
+export function plainFormOf(
+  parts: readonly Part[],
+  where: CommandEnvironment,
+): PlainCommand | undefined {
   const stages = stagesOf(parts);
   if (!stages || (stages.length > 1 && !hasPipes())) return undefined;
   const builtin = isInstant(stages[0] as Words, stages.length > 1) ? stages.shift() : undefined;

@@ -1,11 +1,12 @@
 import { isFolder } from "../host/files.js";
 import type { Host } from "../host/host.js";
 import { nativeEnv } from "../host/platform.js";
-import { type Plain, plainFormOf, type Surroundings, type Words } from "./plain.js";
+import type { Site } from "./context.js";
+import { type CommandEnvironment, type PlainCommand, plainFormOf, type Words } from "./plain.js";
 import type { Part } from "./template.js";
 
 /** What a command's methods have said about how it is to run. */
-export interface Options {
+export interface CommandOptions {
   cwd?: string | undefined;
   env?: Host["env"] | undefined;
   isQuiet?: boolean;
@@ -17,25 +18,37 @@ export interface Options {
   keepDaemons?: boolean;
 }
 
-/** A command that is about to start. */
-export interface Plan extends Surroundings {
+/** A command, ready to run. */
+export interface CommandRequest {
   readonly parts: readonly Part[];
-  readonly options: Options;
+  readonly options: CommandOptions;
+  readonly site: Site;
+}
+
+/** A command that is about to start. */
+export interface CommandPlan extends CommandEnvironment {
+  readonly parts: readonly Part[];
+  readonly options: CommandOptions;
   readonly isJob: boolean;
   /** Set if it needs no shell of its own. */
-  readonly plain: Plain | undefined;
+  readonly plain: PlainCommand | undefined;
 }
 
 /** Like Bun's shell, it has `PWD` follow the folder. */
-function surroundings(host: Host, { cwd, env = host.env }: Options): Surroundings {
+function environmentOf(host: Host, { cwd, env = host.env }: CommandOptions): CommandEnvironment {
   if (cwd === undefined) return { cwd: host.cwd(), env: nativeEnv(env) };
   const path = process.getBuiltinModule("node:path").resolve(host.cwd(), cwd);
   return { cwd: path, env: nativeEnv({ ...env, PWD: path }) };
 }
 
 /** Decides where and how a command runs. */
-export function planOf(host: Host, parts: readonly Part[], options: Options, isJob: boolean): Plan {
-  const where = surroundings(host, options);
+export function planOf(
+  host: Host,
+  parts: readonly Part[],
+  options: CommandOptions,
+  isJob: boolean,
+): CommandPlan {
+  const where = environmentOf(host, options);
   // `startChild` has the error for a missing folder.
   const plain = options.cwd && !isFolder(where.cwd) ? undefined : plainFormOf(parts, where);
   // Each of these is about one process: its pid, its death by Ctrl-C, what outlives it.
@@ -45,6 +58,9 @@ export function planOf(host: Host, parts: readonly Part[], options: Options, isJ
 }
 
 /** Runs a builtin of Bun's shell in this process. */
-export function runBuiltin(words: Words, { cwd, env }: Surroundings): Promise<Bun.$.ShellOutput> {
+export function runBuiltin(
+  words: Words,
+  { cwd, env }: CommandEnvironment,
+): Promise<Bun.$.ShellOutput> {
   return Bun.$`${[...words]}`.cwd(cwd).env(env).quiet().nothrow();
 }

@@ -1,7 +1,7 @@
 import type { Stream } from "../host/host.js";
 import type { OutputSink } from "../process/console.js";
 import { type LineOutput, Lines, printLines, sendLines } from "./lines.js";
-import type { Sink } from "./output.js";
+import type { Sink } from "./streams.js";
 
 /** Puts a step's name before each line of its output. */
 export class Prefixer implements OutputSink {

@@ -4,10 +4,10 @@ import { isExit } from "../lifecycle/outcome.js";
 import { protectStep } from "../main/implicit.js";
 import { describe } from "../output/thrown.js";
 import { withoutPrefix } from "../process/output.js";
-import { type Plan, runAttempt, type StepFunction } from "./attempt.js";
+import { runAttempt, type StepFunction, type StepPlan } from "./attempt.js";
 import { annotate, maskSecrets } from "./ci.js";
 import { currentCaller, placeAt, type Site, signalOf } from "./context.js";
-import { openLog, type Verdict } from "./log.js";
+import { openLog, type StepOutcome } from "./log.js";
 import type { Prefixer } from "./prefix.js";
 import { checkAtLeast, quoted, textOf } from "./text.js";
 
@@ -54,14 +54,14 @@ export async function runStep<T>(
   const title = sibling ? sibling.prefixer.label : prefixer ? `${prefixer.label} › ${own}` : own;
   const log = openLog(settings, title, !prefixer);
   const isFolded = Boolean(log.group?.isFolded || sibling?.isFolded || outer?.isFolded);
-  const plan: Plan<T> = { title, work, timeout, parent, signal, site, prefixer, isFolded };
+  const plan: StepPlan<T> = { title, work, timeout, parent, signal, site, prefixer, isFolded };
   const untrap = protectStep(run);
   let isShown = true;
-  const finish = (verdict: Verdict) => {
+  const finish = (outcome: StepOutcome) => {
     if (!isShown) return;
     isShown = false;
     sibling?.prefixer.end();
-    log.finish(verdict);
+    log.finish(outcome);
   };
   const settled = Promise.withResolvers<void>();
   // Its owner may end first. Its failure must then come in time, and the report outside its group.

@@ -1,5 +1,5 @@
 import { hosts } from "../host/host.js";
-import { type Loan, loans } from "../host/loans.js";
+import { type TerminalUse, terminalUses } from "../host/terminal-use.js";
 import { isEchoOff } from "./tty.js";
 
 /** The search through /proc is repeated for every frame, so it is short and holds good a while. */
@@ -43,8 +43,8 @@ function descendants(): string[] {
 }
 
 /** Whether a running child has this use of the terminal. */
-export function isLent(use: keyof Loan): boolean {
-  return loans.active.values().some((loan) => loan[use]);
+export function isUsedByChild(kind: keyof TerminalUse): boolean {
+  return terminalUses.active.values().some((use) => use[kind]);
 }
 
 /**
@@ -61,6 +61,6 @@ export function isChildAsking(): boolean {
     };
   }
   if (found.isTtyOpen) return true;
-  if (!found.hasChildren && loans.active.size === 0) return false;
+  if (!found.hasChildren && terminalUses.active.size === 0) return false;
   return isEchoOff() && !(hosts.real.isTerminal(0) && process.stdin.isRaw);
 }

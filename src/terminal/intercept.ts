@@ -1,16 +1,16 @@
 import { hosts, type Stream } from "../host/host.js";
-import { type Loan, lend } from "../host/loans.js";
+import { shareTerminal, type TerminalUse } from "../host/terminal-use.js";
 import {
+  type BunSpawnOptions,
   type ChildWatcher,
   holdChildren,
-  type SpawnOptions,
   watching,
 } from "../process/children.js";
 import { releaseAll } from "../process/hold.js";
 import { holdOutput, type MakeRoom, stages } from "../process/output.js";
 
 /** What the owner of the terminal does about the rest of the program. */
-export interface Hooks {
+export interface InterceptHandlers {
   /** Calls `write`. `text` is what that writes, or at least how it ends. */
   makeRoom(write: () => unknown, text: string): unknown;
   /** Something is about to go down a pipe, whose reader may print it on the terminal. */
@@ -20,7 +20,7 @@ export interface Hooks {
 }
 
 /** A write to the terminal needs room. A write to a pipe may reach the terminal through its reader. */
-function roomMaker({ makeRoom, beforePiping }: Hooks): MakeRoom {
+function roomMaker({ makeRoom, beforePiping }: InterceptHandlers): MakeRoom {
   const isStdoutShown = hosts.real.isTerminal(1);
   const stdout = process.getBuiltinModule("node:fs").fstatSync(1);
   const isPiped = stdout.isFIFO() || stdout.isSocket();
@@ -32,7 +32,7 @@ function roomMaker({ makeRoom, beforePiping }: Hooks): MakeRoom {
 }
 
 /** The loan for a call of `Bun.spawn` or `Bun.spawnSync`, unless it has no part in the terminal. */
-function loanFor(options: SpawnOptions, defaultStderr: string): Loan | undefined {
+function terminalUseOf(options: BunSpawnOptions, defaultStderr: string): TerminalUse | undefined {
   const { stdio = [options.stdin, options.stdout, options.stderr] } = options;
   const [stdin, stdout, stderr = defaultStderr] = Array.isArray(stdio) ? stdio : [];
   const isShown = (given: unknown, own: Stream) =>
@@ -41,43 +41,47 @@ function loanFor(options: SpawnOptions, defaultStderr: string): Loan | undefined
     given === 2 ||
     given === Bun.stderr;
   const output = isShown(stdout, 1) || isShown(stderr, 2);
-  if (options.hasLoan || options.terminal || (options.detached && !output)) return undefined;
+  if (options.isTracked || options.terminal || (options.detached && !output)) return undefined;
   return { output, input: (stdin === "inherit" || stdin === 0) && hosts.real.isTerminal(0) };
 }
 
 /** Calls `start` under a loan, which lasts until the promise that `endOf` gives has settled. */
-function lending(
-  loan: Loan | undefined,
+function whileSharing(
+  use: TerminalUse | undefined,
   start: () => unknown,
   endOf?: (started: never) => Promise<unknown>,
 ): unknown {
-  if (!loan) return start();
-  const giveBack = lend(loan);
+  if (!use) return start();
+  const reclaimTerminal = shareTerminal(use);
   let end: Promise<unknown> | undefined;
   try {
     const started = start();
     end = endOf?.(started as never);
     return started;
   } finally {
-    if (end) Promise.prototype.then.call(end, giveBack, giveBack);
-    else giveBack();
+    if (end) Promise.prototype.then.call(end, reclaimTerminal, reclaimTerminal);
+    else reclaimTerminal();
   }
 }
 
-function childWatcher({ beforeBlocking }: Hooks): ChildWatcher {
+function childWatcher({ beforeBlocking }: InterceptHandlers): ChildWatcher {
   return {
     spawn: (options, start) =>
-      lending(loanFor(options, "inherit"), start, (child: Bun.Subprocess) => child.exited),
+      whileSharing(
+        terminalUseOf(options, "inherit"),
+        start,
+        (child: Bun.Subprocess) => child.exited,
+      ),
     spawnSync: (options, start) =>
-      lending(loanFor(options, "pipe"), () => {
+      whileSharing(terminalUseOf(options, "pipe"), () => {
         beforeBlocking();
         return start();
       }),
-    dialog: (start) => lending({ output: true, input: true, interactive: true }, start),
+    dialog: (start) => whileSharing({ output: true, input: true, interactive: true }, start),
     shell(command, isQuiet, start) {
-      const giveBack = lend({ output: !isQuiet, input: false });
+      const reclaimTerminal = shareTerminal({ output: !isQuiet, input: false });
       // Before the caller's own handlers, so that the terminal is ours again when they run.
-      Promise.prototype.then.call(command, giveBack, giveBack);
+      Promise.prototype.then.call(command, reclaimTerminal, reclaimTerminal);
       return start();
     },
   };
@@ -87,9 +91,9 @@ function childWatcher({ beforeBlocking }: Hooks): ChildWatcher {
  * Has the process's own writes to the terminal go through `makeRoom`, and its children take a loan
  * however they are started. Returns the function that undoes it.
  */
-export function intercept(hooks: Hooks): () => void {
-  stages.makeRoom = roomMaker(hooks);
-  watching.watcher = childWatcher(hooks);
+export function intercept(handlers: InterceptHandlers): () => void {
+  stages.makeRoom = roomMaker(handlers);
+  watching.watcher = childWatcher(handlers);
   const stop = () => {
     stages.makeRoom = watching.watcher = undefined;
   };

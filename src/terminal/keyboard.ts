@@ -1,14 +1,14 @@
 import type { Readable } from "node:stream";
-import { loans } from "../host/loans.js";
+import { terminalUses } from "../host/terminal-use.js";
 import { currentSettings } from "../lifecycle/current.js";
 import { promptMessages } from "../messages/prompts.js";
 import { translate } from "../messages/translate.js";
 import { type Release, releaseAll } from "../process/hold.js";
 import { listen } from "../process/listeners.js";
-import { isLent } from "./children.js";
+import { isUsedByChild } from "./children.js";
 import { MARK_PASTES, SHOW_CURSOR, UNMARK_PASTES } from "./codes.js";
+import { terminalManager } from "./manager.js";
 import { canRedraw } from "./output.js";
-import { owner } from "./owner.js";
 import { type Input, isOneKey, isPasteOpen, readBurst, type Takes } from "./paste.js";
 import type { ReaderView } from "./reader.js";
 import { readStdin } from "./stdin.js";
@@ -63,7 +63,7 @@ export class Keyboard {
     this.onHangUp = onHangUp;
     keyboards.push(this);
     for (const keyboard of keyboards) keyboard.sync();
-    loans.watchers.add(this.sync);
+    terminalUses.watchers.add(this.sync);
     this.stopListening = releaseAll([
       listen("SIGCONT", this.onContinue),
       listen("exit", this.close),
@@ -111,7 +111,7 @@ export class Keyboard {
     keyboards.splice(keyboards.indexOf(this), 1);
     clearTimeout(this.burstTimer);
     clearTimeout(this.backgroundTimer);
-    loans.watchers.delete(this.sync);
+    terminalUses.watchers.delete(this.sync);
     this.stopListening();
     this.letGo();
     keyboards.at(-1)?.sync();
@@ -120,7 +120,7 @@ export class Keyboard {
   /** Reads, unless the keyboard is somebody else's for now. */
   private readonly sync = (): void => {
     const isBehind = isInBackground();
-    if (isBehind || isLent("interactive") || keyboards.at(-1) !== this) this.letGo();
+    if (isBehind || isUsedByChild("interactive") || keyboards.at(-1) !== this) this.letGo();
     else this.hold();
     clearTimeout(this.backgroundTimer);
     if (!isBehind) return;
@@ -134,14 +134,14 @@ export class Keyboard {
   private hold(): void {
     if (this.stopReading) return;
     this.stopReading = readStdin((text) => this.gather(text), this.onHangUp);
-    if (canRedraw()) owner.surface.write(MARK_PASTES);
+    if (canRedraw()) terminalManager.surface.write(MARK_PASTES);
     if (canSuspend()) this.untrapStop = listen("SIGTSTP", this.onStop);
   }
 
   private letGo(): void {
     if (!this.stopReading) return;
     this.untrapStop?.();
-    if (canRedraw()) owner.surface.write(UNMARK_PASTES + SHOW_CURSOR);
+    if (canRedraw()) terminalManager.surface.write(UNMARK_PASTES + SHOW_CURSOR);
     this.stopReading();
     this.stopReading = undefined;
   }
@@ -160,7 +160,7 @@ export class Keyboard {
   private readonly endBurst = (): void => {
     const { burst } = this;
     this.burst = "";
-    owner.resumeDrawing();
+    terminalManager.resumeDrawing();
     if (this.afterAnswer && burst !== CTRL_Z) {
       this.afterAnswer(burst);
       return;
@@ -207,7 +207,7 @@ export class Keyboard {
     this.resumedAt = performance.now();
     this.view?.forget();
     this.sync();
-    owner.resumeDrawing();
+    terminalManager.resumeDrawing();
   }
 
   private readonly onStop = (): void =>

@@ -1,5 +1,5 @@
 import { listen } from "../process/listeners.js";
-import { type Display, owner } from "./owner.js";
+import { type Display, terminalManager } from "./manager.js";
 import { Region, type Surface } from "./region.js";
 
 const FRAME_MS = 80;
@@ -47,8 +47,11 @@ function showOn(output: Surface, display: Display): Shown {
 export function show(display: Display, output?: Surface): Shown {
   const isOurs = (output === process.stdout || output === process.stderr) && process.stderr.isTTY;
   if (output && !isOurs) return showOn(output, display);
-  owner.add(display);
-  return { update: owner.refresh, finish: (last) => owner.remove(display, last) };
+  terminalManager.add(display);
+  return {
+    update: terminalManager.refresh,
+    finish: (last) => terminalManager.remove(display, last),
+  };
 }
 
 /**

@@ -1,4 +1,4 @@
-import { isLent } from "./children.js";
+import { isUsedByChild } from "./children.js";
 import { ERASE_DOWN, linesBelow } from "./codes.js";
 import { sizeOf } from "./output.js";
 import type { Region, Surface } from "./region.js";
@@ -41,8 +41,8 @@ export class ReaderView {
   /** Puts it on the screen, unless that is somebody else's. */
   refresh(): void {
     if (isInBackground()) this.forget();
-    else if (isLent("interactive")) this.hide();
-    else if (isLent("output") && this.reader.lines) this.float(this.reader.lines());
+    else if (isUsedByChild("interactive")) this.hide();
+    else if (isUsedByChild("output") && this.reader.lines) this.float(this.reader.lines());
     else this.show();
   }
 

@@ -1,7 +1,7 @@
 import type { Readable, Writable } from "node:stream";
 import { Keyboard } from "./keyboard.js";
+import { terminalManager } from "./manager.js";
 import { canRedraw, screen } from "./output.js";
-import { owner } from "./owner.js";
 import type { Takes } from "./paste.js";
 import type { Reader } from "./reader.js";
 
@@ -31,13 +31,15 @@ export interface Turn {
 
 /** Gives the terminal to a prompt or to the REPL's line, with streams to use in place of the real ones. */
 export function takeTurn({ reader: makeReader, takes, onHangUp }: TurnOptions): Turn {
-  const reader = canRedraw() ? makeReader?.((text) => owner.surface.write(text)) : undefined;
-  const view = reader && owner.addReader(reader);
+  const reader = canRedraw()
+    ? makeReader?.((text) => terminalManager.surface.write(text))
+    : undefined;
+  const view = reader && terminalManager.addReader(reader);
   const keyboard = takes && new Keyboard(takes, view, onHangUp);
   const output = screen((text) => {
     reader?.record?.(text);
-    if (!view || view.isShown) owner.surface.write(text);
-    else queueMicrotask(owner.refresh);
+    if (!view || view.isShown) terminalManager.surface.write(text);
+    else queueMicrotask(terminalManager.refresh);
   });
   const onResize = () => output.emit("resize");
   process.stderr.on("resize", onResize);
@@ -51,7 +53,7 @@ export function takeTurn({ reader: makeReader, takes, onHangUp }: TurnOptions): 
       isOver = true;
       process.stderr.off("resize", onResize);
       keyboard?.close();
-      if (view) owner.removeReader(view);
+      if (view) terminalManager.removeReader(view);
     },
   };
 }

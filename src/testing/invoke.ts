@@ -65,12 +65,12 @@ export function invoke(
   };
 
   const result = redirect(host, async (): Promise<InvokeResult> => {
-    runsOf(host).owner = run;
+    runsOf(host).mainRun = run;
     options.signal?.addEventListener("abort", onAbort);
     if (options.signal?.aborted) onAbort();
     await supervise(run, () => execute(run, command, argv));
     options.signal?.removeEventListener("abort", onAbort);
-    runsOf(host).owner = undefined;
+    runsOf(host).mainRun = undefined;
     host.transcript.close();
     const { 1: stdout, 2: stderr } = host.written;
     return {

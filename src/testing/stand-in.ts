@@ -120,8 +120,8 @@ export class StandIn implements DivertingHost, StandInHost {
 
   /** An error came from one of the run's timers. Once the run is over, it is the test's problem. */
   crash(error: unknown): void {
-    const { owner } = runsOf(this);
-    if (owner) handleUncaught(owner, error);
+    const { mainRun } = runsOf(this);
+    if (mainRun) handleUncaught(mainRun, error);
     else if (!isExit(error)) throw error;
   }
 

@@ -29,9 +29,15 @@ function importsOf(file) {
     .map(({ path }) => resolveFrom(file, path));
 }
 
-function reachableFrom(file) {
-  const found = new Set(importsOf(file));
-  for (const each of found) for (const next of importsOf(each)) found.add(next);
+/** The source files that a file's `import` and `export` statements name, for values or for types. */
+function importsWithTypesOf(file) {
+  const paths = text(file).matchAll(/^(?:(?:import|export)\b[^;]*?from|import) "(\.[^"]*\.js)"/gm);
+  return [...paths].map(([, path]) => resolveFrom(file, path));
+}
+
+function reachableFrom(file, follow = importsOf) {
+  const found = new Set(follow(file));
+  for (const each of found) for (const next of follow(each)) found.add(next);
   return found;
 }
 
@@ -47,9 +53,12 @@ test("each folder imports only those below it, types and dynamic imports include
   expect(upwards).toEqual([]);
 });
 
-test("no file imports itself, however indirectly", () => {
+test("no file imports itself, however indirectly, even for a type", () => {
   expect(reachableFrom("index.ts")).toContain("argv/scan.ts");
-  expect(files.filter((file) => reachableFrom(file).has(file))).toEqual([]);
+  expect(importsWithTypesOf("argv/problem.ts")).toContain("command/arg.ts");
+  // `config/index.ts` and `config/load.ts` still share a type, so only values count in that folder.
+  const followFor = (file) => (folderOf(file) === "config" ? importsOf : importsWithTypesOf);
+  expect(files.filter((file) => reachableFrom(file, followFor(file)).has(file))).toEqual([]);
 });
 
 test("the core imports no entry point's folder and nothing that loads on demand", () => {

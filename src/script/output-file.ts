@@ -1,5 +1,5 @@
 import { nodeFs } from "../host/files.js";
-import type { Reader } from "./output.js";
+import type { ChunkReader } from "./streams.js";
 
 const POLL_MS = 20;
 const CHUNK_BYTES = 65_536;
@@ -8,7 +8,7 @@ const CHUNK_BYTES = 65_536;
  * A nameless file that takes a command's output in place of a pipe. A daemon that inherits a pipe
  * dies of its next log line once we stop reading; one that inherits this does not.
  */
-export class Spool implements Reader {
+export class OutputFile implements ChunkReader {
   readonly fd: number;
   private position = 0;
   /** Where the command's own output ends, once that is known. */
@@ -24,12 +24,12 @@ export class Spool implements Reader {
   }
 
   /** The command has exited. What is written from now on is not read. */
-  seal(): void {
+  markEnd(): void {
     if (this.isOpen) this.end = nodeFs().fstatSync(this.fd).size;
     this.wake();
   }
 
-  async read(): ReturnType<Reader["read"]> {
+  async read(): ReturnType<ChunkReader["read"]> {
     while (this.isOpen) {
       const chunk = Buffer.allocUnsafe(
         Math.max(0, Math.min(CHUNK_BYTES, this.end - this.position)),

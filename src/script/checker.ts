@@ -4,26 +4,26 @@ import { redact, secretsOf } from "../output/secrets.js";
 import { shellQuote } from "../output/text.js";
 import { describe, fieldOf } from "../output/thrown.js";
 import { type Caller, placeAt } from "./context.js";
-import type { Request } from "./execution.js";
 import { CAPTURE_MIB, KEEP_MIB, type Recording } from "./output.js";
+import type { CommandRequest } from "./plan.js";
 import { CommandError, type Ended, type Failure } from "./result.js";
 import type { Part } from "./template.js";
 import { duration, quoted, textOf } from "./text.js";
 
 /** Why the kit ended a command. `"owner"` is the end of its step or run. */
-export type Cause = "timeout" | "overflow" | "stop" | "abort" | "owner";
+export type StopReason = "timeout" | "overflow" | "stop" | "abort" | "owner";
 
 /** What is kept of a command's output. */
 export type Recordings = readonly [stdout: Recording, stderr: Recording];
 
 /** Decides whether a command has failed, and words its errors. */
-export class Judge {
+export class ResultChecker {
   private readonly caller: Caller;
-  private readonly request: Request;
+  private readonly request: CommandRequest;
   private readonly recordings: Recordings;
   private readonly isJob: boolean;
 
-  constructor(caller: Caller, request: Request, recordings: Recordings, isJob: boolean) {
+  constructor(caller: Caller, request: CommandRequest, recordings: Recordings, isJob: boolean) {
     this.caller = caller;
     this.request = request;
     this.recordings = recordings;
@@ -31,24 +31,24 @@ export class Judge {
   }
 
   /** Gives the ending back if it counts as success, and otherwise throws. */
-  rule(ended: Ended, cause: Cause | undefined, isShell: boolean): Ended {
+  check(ended: Ended, stopReason: StopReason | undefined, isShell: boolean): Ended {
     const { timeout = 0, throws = true } = this.request.options;
     const { settings } = this.caller.run;
     const { exitCode, signal } = ended;
-    if (exitCode === 0 && !cause) return ended;
+    if (exitCode === 0 && !stopReason) return ended;
     const m = textOf(settings);
-    if (cause === "timeout") {
+    if (stopReason === "timeout") {
       throw this.errorOf(ended, (command) => m.commandTimedOut(command, duration(timeout)), {
         timedOut: true,
       });
     }
-    if (cause === "overflow") {
+    if (stopReason === "overflow") {
       throw this.errorOf(ended, (command) => m.outputTooLarge(command, CAPTURE_MIB), {
         hint: m.largeOutputHint,
         exitCode: 1,
       });
     }
-    if (cause === "stop" || (cause === "owner" && this.isJob)) return ended;
+    if (stopReason === "stop" || (stopReason === "owner" && this.isJob)) return ended;
     const stderr = isShell && exitCode === 1 ? this.recordings[1].tail() : "";
     const [, syntax] =
       /^error: Failed to run .*?(?:\[eval\]|command\.sh)(?: due to error|:) (.*)$/s.exec(
@@ -59,42 +59,43 @@ export class Judge {
     if (!throws) return ended;
     const [, missing] = /(?:^|\n)bun: command not found: (.*)\n$/.exec(stderr) ?? [];
     throw this.errorOf(ended, (command) => {
-      if (cause === "owner" && this.caller.run.tasks.isOverdue) return m.commandOverdue(command);
-      if (cause === "owner") return m.commandCutShort(command);
+      if (stopReason === "owner" && this.caller.run.tasks.isOverdue)
+        return m.commandOverdue(command);
+      if (stopReason === "owner") return m.commandCutShort(command);
       if (missing) return m.commandNotFound(command, quoted(settings, missing));
       return signal ? m.commandKilled(command, signal) : m.commandExited(command, exitCode);
     });
   }
 
   /** The same for a command whose output could not be passed on. It has failed, as with Bun's `$`. */
-  ruleOnLoss(ended: Ended, loss: unknown): Ended {
+  checkLostOutput(ended: Ended, writeError: unknown): Ended {
     const { settings } = this.caller.run;
-    const exitCode = fieldOf(loss, "code") === "EPIPE" ? SIGNAL_STATUS.SIGPIPE : 1;
+    const exitCode = fieldOf(writeError, "code") === "EPIPE" ? SIGNAL_STATUS.SIGPIPE : 1;
     const failed = { ...ended, exitCode };
     if (this.request.options.throws === false) return failed;
-    const reason = quoted(settings, describe(loss));
+    const reason = quoted(settings, describe(writeError));
     throw this.errorOf(failed, (command) => textOf(settings).outputLost(command, reason));
   }
 
   /** An error about this command, placed where the script wrote it. */
   errorOf(
     ended: Ended,
-    word: (command: string) => string,
+    messageFor: (command: string) => string,
     more: Partial<Failure> = {},
   ): CommandError {
     const { run, attempt } = this.caller;
     const command = this.describe();
     const isHidden = this.request.options.isQuiet || attempt?.isFolded;
     const unseen = isHidden ? this.recordings[1].tail() : "";
-    const message = word(quoted(run.settings, command));
+    const message = messageFor(quoted(run.settings, command));
     const error = new CommandError(message, { ...ended, command, unseen, ...more });
     return placeAt(error, this.request.site, attempt?.site);
   }
 
   /** The bytes of one stream. It throws rather than give a part for the whole. */
-  captured(at: 0 | 1, cause: Cause | undefined): Buffer {
+  captured(at: 0 | 1, stopReason: StopReason | undefined): Buffer {
     const recording = this.recordings[at];
-    if (recording.isComplete || cause === "overflow") return recording.bytes();
+    if (recording.isComplete || stopReason === "overflow") return recording.bytes();
     const { settings } = this.caller.run;
     const m = textOf(settings);
     throw new CliError(m.outputNotKept(quoted(settings, this.describe()), KEEP_MIB), {

@@ -1,8 +1,8 @@
-import { loans } from "../host/loans.js";
+import { terminalUses } from "../host/terminal-use.js";
 import type { Release } from "../process/hold.js";
 import { listen } from "../process/listeners.js";
 import { type DirectOutput, directOutput } from "../process/output.js";
-import { isChildAsking, isLent } from "./children.js";
+import { isChildAsking, isUsedByChild } from "./children.js";
 import { lineAbove } from "./codes.js";
 import { intercept } from "./intercept.js";
 import { sizeOf } from "./output.js";
@@ -28,7 +28,7 @@ const PIPE_MS = 100;
 const STYLES_AND_MODES = /\x1b\[(?:[\d;]*m|\?\d+[hl])/g;
 
 /** Decides who has the terminal: a child, else a reader, else the displays. Logs go above them. */
-class Owner {
+class TerminalManager {
   /** Each with the last summary that was printed for it. */
   private readonly displays = new Map<Display, string>();
   /** Only the last one is on the screen: a timer may ask a question over the REPL's line. */
@@ -84,7 +84,8 @@ class Owner {
 
   /** Takes the screen back. What the reader last showed stays on it. */
   removeReader(view: ReaderView): void {
-    if (view === this.readers.at(-1) && !isInBackground() && !isLent("interactive")) view.show();
+    if (view === this.readers.at(-1) && !isInBackground() && !isUsedByChild("interactive"))
+      view.show();
     this.readers.splice(this.readers.indexOf(view), 1);
     this.resumeDrawing();
   }
@@ -99,7 +100,7 @@ class Owner {
   /** Brings the screen up to date. */
   readonly refresh = (): void => {
     if (this.isWriting) return;
-    if (this.held && !isLent("interactive")) this.printHeld();
+    if (this.held && !isUsedByChild("interactive")) this.printHeld();
     const reader = this.readers.at(-1);
     if (this.displays.size === 0 && !reader && !this.held) {
       this.withdraw();
@@ -135,13 +136,13 @@ class Owner {
     });
     this.output = directOutput();
     const timer = setInterval(this.refresh, POLL_MS).unref();
-    loans.watchers.add(this.onLoan);
+    terminalUses.watchers.add(this.onChildrenChange);
     const stopListening = listen("exit", this.onExit);
     return () => {
       restore();
       this.output = undefined;
       clearInterval(timer);
-      loans.watchers.delete(this.onLoan);
+      terminalUses.watchers.delete(this.onChildrenChange);
       stopListening();
     };
   }
@@ -197,7 +198,7 @@ class Owner {
 
   /** Whether the displays can be drawn without harm to anybody's text. */
   private isFree(): boolean {
-    if (this.isWaiting() || isLent("output") || isLent("input")) return false;
+    if (this.isWaiting() || isUsedByChild("output") || isUsedByChild("input")) return false;
     return !isInBackground() && !isChildAsking();
   }
 
@@ -223,7 +224,8 @@ class Owner {
     this.hiddenAt ??= performance.now();
     if (performance.now() - this.hiddenAt < SUMMARY_AFTER_MS) return;
     this.hiddenAt = undefined;
-    if (!isLent("output") || isLent("input") || isInBackground() || isChildAsking()) return;
+    if (!isUsedByChild("output") || isUsedByChild("input") || isInBackground() || isChildAsking())
+      return;
     for (const [display, printed] of this.displays) {
       const summary = Bun.sliceAnsi(display.summary(), 0, sizeOf(this.surface).columns - 1);
       if (summary && summary !== printed) this.surface.write(lineAbove(summary));
@@ -245,9 +247,9 @@ class Owner {
   };
 
   /** A child that starts gets an empty line, and one that has exited may have left its own open. */
-  private readonly onLoan = (): void => {
+  private readonly onChildrenChange = (): void => {
     this.refresh();
-    if (isLent("output") || isLent("input")) this.region.forget();
+    if (isUsedByChild("output") || isUsedByChild("input")) this.region.forget();
   };
 
   private readonly onExit = (): void => {
@@ -257,4 +259,4 @@ class Owner {
 }
 
 /** The one owner of the terminal on stderr. */
-export const owner: Owner = new Owner();
+export const terminalManager: TerminalManager = new TerminalManager();

@@ -1,7 +1,7 @@
 import { shared } from "./shared.js";
 
 /** What a child may do with the terminal. Any child can also ask a question on `/dev/tty`. */
-export interface Loan {
+export interface TerminalUse {
   /** It inherits stdout or stderr. */
   readonly output: boolean;
   /** It inherits the keyboard. */
@@ -11,16 +11,16 @@ export interface Loan {
 }
 
 /** The children that are running, and what to tell when that changes, if anything is drawn. */
-export const loans = shared("loans", {
-  active: new Set<Loan>(),
+export const terminalUses = shared("loans", {
+  active: new Set<TerminalUse>(),
   watchers: new Set<() => void>(),
 });
 
 /** Makes room for a child that is about to start. Returns what to call once it has exited. */
-export function lend(use: Loan): () => void {
-  const loan = { ...use };
-  const announce = () => loans.watchers.forEach((watcher) => void watcher());
-  loans.active.add(loan);
+export function shareTerminal(use: TerminalUse): () => void {
+  const entry = { ...use };
+  const announce = () => terminalUses.watchers.forEach((watcher) => void watcher());
+  terminalUses.active.add(entry);
   announce();
-  return () => void (loans.active.delete(loan) && announce());
+  return () => void (terminalUses.active.delete(entry) && announce());
 }

@@ -8,7 +8,7 @@ const MOVES = /(\n|\x1b\[\??\d*[A-Za-ln-z])/;
  * What one of clack's prompts has on the screen. Clack only ever sends the lines that changed, and
  * cannot be asked for the rest, so this follows its writes. They replace whole lines.
  */
-export class Frame implements Reader {
+export class DrawnPrompt implements Reader {
   private readonly rows = [""];
   private row = 0;
   private isCursorHidden = false;

@@ -1,0 +1,11 @@
+/** Takes a command's output, chunk by chunk. The next is read when the result has settled. */
+export interface Sink {
+  write(chunk: Uint8Array): unknown;
+  end?(): void;
+}
+
+/** The part of a stream's reader that `pump` needs. */
+export interface ChunkReader {
+  read(): Promise<{ readonly value?: Uint8Array | undefined }>;
+  cancel(): Promise<void>;
+}
