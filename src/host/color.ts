@@ -1,7 +1,7 @@
 import { hosts, type Stream } from "./host.js";
 import type { Settings } from "./settings.js";
 
-/** Outside a run nothing has been parsed, so the flag is looked for among the process's words. */
+/** Looks for `--no-color` in `process.argv`, for use when no command line has been parsed yet. */
 function hasNoColorWord(): boolean {
   const end = process.argv.indexOf("--");
   return process.argv.slice(2, end < 0 ? undefined : end).includes("--no-color");

@@ -2,9 +2,9 @@ import type { AsyncLocalStorage } from "node:async_hooks";
 import { shared } from "./shared.js";
 
 /**
- * What follows the calling code through every `await` and callback. Each folder knows only the fields
- * that it can name: the host is added by `host.ts`, the run and scope by `lifecycle/owner.ts`, and the
- * step by `script/context.ts`.
+ * The async context, which follows the calling code through every `await` and callback. Each folder
+ * declares only the fields whose types it may import. `host.ts` declares the host,
+ * `lifecycle/owner.ts` the run and scope, and `script/context.ts` the step.
  */
 const state = shared<{ storage?: AsyncLocalStorage<object>; isTracking?: boolean }>("context", {});
 
@@ -19,7 +19,10 @@ export function withContext<T>(change: object, code: () => T): T {
   return state.storage.run({ ...currentContext(), ...change }, code);
 }
 
-/** From now on, every hook runs in a context. A lone `runMain` needs none, and starts faster so. */
+/**
+ * Makes every later hook run in an async context. A program with a single `runMain` needs no
+ * context, and starts faster without one.
+ */
 export function trackCallers(): void {
   state.isTracking = true;
 }

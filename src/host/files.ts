@@ -1,7 +1,7 @@
 import { libcOnDemand } from "./libc.js";
 
-// `node:fs` takes longer to load than a small command takes to run. What every child needs of it is
-// therefore asked of the C library first.
+// `node:fs` takes longer to load than a small command takes to run. So the file operations that
+// every child needs call the C library first, and fall back to `node:fs`.
 
 const TRANSFER = { args: ["i32", "ptr", "u64"], returns: "i32" } as const;
 const libc = libcOnDemand({
@@ -20,13 +20,16 @@ export function nodeFs(): typeof import("node:fs") {
   return process.getBuiltinModule("node:fs");
 }
 
-/** Writes some of the bytes, and says how many. A failure is repeated by `node:fs`, for its error. */
+/**
+ * Writes some of the bytes, and returns how many. If the C call fails, the write is tried again
+ * with `node:fs`, which throws a proper error.
+ */
 export function writeSome(fd: number, bytes: Uint8Array): number {
   const count = libc()?.write(fd, bytes, bytes.length) ?? -1;
   return count < 0 ? nodeFs().writeSync(fd, bytes) : count;
 }
 
-/** The same for reading. */
+/** Reads some bytes, and returns how many. It falls back to `node:fs` as `writeSome` does. */
 export function readSome(fd: number, bytes: Uint8Array): number {
   const count = libc()?.read(fd, bytes, bytes.length) ?? -1;
   return count < 0 ? nodeFs().readSync(fd, bytes) : count;
@@ -42,7 +45,10 @@ export function hasPipes(): boolean {
   return libc() !== undefined;
 }
 
-/** Makes a pipe. Bun gives its children no descriptor but those that they are meant to have. */
+/**
+ * Makes a pipe. It needs no close-on-exec flag, because Bun passes a child only the descriptors
+ * that were given to `spawn`.
+ */
 export function openPipe(): { readonly reader: number; readonly writer: number } {
   const ends = new Int32Array(2);
   if (libc()?.pipe(ends) !== 0)

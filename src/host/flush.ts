@@ -1,9 +1,10 @@
 import type { FileSink } from "bun";
 
 /**
- * Settles when a standard stream has delivered what was written, or is `undefined` if it has
- * already. Bun reports no buffered length and answers an empty write at once, so this asks the sink
- * behind the stream. Should that ever be missing, `otherwise` is all that is left.
+ * Returns a promise that settles when a standard stream has delivered its output, or `undefined` if
+ * nothing is pending. Bun reports no buffered length and answers an empty write at once, so this
+ * asks the internal sink behind the stream. If a version of Bun has no such sink, it calls
+ * `otherwise`.
  */
 export function pendingOutput(stream: NodeJS.WriteStream, otherwise?: () => unknown): unknown {
   const key = Object.getOwnPropertySymbols(stream).find(

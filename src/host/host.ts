@@ -64,9 +64,9 @@ export const hosts = shared<{ readonly real: Host }>("hosts", {
     columns: (stream) => (stream === 1 ? process.stdout : process.stderr).columns,
     // Unlike console.error, console.warn adds no colour of its own.
     print: (stream, line) => (stream === 1 ? console.log(line) : console.warn(line)),
-    // Only `process.stdout` and `process.stderr` buffer. Reading them to ask would build them, so
-    // this looks at the engine's list of the properties built so far. If that list ever looks
-    // different, the answer is the safe one: yes.
+    // Only `process.stdout` and `process.stderr` buffer. Bun builds them at first use, which is
+    // slow, so this must not read them. It looks for them in the engine's list of the properties
+    // built so far. If that list has an unknown format, the safe answer is yes.
     isBuffering() {
       const engine = process.getBuiltinModule("bun:jsc") as
         | Partial<typeof import("bun:jsc")>

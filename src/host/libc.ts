@@ -26,7 +26,7 @@ export function openLibc<const F extends Functions>(
   return undefined;
 }
 
-/** The same, opened by the first call of the returned function. */
+/** Like `openLibc`, but the library is opened only when the returned function is first called. */
 export function libcOnDemand<const F extends Functions>(
   functions: F,
 ): () => Library<F>["symbols"] | undefined {

@@ -35,12 +35,18 @@ export interface ProgramOptions {
   messages?: Partial<Messages> | undefined;
 }
 
-/** How a program was called. It is all that resolving and rendering know of their surroundings. */
+/**
+ * How a program was called. The code that resolves arguments and renders messages gets only this,
+ * and never the run.
+ */
 export interface Settings<Options extends ProgramOptions = ProgramOptions> {
   readonly host: Host;
   readonly options: Options;
   readonly builtins: BuiltinFlags;
-  /** Each gives values that no message may show. They are asked only when there is a message. */
+  /**
+   * Each function returns values that no message may show. The functions are called only when a
+   * message needs masking.
+   */
   readonly secrets: (() => unknown)[];
   /** Whether the command line has been read, so that `builtins` is complete. */
   isParsed?: boolean;
@@ -52,7 +58,7 @@ export function newSettings<Options extends ProgramOptions>(
   options: Options,
   outer?: Settings,
 ): Settings<Options> {
-  // These two say something of one command only.
+  // `--json` and `--yes` apply to a single command, so a nested run does not inherit them.
   const { json: _json, yes: _yes, ...builtins } = outer?.builtins ?? {};
   return { host, options, builtins, secrets: outer?.secrets ?? [] };
 }

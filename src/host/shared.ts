@@ -1,7 +1,8 @@
 /**
- * One value for the whole process, although the kit's entry points are bundled apart and a plugin
- * may bring its own copy. The number is raised when a shared value changes its shape, so that a
- * copy which expects the old one keeps to itself.
+ * Returns a value that exists once in the process. A module's variable would not do, because the
+ * kit's entry points are bundled separately and a plugin may bring its own copy of the kit. Raise
+ * the number in the key when a shared value changes shape, so that an older copy keeps its own
+ * values.
  */
 export function shared<T>(name: string, initial: T): T {
   const values = globalThis as unknown as Record<symbol, T>;

@@ -14,7 +14,10 @@ export function streamOf(stream: Stream): NodeJS.WriteStream {
   return stream === 1 ? process.stdout : process.stderr;
 }
 
-/** The events that `poll` has for a writer to this descriptor, if it can be asked. */
+/**
+ * The events that `poll` reports for writing to this descriptor, or `undefined` without the C
+ * library.
+ */
 export function writeEventsOf(fd: number): number | undefined {
   const poll = libc()?.poll;
   if (!poll) return undefined;
@@ -24,11 +27,12 @@ export function writeEventsOf(fd: number): number | undefined {
   return (request[1] as number) >> 16;
 }
 
-/** A terminal that has closed refuses even an empty write. This needs no `poll`. */
+/** Detects a closed terminal without `poll`: such a terminal refuses even an empty write. */
 function isClosedTerminal(fd: number): boolean {
   const fs = process.getBuiltinModule("node:fs");
   try {
-    // A disk may fail in the same way, and to a socket an empty write can be a message.
+    // Skip files, sockets and pipes. A failing disk gives the same error as a closed terminal, and
+    // an empty write to a socket can send a message.
     const stats = fs.fstatSync(fd);
     if (!stats.isFile() && !stats.isSocket() && !stats.isFIFO()) fs.writeSync(fd, new Uint8Array());
     return false;
@@ -53,7 +57,10 @@ export function isOutputClosed(): boolean {
   return isHungUp(1) || isHungUp(2);
 }
 
-/** The signal that a failed read or write stands for, if it is known to be a standard stream's. */
+/**
+ * Translates an I/O error into SIGPIPE or SIGHUP, if the error is known to come from a standard
+ * stream.
+ */
 export function signalBehind(error: NodeJS.ErrnoException): "SIGPIPE" | "SIGHUP" | undefined {
   if (error.path !== undefined && !String(error.path).startsWith("/dev/")) return undefined;
   if (error.code === "EIO") return [0, 1, 2].some(isClosedTerminal) ? "SIGHUP" : undefined;

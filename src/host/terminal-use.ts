@@ -1,22 +1,31 @@
 import { shared } from "./shared.js";
 
-/** What a child may do with the terminal. Any child can also ask a question on `/dev/tty`. */
+/**
+ * How a child may use the terminal. Whatever is set here, any child can also ask a question on
+ * `/dev/tty`.
+ */
 export interface TerminalUse {
-  /** It inherits stdout or stderr. */
+  /** The child inherits stdout or stderr. */
   readonly output: boolean;
-  /** It inherits the keyboard. */
+  /** The child inherits a stdin that is the terminal. */
   readonly input: boolean;
-  /** The keyboard is meant for it, so prompts wait until it has exited. */
+  /** The keyboard is meant for the child, so prompts wait until it has exited. */
   readonly interactive?: boolean;
 }
 
-/** The children that are running, and what to tell when that changes, if anything is drawn. */
-export const terminalUses = shared("loans", {
+/**
+ * `active` has an entry for each running child. The `watchers` are called when a child starts or
+ * exits, and exist only while a prompt or display is open.
+ */
+export const terminalUses = shared("terminalUses", {
   active: new Set<TerminalUse>(),
   watchers: new Set<() => void>(),
 });
 
-/** Makes room for a child that is about to start. Returns what to call once it has exited. */
+/**
+ * Records that a child is about to start, so that prompts and displays make room. Returns the
+ * function to call once the child has exited.
+ */
 export function shareTerminal(use: TerminalUse): () => void {
   const entry = { ...use };
   const announce = () => terminalUses.watchers.forEach((watcher) => void watcher());

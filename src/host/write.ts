@@ -6,10 +6,13 @@ import { writeEventsOf } from "./streams.js";
 /** The descriptors for ordinary output and for results. They differ while stdout is diverted. */
 export const descriptors = shared("descriptors", { output: 1, results: 1 });
 
-/** A pipe that has room takes this much whole, and without blocking. */
+/** The largest write that a pipe with room takes atomically and without blocking. */
 export const PIPE_BUF = process.platform === "linux" ? 4096 : 512;
 
-/** Whether a small write would return at once. Where that cannot be asked, it is tried. */
+/**
+ * Whether a small write would return at once. Without `poll` the answer is yes, so the write is
+ * tried.
+ */
 function hasRoom(fd: number): boolean {
   return writeEventsOf(fd) !== 0;
 }
@@ -27,8 +30,9 @@ async function writeLater(fd: number, bytes: Uint8Array): Promise<void> {
 }
 
 /**
- * Writes to a descriptor, at once if it can. A slow reader gives a promise, and never blocks the event
- * loop, so a signal is still handled. It does without `process.stdout`, which is slow to build.
+ * Writes all the bytes to a descriptor, synchronously if that cannot block. Otherwise it returns a
+ * promise, so that a slow reader never keeps a signal from being handled. It avoids
+ * `process.stdout`, which is slow to build.
  */
 export function writeFully(fd: number, bytes: Uint8Array): MaybePromise<void> {
   let sent = 0;

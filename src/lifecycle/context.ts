@@ -23,10 +23,11 @@ function use<T>(owner: Owner, resource: T): T {
   return resource;
 }
 
-/** The functions that give things to an owner. */
+/** `defer`, `spawn` and the other functions that register a resource with `owner`. */
 export function resourcesOf(owner: Owner): Resources {
   const load = () => {
-    // First, so that no signal can fall between making a resource and holding it.
+    // Trap signals first, so that a signal cannot end the process between making a resource and
+    // registering it.
     owner.run.trapSignals();
     return lazy.resources();
   };

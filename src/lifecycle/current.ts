@@ -9,13 +9,19 @@ export function runsOf(host: Host): Runs<Run> {
   return recordOf(host) as Runs<Run>;
 }
 
-/** The run that a signal or a crash ends. */
+/**
+ * The primary run, which gets the host's signals and crashes: the main run, or else the implicit
+ * run.
+ */
 export function primaryRunOf(host: Host): Run | undefined {
   const { mainRun, implicit } = runsOf(host);
   return mainRun ?? implicit;
 }
 
-/** The caller's run, which prompts and colours belong to. If that is unknown or over, the innermost. */
+/**
+ * The run that the calling code belongs to, whose settings prompts and colours follow. If that run
+ * is unknown or has ended, this returns the innermost active run.
+ */
 export function currentRun(): Run | undefined {
   const { run } = currentContext<{ run: Run }>();
   const { active } = runsOf(currentHost());

@@ -17,14 +17,17 @@ export type Phase = "running" | "settling" | "unwinding" | "cleaning" | "reporti
 /** `bun run <script>` delivers one Ctrl-C twice, so a quick repeat cannot mean "hurry". */
 export const SAME_KEY_PRESS_MS = 1000;
 
-/** How a run ends. It says what each event means in each state, and does no work. */
+/**
+ * The state machine of a run's ending. It records events and works out the status. `shutdown.ts`
+ * does the actual work.
+ */
 export class Ending {
   phase: Phase = "running";
-  /** What `cleanup` is told. */
+  /** The outcome that `cleanup` hooks receive. */
   outcome: Outcome = { kind: "success" };
   /** Whether nothing but success has happened. */
   isClean = true;
-  /** The error that ended the run, if one did, and then every later one. */
+  /** The error that ended the run, if there was one, followed by every later error. */
   failures: unknown[] = [];
   /** The first signal, in whatever state it came. It decides the status. */
   signal: Signal | undefined;
@@ -39,14 +42,20 @@ export class Ending {
   private controller: AbortController | undefined;
   private firstSignalAt: number | undefined;
 
-  /** The hooks returned, or threw what `thrown` stands for. After an interruption it is ignored. */
+  /**
+   * Records that the hooks have finished. If they threw, `thrown` is the resulting outcome. The
+   * call is ignored if the run was already interrupted.
+   */
   settle(thrown?: Outcome): void {
     if (this.phase !== "running") return;
     this.phase = "settling";
     if (thrown) this.decide(thrown);
   }
 
-  /** Anything else happened. The first such event ends the run; later ones can only add to it. */
+  /**
+   * Records a signal, a crash, an exit or a failed cleanup. The first such event ends the run.
+   * Later events can add failures or change the status, but they leave `outcome` as it is.
+   */
   record(outcome: Outcome): void {
     const { phase, outcome: first, failures } = this;
     const isPipe = outcome.kind === "signal" && outcome.signal === "SIGPIPE";
@@ -58,7 +67,8 @@ export class Ending {
     } else if (outcome.kind === "error") {
       if (!failures.includes(outcome.error)) failures.push(outcome.error);
     } else if (outcome.kind === "signal") {
-      // A reader that left must not hide a failure.
+      // SIGPIPE sets the status only if the run has not failed, so that a closed pipe never hides a
+      // failure.
       if (!isPipe || this.status(0) === 0) this.signal ??= outcome.signal;
     } else if (outcome.kind === "exit" && phase === "reporting") {
       this.chosenStatus = outcome.code;
@@ -67,13 +77,19 @@ export class Ending {
     }
   }
 
-  /** Notes a request to stop, and says whether it is a second one, which means "hurry". */
+  /**
+   * Notes a request to stop. Returns whether it comes from a second key press, which asks to skip
+   * the wait for cleanup.
+   */
   isRepeatedSignal(): boolean {
     this.firstSignalAt ??= performance.now();
     return performance.now() - this.firstSignalAt > SAME_KEY_PRESS_MS;
   }
 
-  /** The exit status, given the one that the program set for itself. */
+  /**
+   * The exit status. `ownStatus` is the program's own `process.exitCode`, which counts if nothing
+   * else decides.
+   */
   status(ownStatus: number, usageStatus?: number): number {
     const { outcome, failures, chosenStatus, signal } = this;
     if (signal) return SIGNAL_STATUS[signal];
@@ -91,14 +107,17 @@ export class Ending {
     return this.controller.signal;
   }
 
-  /** Fires the abort signal, if that is due. */
+  /** Fires the abort signal, if the run has ended by anything but success. */
   abort(): void {
     const { outcome, signal } = this;
     if (outcome.kind !== "success") this.controller?.abort(reasonOf(outcome));
     else if (signal) this.controller?.abort(reasonOf({ kind: "signal", signal }));
   }
 
-  /** Whether an error only follows from the ending: an abort, an `exit`, a prompt that was closed. */
+  /**
+   * Whether an error is only an effect of the ending, and so needs no report: an abort, an `exit`,
+   * or a prompt that the shutdown closed.
+   */
   hasCaused(error: unknown): boolean {
     const { aborted, reason } = this.controller?.signal ?? {};
     const { name, cause } = Object(error) as Partial<Error>;

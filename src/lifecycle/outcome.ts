@@ -12,7 +12,7 @@ export const SIGNAL_STATUS: Readonly<Record<Signal, number>> = {
   SIGTERM: 143,
 };
 
-/** What `exit` throws, so that the code after it does not go on. */
+/** The error that `exit` throws, so that the code after the call does not run. */
 export function exitError(exitCode: number): CliError {
   return Object.assign(new CliError(`exit ${exitCode}`, { exitCode }), { code: "EXIT" });
 }
@@ -42,7 +42,7 @@ export function outcomeOf(error: unknown, host: Host): Outcome {
   return signal ? { kind: "signal", signal } : { kind: "error", error };
 }
 
-/** The value that stands for an ending, as an abort reason or a rejection. */
+/** The error that represents an outcome, for use as an abort reason or a rejection. */
 export function reasonOf(outcome: Outcome): unknown {
   if (outcome.kind === "error") return outcome.error;
   if (outcome.kind !== "signal") return exitError(outcome.kind === "exit" ? outcome.code : 0);

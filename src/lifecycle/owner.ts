@@ -4,7 +4,10 @@ import { shared } from "../host/shared.js";
 import type { Run } from "./run.js";
 import type { Scope } from "./scope.js";
 
-/** Who a resource belongs to: a scope of a run. These fields are part of the async context. */
+/**
+ * The scope that a resource belongs to, with that scope's run. These fields are part of the async
+ * context.
+ */
 export interface Owner {
   readonly run: Run;
   readonly scope: Scope;
@@ -23,7 +26,8 @@ export function asOwner<T>(owner: Owner, code: () => T): T {
   const context = { host: settings.host, attempt: undefined, isCleanup: false, ...owner };
   return withContext(context, () => {
     const result = code();
-    // A command that is returned would otherwise start when the kit awaits it, on nobody's behalf.
+    // A `$` command starts when its `then` is called. Start a returned command here, inside the
+    // context. Otherwise it would start when the kit awaits it, and would not belong to `owner`.
     if (result instanceof Promise && result.constructor !== Promise)
       result.then(undefined, () => {});
     return result;

@@ -28,23 +28,32 @@ export interface MainOptions extends ResolveOptions {
   usageExitCode?: number;
 }
 
-/** One entered command. */
+/** A command that the run has entered, with its arguments, state and resources. */
 export interface Frame {
   readonly level: Level;
   readonly inputs: Inputs;
   state: Record<string, unknown>;
-  /** What its hooks deferred. */
+  /** Holds the resources that the command's hooks registered. */
   readonly scope: Scope;
-  /** Whether its `setup` and `cleanup` belong to this run, and not to one around it. */
+  /**
+   * Whether this run calls the command's `setup` and `cleanup`. It is false if an outer run, such
+   * as a REPL session, has already entered the command.
+   */
   readonly isOwn: boolean;
-  /** What a hook receives now. Whatever it defers is released with `scope`. */
+  /** Builds the context for a hook. Whatever the hook defers is released with `scope`. */
   context(scope: Scope): Context;
 }
 
-/** Is offered a signal or a crash before the run is, and returns whether it took it. */
+/**
+ * Gets a signal or a crash before the run does. It returns true if it has handled the event, which
+ * then does not end the run.
+ */
 export type Interceptor = (outcome: Outcome) => boolean;
 
-/** One run of a command: its parts, each of which looks after itself. `shutdown.ts` ends it. */
+/**
+ * One run of a command. This class only joins the parts, and each part keeps its own state.
+ * `shutdown.ts` ends the run.
+ */
 export class Run {
   readonly settings: Settings<MainOptions>;
   /** The run that this one is nested in, and ends with. */
@@ -57,25 +66,33 @@ export class Run {
   /** The commands entered so far, from the root down. */
   readonly frames: Frame[] = [];
   readonly interceptors = new Set<Interceptor>();
-  /** What belongs to no command. It is released last. */
+  /** Holds the resources that belong to no command. It is released last. */
   readonly scope: Scope = this.newScope();
   /** Resolved when all is done. */
   readonly ended: PromiseWithResolvers<void> = Promise.withResolvers();
   /** The chosen command, once routing is done. */
   leaf: Level | undefined;
-  /** What its command line said. */
+  /** The scanned command line. */
   scan: Scan | undefined;
-  /** What the chosen command's `run` gave, if it has an `output`. */
+  /** The value that the chosen command's `run` returned, if the command has an `output`. */
   result: unknown;
-  /** The last thing to print, after all cleanup and every report: the result, or why there is none. */
+  /**
+   * Prints the result, or why there is none. It is called last, after all cleanup and every report.
+   */
   epilogue: (() => Promise<void>) | undefined;
-  /** Set if the caller reports the first failure, as that of `routeAndRun` does. */
+  /**
+   * Set for `routeAndRun` and `runCommand`, which throw the first failure to their caller and do
+   * not print it.
+   */
   isEmbedded = false;
   /** Set for the run of a script with no `runMain`. */
   isImplicit = false;
-  /** Set while it keeps stdout for its result, as with `--json`. */
+  /** Set while the run reserves stdout for its result, as with `--json`. */
   hasStdout = false;
-  /** Set while a signal has something to set off. Otherwise it keeps its default effect. */
+  /**
+   * Removes the run's signal trap. It is set only once there is something to clean up. Until then,
+   * signals keep their default effect.
+   */
   untrapSignals: Untrap | undefined;
 
   constructor(host: Host, options: MainOptions, parent?: Run) {
@@ -110,7 +127,7 @@ export class Run {
     return agreed ?? this.ending.status(host.exitCode, options.usageExitCode);
   }
 
-  /** Says that there is now something to do when a signal arrives. */
+  /** Starts handling signals. Call it as soon as the run has something to clean up. */
   trapSignals(): void {
     const { host } = this.settings;
     // An implicit run lasts as long as the script, so its commands and steps each hold their own trap.
@@ -118,7 +135,10 @@ export class Run {
     this.untrapSignals ??= trapHostSignals(host);
   }
 
-  /** The context's `signal`. Whoever asks for it wants to hear of interruptions. */
+  /**
+   * The context's `signal`. Code that reads it wants to hear of interruptions, so this also traps
+   * signals.
+   */
   abortSignal(): AbortSignal {
     this.trapSignals();
     return this.ending.abortSignal();
@@ -129,7 +149,7 @@ export class Run {
     return new Scope((task) => this.tasks.start(task));
   }
 
-  /** A piece of shutdown work threw. The rest goes on. */
+  /** Records an error from a shutdown task. The other tasks still run. */
   addFailure(error: unknown): void {
     const { ending, settings } = this;
     if (isExit(error)) return;
@@ -150,7 +170,8 @@ export class Run {
       if (isBug) console.error(error);
       else lazy.output().report(settings, error, this.leaf);
     } catch (cause) {
-      // Nothing is left that could hide a secret in the error's own message.
+      // The code that masks secrets has just failed, and the error's message might hold a secret.
+      // So if the run has secrets, print why the report failed instead.
       printPlainly(settings.secrets.length > 0 ? cause : error);
     }
   }

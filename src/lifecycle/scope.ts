@@ -1,9 +1,12 @@
 import type { Task } from "./tasks.js";
 
-/** Begins one release, and says when to go on to the next. It must not throw. */
+/**
+ * Starts one release. The scope waits for the returned promise before it starts the next. This
+ * function must not throw.
+ */
 export type StartTask = (task: Task) => Promise<void> | undefined;
 
-/** Holds resources, and releases them last first. A scope can be held by another. */
+/** Holds resources, and releases them in reverse order. Scopes can be nested. */
 export class Scope {
   /** Whether releasing has begun. */
   isClosing = false;
@@ -17,7 +20,10 @@ export class Scope {
     this.start = start;
   }
 
-  /** Releases something with this scope, or at once if that is past. Returns the way to drop it. */
+  /**
+   * Registers a task to run when this scope closes. If the scope has already closed, the task
+   * starts at once. Returns a function that unregisters the task.
+   */
   hold(task: Task): () => void {
     if (this.held) this.held.push(task);
     else this.start(task);
@@ -27,14 +33,14 @@ export class Scope {
     };
   }
 
-  /** A scope that closes with this one, unless it has closed before. */
+  /** Makes an inner scope, which closes with this scope unless it was closed earlier. */
   nest(start = this.start): Scope {
     const inner = new Scope(start);
     inner.leaveParent = this.hold({ action: () => inner.close() });
     return inner;
   }
 
-  /** Releases all that it holds, once. */
+  /** Releases every resource. A second call returns the same promise. */
   close(): Promise<void> {
     this.isClosing = true;
     this.closed ??= this.release();

@@ -5,7 +5,10 @@ import type { TaskRunner } from "./tasks.js";
 
 /** What a run has on screen: its prompts and spinners, each as the function that stops it. */
 export class Screen {
-  /** With the function that gives signals back: their default effect would leave it drawn. */
+  /**
+   * Maps each display's stop function to the release of its signal trap. Without a trap, a signal
+   * would end the process and leave the display on the screen.
+   */
   private readonly displays = new Map<() => void, (() => void) | undefined>();
   private readonly host: Host;
   private readonly tasks: TaskRunner;
@@ -15,7 +18,9 @@ export class Screen {
     this.tasks = tasks;
   }
 
-  /** Registers a display, to be stopped when the run ends. Returns its removal. */
+  /**
+   * Registers a display, to be stopped when the run ends. Returns a function that unregisters it.
+   */
   add(stop: () => void): () => void {
     this.displays.set(stop, trapHostSignals(this.host));
     return () => this.remove(stop);

@@ -7,8 +7,9 @@ import { exitError, outcomeOf, statusOf } from "./outcome.js";
 import { asOwner } from "./owner.js";
 import type { Run } from "./run.js";
 
-// The whole shutdown: first its steps in order, then the events that set it off. None of it is
-// loaded on demand, since a script may well have deleted `node_modules` by the time that it fails.
+// The whole shutdown. This file has the stages in order, and then the events that start a shutdown.
+// None of it is loaded on demand, since a script may have deleted `node_modules` by the time that
+// it fails.
 
 /** Takes a run through every state, around its `work`. It never rejects. */
 export async function supervise(run: Run, work: () => unknown): Promise<void> {
@@ -17,7 +18,8 @@ export async function supervise(run: Run, work: () => unknown): Promise<void> {
   await run.tasks.withinGrace(runHooks(run, work));
   await nextTurn();
   for (const stage of [cleanUp, report]) {
-    // A fault of the kit's own, or a global that the program has broken. The next stage still runs.
+    // A stage rejects only through a bug in the kit, or a global that the program has broken. The
+    // next stage still runs.
     await stage(run).catch((error) => run.ending.record({ kind: "error", error }));
   }
   printFailures(run);
@@ -36,20 +38,24 @@ export function printFailures(run: Run): void {
     run.printFailure(ending.failures[ending.printed++]);
 }
 
-/** `running`, until the hooks return or throw. */
+/** The `running` phase, which lasts until the hooks return or throw. */
 async function runHooks(run: Run, work: () => unknown): Promise<void> {
   const { ending } = run;
   try {
     await work();
     ending.settle();
   } catch (error) {
-    // After a signal, a hook's error is nearly always its effect: a child that died of it too.
+    // An error that comes after a signal is not reported. It is nearly always an effect of the
+    // signal, such as a child that died of the same Ctrl-C.
     if (ending.phase === "running") ending.settle(outcomeOf(error, run.settings.host));
     else if (!ending.signal && !ending.hasCaused(error)) run.addFailure(error);
   }
 }
 
-/** `cleaning`: the runs inside this one, then from the leaf up each `cleanup` and what it deferred. */
+/**
+ * The `cleaning` phase. Nested runs end first. Then, from the chosen command up to the root, each
+ * command's `cleanup` runs and its resources are released.
+ */
 async function cleanUp(run: Run): Promise<void> {
   const { ending, tasks } = run;
   const hasCrashed = ending.phase === "unwinding" && ending.outcome.kind === "error";
@@ -75,7 +81,10 @@ async function cleanUp(run: Run): Promise<void> {
   if (tasks.isUsed) await tasks.settle("overdue");
 }
 
-/** `reporting`: every failure is handled or printed, and the last work and output are waited for. */
+/**
+ * The `reporting` phase. It hands each failure to `onError` or prints it, and then waits for the
+ * remaining tasks and output.
+ */
 async function report(run: Run): Promise<void> {
   const { ending, tasks } = run;
   const { host } = run.settings;
@@ -89,7 +98,7 @@ async function report(run: Run): Promise<void> {
   if (!ending.signal) await tasks.settle("expired");
   ending.hasTimedOut = tasks.isOverdue;
   if (tasks.isOverdue) ending.chosenStatus = ending.status(0) || 1;
-  // Only a signal puts a deadline on a slow reader.
+  // Unless a signal came, drop the deadline, so that a slow reader of the output gets all of it.
   if (!ending.signal) tasks.reset();
   if (primaryRunOf(host) === run && (host.flush || (!ending.isClean && host.isBuffering?.()))) {
     tasks.start({ action: host.flush ?? flushStreams });
@@ -108,7 +117,8 @@ async function callOnError(run: Run): Promise<boolean> {
   const isFailure = ending.outcome.kind === "error" || ending.outcome.kind === "success";
   if (!nearest || !isFailure || error instanceof UsageError) return false;
 
-  // The status starts non-zero, so that setting 0 can be told from setting nothing.
+  // Set a non-zero status before calling `onError`. A hook that sets `process.exitCode = 0` can
+  // then be told from a hook that sets nothing.
   const before = ending.chosenStatus;
   const setsStatus = runsOf(host).mainRun === run;
   if (setsStatus) host.exitCode = before ?? statusOf(error);
@@ -132,7 +142,10 @@ function nestedIn(run: Run): Run[] {
   return active.length > 1 ? active.filter((each) => each.parent === run) : [];
 }
 
-/** Waits for the runs inside this one, which end as it did. */
+/**
+ * Waits for the nested runs. Unless this run succeeded, they are first interrupted with its
+ * outcome.
+ */
 function endNested(run: Run): Promise<void> | undefined {
   const { outcome } = run.ending;
   const nested = nestedIn(run);
@@ -145,7 +158,10 @@ function setDeadline(run: Run): void {
   run.tasks.setDeadline(run.shutdown.timeout);
 }
 
-/** The way in for every ending but the hooks' own return or throw. */
+/**
+ * Ends a run because of a signal, a crash or an exit. Only the hooks' own return or throw takes
+ * another path.
+ */
 export function interrupt(run: Run, outcome: Outcome): void {
   const { ending } = run;
   const { phase } = ending;
@@ -155,7 +171,8 @@ export function interrupt(run: Run, outcome: Outcome): void {
     // Before any hook has started, there is nothing to unwind.
     run.tasks.setGrace(run.frames.length > 0 ? run.shutdown.grace : 0);
   }
-  // Whatever a cleanup awaits may now never settle. A closed pipe, though, harms no cleanup.
+  // After an interruption, a promise that a cleanup awaits may never settle, so set a deadline.
+  // SIGPIPE is the exception, because a closed pipe harms no cleanup.
   const isPipe = outcome.kind === "signal" && outcome.signal === "SIGPIPE";
   if ((phase === "cleaning" || phase === "reporting") && !isPipe) setDeadline(run);
   run.screen.clear();

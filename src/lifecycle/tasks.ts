@@ -2,25 +2,35 @@ import type { Settings } from "../host/settings.js";
 import { lazy } from "../lazy.js";
 import type { Explain } from "../messages/core.js";
 
-/** A wait this long is announced. */
+/** A task that takes this long gets a notice, which says what the kit is waiting for. */
 const SLOW_MS = 1000;
-/** After the deadline. It leaves a tenth of the promised second for the process to exit. */
+/**
+ * How long tasks may still run after the deadline. The process is promised to be gone one second
+ * after the deadline, and needs the last 100 ms to exit.
+ */
 const LAST_CHANCE_MS = 900;
-/** A longer delay, such as `Infinity`, would fire at once. */
+/**
+ * The longest delay that a timer accepts. A longer delay, such as `Infinity`, would fire at once.
+ */
 export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** One piece of shutdown work. */
 export interface Task {
-  /** Names it when it is slow or hangs. Without a name, it is waited for in silence. */
+  /** Names the task in the notice that it is slow or hangs. A task with no name gets no notice. */
   readonly name?: Explain;
   readonly action: () => unknown;
 }
 
-/** Starts shutdown work and decides how long to wait for it. It owns every timer that this takes. */
+/**
+ * Starts shutdown tasks, and decides how long to wait for them. It keeps all the timers for that.
+ */
 export class TaskRunner {
-  /** Past the deadline: what is left is started together, and should hurry. */
+  /**
+   * Set once the deadline has passed. The remaining tasks then start without waiting for each
+   * other.
+   */
   isOverdue = false;
-  /** Whether anything has had to be waited for. If not, a clean run has nothing left to do. */
+  /** Whether any task was asynchronous. If none was, a successful run has nothing to wait for. */
   isUsed = false;
   private readonly pending = new Map<Promise<void>, Task>();
   private readonly timers = new Set<Timer>();
@@ -28,7 +38,7 @@ export class TaskRunner {
   private readonly grace = Promise.withResolvers<void>();
   /** Settled at the deadline. */
   private overdue = Promise.withResolvers<void>();
-  /** Settled a last moment after the deadline. */
+  /** Settled `LAST_CHANCE_MS` after the deadline. */
   private expired = Promise.withResolvers<void>();
   private readonly settings: Settings;
   private readonly onFailure: (error: unknown) => void;
@@ -53,7 +63,10 @@ export class TaskRunner {
     return Promise.race([work, this.grace.promise]);
   }
 
-  /** Waits for every task that was started, up to the deadline or up to the last moment after it. */
+  /**
+   * Waits for every task that was started. It gives up at the deadline (`"overdue"`), or
+   * `LAST_CHANCE_MS` later (`"expired"`).
+   */
   async settle(limit: "overdue" | "expired"): Promise<void> {
     for (let gaveUp = false; this.pending.size > 0 && !gaveUp; ) {
       const done = Promise.all(this.pending.keys()).then(() => false);
@@ -66,12 +79,12 @@ export class TaskRunner {
     this.after(milliseconds, this.grace.resolve);
   }
 
-  /** Starts the clock. Of several deadlines, the first counts. */
+  /** Sets the deadline. If several deadlines are set, the earliest counts. */
   setDeadline(milliseconds: number): void {
     this.after(milliseconds, () => this.stopWaiting());
   }
 
-  /** Passes the deadline now. */
+  /** Acts as if the deadline had just passed. */
   stopWaiting(): void {
     if (this.isOverdue) return;
     this.isOverdue = true;

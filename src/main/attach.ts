@@ -8,29 +8,34 @@ import { listen, watchProgramListeners } from "../process/listeners.js";
 import { SIGNALS } from "../process/signals.js";
 import { takeCrashes, takeExit, takeSignals } from "./traps.js";
 
-// On import, since a program may add its listeners before it calls `runMain`.
+// This runs on import, since a program may add its signal listeners before it calls `runMain`.
 if (typeof Bun !== "undefined") watchFirstListener();
 
-/** Makes `run` the owner of the real process. Returns the function that undoes all of it. */
+/**
+ * Makes `run` the main run, which gets the real process's signals, crashes and exits. Returns the
+ * function that undoes this.
+ */
 export function attach(run: Run): Release {
   const { host } = run.settings;
   const runs = runsOf(host);
   let unwatchKeys: Release | undefined;
 
   const onProgramListener = (event: unknown) => {
-    // Somebody else's listener, such as a spinner's, would swallow a signal that ours does not get.
+    // Any listener, such as a spinner's, removes a signal's default effect. The kit must then
+    // listen too, or the signal would not end the run.
     if ((SIGNALS as readonly unknown[]).includes(event)) run.trapSignals();
-    // Terminal streams were built, perhaps for somebody's prompt.
+    // Bun listens for SIGWINCH when it builds a terminal's streams. Another library may be about to
+    // show a prompt, so start watching for a typed Ctrl-C.
     if (event !== "SIGWINCH" || !host.isTerminal(0)) return;
     queueMicrotask(() => {
       if (runs.mainRun === run) unwatchKeys ??= lazy.stdio().watchKeys(run);
     });
   };
-  // Sockets raise SIGPIPE too, and must not end the run.
+  // A closed socket raises SIGPIPE too. Only a closed stdout or stderr may end the run.
   const onPipe = () => lazy.stdio().isOutputClosed() && handleSignal(run, "SIGPIPE");
 
   runs.mainRun = run;
-  // Without a listener a signal stops even a busy loop, so there is one only while it is needed.
+  // Signals are trapped only on demand. With no listener, a signal can stop even a busy loop.
   runs.trapSignals = takeSignals;
   const releases = [
     takeCrashes(),
@@ -48,7 +53,8 @@ export function attach(run: Run): Release {
     for (const release of releases) release();
     unwatchKeys?.();
     runs.mainRun = undefined;
-    // Only if something else keeps the process alive: one that is exiting still fires a timer once.
+    // Call `afterRun` only if something else keeps the process alive. The timers are nested because
+    // a process that is exiting still fires one round of unreferenced timers.
     setTimeout(() => setTimeout(() => lazy.stdio().afterRun(), 1).unref(), 1).unref();
   };
 }

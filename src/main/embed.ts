@@ -19,10 +19,12 @@ export type RunOptions = Pick<MainOptions, "envPrefix" | "config" | "theme" | "m
 async function embed(own: RunOptions, work: (run: Run) => Promise<void>): Promise<void> {
   const host = currentHost();
   trackCallers();
-  // Embedded runs that overlap stand side by side, so that one's failure does not end the other.
+  // An embedded run is never the parent of another, so that a failure in one does not end a run
+  // that overlaps with it.
   const parent = runsOf(host).active.findLast((run) => !run.isEmbedded);
   if (parent?.ending.isReported || parent?.ending.phase === "unwinding") {
-    // A whole turn, or a loop that catches this and tries again would starve the shutdown.
+    // Wait for a turn of the event loop. Otherwise a loop that catches this error and tries again
+    // would never let the shutdown run.
     await nextTurn();
     throw reasonOf(parent.ending.outcome);
   }

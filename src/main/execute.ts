@@ -14,23 +14,26 @@ import type { Values } from "../resolve/types.js";
 import { inputsOf } from "../resolve/values.js";
 import type { Collector, Deliver } from "../results/deliver.js";
 
-/** Where a call starts, when that is not the top of a tree that nobody has entered. */
+/** Where to start, for a call that does not begin at the root or whose root is already entered. */
 export interface Start {
-  /** The command's place, in place of the root. */
+  /** The level to start routing from, instead of the root. */
   readonly level?: Level;
-  /** The root's frame in a run around this one. Its `setup` and `cleanup` are not run again. */
+  /**
+   * The root command's frame in an outer run. The root's `setup` and `cleanup` are not run again.
+   */
   readonly root?: Frame | undefined;
 }
 
 type State = Frame["state"];
 
 /**
- * All of a run's commands share one state, so that each sees the others' changes. Only when a key
- * would be overwritten does the descendant get a copy: its ancestor must keep what it made.
+ * Merges the value that a `setup` hook returned into the state. All of a run's commands share one
+ * state object, so that each sees the others' changes. If a key would be overwritten, the
+ * subcommand gets a copy instead, because the ancestor's `cleanup` still needs its own value.
  */
 function mergeState(state: State, returned: unknown): State {
   if (typeof returned !== "object" || returned === null) return state;
-  // An instance of a class must stay one, or its methods would be lost.
+  // Merge into a class instance and do not copy it, or its methods would be lost.
   if (returned.constructor !== Object)
     return Object.keys(state).length
       ? Object.assign(returned, { ...state, ...returned })
@@ -71,7 +74,8 @@ async function enter(
     }
     if (level === leaf && run.ending.phase === "running") {
       const returned = await call(frame, (context) => command.run?.(context));
-      // A generator's code runs only now, and what it starts is the command's too.
+      // If `run` is a generator, its body runs only during delivery. Deliver in the command's
+      // context, so that the command owns whatever the generator starts.
       if (deliver) await call(frame, () => deliver(returned));
     }
   }
@@ -90,7 +94,10 @@ function withoutAncestors(leaf: Level): Level {
   return chain[0] as Level;
 }
 
-/** Whether a `--` before the words could have led to a `rest`: the top's, or a `defaultCommand`'s. */
+/**
+ * Whether a leading `--`, which Bun drops, could have sent the words to a `rest` argument of the
+ * top command or of a `defaultCommand`.
+ */
 function couldReachRest(top: Level, chosen: Level, scan: Scan): boolean {
   if (scan.words.length === 0) return false;
   if (top.rest || (scan.unnamed && chosen.rest)) return true;
@@ -121,7 +128,7 @@ async function routeAndEnter(
   const inherited = { ...settings.builtins };
   let scan = startScan(argv ?? process.argv.slice(2), settings.builtins);
   const top = level ?? rootLevel(command, { help: true, config: !!config, messages });
-  // Nothing is awaited needlessly: a program's first hook starts before `runMain` returns.
+  // Await only a real promise, so that a program's first hook can start before `runMain` returns.
   const routed = route(top, scan);
   let chosen = routed instanceof Promise ? await routed : routed;
   if (!argv && couldReachRest(top, chosen, scan) && (await wereDashesDropped())) {
@@ -129,7 +136,8 @@ async function routeAndEnter(
     const reached = await route(top, restored);
     if (reached.rest) {
       [scan, chosen] = [restored, reached];
-      // What looked like `--no-color` or the like was a word for the rest.
+      // After the restored `--`, a word such as `--no-color` belongs to the rest argument. Forget
+      // the built-in flags that the first scan found.
       for (const { name } of BUILTINS) if (!inherited[name]) delete settings.builtins[name];
     }
   }

@@ -13,7 +13,10 @@ function restoreTerminal({ ending, frames, settings: { host } }: Run): void {
   }
 }
 
-/** Ends the process after a run that has not succeeded. Inside another run, it ends that one. */
+/**
+ * Ends the process after a run that has not succeeded. Inside another `runMain`, `process.exit` is
+ * trapped, so this ends the outer run.
+ */
 export function exitAfter(run: Run): never {
   const { signal } = run.ending;
   const { reraise, exitCode } = run.shutdown;

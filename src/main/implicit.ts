@@ -13,21 +13,26 @@ import { takeCrashes, takeExit, takeSignals } from "./traps.js";
 // A script with no `runMain` gets an implicit run, at its first command or step. The run's work is the
 // rest of the script, and any failure ends it through `lifecycle/shutdown.ts`, as for `runMain`.
 
-/** The script has run out of work. This ends its jobs, and calls `onFailure` if that goes wrong. */
+/**
+ * Ends the script's jobs once its event loop has nothing left to do. Calls `onFailure` if the run
+ * has failed by then.
+ */
 async function releaseJobs(run: Run, onFailure: () => void): Promise<void> {
   const runs = runsOf(run.settings.host);
   const scope = runs.implicitScope;
   // A `beforeExit` listener of the script may go on with more commands, so the run itself stays.
   runs.implicitScope = run.scope.nest();
-  // If nothing is left, closing then takes no turn of the event loop, and `beforeExit` comes only once.
+  // Drop the children that have already exited. An empty scope closes without a turn of the event
+  // loop, so `beforeExit` is not emitted a second time.
   lazy.resources().forgetExited();
   await scope?.close();
   if (!run.ending.isClean) onFailure();
 }
 
 /**
- * If a rejection is the last thing that a script does, Bun delivers it after the event loop has
- * stopped. The shutdown then never resumes. The script's jobs have ended by then, so this does the rest.
+ * Prints the failures and sets the status from an `exit` listener. If a rejection is the last thing
+ * that a script does, Bun delivers it after the event loop has stopped, so the asynchronous
+ * shutdown never resumes. The script's jobs have ended by then, and only the report is missing.
  */
 function reportAtExit(run: Run): void {
   if (run.ending.isClean || run.ending.isReported) return;
@@ -76,7 +81,10 @@ function attachImplicit(run: Run): void {
   });
 }
 
-/** The owner of what is started outside any other run. */
+/**
+ * The owner of commands and steps that start outside any other run. The first call creates the
+ * implicit run.
+ */
 export function implicitOwner(host: Host): Owner {
   const runs = runsOf(host);
   if (!runs.implicit || !runs.implicitScope) {
@@ -89,14 +97,18 @@ export function implicitOwner(host: Host): Owner {
 }
 
 /**
- * Has a signal wait for the cleanup of a command that is running. Between its commands a script has
- * nothing to clean up, so Ctrl-C stops even a busy loop, as it does without the kit.
+ * Traps signals while a command of an implicit run is running, so that the command is cleaned up.
+ * Between its commands a script has nothing to clean up, so Ctrl-C stops even a busy loop, as it
+ * does without the kit.
  */
 export function protectCommand({ isImplicit, settings }: Run): Release {
   return isImplicit && settings.host === hosts.real ? takeSignals() : () => {};
 }
 
-/** The same for an open step. `process.exit` has to wait for what the step deferred, too. */
+/**
+ * Like `protectCommand`, for a step. It also traps `process.exit`, which has to wait for the step's
+ * deferred cleanup.
+ */
 export function protectStep({ isImplicit, settings }: Run): Release {
   if (!isImplicit || settings.host !== hosts.real) return () => {};
   const runs = runsOf(hosts.real);

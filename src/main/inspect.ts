@@ -1,15 +1,16 @@
 import type { AnyCommand } from "../command/types.js";
 import type { MainOptions } from "../lifecycle/run.js";
 
-/** Takes `runMain`'s arguments in place of running them. */
+/** Receives the arguments of `runMain`, which then does not run the command. */
 export type Inspector = (command: AnyCommand, options: MainOptions) => Promise<void>;
 
 interface Inspection {
   inspect?: Inspector | undefined;
 }
 
-// Set while the `curtaincall` executable imports a program. The two may be of different releases,
-// so these names never change. The first release keeps `inspect` beside its hosts.
+// These globals are set while the `curtaincall` executable imports a program. The executable and
+// the program may use different releases of the kit, so the names never change. The first release
+// looks for `inspect` on its shared `hosts` object.
 const CURRENT = Symbol.for("curtaincall.inspection");
 const FIRST_RELEASE = Symbol.for("curtaincall.hosts");
 const globals = globalThis as unknown as Record<symbol, Inspection | undefined>;

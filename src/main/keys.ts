@@ -5,8 +5,9 @@ import { watchStdin } from "../process/stdin.js";
 
 /**
  * Whether a prompt or spinner imported straight from `@clack/prompts` has the keyboard. Other
- * readers, such as an author's own readline, keep their meaning of Ctrl-C. Both marks survive
- * bundling: a method's name, and the one listener that a running spinner gives to two events.
+ * readers, such as an author's own readline, keep their meaning of Ctrl-C. A prompt is recognised
+ * by its listener's name, and a spinner by the listener that it gives to two events. Both signs
+ * survive bundling.
  */
 function isClackReading(stdin: NodeJS.ReadStream): boolean {
   const listeners = stdin.listeners("keypress");
@@ -25,12 +26,14 @@ export function watchKeys(run: Run): () => void {
       const key = event === "keypress" ? (second as { sequence?: string; name?: string }) : {};
       const cancels = key?.sequence === "\x03" || key?.name === "escape";
       if (cancels && isClackReading(stdin)) handleSignal(run, "SIGINT");
-      // In raw mode no key means end of input, so the terminal itself is gone. An abort is only the
-      // program's own `break` from a loop over stdin.
+      // In raw mode no key can end the input, so an end or an error means that the terminal is
+      // gone. An AbortError is the exception: it comes from the program's own `break` out of a loop
+      // over stdin.
       const hasFailed = event === "error" && (first as Error | undefined)?.name !== "AbortError";
       if ((event === "end" || hasFailed) && stdin.isRaw) handleSignal(run, "SIGHUP");
     },
-    // A signal's default effect would leave the terminal raw and the cursor hidden.
+    // Register an empty display, which traps signals during raw mode. A signal's default effect
+    // would leave the terminal raw and the cursor hidden.
     onRawMode(isRaw) {
       leaveRawMode?.();
       leaveRawMode = isRaw ? run.screen.add(() => {}) : undefined;

@@ -6,9 +6,13 @@ import { ignoreSignal } from "../process/ignored.js";
 export { isOutputClosed, signalBehind } from "../host/streams.js";
 export { watchKeys } from "./keys.js";
 
-/** For a process that lives on after a successful run: a server, or one with output to deliver. */
+/**
+ * Sets up SIGPIPE for a process that lives on after a successful run, such as a server or a program
+ * whose output is still buffered.
+ */
 export function afterRun(): void {
-  // Bun starts with it ignored. Otherwise a server would die when a client hangs up.
+  // Bun starts with SIGPIPE ignored, but removing the run's listener made it fatal. Ignore it
+  // again, or a server would die when a client hangs up.
   ignoreSignal("SIGPIPE", 13);
   if (runsOf(hosts.real).mainRun || !hosts.real.isBuffering?.()) return;
   const pending = pendingOutput(process.stdout) as Promise<unknown> | undefined;

@@ -9,16 +9,23 @@ import { trapExit } from "../process/exit.js";
 import type { Release } from "../process/hold.js";
 import { dieBy, type StopSignal, trapSignals, type Untrap } from "../process/signals.js";
 
-// Signals, crashes and exits go to the run that owns the process: that of `runMain`, or else a
-// script's implicit run.
+// Signals, crashes and exits go to the primary run: the run of `runMain`, or else a script's
+// implicit run.
 
-/** A script with no `runMain` keeps Bun's rule, that a listener of its own handles the event. */
+/**
+ * Whether the program's own listener, if it has one, handles this event. Under `runMain` the event
+ * must be listed in `shutdown.handled`. A script with no `runMain` keeps Bun's rule, under which a
+ * listener always handles its event.
+ */
 function isLeftToProgram(event: NonNullable<ShutdownOptions["handled"]>[number]): boolean {
   const { mainRun, active } = runsOf(hosts.real);
   return !mainRun || active.some((run) => run.shutdown.handled?.includes(event));
 }
 
-/** Whether this program was started by another one's `spawn`, which will end it by SIGTERM. */
+/**
+ * Whether another curtaincall program started this one. That program will send SIGTERM when it
+ * ends.
+ */
 function isNested(): boolean {
   return Object.keys(process.env).some((name) => name.startsWith("CURTAINCALL_CHILD_"));
 }
@@ -30,7 +37,8 @@ function onSignal(signal: StopSignal): void {
     return;
   }
   const hasOuter = isNested();
-  // The outer program asks when its own cleanup gets that far, which is no reason to hurry.
+  // The outer program sends SIGTERM when its own cleanup reaches this child. That is not a second
+  // key press, so it must not cut this run's cleanup short.
   if (hasOuter && signal === "SIGTERM" && run.ending.signal) return;
   handleSignal(run, signal);
   try {
@@ -50,7 +58,7 @@ function onExit(code: unknown): void {
   const status = Number(code ?? host.exitCode);
   const { mainRun, implicit, openSteps } = runsOf(host);
   if (mainRun) exitRun(mainRun, status);
-  // The run of an `invoke` is over, and the process is still the test's.
+  // The run of this `invoke` is over. Throw, because a real exit would end the test's own process.
   if (host !== hosts.real) throw exitError(status);
   // Outside a step nothing is deferred, so a script's `process.exit` stays as it is in Bun.
   const hasCleanup = implicit && (openSteps > 0 || !implicit.ending.isClean);

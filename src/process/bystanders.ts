@@ -1,7 +1,8 @@
 import { countProgramListeners } from "./listeners.js";
 import { signalExitListeners } from "./signal-exit.js";
 
-// Some packages listen for a signal or a rejection only to tidy up. They do not handle it.
+// Some packages listen for a signal or a rejection only to tidy up. Their listeners, the
+// "bystanders", do not mean that the program handles the event.
 
 /** How many of clack's own spinners are running. Each gives one listener to both of these events. */
 export function countClackSpinners(): number {
@@ -9,7 +10,9 @@ export function countClackSpinners(): number {
   return process.listeners("uncaughtExceptionMonitor").filter((it) => stray.includes(it)).length;
 }
 
-/** Whether the program has a listener for this event that is no such bystander. */
+/**
+ * Whether the program has a listener for this event, not counting those of clack and signal-exit.
+ */
 export function isHandledByProgram(event: string): boolean {
   const count = countProgramListeners(event);
   if (count === 0) return false;

@@ -9,7 +9,10 @@ import { holdPatches, type MethodCall, type Patch } from "./patch.js";
 /** The options of `Bun.spawn`, in either of its two forms. */
 export type BunSpawnOptions = Record<string, unknown>;
 
-/** Is told of each child, so that spinners and prompts can make room. Each method must call `start`. */
+/**
+ * Is called for each child that starts, so that spinners and prompts can make room. Each method
+ * must call `start`.
+ */
 export interface ChildWatcher {
   spawn(options: BunSpawnOptions, start: () => unknown): unknown;
   spawnSync(options: BunSpawnOptions, start: () => unknown): unknown;
@@ -24,7 +27,7 @@ export const watching = shared<{ watcher?: ChildWatcher | undefined }>("children
 
 const CAPTURING_METHODS = ["quiet", "text", "json", "lines", "arrayBuffer", "bytes", "blob"];
 
-/** The same options, with stderr in the place of our stdout. */
+/** Changes spawn options so that output meant for this process's stdout goes to its stderr. */
 function toStderr(options: BunSpawnOptions): BunSpawnOptions {
   const moved = (to: unknown) => (to === "inherit" || to === 1 || to === Bun.stdout ? 2 : to);
   const { stdio, stdout } = options;

@@ -17,7 +17,10 @@ export const CONSOLE_METHODS = {
 
 const consoles = new WeakMap<OutputSink, Record<string, Method>>();
 
-/** Objects as Bun's own console shows them. Arguments to a format string are left for it. */
+/**
+ * Formats object arguments as Bun's own console does. If the first argument is a format string, the
+ * arguments are left unchanged for it.
+ */
 function inspected(args: unknown[]): unknown[] {
   if (typeof args[0] === "string" && args[0].includes("%")) return args;
   return args.map((arg) => (typeof arg === "object" ? Bun.inspect(arg, { depth: 2 }) : arg));

@@ -5,11 +5,13 @@ import { listen } from "./listeners.js";
 /** The events for an error that no code has caught. */
 export type CrashEvent = "uncaughtException" | "unhandledRejection";
 
-/** What the owner of the process does about such errors. */
+/** How the primary run responds to uncaught errors. */
 export interface CrashHandler {
   /** Whether a listener of the program, if it has one, decides what this event means. */
   isLeftToProgram(event: CrashEvent): boolean;
-  /** Whether this is no error, but what `process.exit` throws during a run. */
+  /**
+   * Whether the value is the error that `process.exit` throws during a run, which is not a crash.
+   */
   isExit(thrown: unknown): boolean;
   onCrash(error: unknown): void;
 }
@@ -21,7 +23,8 @@ function areRejectionsAllowed(): boolean {
 
 function listenFor(event: CrashEvent, handler: CrashHandler): Release {
   let isLeftToProgram = false;
-  // This is decided first, because a `once` listener is gone by the time that a later one is called.
+  // Decide before the program's listeners are called. A `once` listener has been removed by the
+  // time that a later listener could count it.
   const decide = () => {
     const isHeard =
       isHandledByProgram(event) || (event === "unhandledRejection" && areRejectionsAllowed());
@@ -32,8 +35,8 @@ function listenFor(event: CrashEvent, handler: CrashHandler): Release {
 }
 
 /**
- * Calls the `uncaughtException` listeners in Bun's place. Bun would die at once if one threw, and
- * `process.exit` does throw during a run.
+ * Calls the `uncaughtException` listeners in Bun's place. Bun would exit at once if a listener
+ * threw, and `process.exit` does throw during a run.
  */
 function deliver(handler: CrashHandler, error: unknown, origin?: unknown): void {
   process.setUncaughtExceptionCaptureCallback(null);
@@ -70,7 +73,8 @@ export function isTestRunner(): boolean {
     onTestFinished?.(() => {});
     return onTestFinished !== undefined;
   } catch (error) {
-    // It also throws between two tests, with other words.
+    // Outside `bun test`, the error mentions the "test runner". Between two tests the call throws
+    // too, but with another message.
     return !String(error).includes("test runner");
   }
 }

@@ -2,13 +2,14 @@ import { hold, type Release, releaseAll } from "./hold.js";
 import { listen } from "./listeners.js";
 import { holdPatches, type Method, type MethodCall } from "./patch.js";
 
-/** Is told of a call of `process.exit`. It prevents the exit by throwing. */
+/** Is called for each `process.exit`. It can prevent the exit by throwing. */
 export type ExitHandler = (code: unknown) => void;
 
 /**
- * `process.reallyExit` is reached through a copy of `process.exit` that was taken earlier, such as
- * the one that `node:process` exports. signal-exit overwrites that property whenever it starts or
- * stops listening. So ours is an accessor, which keeps what is assigned and calls it afterwards.
+ * Traps `process.reallyExit`. Code reaches it through a copy of `process.exit` taken before the kit
+ * wrapped that method, such as the export of `node:process`. signal-exit overwrites `reallyExit`
+ * whenever it starts or stops listening. So the trap is an accessor, which stores the assigned
+ * function and calls it after `handler`.
  */
 function trapReallyExit(handler: ExitHandler): Release {
   const first = Reflect.get(process, "reallyExit") as Method | undefined;
@@ -17,7 +18,8 @@ function trapReallyExit(handler: ExitHandler): Release {
   let isPassingOn = false;
   let isReleased = false;
   const own: Method = (code) => {
-    // What was assigned may call ours in turn.
+    // The assigned function may call this trap in turn. That call goes to the original, to avoid a
+    // loop.
     if (isPassingOn || isReleased) return first.call(process, code);
     handler(code);
     isPassingOn = true;

@@ -31,7 +31,9 @@ function findIgnored(): Ignorable[] {
   const names: Ignorable[] = [];
   for (const name of Object.keys(IGNORABLE) as Ignorable[])
     if (isIgnored(IGNORABLE[name])) names.push(name);
-  // At a terminal Bun has already replaced SIGINT's setting. A shell ignores it along with SIGQUIT.
+  // At a terminal, Bun has already installed its own SIGINT handler, which hides whether SIGINT was
+  // ignored. A shell ignores SIGINT and SIGQUIT together for a background command, so an ignored
+  // SIGQUIT stands for both.
   const isBackground = names.includes("SIGQUIT") && !isIgnored(IGNORABLE.SIGINT) && action[0] !== 0;
   return isBackground && native && !process.listenerCount("SIGINT") ? [...names, "SIGINT"] : names;
 }
@@ -50,7 +52,10 @@ export function ignoredAtStart(): readonly Ignorable[] {
   return start.ignored;
 }
 
-/** A listener wipes out what was ignored, so this looks just before anybody adds the first. */
+/**
+ * Records the ignored signals just before any code adds the first signal listener. Adding a
+ * listener replaces the "ignore" setting, which could not be read afterwards.
+ */
 export function watchFirstListener(): void {
   if (start.isWatched) return;
   start.isWatched = true;
@@ -62,7 +67,10 @@ export function setDisposition(number: number, to: "default" | "ignore"): boolea
   return libc()?.sigaction(number, newAction(to === "ignore" ? SIG_IGN : SIG_DFL), null) === 0;
 }
 
-/** Ignores a signal that has no listener. Removing the last one has made it fatal. */
+/**
+ * Ignores a signal again, unless it has a listener. Removing a signal's last listener restores its
+ * default effect, which ends the process.
+ */
 export function ignoreSignal(name: NodeJS.Signals, number: number): void {
   if (process.listenerCount(name) === 0 && !setDisposition(number, "ignore"))
     listen(name, () => {});

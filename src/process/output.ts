@@ -20,10 +20,16 @@ import {
 // 3. `--json` sends it to stderr, if it was meant for stdout.
 // 4. Spinners and prompts make room for it on the terminal.
 
-/** Stage 4. It calls `write`, which writes `text`, or at least something that ends like it. */
+/**
+ * Stage 4. It makes room and calls `write`. `text` returns the text that `write` prints, or at
+ * least text with the same ending.
+ */
 export type MakeRoom = (stream: Stream, write: () => unknown, text: () => string) => unknown;
 
-/** The stages that hold for the whole process. The first two come from the caller's context. */
+/**
+ * The state of stages 3 and 4, which apply to the whole process. Stages 1 and 2 come from the
+ * caller's async context.
+ */
 export const stages = shared<{
   /** How stdout is diverted: by moving descriptor 1, or where that fails, method by method. */
   diversion?: "descriptor" | "methods" | undefined;
@@ -32,7 +38,10 @@ export const stages = shared<{
 
 const STDERR: OutputSink = { write: (_stream, chunk) => void process.stderr.write(chunk) };
 
-/** The stage that takes the caller's output away from the method that it called, if any does. */
+/**
+ * The sink that gets the caller's output instead of the real method, if stage 1, 2 or 3 redirects
+ * it.
+ */
 function sinkFor(stream: Stream | 0): OutputSink | undefined {
   const { prefixer } = currentContext<{ prefixer: OutputSink }>();
   const host = currentHost();
@@ -49,7 +58,10 @@ function textOf(chunk: unknown): string {
   return chunk instanceof Uint8Array ? new TextDecoder().decode(chunk) : String(chunk);
 }
 
-/** A test may have silenced a method with a spy. That spy still hears of what `invoke` captures. */
+/**
+ * Passes captured output on to a test's spy, if the spy has replaced the method. A spy that calls
+ * the real method is skipped, because it would print the output.
+ */
 function tellSpy({ below, next }: MethodCall): void {
   const implementation = implementationOf(below);
   if (implementation && !String(implementation).includes("[native code]")) next();
@@ -165,8 +177,9 @@ export interface DirectOutput {
 }
 
 /**
- * Ways to write that also skip any wrapper which other code adds after this call. Such a wrapper has
- * seen a step's text already. It may also answer a spinner's frame with a write of its own, without end.
+ * Returns ways to write that skip stage 1, and also skip any wrapper that other code adds after
+ * this call. Such a wrapper has already seen a step's text once. It might also answer each frame of
+ * a spinner with a write of its own, which would never end.
  */
 export function directOutput(): DirectOutput {
   const prints = { 1: console.log, 2: console.warn };

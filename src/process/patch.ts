@@ -14,13 +14,13 @@ export interface MethodCall {
   readonly next: (args?: unknown[]) => unknown;
 }
 
-/** A method, and what to do in its place. */
+/** A method to wrap, and the function to call in its place. */
 export type Patch = readonly [target: object, name: string, wrapper: (call: MethodCall) => unknown];
 
 /** One method that the kit wraps. */
 interface Slot {
   readonly patch: Patch;
-  /** Each function that we have put there, with the way to take it out again. */
+  /** Each wrapper that the kit has installed for this method, with the function that removes it. */
   readonly layers: WeakMap<object, () => void>;
   /** Set while a call is passed on, so that an older layer of ours does not handle it again. */
   isPassingOn: boolean;
@@ -28,12 +28,15 @@ interface Slot {
 
 const groups = shared("patches", new Map<string, Slot[]>());
 
-/** What a spy of `bun:test` calls, if this is one. */
+/** The function that `method` calls, if `method` is a spy of `bun:test`. */
 export function implementationOf(method: unknown): Method | undefined {
   return (method as { getMockImplementation?(): Method } | undefined)?.getMockImplementation?.();
 }
 
-/** Puts our wrapper on top, unless it is there already. Other code may have covered or removed it. */
+/**
+ * Installs the kit's wrapper, unless it is already the outermost. Other code may have wrapped or
+ * removed an earlier wrapper of the kit.
+ */
 function cover(group: string, slot: Slot): void {
   const [target, name, wrapper] = slot.patch;
   const methods = target as Record<string, Method | undefined>;
@@ -52,14 +55,17 @@ function cover(group: string, slot: Slot): void {
     };
     return wrapper({ self: this, args, below, next });
   };
-  // `util.promisify(setTimeout)` reads such a property.
+  // Copy the method's symbol properties. `util.promisify(setTimeout)` reads one of them.
   for (const key of Object.getOwnPropertySymbols(below))
     Reflect.set(layer, key, Reflect.get(below, key));
   slot.layers.set(layer, () => (wasOwn ? Reflect.set(target, name, below) : delete methods[name]));
   Reflect.set(target, name, layer);
 }
 
-/** Takes our wrapper out if it is on top. Under another wrapper it stays, and only passes calls on. */
+/**
+ * Removes the kit's wrapper if it is the outermost. If other code has wrapped it in turn, it stays
+ * and only passes calls on.
+ */
 function uncover({ patch: [target, name], layers }: Slot): void {
   layers.get(Reflect.get(target, name))?.();
 }

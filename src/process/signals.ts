@@ -11,7 +11,7 @@ export const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 /** One of {@link SIGNALS}. */
 export type StopSignal = (typeof SIGNALS)[number];
 
-/** What the owner of the process does about signals. */
+/** How the primary run responds to signals. */
 export interface SignalHandler {
   /** Whether a listener of the program, if it has one, decides what this signal means. */
   isLeftToProgram(signal: StopSignal): boolean;
@@ -21,14 +21,15 @@ export interface SignalHandler {
 const state = shared<{
   /** Removes the listeners of a trap that was released. They stay for one turn of the event loop. */
   removeReleased?: Release | undefined;
-  /** Puts back the listeners that have stepped aside. */
+  /** Puts back the kit's listeners that `stepAside` removed. */
   beforeKill?: () => void;
 }>("signals", {});
 
 /**
- * Takes our listeners away while the program's own are called. Many a listener ends the process only
- * if it is the last one, and would otherwise wait for us as we wait for it. If it then sends the
- * signal again, as is usual, ours are back in time to clean up first.
+ * Removes the kit's listeners while the program's listeners are called. Many listeners end the
+ * process only if no other listener is left. Such a listener would leave the signal to the kit,
+ * while the kit leaves it to the program. It usually ends the process by sending the signal again,
+ * so `process.kill` first puts the kit's listeners back, and cleanup still runs.
  */
 function stepAside(event: string): void {
   const emitter: NodeJS.EventEmitter = process;
@@ -50,7 +51,8 @@ function afterComingBack({ next }: MethodCall): unknown {
 
 function listenFor(event: string, signal: StopSignal, handler: SignalHandler): Release {
   let isLeftToProgram = false;
-  // This is decided first, because a `once` listener is gone by the time that a later one is called.
+  // Decide before the program's listeners are called. A `once` listener has been removed by the
+  // time that a later listener could count it.
   const decide = () => {
     isLeftToProgram = isHandledByProgram(event) && handler.isLeftToProgram(signal);
     if (isLeftToProgram) stepAside(event);
@@ -68,8 +70,9 @@ function removeReleasedTrap(): void {
 }
 
 /**
- * Gives signals their default effect at once, so that Ctrl-C stops a busy loop that follows. Bun drops
- * a signal that has arrived if its listener is gone by the next turn, so the listeners stay that long.
+ * Restores the default effect of signals at once, so that Ctrl-C can stop a busy loop that follows.
+ * The listeners stay for one more turn of the event loop. Otherwise Bun would drop a signal that
+ * has arrived and is not yet delivered.
  */
 function releaseSoon(remove: Release): void {
   const ignored = ignoredAtStart();
@@ -77,7 +80,8 @@ function releaseSoon(remove: Release): void {
     if (countProgramListeners(signal) > 0 || process.listenerCount(signal) > 2) continue;
     setDisposition(IGNORABLE[signal], ignored.includes(signal) ? "ignore" : "default");
   }
-  // Bun installs its handler only for a signal's first listener, so a new one must find none of ours.
+  // Bun installs its signal handler only when a signal gets its first listener. So remove the kit's
+  // leftover listeners before the program adds a listener of its own.
   const unwatch = listen("newListener", (event: string, listener: object) => {
     if (event in IGNORABLE && !isKitListener(listener)) removeReleasedTrap();
   });
@@ -85,7 +89,10 @@ function releaseSoon(remove: Release): void {
   state.removeReleased = releaseAll([() => clearImmediate(timer), unwatch, remove]);
 }
 
-/** Releases a trap. With `"now"`, the caller has just let the event loop deliver any signal. */
+/**
+ * Releases a signal trap. Pass `"now"` if the event loop has just had a turn, so that no signal is
+ * waiting and the listeners can be removed at once.
+ */
 export type Untrap = (when?: "now") => void;
 
 /** Sends signals to `handler`, until the last holder releases them. */

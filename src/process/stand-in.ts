@@ -28,7 +28,9 @@ function standIn(): StandInHost | undefined {
   return host === hosts.real ? undefined : (host as StandInHost);
 }
 
-/** A patch that only code under `invoke` notices. */
+/**
+ * Makes a patch that calls `act` for code under `invoke`, and the real method for all other code.
+ */
 function patch(
   target: object,
   name: string,
@@ -41,7 +43,10 @@ function patch(
   return [target, name, wrapper];
 }
 
-/** Under a test runner no `uncaughtException` listener is called, so timers catch for themselves. */
+/**
+ * Wraps a timer's callback so that its error goes to the host. A test runner calls no
+ * `uncaughtException` listener, so the run would not hear of the error otherwise.
+ */
 function catchInTimer(host: StandInHost, { args: [callback, ...rest], next }: MethodCall): unknown {
   const crash = (error: unknown) => host.crash(error);
   const guarded: Method = function (...args) {
@@ -75,16 +80,22 @@ function listPatches(): Patch[] {
   ];
 }
 
-/** `import { homedir } from "node:os"` took its own copy of the function. This gives it ours. */
+/**
+ * Points named imports of `homedir` at the kit's wrapper. `import { homedir } from "node:os"` keeps
+ * the original function even after the module's property has changed.
+ */
 function updateHomedirImports(original: unknown): void {
   if (os.homedir === original) syncBuiltinESMExports();
   if (os.homedir !== original) return;
-  // That call does nothing on Bun 1.4.5.
+  // `syncBuiltinESMExports` does nothing on Bun 1.4.5, so fall back to mocking the module.
   const { jest } = Bun as unknown as { jest?(path: string): typeof import("bun:test") };
   jest?.(Bun.main).mock.module("node:os", () => ({ ...osModule, default: osModule }));
 }
 
-/** `process.exitCode` cannot be redefined on the real object, so the global becomes a view of it. */
+/**
+ * Replaces the global `process` with a proxy, because `exitCode` cannot be redefined on the real
+ * object.
+ */
 function replaceProcess(): void {
   const real = process;
   globalThis.process = new Proxy(real, {

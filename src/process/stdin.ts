@@ -12,7 +12,8 @@ const watching = shared<{ watcher?: StdinWatcher }>("stdin", {});
 
 function onEmit({ args: [event, ...rest], below, self }: MethodCall): unknown {
   watching.watcher?.onEvent(event, ...rest);
-  // Not through `next`: a listener for "data" emits "keypress", which has to be seen too.
+  // Call the method directly, because `next` lets nested calls bypass this wrapper. A listener for
+  // "data" emits "keypress", and the watcher has to see that event too.
   return below.call(self, event, ...rest);
 }
 

@@ -12,7 +12,10 @@ export interface DivertingHost extends Host {
   writeResult?(text: string): void;
 }
 
-/** Points descriptor 1 at stderr, and keeps stdout under another number. Gives nothing if it cannot. */
+/**
+ * Points descriptor 1 at stderr, and keeps the real stdout under another number. Returns the
+ * function that undoes this, or `undefined` if it cannot be done.
+ */
 function moveDescriptor(): Release | undefined {
   const libc = openLibc({
     dup: { args: ["i32"], returns: "i32" },
@@ -52,8 +55,8 @@ export function divertStdout(host: DivertingHost, isForGood: boolean): Release {
 }
 
 /**
- * Writes whole lines to stdout, even while it is diverted. A slow reader gives a promise, and a reader
- * that has left is an EPIPE error.
+ * Writes whole lines to the real stdout, even while it is diverted. It returns a promise if the
+ * reader is slow, and fails with EPIPE if the reader has closed the pipe.
  */
 export function writeResult(host: DivertingHost, text: string): MaybePromise<void> {
   if (host.writeResult) return host.writeResult(text);

@@ -23,33 +23,40 @@ export type StepFunction<T> = (context: StepContext) => T;
 
 /** What every attempt of one step shares. */
 export interface StepPlan<T> extends Omit<Attempt, "controller" | "failures"> {
-  /** Its name, as one safe line. */
+  /** The step's name, on one line, with secrets masked and control characters escaped. */
   readonly title: string;
   readonly work: StepFunction<T>;
   readonly prefixer: Prefixer | undefined;
   readonly timeout: number | undefined;
-  /** Fires when it should stop because of something outside it. */
+  /** Fires when the run, an outer step or a failed sibling in `parallel` cancels this step. */
   readonly signal: AbortSignal | undefined;
 }
 
-/** The errors that tell of a failed cleanup. No step that they pass through tries again. */
+/**
+ * The errors that report a failed cleanup. A step that gets such an error is not retried, and nor
+ * is any step around it.
+ */
 const finalErrors = new WeakSet<object>();
 const isFinal = (error: unknown) => finalErrors.has(error as object);
 
-/** One error for several, with the status of the first. */
+/** Wraps several errors in a single error, whose exit status is that of the first. */
 export function combine(message: string, errors: unknown[]): CliError {
   const error = new CliError(message, { exitCode: statusOf(errors[0]) });
   if (errors.some(isFinal)) finalErrors.add(error);
   return placeAt(Object.assign(error, { code: "STEPS_FAILED", errors }));
 }
 
-/** In `parallel`, what a child would print directly needs the step's name too. */
+/**
+ * Wraps `spawn` for a step in `parallel`. Output that the child would inherit is piped instead, so
+ * that each line gets the step's name.
+ */
 function withPrefix(caller: Caller, spawn: Resources["spawn"]): Resources["spawn"] {
   return ((argv, options = {}) => {
     const isOurs = (to: unknown) =>
       !options.stdio && !options.interactive && (to === undefined || to === "inherit");
     const pumps: Promise<void>[] = [];
-    // Held first, so that it waits after the child has been ended.
+    // Register this before starting the child. Cleanup runs in reverse, so the child is stopped
+    // first, and this then waits briefly for its last output.
     const drop = caller.scope.hold({
       action: () => Promise.race([Promise.all(pumps), Bun.sleep(50)]),
     });
@@ -70,7 +77,10 @@ function withPrefix(caller: Caller, spawn: Resources["spawn"]): Resources["spawn
   }) as Resources["spawn"];
 }
 
-/** Settles with `work`, or rejects once the signal has fired and the work has had `grace` to unwind. */
+/**
+ * Settles as `work` does. Once `signal` has fired, the work gets `grace` milliseconds to unwind,
+ * and then this rejects.
+ */
 async function untilAborted<T>(work: Promise<T>, signal: AbortSignal, grace: number): Promise<T> {
   const late = Promise.withResolvers<never>();
   let timer: Timer | undefined;
@@ -87,11 +97,11 @@ async function untilAborted<T>(work: Promise<T>, signal: AbortSignal, grace: num
   }
 }
 
-/** How an attempt went. A cleanup that failed is no reason to try again. */
+/** An attempt's value or error. `isFinal` forbids a retry, because a cleanup has failed. */
 export type Result<T> =
   { readonly value: T } | { readonly error: unknown; readonly isFinal: boolean };
 
-/** Calls a step's function once, and releases all that it made. */
+/** Calls a step's function once, and then releases every resource that the function made. */
 export async function runAttempt<T>(
   plan: StepPlan<T>,
   number: number,
@@ -115,7 +125,8 @@ export async function runAttempt<T>(
   scope.hold({
     action() {
       if (isRunEnding()) for (const error of failures.splice(0)) run.addFailure(error);
-      // Nor does an outer step that has been stopped listen to what this one throws.
+      // An outer step that has been aborted ignores the error that this step throws. The cleanup
+      // failures are therefore added to the outer step's own list.
       else if (signalOf(parent)?.aborted) parent.attempt?.failures.push(...failures.splice(0));
     },
   });
@@ -142,7 +153,8 @@ export async function runAttempt<T>(
     );
     value = await untilAborted(work, signal, run.shutdown.grace);
   } catch (error) {
-    // This stops the commands that it has left running. What it threw after an abort is only the effect.
+    // Aborting stops the commands that the function has left running. If the attempt was aborted
+    // already, the first reason stands, because this error is only its effect.
     controller.abort(error);
     if (error !== signal.reason && isFinal(error)) failures.push(error);
   }

@@ -10,13 +10,13 @@ import { CommandError, type Ended, type Failure } from "./result.js";
 import type { Part } from "./template.js";
 import { duration, quoted, textOf } from "./text.js";
 
-/** Why the kit ended a command. `"owner"` is the end of its step or run. */
+/** Why the kit ended a command. `"owner"` means that the step or run which owns it has ended. */
 export type StopReason = "timeout" | "overflow" | "stop" | "abort" | "owner";
 
-/** What is kept of a command's output. */
+/** The recorded output of a command. */
 export type Recordings = readonly [stdout: Recording, stderr: Recording];
 
-/** Decides whether a command has failed, and words its errors. */
+/** Decides whether a command has failed, and builds its errors. */
 export class ResultChecker {
   private readonly caller: Caller;
   private readonly request: CommandRequest;
@@ -30,7 +30,7 @@ export class ResultChecker {
     this.isJob = isJob;
   }
 
-  /** Gives the ending back if it counts as success, and otherwise throws. */
+  /** Returns `ended` if the command succeeded or was allowed to fail. Otherwise it throws. */
   check(ended: Ended, stopReason: StopReason | undefined, isShell: boolean): Ended {
     const { timeout = 0, throws = true } = this.request.options;
     const { settings } = this.caller.run;
@@ -67,7 +67,10 @@ export class ResultChecker {
     });
   }
 
-  /** The same for a command whose output could not be passed on. It has failed, as with Bun's `$`. */
+  /**
+   * Like `check`, for a command whose output could not be passed on. As with Bun's `$`, that is a
+   * failure whatever the command's own status was.
+   */
   checkLostOutput(ended: Ended, writeError: unknown): Ended {
     const { settings } = this.caller.run;
     const exitCode = fieldOf(writeError, "code") === "EPIPE" ? SIGNAL_STATUS.SIGPIPE : 1;
@@ -77,7 +80,7 @@ export class ResultChecker {
     throw this.errorOf(failed, (command) => textOf(settings).outputLost(command, reason));
   }
 
-  /** An error about this command, placed where the script wrote it. */
+  /** Builds an error about this command, whose stack points at the command in the script. */
   errorOf(
     ended: Ended,
     messageFor: (command: string) => string,
@@ -92,7 +95,10 @@ export class ResultChecker {
     return placeAt(error, this.request.site, attempt?.site);
   }
 
-  /** The bytes of one stream. It throws rather than give a part for the whole. */
+  /**
+   * The bytes of stdout (0) or stderr (1). If only the end was kept, it throws, so that a part is
+   * never mistaken for the whole output.
+   */
   captured(at: 0 | 1, stopReason: StopReason | undefined): Buffer {
     const recording = this.recordings[at];
     if (recording.isComplete || stopReason === "overflow") return recording.bytes();

@@ -3,13 +3,13 @@ import { formsOf, redact, secretsOf } from "../output/secrets.js";
 import { describe, placeOf } from "../output/thrown.js";
 import { withoutPrefix } from "../process/output.js";
 
-// The commands of CI services. They go to stderr with the rest of the log, so that a secret is never
-// written into output that a script captures.
+// The log commands that CI services understand. They go to stderr with the rest of the log, so that
+// a secret is never written into output that a script captures.
 
 const onGitHub = ({ host }: Settings) => host.env.GITHUB_ACTIONS === "true";
 const onGitLab = ({ host }: Settings) => host.env.GITLAB_CI === "true";
 
-/** The data of a workflow command, in which nothing can end the command. */
+/** Escapes the text of a GitHub workflow command, so that a line break cannot end the command. */
 function data(text: string): string {
   return text.replaceAll("%", "%25").replaceAll("\r", "%0D").replaceAll("\n", "%0A");
 }
@@ -25,7 +25,7 @@ export function maskSecrets(settings: Settings): void {
   if (settings.secrets.length === 0 || !onGitHub(settings)) return;
   const done = masked.get(settings.secrets) ?? new Set();
   masked.set(settings.secrets, done);
-  // The log is searched line by line.
+  // GitHub looks for secrets line by line, so each line of a secret is masked separately.
   for (const form of formsOf(secretsOf(settings))) {
     for (const line of form.split(/[\r\n]+/)) {
       if (line.trim().length < 4 || done.has(line)) continue;
@@ -37,16 +37,22 @@ export function maskSecrets(settings: Settings): void {
 
 /** A part of the log that can be folded. */
 export interface Group {
-  /** Whether the service shows it closed. */
+  /** Whether the service shows the group collapsed. */
   readonly isFolded: boolean;
   close(): void;
 }
 
-/** The hosts that have a group open. Those of GitHub cannot nest, and no service's can overlap. */
+/**
+ * The hosts that have a group open. Only one group may be open at a time, because GitHub's groups
+ * cannot nest and no service lets groups overlap.
+ */
 const grouped = new WeakSet<Settings["host"]>();
 let sections = 0;
 
-/** Opens a group, if this is a service that has them and none is open. `title` is already one safe line. */
+/**
+ * Opens a group, if the CI service supports groups and no group is open. The caller has already
+ * passed `title` through `quoted`.
+ */
 export function openGroup(settings: Settings, title: string): Group | undefined {
   const { host } = settings;
   const isFolded = onGitHub(settings);
@@ -70,7 +76,10 @@ export function openGroup(settings: Settings, title: string): Group | undefined 
 
 const annotated = new WeakSet<object>();
 
-/** Says that an error only sums up others, which have their own annotations. */
+/**
+ * Keeps `annotate` from reporting an error that only sums up other errors. Each of those has its
+ * own annotation.
+ */
 export function markAnnotated<E extends object>(error: E): E {
   annotated.add(error);
   return error;

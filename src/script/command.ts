@@ -12,7 +12,7 @@ export class ShellPromise extends Promise<CommandResult> {
   #result: Promise<CommandResult> | undefined;
   #hasStarted = false;
 
-  /** What `then` and its like return is an ordinary promise. */
+  /** Makes `then`, `catch` and `finally` return an ordinary promise, and not another command. */
   static override get [Symbol.species](): PromiseConstructor {
     return Promise;
   }
@@ -80,12 +80,15 @@ export class ShellPromise extends Promise<CommandResult> {
     return this.#set({ killAfter: milliseconds });
   }
 
-  /** Spares what it leaves running once it has exited by itself. */
+  /** If the command exits by itself, the processes that it leaves behind keep running. */
   keepDaemons(): this {
     return this.#set({ keepDaemons: true });
   }
 
-  /** Runs it in the background. If it fails while nothing awaits it, so does its step or run. */
+  /**
+   * Runs the command in the background. If it fails while nothing awaits it, its step or run fails
+   * too.
+   */
   start(): Job {
     return startJob(this.#take());
   }
@@ -130,8 +133,9 @@ export class ShellPromise extends Promise<CommandResult> {
   }
 
   /**
-   * The lines of its stdout as they come, quietly. As with Bun's, a final newline gives an empty last
-   * line. It is read no faster than the loop goes, and leaving the loop ends the command.
+   * Yields the lines of stdout as they come, without printing them. As with Bun's `$`, a final
+   * newline gives an empty last line. Output is read no faster than the loop goes. Leaving the loop
+   * ends the command.
    */
   async *lines(): AsyncIterable<string> {
     const pipe = new TransformStream<Uint8Array, Uint8Array>();

@@ -13,22 +13,28 @@ import { textOf } from "./text.js";
 
 /** One attempt of a step. */
 export interface Attempt {
-  /** Fires when it fails, times out, or is cancelled from outside. */
+  /** Aborted when the attempt fails, times out, or is cancelled from outside. */
   readonly controller: AbortController;
-  /** Who called `step`. */
+  /** The step or run from which `step` was called. */
   readonly parent: Caller;
-  /** What its cleanup has thrown so far. */
+  /** The errors that the attempt's cleanup has thrown so far. */
   readonly failures: unknown[];
-  /** The frames of the call to `step`. */
+  /** The stack of the call to `step`. */
   readonly site: Site;
-  /** Whether its output is in a group that the log shows closed. */
+  /** Whether the attempt's output is in a group that the CI log shows collapsed. */
   readonly isFolded: boolean;
 }
 
-/** A place in the script: a `new Error()` in the function that it called. Only a failure reads it. */
+/**
+ * A call site in the user's script. It is a `new Error()` made in the kit's function that the
+ * script called. The stack is read only after a failure.
+ */
 export type Site = Pick<Error, "stack">;
 
-/** Whom the calling code works for. These fields are part of the async context. */
+/**
+ * The run, scope and step that the calling code belongs to. These fields are part of the async
+ * context.
+ */
 export interface Caller extends Owner {
   readonly attempt?: Attempt | undefined;
   /** Set inside `parallel`, where a step's output has to be told from the others'. */
@@ -38,14 +44,19 @@ export interface Caller extends Owner {
 trackCallers();
 hooks.before = maskSecrets;
 
-/** The run that was already cleaning up when this loaded: the import itself was part of that. */
+/**
+ * The run that was cleaning up when this module loaded, if there was one. Its cleanup code imported
+ * this module, and so started before callers were tracked. Its commands must still count as
+ * cleanup.
+ */
 const importedDuringCleanup = currentRun()?.ending.phase === "cleaning" ? currentRun() : undefined;
 
 /** The step or run that the calling code belongs to. */
 export function currentCaller(): Caller {
   const context = currentContext<Caller>();
   let known = context.run && (context as Caller);
-  // A server or timer that a finished step has left behind works for whoever called that step.
+  // A step that has succeeded may leave a server or timer behind. The commands of such code belong
+  // to the step's own caller.
   while (known?.attempt && known.scope.isClosing && signalOf(known)?.aborted === false)
     known = known.attempt.parent;
   if (known && !(known.run.ending.phase === "ended" && known.run.ending.isClean)) return known;
@@ -58,7 +69,10 @@ export function currentCaller(): Caller {
   };
 }
 
-/** Fires when the caller should stop. Cleanup is never stopped, except by a step of its own. */
+/**
+ * The signal that tells the caller to stop. Cleanup code has none, because it must run after an
+ * interruption. A step inside cleanup code does have its own signal.
+ */
 export function signalOf({ run, attempt, isCleanup }: Caller): AbortSignal | undefined {
   if (isCleanup) return undefined;
   return attempt ? attempt.controller.signal : run.abortSignal();
@@ -69,22 +83,27 @@ export function failCaller({ run, attempt }: Caller, error: unknown): void {
   if (attempt) attempt.controller.abort(error);
   else if (!run.isImplicit) handleUncaught(run, error);
   else if (isTestRunner()) failTest(run, error);
-  // A `runMain` that the script has called since then must clean up too.
+  // If the script has called `runMain` since the implicit run began, the error goes to that run, so
+  // that it cleans up too.
   else handleUncaught(primaryRunOf(run.settings.host) ?? run, error);
 }
 
-/** Under `bun test` the process is the runner's. An error fails the test that is running. */
+/** Fails only the running test. Under `bun test`, ending the process would end the test runner. */
 function failTest({ settings }: Owner["run"], error: unknown): void {
   const { signal, command, timedOut } = Object(error) as Partial<CommandError>;
-  // The test that timed out has failed already, and the one that runs now is not to blame.
+  // The runner sends SIGTERM to the children of a test that times out. That test has failed
+  // already, and the test that is running now is not to blame.
   if (signal === "SIGTERM" && !timedOut)
     settings.host.print(2, textOf(settings).jobEndedByTestRunner(command as string));
   else reportError(error);
 }
 
-/** Gives an error the frames of the script, in place of those of the kit and the event loop. */
+/**
+ * Replaces an error's stack with the script's own frames, without those of the kit and the event
+ * loop.
+ */
 export function placeAt<E extends Error>(error: E, ...sites: (Site | undefined)[]): E {
-  // A site's first two lines are its heading, and the function of the kit that the script called.
+  // Skip each stack's first two lines: the heading, and the kit's function that the script called.
   const lines = sites.flatMap((site) => site?.stack?.split("\n").slice(2) ?? []);
   const frames = framesOutsideKit(lines.join("\n"));
   error.stack = [`${error.name}: ${error.message}`, ...frames].join("\n");

@@ -13,14 +13,17 @@ import { hasAsyncInput, readInputs } from "./redirects.js";
 import type { Ended } from "./result.js";
 import type { ChunkReader, Sink } from "./streams.js";
 
-/** How long the last output is waited for, when something that is spared holds the pipe open. */
+/**
+ * How long to wait for the last output when a surviving process, such as a daemon, holds the pipe
+ * open.
+ */
 const LINGER_MS = 50;
 
 /** Where a command's output goes, besides the usual places. */
 export interface ExtraSinks {
-  /** Takes stdout, which is then not kept. */
+  /** Receives stdout, which is then not recorded for the result. */
   readonly stdout?: Sink;
-  /** Sees both streams of a background job. */
+  /** Receives a copy of stdout and stderr. It is set only for a background job. */
   readonly job?: Sink;
 }
 
@@ -36,9 +39,9 @@ export class Execution {
   private readonly extraSinks: ExtraSinks;
   private readonly recordings: Recordings;
   private launched: Launched | undefined;
-  /** Why we ended it, if we did. */
+  /** Why the kit ended the command, if it did. */
   private stopReason: StopReason | undefined;
-  /** Why some of its output could not be passed on, as on a full disk. */
+  /** The error that kept some output from being passed on, such as a full disk. */
   private writeError: unknown;
   private isOwnerGone = false;
   private readonly stopped = Promise.withResolvers<void>();
@@ -58,7 +61,8 @@ export class Execution {
       extraSinks.job !== undefined,
     );
     maskSecrets(this.caller.run.settings);
-    // Held before the child, so that a command which the owner's end cuts short fails in time to count.
+    // Register this before starting the child. Cleanup runs in reverse, so the child is stopped
+    // first. This task then waits for the command to settle, so that its failure is still reported.
     const leaveScope = this.caller.scope.hold({
       action: async () => {
         this.isOwnerGone = true;
@@ -81,8 +85,9 @@ export class Execution {
   }
 
   /**
-   * `done`, as the script sees it. Without the kit, a signal would have ended a script with no `runMain`
-   * on the spot. So outside a step it never settles after one, and no `catch` takes that for a failure.
+   * The promise that the script awaits. It follows `done`, except after a signal in a script with
+   * no `runMain` and outside any step: there it never rejects. Without the kit, the signal would
+   * have ended that script at once, so its `catch` blocks must not run.
    */
   result(): Promise<Ended> {
     const { run, attempt } = this.caller;
@@ -92,7 +97,7 @@ export class Execution {
     });
   }
 
-  /** Ends the whole tree. */
+  /** Ends the command's whole process tree. */
   async stop(stopReason: StopReason = "stop"): Promise<void> {
     this.stopReason ??= stopReason;
     await endAll(this.launched?.children ?? []);
@@ -101,7 +106,8 @@ export class Execution {
 
   /** Throws if the caller, or the command's own signal, has said to stop. */
   throwIfAborted(): void {
-    // A job outlasts an interruption until its turn, so that `cleanup` can still use it.
+    // An interruption does not stop a job. The job runs until its scope releases it, so that
+    // `cleanup` can still use it.
     if (!this.extraSinks.job) signalOf(this.caller)?.throwIfAborted();
     this.request.options.signal?.throwIfAborted();
   }
@@ -113,7 +119,8 @@ export class Execution {
     const early = [callerSignal, options.signal].find((signal) => signal?.aborted);
     if (early) {
       this.startError = early.reason;
-      // A whole turn, or a loop that catches this and tries again would starve the shutdown.
+      // Wait for a turn of the event loop. Otherwise a loop that catches this error and tries again
+      // would never let the shutdown run.
       await nextTurn();
       throw early.reason;
     }
@@ -127,7 +134,8 @@ export class Execution {
         : undefined;
     try {
       const ended = await this.execute();
-      // It may have died of a Ctrl-C that is still on its way to us.
+      // The child may have died of a Ctrl-C that this process has not handled yet. Wait a turn, so
+      // that the ending counts as an interruption.
       if (ended.exitCode !== 0) await nextTurn();
       this.throwIfAborted();
       if (this.writeError && !this.stopReason)
@@ -167,7 +175,11 @@ export class Execution {
     return { stdout: captured(0), stderr: captured(1), exitCode, signal };
   }
 
-  /** A builtin cannot be ended. Its owner waits for it, but a timeout or signal does not. */
+  /**
+   * Waits for a shell builtin, which runs in this process and cannot be killed. The end of the
+   * owning scope waits for the builtin. A timeout or abort signal gives up on it, and yields
+   * `undefined`.
+   */
   private unlessStopped<T>(work: Promise<T>): Promise<T | undefined> {
     return Promise.race([
       work,
@@ -192,10 +204,11 @@ export class Execution {
       const isAll = programs.length === 0;
       if (isAll) await this.pump(readerOf(first.stdout), 1);
       await this.pump(readerOf(first.stderr), 2);
-      // A whole turn, or a loop of these would never let a signal in.
+      // Wait for a turn of the event loop. Otherwise a loop of builtins would never let a signal be
+      // handled.
       if (isAll) return nextTurn().then(() => this.endedWith(first.exitCode));
     }
-    // Nothing would end a process that started now.
+    // The owning scope is closing, so nothing would end a process that started now.
     if (this.isOwnerGone) this.stopReason ??= "owner";
     if (this.stopReason) return this.endedWith(1);
     try {
@@ -207,9 +220,10 @@ export class Execution {
     return this.follow(this.launched);
   }
 
-  /** Takes the output of a command that has started, until it has ended. */
+  /** Reads the output of a command that has started, until the command has ended. */
   private async follow({ children, process: last, outputFiles, finish }: Launched): Promise<Ended> {
-    // With no run to end it, a job would keep the script from ever finishing.
+    // In a script with no `runMain`, jobs are ended when the event loop runs out of work. A job
+    // must therefore not keep the event loop alive.
     const isUnreferenced = this.extraSinks.job && this.caller.run.isImplicit;
     if (isUnreferenced) last.unref();
     const readers = [last.stdout, ...children.map((child) => child.process.stderr)].map(
@@ -225,10 +239,12 @@ export class Execution {
     const exitCode = await last.exited;
     for (const outputFile of outputFiles) outputFile?.markEnd();
     if (this.extraSinks.job && exitCode !== 0 && !this.stopReason && !this.isEnding()) {
-      // A job has failed the moment that it exits, whatever it has left holding its pipes.
+      // Report a job's failure as soon as it exits, even if one of its descendants still holds the
+      // pipes open.
       await Promise.race([pumps, Bun.sleep(LINGER_MS)]);
     } else {
-      // As with Bun's `$`, whatever holds the pipes open is waited for.
+      // As Bun's `$` does, wait until every process has closed the pipes. Give up only shortly
+      // after the command has been stopped.
       const givenUp = this.stopped.promise.then(() => Bun.sleep(LINGER_MS));
       await Promise.race([pumps, givenUp.then(() => this.abandon(readers, pumps))]);
       if (this.stopReason) await this.stopped.promise;
@@ -238,7 +254,7 @@ export class Execution {
     return this.endedWith(exitCode, last.signalCode as Ended["signal"]);
   }
 
-  /** Stops reading pipes that a survivor holds open. */
+  /** Stops reading pipes that a surviving process still holds open. */
   private async abandon(
     readers: readonly (ChunkReader | undefined)[],
     pumps: Promise<unknown>,

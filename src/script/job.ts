@@ -9,9 +9,12 @@ import { type Probe, poll, probeOf, type WaitOptions, type WaitTarget } from "./
 
 /** A command in the background. It ends with its step or run, if not before. */
 export interface Job extends AsyncDisposable {
-  /** The process: the program's own for a plain command, and otherwise the shell's. */
+  /**
+   * The process id. It is the program's own if the command needed no shell, and otherwise the
+   * shell's.
+   */
   readonly pid: number;
-  /** Its status. It rejects as the command would, but not if the job was stopped. */
+  /** The exit status. It rejects as an awaited command would, unless the job was stopped. */
   readonly exited: Promise<number>;
   /** Ends the job and its descendants, and resolves when they are gone. */
   stop(): Promise<void>;
@@ -22,7 +25,9 @@ export interface Job extends AsyncDisposable {
   ): Promise<void>;
 }
 
-/** A job's output on both streams: its end, and whoever is watching for something in it. */
+/**
+ * Keeps the end of a job's stdout and stderr together, and calls each watcher when more arrives.
+ */
 class JobOutput extends Recording {
   readonly watchers = new Set<() => void>();
 
@@ -97,7 +102,8 @@ export function startJob(request: CommandRequest): Job {
     try {
       await poll(probe, options, site, gone.signal);
     } catch (error) {
-      // It said what was waited for, and only then exited.
+      // A job that printed the awaited text and then exited did become ready, so its exit does not
+      // fail the wait by itself.
       if (error !== gone.signal.reason || !(await output?.isReady(gone.signal))) throw error;
       if (waiters === 1) await exited;
     } finally {

@@ -17,24 +17,35 @@ const EXEC_FAILURES = ["ENOENT", "ENOEXEC", "EACCES", "ETXTBSY", "E2BIG"];
 
 /** A command that has started. */
 export interface Launched {
-  /** One for each stage of a plain pipeline, and otherwise one. */
+  /**
+   * A child for each stage of a pipeline that runs without a shell. Any other command has one
+   * child.
+   */
   readonly children: readonly Child[];
-  /** The last one's, whose stdout and status are the command's. */
+  /** The last child's process. Its stdout and status are the command's. */
   readonly process: Subprocess;
-  /** Whether that is Bun's shell, and not the command's own program. */
+  /** Whether `process` is Bun's shell, and not the command's own program. */
   readonly isShell: boolean;
-  /** What stands in for the pipes of its stdout and stderr, if anything does. */
+  /**
+   * The files that replace the pipes of stdout and stderr, in that order. Only `keepDaemons` uses
+   * them.
+   */
   readonly outputFiles: readonly (OutputFile | undefined)[];
-  /** To be called once it has exited. */
+  /**
+   * Call this once the command has exited. It fills redirected buffers and removes temporary files.
+   */
   readonly finish: () => Promise<void>;
 }
 
-/** Whether this is cleanup, or a step inside it. */
+/** Whether the caller is cleanup code, or a step inside cleanup code. */
 function isInCleanup({ isCleanup, attempt }: Caller): boolean {
   return isCleanup === true || (attempt !== undefined && isInCleanup(attempt.parent));
 }
 
-/** Starts a command's programs, or else Bun's shell. `input` is what its builtin has written. */
+/**
+ * Starts a command's programs directly, or else starts Bun's shell. If the pipeline began with a
+ * builtin, `input` is that builtin's output.
+ */
 export function launch(caller: Caller, plan: CommandPlan, input?: Uint8Array): Launched {
   const { run } = caller;
   const { cwd, env, isJob, plain } = plan;
@@ -58,12 +69,15 @@ export function launch(caller: Caller, plan: CommandPlan, input?: Uint8Array): L
 
   const start = (command: Launch, link: Link, isShell: boolean): Child => {
     const isSheltered = !interactive && isInCleanup(caller);
-    // Ctrl-C must leave a job to its turn. Bun's shell cannot have its children ignore a signal.
+    // A detached child has no terminal, so Ctrl-C cannot reach it. A job is detached because it
+    // must run until its scope releases it. Bun's shell cannot make its children ignore a signal,
+    // so it is detached during cleanup, and when this program was started with a signal ignored.
     const isDetached = isJob || (isShell && (isSheltered || ignoredAtStart().length > 0));
     return startChild(caller, command.argv, {
       cwd,
       env: command.env,
-      // By number: it may be read, as with Bun's `$`, but what is on screen need not make way.
+      // Descriptor 0 lets the child read stdin, as with Bun's `$`. Unlike "inherit", it does not
+      // make spinners and prompts give up the terminal.
       stdin: link.stdin ?? (interactive ? "inherit" : isJob ? "ignore" : 0),
       stdout: link.stdout ?? outputFiles[0]?.fd ?? (interactive && !isQuiet ? "inherit" : "pipe"),
       stderr: outputFiles[1]?.fd ?? (interactive ? "inherit" : "pipe"),
@@ -84,7 +98,8 @@ export function launch(caller: Caller, plan: CommandPlan, input?: Uint8Array): L
     } catch (error) {
       const { code = "" } = error as NodeJS.ErrnoException;
       if (!EXEC_FAILURES.includes(code)) throw error;
-      // It is left to Bun's shell, which makes a status of that.
+      // Let Bun's shell try the program, so that the failure gets the shell's own message and
+      // status.
       const parts = argv.flatMap((value) => [{ value }, { source: " " }]);
       return startShell(parts, link);
     }

@@ -4,8 +4,9 @@ import { isHungUp, streamOf } from "../host/streams.js";
 import { PIPE_BUF } from "../host/write.js";
 import type { DirectOutput } from "../process/output.js";
 
-// In CI, stdout and stderr are one pipe. If a line were left half written when that is full, the other
-// stream's next line would land inside it.
+// In CI, stdout and stderr are the same pipe. When that pipe is full, a write can stop in the
+// middle of a line, and the other stream's next line would land inside it. So this file writes
+// whole lines.
 
 /** A longer line is broken, so that output without line ends takes constant memory. */
 const LONGEST_LINE = 65_536;
@@ -41,12 +42,15 @@ export function printLines(output: LineOutput, stream: Stream, lines: readonly s
   if (lines.length === 0) return;
   const text = lines.join("\n");
   if (output.host.write) output.host.print(stream, text);
-  // Only the stream makes an error of a reader that has left.
+  // `console` ignores a closed pipe. Write to the stream instead, which reports EPIPE.
   else if (isHungUp(stream)) output.write(stream, `${text}\n`);
   else output.print(stream, text);
 }
 
-/** Groups lines into pieces that a pipe takes whole or not at all. A longer line is alone in its piece. */
+/**
+ * Groups lines into pieces of at most `PIPE_BUF` bytes, which a pipe writes atomically. A longer
+ * line gets a piece to itself.
+ */
 function piecesOf(lines: readonly string[]): { lines: string[]; size: number }[] {
   const pieces: ReturnType<typeof piecesOf> = [];
   for (const line of lines) {
@@ -60,7 +64,10 @@ function piecesOf(lines: readonly string[]): { lines: string[]; size: number }[]
   return pieces;
 }
 
-/** Prints lines at the reader's pace. Only one too long for a piece blocks the event loop. */
+/**
+ * Prints lines as fast as the pipe's reader takes them. Only a line longer than `PIPE_BUF` blocks
+ * the event loop.
+ */
 export async function sendLines(
   output: LineOutput,
   stream: Stream,
@@ -69,7 +76,8 @@ export async function sendLines(
   if (output.host.write) return printLines(output, stream, lines);
   const target = streamOf(stream);
   for (const piece of piecesOf(lines)) {
-    // The stream would join it to another command's piece.
+    // Wait until the stream's buffer is empty. Otherwise the stream would join this piece to
+    // another command's piece, and the write would not be atomic.
     for (let busy = pendingOutput(target); busy; busy = pendingOutput(target)) await busy;
     if (piece.size > PIPE_BUF) printLines(output, stream, piece.lines);
     else output.write(stream, `${piece.lines.join("\n")}\n`);

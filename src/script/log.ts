@@ -17,7 +17,10 @@ export interface StepLog {
   finish(outcome: StepOutcome): void;
 }
 
-/** A script may have deleted the kit's files, as a clean install does. Its steps are then plain lines. */
+/**
+ * Loads the terminal code, if it can. A script may have deleted the kit's files, as a clean install
+ * does. Its steps are then shown as plain lines.
+ */
 function loadTerminal(): ReturnType<typeof lazy.terminal> | undefined {
   try {
     return lazy.terminal();
@@ -26,7 +29,10 @@ function loadTerminal(): ReturnType<typeof lazy.terminal> | undefined {
   }
 }
 
-/** Shows that a step has begun: as a CI group, a live line or a plain one. `title` is one safe line. */
+/**
+ * Shows that a step has begun, as a CI group, an animated line or a plain line. The caller has
+ * already passed `title` through `quoted`.
+ */
 export function openLog(settings: Settings, title: string, mayGroup: boolean): StepLog {
   const { host } = settings;
   const m = textOf(settings);

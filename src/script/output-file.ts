@@ -5,8 +5,9 @@ const POLL_MS = 20;
 const CHUNK_BYTES = 65_536;
 
 /**
- * A nameless file that takes a command's output in place of a pipe. A daemon that inherits a pipe
- * dies of its next log line once we stop reading; one that inherits this does not.
+ * An unlinked temporary file that takes a command's output in place of a pipe. A daemon that
+ * inherits a pipe is killed by SIGPIPE when it next logs after the kit has stopped reading. A
+ * daemon that inherits this file can go on writing.
  */
 export class OutputFile implements ChunkReader {
   readonly fd: number;
@@ -23,7 +24,7 @@ export class OutputFile implements ChunkReader {
     nodeFs().unlinkSync(path);
   }
 
-  /** The command has exited. What is written from now on is not read. */
+  /** Call this when the command has exited. Anything that its daemons write later is not read. */
   markEnd(): void {
     if (this.isOpen) this.end = nodeFs().fstatSync(this.fd).size;
     this.wake();

@@ -5,9 +5,9 @@ import { descriptors, writeFully } from "../host/write.js";
 import type { Caller } from "./context.js";
 import type { ChunkReader, Sink } from "./streams.js";
 
-/** The most that a command may write on one stream while it is captured. */
+/** How many mebibytes a quiet command may write on one stream before it is stopped. */
 export const CAPTURE_MIB = 100;
-/** The most that is kept of a stream that is passed on. */
+/** How many mebibytes of a stream are kept for the result when the stream is also printed. */
 export const KEEP_MIB = 8;
 const TAIL_BYTES = 65_536;
 
@@ -34,14 +34,17 @@ export class Recording implements Sink {
     }
   }
 
-  /** All that is kept. Call it only once the stream has ended. */
+  /** Every byte that was kept. Call this only once the stream has ended. */
   bytes(): Buffer {
     this.whole ??= Buffer.concat(this.chunks);
     this.chunks = [this.whole];
     return this.whole;
   }
 
-  /** The end as text. A line whose start is gone is left out, since it may hold half a secret. */
+  /**
+   * The end of the stream as text. A first line that was cut is left out, because it may hold half
+   * a secret, which masking would not recognise.
+   */
   tail(): string {
     const bytes = Buffer.concat(this.chunks);
     const text = bytes.subarray(-TAIL_BYTES).toString();
@@ -51,14 +54,15 @@ export class Recording implements Sink {
   }
 }
 
-/** Passes a command's output on to the program's own. */
+/** A sink that copies a command's output to this program's own stdout or stderr. */
 export function passOn({ run, prefixer }: Caller, stream: Stream): Sink {
   const { host } = run.settings;
   if (prefixer) return prefixer.sink(stream);
   return {
     write(chunk) {
       if (host.write) return host.write(stream, chunk);
-      // Whatever is drawn on the terminal watches these streams, to make room.
+      // While a spinner or prompt is drawn, write through the stream. The terminal manager
+      // intercepts the stream's writes and makes room for them.
       return terminalUses.watchers.size > 0 && host.isTerminal(stream)
         ? streamOf(stream).write(chunk)
         : writeFully(stream === 1 ? descriptors.output : 2, chunk);
@@ -67,8 +71,8 @@ export function passOn({ run, prefixer }: Caller, stream: Stream): Sink {
 }
 
 /**
- * Reads a stream into sinks. If a sink fails, its error goes to `onLoss`. The stream is then closed,
- * so that its writer stops too.
+ * Copies a stream into sinks. If a sink fails, its error goes to `onWriteError`. The stream is then
+ * closed, so that the process which writes it stops too.
  */
 export async function pump(
   reader: ChunkReader,
@@ -89,7 +93,9 @@ export async function pump(
   }
 }
 
-/** A reader of bytes that are already there. It spares the loading of real streams. */
+/**
+ * A reader of bytes that are already in memory. It avoids the time that real streams take to load.
+ */
 export function readerOf(bytes: Uint8Array): ChunkReader {
   const chunks = bytes.length > 0 ? [bytes] : [];
   return { read: async () => ({ value: chunks.pop() }), cancel: async () => {} };

@@ -8,7 +8,7 @@ export interface Link {
   readonly stdout?: number | undefined;
 }
 
-/** Gives the end of a pipe from which these bytes can be read. */
+/** Writes the bytes into a new pipe, and returns the descriptor of its reading end. */
 function pipeOf(bytes: Uint8Array): number {
   const { reader, writer } = openPipe();
   // A stage is free to leave its input unread.
@@ -18,7 +18,10 @@ function pipeOf(bytes: Uint8Array): number {
   return reader;
 }
 
-/** Starts stages, each reading what the one before it writes. The first reads `input`, if there is any. */
+/**
+ * Starts the stages of a pipeline, each reading the previous stage's output. The first stage reads
+ * `input`, if there is any.
+ */
 export function connect<Stage>(
   stages: readonly Stage[],
   input: Uint8Array | undefined,
@@ -39,12 +42,16 @@ export function connect<Stage>(
     endAll(children);
     throw error;
   } finally {
-    // Only the stages hold them now, so each sees when its neighbour has left.
+    // Close this process's copies of the pipes. A stage sees that its neighbour has exited only
+    // when no other process holds the pipe open.
     for (const end of ends) close(end);
   }
 }
 
-/** Ends stages together. The last is told first, or it might take part of its input for the whole. */
+/**
+ * Ends all stages of a pipeline. The last stage is signalled first. Otherwise it would see its
+ * input end, and might treat the part that it has read as complete.
+ */
 export function endAll(children: readonly Child[]): Promise<unknown> {
   return Promise.all(children.toReversed().map((child) => child.end()));
 }

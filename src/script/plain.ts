@@ -3,10 +3,14 @@ import type { Host } from "../host/host.js";
 import { IS_WINDOWS } from "../host/platform.js";
 import type { Part } from "./template.js";
 
-// Bun's shell needs a process of its own, which takes longer to start than most commands run. Where
-// it would have nothing to do but start programs, they are started without it.
+// Bun's shell needs a process of its own, which takes longer to start than most commands take to
+// run. A command is "plain" if the shell would only have to start its programs. The kit starts
+// those programs itself.
 
-/** Built into Bun's shell, and over at once. They start no process, so they can run in this one. */
+/**
+ * The builtins of Bun's shell that finish at once and start no process. They never need to be
+ * killed, so they can run in this process.
+ */
 const INSTANT = ["echo", "true", "false", "pwd", "basename", "dirname", "which", "mkdir", "touch"];
 /** The other words that mean something to Bun's shell at the start of a command. */
 const SHELL_WORDS = [
@@ -30,7 +34,10 @@ export interface PlainCommand {
   readonly programs: readonly Words[];
 }
 
-/** The stages of a pipeline that is nothing but words, in which a shell would find nothing to expand. */
+/**
+ * Splits a pipeline into the words of each stage. Returns `undefined` if the command has anything
+ * that only a shell can handle, such as a variable, glob or redirect.
+ */
 function stagesOf(parts: readonly Part[]): Words[] | undefined {
   let words: string[] = [];
   const stages = [words];
@@ -69,17 +76,21 @@ function stagesOf(parts: readonly Part[]): Words[] | undefined {
 }
 
 function isInstant([name = "", ...rest]: Words, isPiped: boolean): boolean {
-  // It words a failure differently for a pipe.
+  // Bun's `which` prints its failure differently when it writes to a pipe.
   if (name === "which") return !isPiped;
   if (name === "ls") return !rest.some((word) => /^-.*R/.test(word));
   if (name === "seq") return rest.every((word) => /^\d{1,5}$/.test(word));
   return INSTANT.includes(name);
 }
 
-/** The words with the program's path first, as Bun's shell passes them. Nothing if it is no program. */
+/**
+ * Replaces the first word with the program's path, as Bun's shell does. Returns `undefined` if that
+ * word is a builtin or a keyword, or is not found.
+ */
 function withPath([name, ...rest]: Words, { cwd, env }: CommandEnvironment): Words | undefined {
   if (!name || INSTANT.includes(name) || SHELL_WORDS.includes(name)) return undefined;
-  // The shell has its own places to look, and its own words for not finding it.
+  // A program that is not on PATH is left to the shell, which looks in more places and has its own
+  // "not found" message.
   const path = Bun.which(name, { cwd, PATH: env.PATH ?? "" });
   return path ? [path, ...rest] : undefined;
 }

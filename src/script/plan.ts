@@ -5,7 +5,7 @@ import type { Site } from "./context.js";
 import { type CommandEnvironment, type PlainCommand, plainFormOf, type Words } from "./plain.js";
 import type { Part } from "./template.js";
 
-/** What a command's methods have said about how it is to run. */
+/** The settings made by a command's methods, such as `cwd()` and `quiet()`. */
 export interface CommandOptions {
   cwd?: string | undefined;
   env?: Host["env"] | undefined;
@@ -30,11 +30,11 @@ export interface CommandPlan extends CommandEnvironment {
   readonly parts: readonly Part[];
   readonly options: CommandOptions;
   readonly isJob: boolean;
-  /** Set if it needs no shell of its own. */
+  /** Set if the command can run without a shell process. */
   readonly plain: PlainCommand | undefined;
 }
 
-/** Like Bun's shell, it has `PWD` follow the folder. */
+/** The folder and variables of a command. As in Bun's shell, `PWD` is set to a chosen folder. */
 function environmentOf(host: Host, { cwd, env = host.env }: CommandOptions): CommandEnvironment {
   if (cwd === undefined) return { cwd: host.cwd(), env: nativeEnv(env) };
   const path = process.getBuiltinModule("node:path").resolve(host.cwd(), cwd);
@@ -49,9 +49,10 @@ export function planOf(
   isJob: boolean,
 ): CommandPlan {
   const where = environmentOf(host, options);
-  // `startChild` has the error for a missing folder.
+  // If the folder is missing, take the shell's path, on which `startChild` reports that error.
   const plain = options.cwd && !isFolder(where.cwd) ? undefined : plainFormOf(parts, where);
-  // Each of these is about one process: its pid, its death by Ctrl-C, what outlives it.
+  // These options need the command to be a single process. A job has one pid, `interactive` asks
+  // whether that process died of Ctrl-C, and `keepDaemons` spares the processes that outlive it.
   const needsOne = isJob || options.interactive || options.keepDaemons;
   const fits = !needsOne || (!plain?.builtin && plain?.programs.length === 1);
   return { ...where, parts, options, isJob, plain: fits ? plain : undefined };

@@ -10,13 +10,16 @@ export class Prefixer implements OutputSink {
   private readonly own = { 1: new Lines(), 2: new Lines() };
   private isOpen = true;
 
-  /** `label` is already one safe line. */
+  /** The caller has already passed `label` through `quoted`. */
   constructor(output: LineOutput, label: string) {
     this.output = output;
     this.label = label;
   }
 
-  /** A sink for a child's stream, whose half lines must not mix with the others'. */
+  /**
+   * A sink for one stream of a child. It has its own buffer, so that unfinished lines from
+   * different children never mix.
+   */
   sink(stream: Stream): Sink {
     const lines = new Lines();
     return {
@@ -26,7 +29,8 @@ export class Prefixer implements OutputSink {
   }
 
   private labelled(lines: readonly string[]): string[] {
-    // A prefix would turn a request to hide a secret into the printing of it.
+    // GitHub recognises `::add-mask::` only at the start of a line. With a prefix, the line would
+    // print the secret that it was meant to hide.
     return lines.map((line) =>
       line.startsWith("::add-mask::")
         ? line
@@ -44,7 +48,7 @@ export class Prefixer implements OutputSink {
     if (!this.isOpen) this.end();
   }
 
-  /** Gives out any unfinished line. */
+  /** Prints any unfinished line. */
   end(): void {
     this.isOpen = false;
     for (const stream of [1, 2] as const) this.show(stream, this.own[stream].end());

@@ -2,7 +2,10 @@ import type { BunFile } from "bun";
 import { nodeFs } from "../host/files.js";
 import type { Part, Redirect } from "./template.js";
 
-/** A command whose buffers and blobs are files, since the shell is in another process. */
+/**
+ * A command whose buffers and blobs have been replaced by temporary files. The shell runs in
+ * another process, so it cannot reach this process's memory.
+ */
 export interface WithFiles {
   readonly parts: Exclude<Part, { object: unknown }>[];
   /** Copies what the command wrote into the buffers that it was meant for. */
@@ -32,7 +35,7 @@ export function hasAsyncInput(parts: readonly Part[]): boolean {
   );
 }
 
-/** The same parts, with every blob and response that is an input read. */
+/** Returns the parts with each input blob or response replaced by its bytes. */
 export function readInputs(parts: readonly Part[]): Promise<Part[]> {
   const read = async (part: Part, at: number) =>
     "object" in part && isAsync(part.object) && operatorBefore(parts, at) === "<"
@@ -41,14 +44,15 @@ export function readInputs(parts: readonly Part[]): Promise<Part[]> {
   return Promise.all(parts.map(read));
 }
 
-/** Puts a file in `folder()` in the place of each object. Inputs must have been read. */
+/** Replaces each redirected object with a file in `folder()`. Call `readInputs` first. */
 export function withFiles(parts: readonly Part[], folder: () => string): WithFiles {
   const outputs: [file: string, target: Redirect][] = [];
   const replace = (part: Part, at: number) => {
     if (!("object" in part)) return part;
     const { object } = part;
     const operator = operatorBefore(parts, at);
-    // Only a blob of a file can be written to, and only that has a time.
+    // The only blob that can be written to is a `Bun.file`, and only that kind has a modification
+    // time.
     const isWritable =
       !isAsync(object) || (object instanceof Blob && (object as BunFile).lastModified > 0);
     if (operator !== "<" && !(operator === ">" && isWritable)) {

@@ -1,6 +1,6 @@
 import { CliError } from "../errors.js";
 
-/** What a command wrote on one stream. Asking for it throws if there was too much to keep. */
+/** Returns what a command wrote on one stream. It throws if the output was too large to keep. */
 export type Captured = () => Buffer;
 
 /** What a finished command gives. It is the same as the result of Bun's `$`. */
@@ -29,7 +29,10 @@ export interface Ended {
   readonly stderr: Captured;
 }
 
-/** Gives `target` the output's properties, which do not show when it is printed. */
+/**
+ * Adds `stdout`, `stderr` and the methods that read them to `target`. On an error they are not
+ * enumerable, so printing the error does not print the output.
+ */
 function withOutput<T extends object>(target: T, { stdout, stderr }: Ended): T {
   const bytes = () => new Uint8Array(stdout());
   return Object.defineProperties(target, {
@@ -48,12 +51,12 @@ export function resultOf(ended: Ended): CommandResult {
   return withOutput({ exitCode: ended.exitCode }, ended) as CommandResult;
 }
 
-/** The facts of a {@link CommandError}, besides how the command ended. */
+/** The details from which a {@link CommandError} is built. */
 export interface Failure extends Ended {
   readonly command: string;
   readonly timedOut?: boolean;
   readonly hint?: string;
-  /** The end of its output that the log does not show. */
+  /** The end of the command's output, if the log does not show it. The error report prints it. */
   readonly unseen: string;
 }
 

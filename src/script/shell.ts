@@ -10,7 +10,10 @@ import type { Part } from "./template.js";
 /** Linux refuses a longer variable or argument than 128 KiB. */
 const PIECE_LENGTH = 30_000;
 
-/** Follows the quotes of shell text, only to know how a variable has to be written there. */
+/**
+ * Tracks the open quotes in shell text, because a variable is written differently inside each kind
+ * of quote.
+ */
 class Quotes {
   /** The open quotes and brackets, innermost last. */
   private readonly open: string[] = [];
@@ -37,13 +40,15 @@ class Quotes {
     }
   }
 
-  /** The text that puts an empty value here. */
+  /** The shell text for an empty value at the current position. */
   empty(): string {
     this.last = "x";
     return this.innermost === "'" ? "''" : '""';
   }
 
-  /** The text that puts a variable's value here, as one piece of data. */
+  /**
+   * The shell text that inserts a variable's value at the current position, without splitting it.
+   */
   reference(name: string): string {
     const { innermost } = this;
     this.last = "x";
@@ -62,7 +67,10 @@ export function throughBunShell(
   let prelude = "";
   let script = "";
   let count = 0;
-  /** Gives the shell a variable of its own, and leaves its children only an empty one. */
+  /**
+   * Passes a value in an environment variable. The script copies the value to an unexported
+   * variable and empties the exported one, so that the shell's children do not inherit the value.
+   */
   const pass = (value: string) => {
     const name = `CURTAINCALL_VALUE_${count++}`;
     env[name] = value;
@@ -81,7 +89,8 @@ export function throughBunShell(
     const pieces = part.value.match(new RegExp(`.{1,${PIECE_LENGTH}}`, "gsu"));
     for (const piece of pieces ?? []) script += quotes.reference(pass(piece));
   }
-  // These are meant for the command's own Bun, if at all, and not for the one that is its shell.
+  // `BUN_OPTIONS` is meant for any Bun that the command starts. Hide it from the Bun that acts as
+  // the shell, and export it again inside the script.
   if (env.BUN_OPTIONS) {
     prelude += `export BUN_OPTIONS=$${pass(env.BUN_OPTIONS)}\n`;
     env.BUN_OPTIONS = undefined;

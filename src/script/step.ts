@@ -64,7 +64,9 @@ export async function runStep<T>(
     log.finish(outcome);
   };
   const settled = Promise.withResolvers<void>();
-  // Its owner may end first. Its failure must then come in time, and the report outside its group.
+  // The owning scope may close while the step is still running. The scope then waits for the step,
+  // so that the step's failure is still reported. It also closes the step's CI group, so that the
+  // report is not folded away.
   const leaveScope = parent.scope.hold({
     async action() {
       const wasCancelled = signal?.aborted;

@@ -1,4 +1,7 @@
-/** Takes a command's output, chunk by chunk. The next is read when the result has settled. */
+/**
+ * Receives a command's output, chunk by chunk. If `write` returns a promise, the next chunk waits
+ * for it.
+ */
 export interface Sink {
   write(chunk: Uint8Array): unknown;
   end?(): void;

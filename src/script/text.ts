@@ -10,7 +10,10 @@ export function textOf({ options }: Settings): typeof scriptMessages {
   return translate(scriptMessages, options.messages);
 }
 
-/** A name or value as one line that hides secrets, and can drive neither a terminal nor a CI log. */
+/**
+ * Makes a name or value safe to print on one line. Secrets are masked, and control characters and
+ * CI log commands are disarmed.
+ */
 export function quoted(settings: Settings, text: string): string {
   return withoutCommands(settings, echo(redact(text, secretsOf(settings)), 300));
 }

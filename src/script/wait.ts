@@ -78,7 +78,10 @@ export function probeOf(settings: Settings, target: WaitTarget): Probe {
   throw new TypeError("waitFor() needs a port from 1 to 65535, an http or https url, or a file");
 }
 
-/** Tries a probe until it is ready. It fails at the timeout, with its caller, or when `stop` fires. */
+/**
+ * Tries a probe until it is ready. It rejects at the timeout, when the calling step or run is
+ * aborted, or when `stop` fires.
+ */
 export async function poll(
   probe: Probe,
   { timeout = 30_000 }: WaitOptions,

@@ -2,14 +2,20 @@ import { hosts } from "../host/host.js";
 import { type TerminalUse, terminalUses } from "../host/terminal-use.js";
 import { isEchoOff } from "./tty.js";
 
-/** The search through /proc is repeated for every frame, so it is short and holds good a while. */
+/**
+ * The search through /proc could run for every frame. So it looks at only this many processes and
+ * descriptors, and its result is reused for `SEARCH_MS`.
+ */
 const MAX_PROCESSES = 64;
 const MAX_DESCRIPTORS = 32;
 const SEARCH_MS = 20;
 
 let found = { at: -Infinity, hasChildren: false, isTtyOpen: false };
 
-/** A process may exit at any moment, and one that has changed its user cannot be looked into. */
+/**
+ * Returns an empty list if reading /proc fails. A process may exit at any moment, and a process
+ * that has changed its user cannot be inspected.
+ */
 function orNone(read: (fs: typeof import("node:fs")) => string[]): string[] {
   try {
     return read(process.getBuiltinModule("node:fs"));
@@ -42,14 +48,15 @@ function descendants(): string[] {
   return pids.slice(0, MAX_PROCESSES);
 }
 
-/** Whether a running child has this use of the terminal. */
+/** Whether any running child uses the terminal in this way. */
 export function isUsedByChild(kind: keyof TerminalUse): boolean {
   return terminalUses.active.values().some((use) => use[kind]);
 }
 
 /**
- * Even a child whose output is captured can ask on `/dev/tty`. One that wants a password turns the
- * echo off, as sudo does. One that wants anything else has that file open, as git and ssh do.
+ * Whether a child seems to be asking the user a question. Even a child whose output is captured can
+ * ask on `/dev/tty`. A child that wants a password turns the echo off, as sudo does. A child that
+ * wants any other answer has `/dev/tty` open, as git and ssh do.
  */
 export function isChildAsking(): boolean {
   if (performance.now() - found.at > SEARCH_MS) {

@@ -22,8 +22,9 @@ export function freshLine(columns: number): string {
 }
 
 /**
- * Inserts a line above the cursor's own, which keeps its text and its place in it. The first two
- * codes, down and up again, scroll if the cursor is on the last row.
+ * Inserts a line above the cursor's line. The cursor's line keeps its text, and the cursor keeps
+ * its column. The first two codes move down and up again, which scrolls the screen if the cursor is
+ * on the last row.
  */
 export function lineAbove(text: string): string {
   return `\x1bD\x1bM\x1b7\x1b[L\r${text}\x1b8\x1b[B`;

@@ -9,9 +9,12 @@ import {
 import { releaseAll } from "../process/hold.js";
 import { holdOutput, type MakeRoom, stages } from "../process/output.js";
 
-/** What the owner of the terminal does about the rest of the program. */
+/** How the terminal manager responds to the rest of the program's output and children. */
 export interface InterceptHandlers {
-  /** Calls `write`. `text` is what that writes, or at least how it ends. */
+  /**
+   * Makes room on the screen and calls `write`. `text` is the text that `write` prints, or at least
+   * has the same ending.
+   */
   makeRoom(write: () => unknown, text: string): unknown;
   /** Something is about to go down a pipe, whose reader may print it on the terminal. */
   beforePiping(): void;
@@ -31,7 +34,10 @@ function roomMaker({ makeRoom, beforePiping }: InterceptHandlers): MakeRoom {
   };
 }
 
-/** The loan for a call of `Bun.spawn` or `Bun.spawnSync`, unless it has no part in the terminal. */
+/**
+ * How a child of `Bun.spawn` or `Bun.spawnSync` will use the terminal. Returns `undefined` if the
+ * child cannot reach the terminal, or if the kit has already recorded its use.
+ */
 function terminalUseOf(options: BunSpawnOptions, defaultStderr: string): TerminalUse | undefined {
   const { stdio = [options.stdin, options.stdout, options.stderr] } = options;
   const [stdin, stdout, stderr = defaultStderr] = Array.isArray(stdio) ? stdio : [];
@@ -45,7 +51,10 @@ function terminalUseOf(options: BunSpawnOptions, defaultStderr: string): Termina
   return { output, input: (stdin === "inherit" || stdin === 0) && hosts.real.isTerminal(0) };
 }
 
-/** Calls `start` under a loan, which lasts until the promise that `endOf` gives has settled. */
+/**
+ * Calls `start`, and records `use` until the promise from `endOf` has settled. Without `endOf`, the
+ * use ends when `start` returns.
+ */
 function whileSharing(
   use: TerminalUse | undefined,
   start: () => unknown,
@@ -80,7 +89,8 @@ function childWatcher({ beforeBlocking }: InterceptHandlers): ChildWatcher {
     dialog: (start) => whileSharing({ output: true, input: true, interactive: true }, start),
     shell(command, isQuiet, start) {
       const reclaimTerminal = shareTerminal({ output: !isQuiet, input: false });
-      // Before the caller's own handlers, so that the terminal is ours again when they run.
+      // Attach this before the caller's own handlers, so that the terminal is reclaimed before they
+      // run.
       Promise.prototype.then.call(command, reclaimTerminal, reclaimTerminal);
       return start();
     },
@@ -88,8 +98,8 @@ function childWatcher({ beforeBlocking }: InterceptHandlers): ChildWatcher {
 }
 
 /**
- * Has the process's own writes to the terminal go through `makeRoom`, and its children take a loan
- * however they are started. Returns the function that undoes it.
+ * Sends this process's writes to the terminal through `makeRoom`. Also records how each child uses
+ * the terminal, however the child is started. Returns the function that undoes both.
  */
 export function intercept(handlers: InterceptHandlers): () => void {
   stages.makeRoom = roomMaker(handlers);

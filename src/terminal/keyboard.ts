@@ -14,23 +14,37 @@ import type { ReaderView } from "./reader.js";
 import { readStdin } from "./stdin.js";
 import { canSuspend, isInBackground, signalJob } from "./tty.js";
 
-/** The silence that ends a burst of input: a short one, a long one, and an unfinished paste. */
+/**
+ * How long input must pause before a burst counts as complete: for a short burst, for a long burst,
+ * and inside an unfinished paste.
+ */
 const QUIET_MS = { short: 15, long: 100, paste: 2000 };
 const LONG_BURST = 256;
-/** Text is inserted in one step from this length on. Each step draws the whole prompt. */
+/**
+ * Text of this length or more is inserted as a single key, because each key redraws the whole
+ * prompt.
+ */
 const LONG_TEXT = 32;
-/** How long after "y" an Enter still belongs to it. */
+/**
+ * How long after a one-letter answer, such as "y", an Enter still counts as part of that answer.
+ */
 const HABIT_MS = 500;
-/** How long a job in the background lives before it stops again, so that `kill %1` is heard. */
+/**
+ * How long a background job runs before it stops itself again. This gives it time to handle the
+ * signal from `kill %1`.
+ */
 const BACKGROUND_MS = 100;
-/** How late the SIGCONT after a Ctrl-Z of our own may be delivered. */
+/** A SIGCONT that comes this soon after resuming belongs to a Ctrl-Z that is already dealt with. */
 const CONTINUE_MS = 500;
 const CTRL_C = "\x03";
 const CTRL_Z = "\x1a";
 
-/** Those that are open. Only the last one reads. */
+/** The open keyboards, oldest first. Only the last keyboard reads stdin. */
 const keyboards: Keyboard[] = [];
-/** What was typed for the next question while the last one still waited for its Enter. */
+/**
+ * Input meant for the next question, typed while the previous question was still waiting for an
+ * Enter.
+ */
 let typedAhead = { text: "", at: 0 };
 
 function refusalOf(input: Input): string {
@@ -39,7 +53,7 @@ function refusalOf(input: Input): string {
   return input.kind === "notText" ? m.pasteNotWanted : m.pasteHasControls;
 }
 
-/** The terminal's keys for one reader, with pastes and job control dealt with. */
+/** Delivers key presses to one prompt or REPL line. It also handles pastes and job control. */
 export class Keyboard {
   /** Give this to readline in place of stdin. */
   readonly input: Readable = new (process.getBuiltinModule("node:stream").Readable)({ read() {} });
@@ -54,7 +68,9 @@ export class Keyboard {
   private backgroundTimer: Timer | undefined;
   private resumedAt = -Infinity;
   private lastKey = "";
-  /** Gets the input in place of the reader, once that has its answer. */
+  /**
+   * Set once the prompt has its answer. Input then goes to this function, and not to the prompt.
+   */
   private afterAnswer: ((burst: string) => void) | undefined;
 
   constructor(takes: Takes, view: ReaderView | undefined, onHangUp: () => void) {
@@ -76,8 +92,9 @@ export class Keyboard {
   }
 
   /**
-   * A letter has answered, and many people follow it with Enter, or finish the word first. This
-   * waits a moment for that, so that it answers no other question and runs nothing in the shell.
+   * Waits briefly after a one-letter answer. Many people follow "y" with Enter, or type the whole
+   * word first. Those keys are discarded here, so that they neither answer the next question nor
+   * reach the shell.
    */
   async absorbEnter(signal: AbortSignal): Promise<void> {
     if (this.takes !== "keys" || this.lastKey === "\r" || signal.aborted) return;
@@ -89,7 +106,7 @@ export class Keyboard {
     this.afterAnswer = (burst) => {
       word += burst;
       if (burst.includes(CTRL_C)) {
-        // The signal ends the wait, through `signal`, before the answer can be acted on.
+        // SIGINT aborts `signal`, which ends the wait before the program can act on the answer.
         this.letGo();
         signalJob("SIGINT");
       } else if (/^(?:yes?|no)$/i.test(word)) {
@@ -117,14 +134,17 @@ export class Keyboard {
     keyboards.at(-1)?.sync();
   };
 
-  /** Reads, unless the keyboard is somebody else's for now. */
+  /**
+   * Starts or stops reading stdin. It reads unless the process is in the background, an interactive
+   * child is running, or a newer keyboard is open.
+   */
   private readonly sync = (): void => {
     const isBehind = isInBackground();
     if (isBehind || isUsedByChild("interactive") || keyboards.at(-1) !== this) this.letGo();
     else this.hold();
     clearTimeout(this.backgroundTimer);
     if (!isBehind) return;
-    // As the system stops any background job that wants to read.
+    // Stop the job with SIGTTIN, as the system does to any background job that reads the terminal.
     this.backgroundTimer = setTimeout(() => {
       if (isInBackground()) signalJob("SIGTTIN");
       this.resume();
@@ -179,7 +199,10 @@ export class Keyboard {
     if (afterStop.length > 0 && canSuspend()) this.suspend(() => signalJob("SIGTSTP"));
   }
 
-  /** A key with no name is inserted as it is, where a real Tab or Enter would be acted on. */
+  /**
+   * Inserts text as key presses that have no name. Such a key is inserted literally, whereas a
+   * named Tab or Enter would be acted on.
+   */
   private insert(text: string): void {
     const key = (sequence: string, name?: string) =>
       this.input.emit("keypress", name ? undefined : sequence, { sequence, name });
@@ -190,12 +213,16 @@ export class Keyboard {
     // Clack's editor of several lines moves its cursor by one unit for each key.
     for (const unit of this.takes === "lines" ? text.split("") : text) {
       key(unit === "\t" && this.takes === "lines" ? "\t " : unit);
-      // Alone, a Tab would move it to its submit button.
+      // A Tab alone would move clack's focus to the submit button. So the Tab was sent with a
+      // space, which is deleted here.
       if (unit === "\t" && this.takes === "lines") key("", "delete");
     }
   }
 
-  /** `stop` returns once the shell has let the job go on. */
+  /**
+   * Gives up the terminal, calls `stop`, and takes the terminal back. `stop` suspends the process,
+   * and returns once the shell has resumed it.
+   */
   private suspend(stop: () => void): void {
     if (!isInBackground()) this.view?.hide();
     this.letGo();
@@ -213,7 +240,10 @@ export class Keyboard {
   private readonly onStop = (): void =>
     this.suspend(() => process.listenerCount("SIGTSTP") || process.kill(process.pid, "SIGTSTP"));
 
-  /** Something that cannot be caught, such as SIGSTOP, has let the shell have the terminal. */
+  /**
+   * Restores raw mode and redraws after a stop that could not be caught, such as SIGSTOP. The shell
+   * has had the terminal in the meantime.
+   */
   private readonly onContinue = (): void => {
     if (performance.now() - this.resumedAt < CONTINUE_MS) return;
     this.letGo();

@@ -6,9 +6,9 @@ const FRAME_MS = 80;
 
 /** A display that is being shown. */
 export interface Shown {
-  /** Draws it again, after a change. */
+  /** Draws the display again, after a change. */
   update(): void;
-  /** Removes it, and prints `last` in its place as it is. */
+  /** Removes the display, and prints `last` unchanged in its place. */
   finish(last: string): void;
 }
 
@@ -22,13 +22,19 @@ export interface LiveLine {
 export interface LiveLineOptions {
   /** Milliseconds between frames. Default: 80. */
   readonly delay?: number | undefined;
-  /** Printed above a child that hides the line for long. Default: the first frame. */
+  /**
+   * The plain line that is printed when a child keeps the animation hidden for long. Default: the
+   * first frame.
+   */
   readonly summary?: () => string;
   /** Where to draw. Default: stderr. */
   readonly output?: Surface | undefined;
 }
 
-/** Nothing else is known to write to a stream of the author's own, so it needs no owner. */
+/**
+ * Shows a display on a stream that the author supplied. Nothing else is known to write to that
+ * stream, so the terminal manager is not involved.
+ */
 function showOn(output: Surface, display: Display): Shown {
   const region = new Region(output);
   const update = () => region.draw(display.lines());

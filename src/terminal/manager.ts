@@ -13,13 +13,16 @@ import { canSuspend, isInBackground, trapOnlyFirstStop } from "./tty.js";
 /** Lines that stay below all other output while they change: a spinner, or a task's log. */
 export interface Display {
   lines(): string[];
-  /** One line that stands for it while a child has the screen. */
+  /** One line that stands for the display while a child has the screen. */
   summary(): string;
 }
 
-/** How often to look for what sends no event: a child's question, or `fg` after `bg`. */
+/**
+ * How often to check for changes that send no event: a child that asks a question, or `fg` after
+ * `bg`.
+ */
 const POLL_MS = 80;
-/** How long a child may hide the displays before each says in a plain line what is going on. */
+/** How long a child may keep the displays hidden before each display prints its summary. */
 const SUMMARY_AFTER_MS = 2000;
 /** How long the reader of a pipe, such as `tee`, gets to print what it was sent. */
 const PIPE_MS = 100;
@@ -27,23 +30,36 @@ const PIPE_MS = 100;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: it finds escape codes
 const STYLES_AND_MODES = /\x1b\[(?:[\d;]*m|\?\d+[hl])/g;
 
-/** Decides who has the terminal: a child, else a reader, else the displays. Logs go above them. */
+/**
+ * Decides who may draw on the terminal. A child comes first, then a reader (a prompt or the REPL's
+ * line), and then the displays. The program's logs are printed above them.
+ */
 class TerminalManager {
-  /** Each with the last summary that was printed for it. */
+  /** Each display, with the last summary that was printed for it. */
   private readonly displays = new Map<Display, string>();
-  /** Only the last one is on the screen: a timer may ask a question over the REPL's line. */
+  /**
+   * The open readers, of which only the last is shown. There can be several, because a timer may
+   * ask a question while the REPL's line is open.
+   */
   private readonly readers: ReaderView[] = [];
   /** Whether the program's last write left its line unfinished. Nothing is drawn until it ends. */
   private isMidLine = false;
-  /** Set during a write that has its room already. */
+  /**
+   * Set during a write for which room is already made, so that the write is not intercepted again.
+   */
   private isWriting = false;
   private hiddenAt: number | undefined;
   /** When stdout's pipe was last written to, and until when the screen is left to its reader. */
   private pipe = { writtenAt: -Infinity, busyUntil: 0 };
-  /** Last lines of displays, kept back while an interactive child has the screen. */
+  /**
+   * The final lines of finished displays. They are not printed while an interactive child has the
+   * screen.
+   */
   private held = "";
   private detach: (() => void) | undefined;
-  /** The way to stderr as it was when drawing began. */
+  /**
+   * The write methods as they were when drawing began, without any wrapper that was added later.
+   */
   private output: DirectOutput | undefined;
   private untrapStop: Release | undefined;
 
@@ -82,7 +98,7 @@ class TerminalManager {
     return view;
   }
 
-  /** Takes the screen back. What the reader last showed stays on it. */
+  /** Takes the screen back from a reader. The reader's last frame stays on the screen. */
   removeReader(view: ReaderView): void {
     if (view === this.readers.at(-1) && !isInBackground() && !isUsedByChild("interactive"))
       view.show();
@@ -170,7 +186,11 @@ class TerminalManager {
     }
   }
 
-  /** A steady stream is more likely data than a log, and would hide the displays for good. */
+  /**
+   * Hides the displays briefly, so that the reader of stdout's pipe can print. It does so only
+   * after a pause in the writes. A steady stream is more likely data than a log, and would hide the
+   * displays for good.
+   */
   private makeRoomForPipe(): void {
     const now = performance.now();
     if (now - this.pipe.writtenAt > PIPE_MS) {
@@ -202,7 +222,9 @@ class TerminalManager {
     return !isInBackground() && !isChildAsking();
   }
 
-  /** Takes off the screen whatever is still ours. */
+  /**
+   * Erases the reader and the displays, except for lines that another process may have written on.
+   */
   private erase(): void {
     this.readers.at(-1)?.hide();
     if (!this.region.isDrawn) return;
@@ -219,7 +241,10 @@ class TerminalManager {
     this.trapStop(false);
   }
 
-  /** A silent child would otherwise leave the user with nothing to look at. */
+  /**
+   * Prints each display's summary once a child has kept the displays hidden for a while. A silent
+   * child would otherwise leave the user with nothing to look at.
+   */
   private summarize(): void {
     this.hiddenAt ??= performance.now();
     if (performance.now() - this.hiddenAt < SUMMARY_AFTER_MS) return;
@@ -233,7 +258,10 @@ class TerminalManager {
     }
   }
 
-  /** Only while something is drawn: with a listener, Ctrl-Z has to wait for the event loop. */
+  /**
+   * Adds or removes the listener for Ctrl-Z. It is wanted only while something is drawn, because a
+   * listener makes Ctrl-Z wait for the event loop.
+   */
   private trapStop(isWanted: boolean): void {
     if (!isWanted) this.untrapStop = void this.untrapStop?.();
     if (!isWanted || this.untrapStop || !canSuspend()) return;
@@ -246,7 +274,10 @@ class TerminalManager {
     if (process.listenerCount("SIGTSTP") === 0) process.kill(process.pid, "SIGTSTP");
   };
 
-  /** A child that starts gets an empty line, and one that has exited may have left its own open. */
+  /**
+   * Called when a child starts or exits. A child that starts gets an empty line. A child that has
+   * exited may have left its last line unfinished, so the next frame starts a new line.
+   */
   private readonly onChildrenChange = (): void => {
     this.refresh();
     if (isUsedByChild("output") || isUsedByChild("input")) this.region.forget();
@@ -258,5 +289,5 @@ class TerminalManager {
   };
 }
 
-/** The one owner of the terminal on stderr. */
+/** The single manager of the terminal on stderr. */
 export const terminalManager: TerminalManager = new TerminalManager();

@@ -10,7 +10,10 @@ export interface Sized {
   readonly rows?: number | undefined;
 }
 
-/** A terminal's size. One that reports none, as on a serial line or in some containers, is 80 by 24. */
+/**
+ * A terminal's size. A terminal that reports no size, as on a serial line or in some containers,
+ * counts as 80 by 24.
+ */
 export function sizeOf({ columns, rows }: Sized): { columns: number; rows: number } {
   return { columns: columns || 80, rows: rows || 24 };
 }
@@ -32,8 +35,9 @@ export function isAccessible(): boolean {
 }
 
 /**
- * Stderr as clack draws on it. Clack decides colour by stdout, so this drops what does not belong.
- * What is left goes to `deliver`.
+ * A stream that stands for stderr, for clack to draw on. Clack chooses colour by looking at stdout.
+ * So this stream drops colour codes if stderr has no colour, and cursor codes if stderr is no
+ * terminal. The remaining text goes to `deliver`.
  */
 export function screen(
   deliver: (text: string) => unknown = (text) => process.stderr.write(text),

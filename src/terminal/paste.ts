@@ -25,7 +25,7 @@ export function isPasteOpen(burst: string): boolean {
   return burst.lastIndexOf(START) > burst.lastIndexOf(END);
 }
 
-/** Where the run of these characters at the end of `text` starts. */
+/** The index at which `text` has only these characters left. */
 function tailOf(text: string, characters: string): number {
   let at = text.length;
   while (at > 0 && characters.includes(text.charAt(at - 1))) at--;
@@ -41,7 +41,7 @@ function pasted(raw: string, takes: Takes): Input[] {
       .split(/(\n)/)
       .map((part) => (part === "\n" ? { kind: "keys", text: "\r" } : { kind: "text", text: part }));
   }
-  // A line is often copied with its end, which is not the user's Enter.
+  // Drop trailing newlines. A line is often copied with its newline, which must not count as Enter.
   const line = text.slice(0, tailOf(text, "\n"));
   if (takes === "keys")
     return [line.length > 1 ? { kind: "notText" } : { kind: "keys", text: line }];
@@ -49,7 +49,10 @@ function pasted(raw: string, takes: Takes): Input[] {
   return [lines > 1 ? { kind: "tooManyLines", lines } : { kind: "text", text: line }];
 }
 
-/** Not every terminal marks a paste. But nobody types Enter and more text at the same instant. */
+/**
+ * Reads input that has no paste marks. Not every terminal marks a paste, but nobody types Enter and
+ * more text at the same instant, so such a burst counts as a paste.
+ */
 function typed(text: string, takes: Takes): Input[] {
   if (takes === "commands") return [{ kind: "keys", text }];
   // A bare newline is an Enter that was typed before the question was asked, so it answers nothing.

@@ -4,13 +4,16 @@ import { sizeOf } from "./output.js";
 import type { Region, Surface } from "./region.js";
 import { isInBackground } from "./tty.js";
 
-/** What reads the keyboard and draws itself: a prompt, or the REPL's line. */
+/** A widget that reads the keyboard and draws itself: a prompt, or the REPL's line. */
 export interface Reader {
-  /** Removes what it drew, and leaves the cursor where that began. */
+  /** Erases the reader's lines, and leaves the cursor where they began. */
   erase(): void;
-  /** Draws it all again, from the start of an empty line. */
+  /** Draws the whole reader again, from the start of an empty line. */
   redraw(): void;
-  /** What it shows now. Needed if drawing itself moves the cursor up, over a child's lines. */
+  /**
+   * The lines that the reader shows now. A reader that moves the cursor up to redraw needs this
+   * method, because it would otherwise draw over a child's output.
+   */
   lines?(): readonly string[];
 }
 
@@ -18,8 +21,9 @@ export interface Reader {
 const REPAINT_MS = 500;
 
 /**
- * Where a reader is. `shown`, it draws itself. While a child may print at any moment it is
- * `floating`: drawn below the cursor's line, which is the child's.
+ * Tracks how a reader is on the screen. When `shown`, the reader draws itself. While a child may
+ * print at any moment, the reader is `floating`: the child keeps the cursor's line, and this class
+ * draws the reader below that line.
  */
 export class ReaderView {
   private state: "hidden" | "shown" | "floating" = "hidden";
@@ -38,7 +42,7 @@ export class ReaderView {
     return this.state === "shown";
   }
 
-  /** Puts it on the screen, unless that is somebody else's. */
+  /** Puts the reader on the screen, unless another job or an interactive child has the terminal. */
   refresh(): void {
     if (isInBackground()) this.forget();
     else if (isUsedByChild("interactive")) this.hide();
@@ -63,7 +67,10 @@ export class ReaderView {
     this.state = "hidden";
   }
 
-  /** Says that somebody else has had the screen, so nothing on it is ours to erase. */
+  /**
+   * Records that another process has used the screen, so the lines drawn earlier must not be
+   * erased.
+   */
   forget(): void {
     this.state = "hidden";
     this.region.forget();

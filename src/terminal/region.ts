@@ -7,8 +7,9 @@ export interface Surface extends Sized {
 }
 
 /**
- * Lines that are redrawn in place. The cursor rests at the end of the first one, so a redraw never
- * has to move up: whatever a stranger has printed in the meantime, its finished lines survive.
+ * Lines that are redrawn in place. The cursor rests at the end of the first line, so a redraw never
+ * starts by moving up. If another process has printed in the meantime, its finished lines are
+ * therefore not overwritten.
  */
 export class Region {
   private readonly surface: Surface;
@@ -53,19 +54,24 @@ export class Region {
     this.drawn = "";
   }
 
-  /** Gives up the first line, to which somebody else may have added, and removes the rest. */
+  /**
+   * Erases every line but the first. Another process may have added its own text to the first line.
+   */
   abandon(): void {
     if (this.isDrawn) this.surface.write(ERASE_DOWN);
     this.forget();
   }
 
-  /** Says that somebody else has had the screen, so nothing on it is ours to erase. */
+  /**
+   * Records that other output has reached the screen, so the lines drawn earlier must not be
+   * erased.
+   */
   forget(): void {
     this.drawn = "";
     this.isDisplaced = true;
   }
 
-  /** Moves past an unfinished line of somebody else's, if there may be one. */
+  /** Moves to an empty line, if other output may have left the cursor's line unfinished. */
   startLine(): void {
     if (this.isDisplaced) this.surface.write(freshLine(sizeOf(this.surface).columns));
     this.isDisplaced = false;

@@ -29,7 +29,10 @@ function pollTerminal(onBytes: (bytes: Uint8Array) => void, onEnd: () => void): 
   return stop;
 }
 
-/** A reader of our own, which leaves no trace on `process.stdin` or on `Bun.stdin`. */
+/**
+ * Reads descriptor 0 through a separate stream, which leaves `process.stdin` and `Bun.stdin`
+ * untouched.
+ */
 function readDescriptor(onBytes: (bytes: Uint8Array) => void, onEnd: () => void): () => void {
   const reader = Bun.file(0).stream().getReader();
   let isStopped = false;
@@ -58,7 +61,10 @@ function readDescriptor(onBytes: (bytes: Uint8Array) => void, onEnd: () => void)
   };
 }
 
-/** The program reads `process.stdin` too. Its listeners step aside, so no answer reaches them. */
+/**
+ * Reads through `process.stdin`, for a program that is reading that stream too. The program's
+ * listeners are removed meanwhile, so that they never see the answer to a prompt.
+ */
 function borrowStream(onBytes: (bytes: Uint8Array) => void, onEnd: () => void): () => void {
   const { stdin } = process;
   const wasFlowing = stdin.readableFlowing;
@@ -66,7 +72,8 @@ function borrowStream(onBytes: (bytes: Uint8Array) => void, onEnd: () => void): 
   const encoding = stdin.readableEncoding ?? "utf8";
   const onData = (chunk: string | Buffer) =>
     onBytes(typeof chunk === "string" ? Buffer.from(chunk, encoding) : chunk);
-  // An async iterator keeps the stream from flowing, so it is emptied before that can look.
+  // An async iterator keeps the stream from flowing. In that case `drain` empties the stream before
+  // the iterator can read it.
   const isPulled = stdin.listenerCount("readable") > 0;
   const drain = () => {
     while (stdin.read() !== null);
@@ -116,7 +123,8 @@ function setRawMode(isRaw: boolean): void {
 export function readStdin(onText: (text: string) => void, onEnd: () => void): () => void {
   const { isRaw } = process.stdin;
   const decoder = new TextDecoder();
-  // Bun skips a change to the mode that it last set, although a shell may have changed it since.
+  // Bun skips a request for the mode that it set last, although a shell may have changed the mode
+  // since. Switching raw mode off first forces the change.
   if (isRaw) setRawMode(false);
   setRawMode(true);
   const read = isStreamInUse() ? borrowStream : readDescriptor;

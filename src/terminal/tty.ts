@@ -1,14 +1,17 @@
 import { libcOnDemand } from "../host/libc.js";
 
-// What the system knows about the terminal on stderr, and Bun has no call for. Where the C library
-// is missing, each answer is the one that lets drawing go on.
+// Facts about the terminal on stderr that only the C library can give. Where that library cannot be
+// called, each function returns the answer that lets drawing go on.
 
 const IS_MAC = process.platform === "darwin";
 const SIGTSTP = IS_MAC ? 18 : 20;
 const SIG_IGN = 1;
 const SA_RESETHAND = IS_MAC ? 4 : 0x80000000;
 const ECHO = 8;
-/** Where `struct sigaction` has its flags and `struct termios` its local ones, in 32-bit words. */
+/**
+ * The offsets of `sa_flags` in `struct sigaction` and of `c_lflag` in `struct termios`, in 32-bit
+ * words.
+ */
 const ACTION_FLAGS = IS_MAC ? 3 : 34;
 const LOCAL_FLAGS = IS_MAC ? 6 : 3;
 

@@ -7,17 +7,22 @@ import type { Reader } from "./reader.js";
 
 /** Options of `takeTurn`. */
 export interface TurnOptions {
-  /** What draws on stderr, given a way to write to it. Leave it out to draw elsewhere. */
+  /**
+   * Makes the reader that draws on stderr, given a function that writes there. Leave it out to draw
+   * elsewhere.
+   */
   readonly reader?:
     | ((write: (text: string) => void) => Reader & { record?(text: string): void })
     | undefined;
-  /** What it takes from the keyboard. Leave it out to read something else. */
+  /**
+   * The kind of keyboard input that the reader accepts. Leave it out to read from something else.
+   */
   readonly takes?: Takes | undefined;
   /** Called if the terminal closes. */
   onHangUp(): void;
 }
 
-/** A reader's time at the terminal. */
+/** The period in which one prompt or REPL line has the terminal. */
 export interface Turn {
   /** Stands for stdin. */
   readonly input: Readable | undefined;
