@@ -1,11 +1,14 @@
 import { type Host, hosts } from "../host/host.js";
-import { type Loan, lend } from "../host/loans.js";
-import { ownerOf, runsOf } from "./current.js";
+import { shareTerminal, type TerminalUse } from "../host/terminal-use.js";
+import { trapHostSignals } from "./runs.js";
 import type { TaskRunner } from "./tasks.js";
 
 /** What a run has on screen: its prompts and spinners, each as the function that stops it. */
 export class Screen {
-  /** With the function that gives signals back: their default effect would leave it drawn. */
+  /**
+   * Maps each display's stop function to the release of its signal trap. Without a trap, a signal
+   * would end the process and leave the display on the screen.
+   */
   private readonly displays = new Map<() => void, (() => void) | undefined>();
   private readonly host: Host;
   private readonly tasks: TaskRunner;
@@ -15,9 +18,11 @@ export class Screen {
     this.tasks = tasks;
   }
 
-  /** Registers a display, to be stopped when the run ends. Returns its removal. */
+  /**
+   * Registers a display, to be stopped when the run ends. Returns a function that unregisters it.
+   */
   add(stop: () => void): () => void {
-    this.displays.set(stop, ownerOf(this.host) && runsOf(this.host).trapSignals?.());
+    this.displays.set(stop, trapHostSignals(this.host));
     return () => this.remove(stop);
   }
 
@@ -25,8 +30,8 @@ export class Screen {
    * A child is about to start. Any child can ask on `/dev/tty`; `use` says what else it inherits.
    * Returns the function to call once it has exited.
    */
-  lend(use: Loan): () => void {
-    return this.host === hosts.real ? lend(use) : () => {};
+  shareTerminal(use: TerminalUse): () => void {
+    return this.host === hosts.real ? shareTerminal(use) : () => {};
   }
 
   /** Stops every display. */

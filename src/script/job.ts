@@ -1,6 +1,7 @@
 import { failCaller } from "./context.js";
-import { Execution, type Request } from "./execution.js";
+import { Execution } from "./execution.js";
 import { Recording } from "./output.js";
+import type { CommandRequest } from "./plan.js";
 import { hasAsyncInput } from "./redirects.js";
 import type { CommandError, Ended } from "./result.js";
 import { quoted, textOf } from "./text.js";
@@ -8,9 +9,12 @@ import { type Probe, poll, probeOf, type WaitOptions, type WaitTarget } from "./
 
 /** A command in the background. It ends with its step or run, if not before. */
 export interface Job extends AsyncDisposable {
-  /** The process: the program's own for a plain command, and otherwise the shell's. */
+  /**
+   * The process id. It is the program's own if the command needed no shell, and otherwise the
+   * shell's.
+   */
   readonly pid: number;
-  /** Its status. It rejects as the command would, but not if the job was stopped. */
+  /** The exit status. It rejects as an awaited command would, unless the job was stopped. */
   readonly exited: Promise<number>;
   /** Ends the job and its descendants, and resolves when they are gone. */
   stop(): Promise<void>;
@@ -21,8 +25,10 @@ export interface Job extends AsyncDisposable {
   ): Promise<void>;
 }
 
-/** A job's output on both streams: its end, and whoever is watching for something in it. */
-class Transcript extends Recording {
+/**
+ * Keeps the end of a job's stdout and stderr together, and calls each watcher when more arrives.
+ */
+class JobOutput extends Recording {
   readonly watchers = new Set<() => void>();
 
   override write(chunk: Uint8Array): void {
@@ -32,12 +38,12 @@ class Transcript extends Recording {
 }
 
 /** Starts a command in the background. */
-export function startJob(request: Request): Job {
+export function startJob(request: CommandRequest): Job {
   if (hasAsyncInput(request.parts)) {
     throw new TypeError("start() cannot wait for a blob or response: pass its bytes");
   }
-  const transcript = new Transcript(0);
-  const execution = new Execution(request, { job: transcript });
+  const jobOutput = new JobOutput(0);
+  const execution = new Execution(request, { job: jobOutput });
   const { caller, process: child } = execution;
   const { settings } = caller.run;
   if (!child) {
@@ -60,7 +66,7 @@ export function startJob(request: Request): Job {
     const regexp = new RegExp(typeof pattern === "string" ? RegExp.escape(pattern) : pattern);
     let wasSeen = false;
     const watch = () => {
-      wasSeen ||= Bun.stripANSI(transcript.tail()).search(regexp) >= 0;
+      wasSeen ||= Bun.stripANSI(jobOutput.tail()).search(regexp) >= 0;
     };
     watch();
     const shown = typeof pattern === "string" ? `'${pattern}'` : `${pattern}`;
@@ -77,9 +83,9 @@ export function startJob(request: Request): Job {
     const probe = output ?? probeOf(settings, target as WaitTarget);
     const gone = new AbortController();
     const fail = (ended: Ended) => {
-      const word = (command: string) =>
+      const messageFor = (command: string) =>
         textOf(settings).exitedBeforeReady(command, ended.exitCode, probe.name);
-      gone.abort(execution.judge.errorOf(ended, word, { unseen: transcript.tail() }));
+      gone.abort(execution.checker.errorOf(ended, messageFor, { unseen: jobOutput.tail() }));
     };
     execution.done.then(fail, (error: Partial<CommandError>) => {
       if (error?.code !== "COMMAND_FAILED" || error.timedOut) return gone.abort(error);
@@ -92,16 +98,17 @@ export function startJob(request: Request): Job {
       });
     });
     waiters++;
-    if (output) transcript.watchers.add(output.watch);
+    if (output) jobOutput.watchers.add(output.watch);
     try {
       await poll(probe, options, site, gone.signal);
     } catch (error) {
-      // It said what was waited for, and only then exited.
+      // A job that printed the awaited text and then exited did become ready, so its exit does not
+      // fail the wait by itself.
       if (error !== gone.signal.reason || !(await output?.isReady(gone.signal))) throw error;
       if (waiters === 1) await exited;
     } finally {
       waiters--;
-      if (output) transcript.watchers.delete(output.watch);
+      if (output) jobOutput.watchers.delete(output.watch);
     }
   };
 

@@ -8,16 +8,19 @@ import { duration, textOf } from "./text.js";
 const COLORS = { stepDone: 32, stepFailed: 31, stepCancelled: 33 } as const;
 
 /** How a step ended. */
-export type Verdict = keyof typeof COLORS;
+export type StepOutcome = keyof typeof COLORS;
 
 /** What the log shows of one step. */
 export interface StepLog {
   readonly group: Group | undefined;
   note(line: string): void;
-  finish(verdict: Verdict): void;
+  finish(outcome: StepOutcome): void;
 }
 
-/** A script may have deleted the kit's files, as a clean install does. Its steps are then plain lines. */
+/**
+ * Loads the terminal code, if it can. A script may have deleted the kit's files, as a clean install
+ * does. Its steps are then shown as plain lines.
+ */
 function loadTerminal(): ReturnType<typeof lazy.terminal> | undefined {
   try {
     return lazy.terminal();
@@ -26,7 +29,10 @@ function loadTerminal(): ReturnType<typeof lazy.terminal> | undefined {
   }
 }
 
-/** Shows that a step has begun: as a CI group, a live line or a plain one. `title` is one safe line. */
+/**
+ * Shows that a step has begun, as a CI group, an animated line or a plain line. The caller has
+ * already passed `title` through `quoted`.
+ */
 export function openLog(settings: Settings, title: string, mayGroup: boolean): StepLog {
   const { host } = settings;
   const m = textOf(settings);
@@ -44,9 +50,9 @@ export function openLog(settings: Settings, title: string, mayGroup: boolean): S
   return {
     group,
     note,
-    finish(verdict) {
-      const text = m[verdict](title, duration(performance.now() - start));
-      const line = usesColor(settings, 2) ? `\x1b[${COLORS[verdict]}m${text}\x1b[39m` : text;
+    finish(outcome) {
+      const text = m[outcome](title, duration(performance.now() - start));
+      const line = usesColor(settings, 2) ? `\x1b[${COLORS[outcome]}m${text}\x1b[39m` : text;
       withoutPrefix(() => {
         group?.close();
         if (live) live.finish(line);

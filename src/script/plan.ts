@@ -1,11 +1,12 @@
 import { isFolder } from "../host/files.js";
 import type { Host } from "../host/host.js";
 import { nativeEnv } from "../host/platform.js";
-import { type Plain, plainFormOf, type Surroundings, type Words } from "./plain.js";
+import type { Site } from "./context.js";
+import { type CommandEnvironment, type PlainCommand, plainFormOf, type Words } from "./plain.js";
 import type { Part } from "./template.js";
 
-/** What a command's methods have said about how it is to run. */
-export interface Options {
+/** The settings made by a command's methods, such as `cwd()` and `quiet()`. */
+export interface CommandOptions {
   cwd?: string | undefined;
   env?: Host["env"] | undefined;
   isQuiet?: boolean;
@@ -17,34 +18,50 @@ export interface Options {
   keepDaemons?: boolean;
 }
 
-/** A command that is about to start. */
-export interface Plan extends Surroundings {
+/** A command, ready to run. */
+export interface CommandRequest {
   readonly parts: readonly Part[];
-  readonly options: Options;
-  readonly isJob: boolean;
-  /** Set if it needs no shell of its own. */
-  readonly plain: Plain | undefined;
+  readonly options: CommandOptions;
+  readonly site: Site;
 }
 
-/** Like Bun's shell, it has `PWD` follow the folder. */
-function surroundings(host: Host, { cwd, env = host.env }: Options): Surroundings {
+/** A command that is about to start. */
+export interface CommandPlan extends CommandEnvironment {
+  readonly parts: readonly Part[];
+  readonly options: CommandOptions;
+  readonly isJob: boolean;
+  /** Set if the command can run without a shell process. */
+  readonly plain: PlainCommand | undefined;
+}
+
+/** The folder and variables of a command. As in Bun's shell, `PWD` is set to a chosen folder. */
+function environmentOf(host: Host, { cwd, env = host.env }: CommandOptions): CommandEnvironment {
   if (cwd === undefined) return { cwd: host.cwd(), env: nativeEnv(env) };
   const path = process.getBuiltinModule("node:path").resolve(host.cwd(), cwd);
   return { cwd: path, env: nativeEnv({ ...env, PWD: path }) };
 }
 
 /** Decides where and how a command runs. */
-export function planOf(host: Host, parts: readonly Part[], options: Options, isJob: boolean): Plan {
-  const where = surroundings(host, options);
-  // `startChild` has the error for a missing folder.
+export function planOf(
+  host: Host,
+  parts: readonly Part[],
+  options: CommandOptions,
+  isJob: boolean,
+): CommandPlan {
+  const where = environmentOf(host, options);
+  // If the folder is missing, take the shell's path, on which `startChild` reports that error.
   const plain = options.cwd && !isFolder(where.cwd) ? undefined : plainFormOf(parts, where);
-  // Each of these is about one process: its pid, its death by Ctrl-C, what outlives it.
+  // These options need the command to be a single process. A job has one pid, `interactive` asks
+  // whether that process died of Ctrl-C, and `keepDaemons` spares the processes that outlive it.
   const needsOne = isJob || options.interactive || options.keepDaemons;
   const fits = !needsOne || (!plain?.builtin && plain?.programs.length === 1);
   return { ...where, parts, options, isJob, plain: fits ? plain : undefined };
 }
 
 /** Runs a builtin of Bun's shell in this process. */
-export function runBuiltin(words: Words, { cwd, env }: Surroundings): Promise<Bun.$.ShellOutput> {
+export function runBuiltin(
+  words: Words,
+  { cwd, env }: CommandEnvironment,
+): Promise<Bun.$.ShellOutput> {
   return Bun.$`${[...words]}`.cwd(cwd).env(env).quiet().nothrow();
 }
