@@ -1,5 +1,7 @@
 import { cpus } from "node:os";
-import { defineCommand, parseAsEnum, parseAsInteger, runMain } from "../src/index.ts";
+import { resolve } from "node:path";
+import { defineCommand, parseAsEnum, parseAsInteger, parseAsPath, runMain } from "../src/index.ts";
+import { besideBaseline } from "./baseline.ts";
 import { install } from "./install.ts";
 import { mcp } from "./mcp.ts";
 import { peers, scaling } from "./peers.ts";
@@ -15,6 +17,9 @@ await runMain(
     args: {
       sections: parseAsEnum(NAMES).positional().variadic().withDefault(NAMES),
       rounds: parseAsInteger.withRange(1).withDefault(200).withDescription("Runs of each program"),
+      baseline: parseAsPath({ mustExist: true }).withDescription(
+        "Only compare with this tarball of the kit",
+      ),
     },
     async run({ args, tempDir }) {
       const folder = await tempDir();
@@ -22,7 +27,9 @@ await runMain(
       console.log(
         `Bun ${Bun.version}, ${process.platform}, ${cpus().length} x ${cpus()[0]?.model}`,
       );
-      for (const name of args.sections) await SECTIONS[name]({ folder, rounds: args.rounds });
+      const bench = { folder, rounds: args.rounds };
+      if (args.baseline) return besideBaseline(bench, resolve(args.baseline));
+      for (const name of args.sections) await SECTIONS[name](bench);
     },
   }),
 );

@@ -38,7 +38,7 @@ export async function buildPackage(folder: string): Promise<void> {
     root,
   );
   await Bun.write(join(folder, "package.json"), `${JSON.stringify(builtManifest(), null, 2)}\n`);
-  for (const path of ["README.md", "LICENSE", "docs", "examples"]) {
+  for (const path of ["README.md", "CONTRIBUTING.md", "LICENSE", "docs", "examples"]) {
     cpSync(join(root, path), join(folder, path), { recursive: true });
   }
 }

@@ -27,6 +27,6 @@ export const lazy = {
   /** All that only Windows needs. */
   windows: (): typeof import("./resources/system/windows/index.js") =>
     require("./resources/system/windows/index.js"),
-  /** The one owner of the terminal. */
+  /** The manager of what is drawn on the terminal. */
   terminal: (): typeof import("./terminal/index.js") => require("./terminal/index.js"),
 };

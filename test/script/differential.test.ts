@@ -24,8 +24,15 @@ async function observe(shell, make) {
   return { result, files };
 }
 
+/** The same `$`, but a comment before each command sends even a plain one to Bun's shell. */
+const throughShell = ({ raw: [first, ...rest] }, ...values) =>
+  $(template(`#\n${first}`, ...rest), ...values);
+
+/** Runs a command in each way that it can run: as written, which may need no shell, and through one. */
 async function expectSame(make) {
-  expect(await observe($, make)).toEqual(await observe(Bun.$, make));
+  const expected = await observe(Bun.$, make);
+  expect(await observe($, make)).toEqual(expected);
+  expect(await observe(throughShell, make)).toEqual(expected);
 }
 
 const template = (...raw) => Object.assign([...raw], { raw });
