@@ -5,7 +5,6 @@ type Functions = Record<string, FFIFunction>;
 /**
  * Functions of the C library, or `undefined` where they cannot be called: on Windows, and with the
  * JIT off. `Bun.FFI` is what `bun:ffi` is made of, and saves the time that the module takes to load.
- * The guard runs this function from its source text, so it may use nothing from outside itself.
  */
 export function openLibc<const F extends Functions>(
   functions: F,

@@ -2,10 +2,11 @@ import type { Host } from "../host/host.js";
 import { hosts } from "../host/host.js";
 import { runsOf } from "../lifecycle/current.js";
 import type { Interceptor, Run } from "../lifecycle/run.js";
-import type { Family } from "./family.js";
 import { guarded } from "./guard.js";
+import type { Family } from "./members.js";
 import { system } from "./system/index.js";
 import type { Adoption } from "./system/types.js";
+import { signalAll } from "./terminate.js";
 import { newMark, Tree } from "./trees.js";
 
 // `shutdown.children: "all"`. The program takes on a mark itself, so that every child inherits it.
@@ -35,13 +36,7 @@ function killLateChildren(tree: Tree): boolean {
   for (const deadline = performance.now() + 500; performance.now() < deadline; Bun.sleepSync(1)) {
     const members = tree.members();
     if (members.length === 0 || members.some(({ needs }) => needs)) return members.length === 0;
-    for (const { pid } of members) {
-      try {
-        process.kill(pid, "SIGKILL");
-      } catch {
-        // It has just exited.
-      }
-    }
+    signalAll(members, "SIGKILL");
   }
   return false;
 }

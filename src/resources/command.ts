@@ -8,9 +8,9 @@ import { lazy } from "../lazy.js";
 import type { Owner } from "../lifecycle/owner.js";
 import type { Run } from "../lifecycle/run.js";
 import { exemptFromAdoption } from "./adopt.js";
-import { type Guarded, guarded, journalDescriptor, journalLine } from "./guard.js";
+import { type Guarded, guarded, journalDescriptor } from "./guard.js";
+import { type DeferredCommand, journalLine } from "./journal.js";
 import { hasShell, throughShell, unmarked } from "./launcher.js";
-import type { DeferredCommand } from "./recover.js";
 import { withMark } from "./trees.js";
 
 const MOST_TRIES = 3;

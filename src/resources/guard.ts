@@ -3,7 +3,7 @@ import { hosts } from "../host/host.js";
 import { runsOf } from "../lifecycle/current.js";
 import type { Run } from "../lifecycle/run.js";
 import { listen } from "../process/listeners.js";
-import { type Entry, recoveryScript } from "./recover.js";
+import { type Entry, journalLine } from "./journal.js";
 import { system } from "./system/index.js";
 import type { Guard } from "./system/types.js";
 
@@ -31,7 +31,7 @@ const open = new Map<number, AtExit | undefined>();
 function start(run: Run): Guard | null {
   const needs = Math.min(run.shutdown.grace + run.shutdown.timeout + 1000, Number.MAX_SAFE_INTEGER);
   try {
-    return system.startGuard(recoveryScript(), needs);
+    return system.startGuard(needs);
   } catch {
     return null; // There is no shell here, for example. Ordinary cleanup does not need one.
   }
@@ -41,11 +41,6 @@ function dismiss(): void {
   const dismissed = guard;
   guard = undefined;
   dismissed?.dismiss();
-}
-
-/** A line of the journal. The dot shows that it is whole. */
-export function journalLine(id: number, json = ""): string {
-  return `${id}\t${json}\t.\n`;
 }
 
 /** Tries again while the journal's descriptor is not ready. Gives `undefined` if it is broken. */

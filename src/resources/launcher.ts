@@ -1,6 +1,8 @@
 import type { Host } from "../host/host.js";
 import { IS_WINDOWS, NO_FILES } from "../host/platform.js";
 import { IGNORABLE, ignoredAtStart } from "../process/ignored.js";
+import { UNPACK } from "./programs/generated.js";
+import type { PackedLaunch } from "./programs/unpack.js";
 
 /** A program, and the environment that it starts with. */
 export interface Launch {
@@ -18,24 +20,12 @@ export const BARE_BUN = [...NO_FILES, "-e"];
 const SHELL_VARIABLE =
   /^(?![A-Za-z_]\w*$)|^(BASH\w*|DYLD_\w*|E?UID|IFS|LINENO|OPT(IND|ERR|ARG)|P(S[1-4]|PID)|RANDOM|SECONDS|SHELLOPTS)$/;
 
-/** Becomes the program, with its environment unpacked. A listener is what `execve` resets. */
-const UNPACK = `const { argv, argv0, names, ignored } = JSON.parse(process.env.LAUNCH);
-const env = Object.fromEntries(names.map((name, at) => [name, process.env["V" + at]]));
-const file = Bun.which(argv[0], { PATH: env.PATH ?? "/usr/bin:/bin" });
-if (!file) { console.warn(argv[0] + ": not found"); process.exit(127); }
-for (const name of ["SIGPIPE", "SIGXFSZ"]) process.on(name, () => {});
-const { dlopen, suffix } = require("bun:ffi");
-for (const number of ignored) try {
-  dlopen(suffix === "so" ? "libc.so.6" : "libSystem.B.dylib", { signal: { args: ["i32", "u64"] } }).symbols.signal(number, 1);
-} catch {}
-process.execve(file, [argv0 ?? argv[0], ...argv.slice(1)], env);`;
-
 /** Carries an environment past the shell under plain names, and not in arguments, which all can see. */
 function packed({ argv, env }: Launch, argv0: string | undefined): Launch {
   const names = Object.keys(env).filter((name) => env[name] !== undefined);
   const ignored = ignoredAtStart().map((signal) => IGNORABLE[signal]);
   const values = Object.fromEntries(names.map((name, at) => [`V${at}`, env[name]]));
-  const LAUNCH = JSON.stringify({ argv, argv0, names, ignored });
+  const LAUNCH = JSON.stringify({ argv, argv0, names, ignored } satisfies PackedLaunch);
   return {
     argv: [process.execPath, ...BARE_BUN, UNPACK],
     env: { ...values, LAUNCH, BUN_BE_BUN: "1" },

@@ -1,8 +1,7 @@
 import { nodeFs } from "../host/files.js";
-import { openLibc } from "../host/libc.js";
 import { BARE_BUN } from "./launcher.js";
-import { scriptOf, type Tools } from "./recover.js";
-import { lockFile } from "./sweep.js";
+import { type LockedFolders, lockFile } from "./locks.js";
+import { SWEEP } from "./programs/generated.js";
 import { system } from "./system/index.js";
 import { withMark } from "./trees.js";
 
@@ -27,36 +26,22 @@ function makePrivateFolder(path: string): boolean {
   return stats.isDirectory() && stats.uid === process.getuid?.() && (stats.mode & 0o077) === 0;
 }
 
-/** Runs in a process of its own, from its source text. */
-function sweep(tools: Tools): void {
-  const { readFileSync } = process.getBuiltinModule("node:fs");
-  for (const { prefix, lock } of JSON.parse(process.env.ABANDONED as string)) {
-    try {
-      const fd = tools.lockFile(tools, lock, "r");
-      const isDead = fd !== undefined && JSON.parse(readFileSync(fd, "utf8")).version === 1;
-      if (isDead) tools.removeFolders(tools, prefix, lock);
-    } catch {
-      // It stays for a later run to try.
-    }
-  }
-}
-
 function isAbandoned(lock: string): boolean {
   if (nodeFs().statSync(lock, { throwIfNoEntry: false })?.size !== RECORD.length) return false;
-  const fd = lockFile({ openLibc }, lock, "r");
+  const fd = lockFile(lock, "r");
   if (fd !== undefined) nodeFs().closeSync(fd);
   return fd !== undefined;
 }
 
 /** Has the folders of dead runs removed, by a process that this run does not wait for. */
 function sweepAbandoned(base: string, own: string): void {
-  const abandoned = nodeFs()
+  const abandoned: LockedFolders[] = nodeFs()
     .readdirSync(lockPathOf(base, ""))
     .filter((id) => id !== own && id.length === ID_LENGTH && isAbandoned(lockPathOf(base, id)))
     .map((id) => ({ prefix: `${base}/curtaincall-${id}`, lock: lockPathOf(base, id) }));
   if (abandoned.length === 0) return;
   withMark(null, () =>
-    Bun.spawn([process.execPath, ...BARE_BUN, scriptOf(sweep)], {
+    Bun.spawn([process.execPath, ...BARE_BUN, SWEEP], {
       detached: true,
       stdio: ["ignore", "ignore", "ignore"],
       cwd: "/",
@@ -75,7 +60,7 @@ export function register(base: string, id: string): () => void {
     if (!system.isLocal(base)) return () => {};
     // Another run may remove the folder between the two steps.
     for (let tries = 0; fd === undefined && tries < 3 && makePrivateFolder(folder); tries++) {
-      fd = lockFile({ openLibc }, lock, "wx");
+      fd = lockFile(lock, "wx");
     }
     if (fd !== undefined) {
       nodeFs().writeSync(fd, RECORD);

@@ -4,12 +4,9 @@ import { nodeFs } from "../host/files.js";
 export const RACE_MS = 50;
 const OPEN_FILE_MS = 3000;
 
-/**
- * Removes a folder, even one with read-only folders inside. Links are removed and never followed.
- * The guard runs this function from its source text, so it may use nothing from outside itself.
- */
+/** Removes a folder, even with read-only folders inside. Links are removed and never followed. */
 export function removeFolderSync(path: string, patienceMs?: number): void {
-  const fs = process.getBuiltinModule("node:fs");
+  const fs = nodeFs();
   // As bytes, since a name need not be UTF-8.
   const remove = (name: Buffer) => {
     const stats = fs.lstatSync(name, { throwIfNoEntry: false });
@@ -20,7 +17,7 @@ export function removeFolderSync(path: string, patienceMs?: number): void {
     }
     fs.rmdirSync(name);
   };
-  const limit = patienceMs ?? (process.platform === "win32" ? 10_000 : 50);
+  const limit = patienceMs ?? (process.platform === "win32" ? 10_000 : RACE_MS);
   for (let tries = 1, waited = 0; ; waited += tries++) {
     try {
       remove(Buffer.from(path));

@@ -1,10 +1,11 @@
 import { nextTurn } from "../async.js";
 import type { Owner } from "../lifecycle/owner.js";
 import type { Explain } from "../messages/core.js";
-import type { EndResult, Family, Member } from "./family.js";
-import { type AtExit, guarded } from "./guard.js";
+import { type AtExit, type Guarded, guarded } from "./guard.js";
+import type { Family, Member } from "./members.js";
 import { system } from "./system/index.js";
 import type { Survey } from "./system/types.js";
+import type { EndResult } from "./terminate.js";
 
 /** Children that have exited are checked for survivors together, since listing processes is slow. */
 const BATCH_SIZE = 128;
@@ -76,7 +77,7 @@ export class Tree {
   /** The child, until it has exited. It counts even where processes cannot be listed. */
   private pid: number | undefined;
   private ending: Promise<EndResult | undefined> | undefined;
-  private readonly entry: ReturnType<typeof guarded>;
+  private readonly entry: Guarded;
   private readonly madeAt = performance.now();
   private leaveScope: (() => void) | undefined;
 

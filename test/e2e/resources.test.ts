@@ -3,8 +3,9 @@ import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { spawnTerminal } from "curtaincall/testing";
 import { stress } from "../../scripts/stress.ts";
-import { findMembers, indexProcesses } from "../../src/resources/family.ts";
-import { macos } from "../../src/resources/system/macos.ts";
+import { findMembers } from "../../src/resources/members.ts";
+import { indexProcesses } from "../../src/resources/process-list.ts";
+import { listFromPs } from "../../src/resources/system/ps.ts";
 import { ENDINGS, endBy } from "../support/endings.ts";
 import {
   AS_MACOS,
@@ -219,7 +220,7 @@ test("where there is no /proc, ps gives the same facts", () => {
   const child = Bun.spawn(["sleep", "600"], {
     env: { PATH: process.env.PATH, CURTAINCALL_CHILD_1: "1" },
   });
-  const found = macos.guardTools.listProcesses().find(({ pid }) => pid === child.pid);
+  const found = listFromPs().find(({ pid }) => pid === child.pid);
   child.kill();
   expect([found.pid, found.parent, found.marks()]).toEqual([child.pid, process.pid, ["1"]]);
 });

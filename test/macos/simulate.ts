@@ -60,17 +60,19 @@ export async function simulatedProject() {
   symlinkSync(join(ROOT, "node_modules"), join(copy, "node_modules"));
   const source = (path) => join(copy, "src", path);
   replaceIn(source("resources/system/index.ts"), "process.platform", '"darwin"');
-  replaceIn(source("resources/recover.ts"), "process.platform", '"darwin"');
-  replaceIn(source("resources/system/macos.ts"), '"/bin/ps"', psOf(project));
+  replaceIn(source("resources/programs/unix-guard.ts"), "process.platform", '"darwin"');
+  replaceIn(source("resources/system/ps.ts"), '"/bin/ps"', psOf(project));
   replaceIn(
     source("resources/system/shell-guard.ts"),
-    "RECOVER: script,",
-    "RECOVER: script, SANDBOX: process.env.SANDBOX,",
+    "RECOVER: UNIX_GUARD,",
+    "RECOVER: UNIX_GUARD, SANDBOX: process.env.SANDBOX,",
   );
   replaceIn(source("terminal/stdin.ts"), "Bun.file(0).stream()", STDIN);
   replaceIn(source("host/streams.ts"), 'process.getBuiltinModule("node:fs")', "macFs()");
   replaceIn(source("host/streams.ts"), 'import { libcOnDemand } from "./libc.js";', STREAMS);
 
+  // The guard runs from generated text, which must have the changes too.
+  await must([BUN, "scripts/generate.ts"], { cwd: copy });
   const dist = JSON.stringify(join(project, "node_modules/curtaincall/dist"));
   const build = `await (await import("./scripts/bundles.ts")).writeBundles(${dist})`;
   await must([BUN, "-e", build], { cwd: copy });

@@ -70,6 +70,9 @@ test("the core imports no entry point's folder and nothing that loads on demand"
 /** What a file does when it runs: its text without comments, types or other programs' source. */
 const codeOf = (file) => transpiler.transformSync(text(file)).replace(/`[^`]*\n[^`]*`/g, "``");
 
+/** These never run in the program's own process: a helper program, and the text of all of them. */
+const RUN_ELSEWHERE = ["resources/programs/unpack.ts", "resources/programs/generated.ts"];
+
 test.each([
   ["adds a process listener", /\bprocess\s*(\.(on|once|off|\w+Listeners?)\(|\[)|\bemitter\./],
   [
@@ -78,6 +81,6 @@ test.each([
   ],
   ["moves a descriptor", /\bdup2\b/],
 ])("only process/ %s", (_what, pattern) => {
-  const found = files.filter((file) => pattern.test(codeOf(file)));
+  const found = files.filter((file) => !RUN_ELSEWHERE.includes(file) && pattern.test(codeOf(file)));
   expect([...new Set(found.map(folderOf))]).toEqual(["process"]);
 });

@@ -1,15 +1,11 @@
 import { canOpen, close, nodeFs, readStart, tryOpen } from "../../host/files.js";
-import { libcOnDemand } from "../../host/libc.js";
-import type { ProcessInfo } from "../family.js";
+import type { ProcessInfo } from "../process-list.js";
+import { listFromProc, statFields } from "./procfs.js";
+import { setInheritedMark } from "./rlimit.js";
 import { startShellGuard } from "./shell-guard.js";
 import type { System } from "./types.js";
-import { isRunning, unixTrees } from "./unix.js";
+import { unixTrees } from "./unix.js";
 
-/**
- * The mark is the soft value of this limit, which Linux does not enforce. It is inherited through
- * `setsid` and `env -i`, and anyone can read it, even of a process that hides its environment.
- */
-const RLIMIT_LOCKS = 10;
 /** ext4, xfs, btrfs, tmpfs, overlay, zfs, f2fs and bcachefs. */
 const LOCAL_TYPES = [
   0xef53, 0x58465342, 0x9123683e, 0x01021994, 0x794c7630, 0x2fc12fc1, 0xf2f52010, 0xca451a4e,
@@ -20,69 +16,8 @@ const NO_WRAP_MS = 50;
 /** More new pids than this are left to a survey. */
 const FEW_PIDS = 32;
 
-const LIMIT_CALL = { args: ["i32", "ptr"], returns: "i32" } as const;
-const limitCalls = libcOnDemand({ getrlimit: LIMIT_CALL, setrlimit: LIMIT_CALL });
-
-function listProcesses(since = 0): ProcessInfo[] | undefined {
-  const fs = process.getBuiltinModule("node:fs");
-  const read = (path: string) => {
-    try {
-      return fs.readFileSync(path, "utf8");
-    } catch {
-      return ""; // It has exited, or hides this file.
-    }
-  };
-  // In the /proc of another pid namespace, the same numbers mean other processes. That /proc
-  // shows this program with several pids, or not at all.
-  const status = read("/proc/self/status");
-  const ownPids = /^NSpid:\t(.*)/m.exec(status) ?? /^Pid:\t(.*)/m.exec(status);
-  if (ownPids?.[1] !== `${process.pid}`) return undefined;
-
-  const found: ProcessInfo[] = [];
-  const seen = new Set<string>();
-  /** Adds a process to the list, and says whether it is still there. */
-  const add = (name: string) => {
-    const stat = read(`/proc/${name}/stat`);
-    // The fields are counted from after the program's name, which may hold anything.
-    const fields = stat.slice(stat.lastIndexOf(")") + 2).split(" ", 20);
-    const [state, parent, , group] = fields;
-    const started = Number(fields[19]);
-    if (started < since) return true;
-    // A process whose first thread has exited looks dead, although its others run.
-    if (!stat || state === "X" || (state === "Z" && fields[17] === "1")) return false;
-    const marks = () => {
-      const limit =
-        read(`/proc/${name}/limits`)
-          .match(/^Max file locks +(\d+)/m)
-          ?.slice(1) ?? [];
-      const variables = read(`/proc/${name}/environ`).matchAll(/(?:^|\0)CURTAINCALL_CHILD_(\d+)=/g);
-      return [...limit, ...Array.from(variables, (match) => match[1] as string)];
-    };
-    const words = () => read(`/proc/${name}/cmdline`).split("\0");
-    found.push({
-      pid: +name,
-      parent: Number(parent),
-      group: Number(group),
-      started,
-      marks,
-      words,
-    });
-    return true;
-  };
-  // One that exited meanwhile may have forked first, as a daemon does.
-  for (let isComplete = false, rounds = 0; !isComplete && rounds < 8; rounds++) {
-    isComplete = true;
-    for (const name of fs.readdirSync("/proc")) {
-      if (Number(name) && !seen.has(name) && seen.add(name) && !add(name)) isComplete = false;
-    }
-  }
-  return found;
-}
-
-/** The fields of a process's status that follow its name, which may hold anything. */
 function statusOf(pid: number | "self"): string[] {
-  const stat = readStart(`/proc/${pid}/stat`);
-  return stat.slice(stat.lastIndexOf(")") + 2).split(" ", 20);
+  return statFields(readStart(`/proc/${pid}/stat`));
 }
 
 /** A descriptor that is kept back, so that a program which has used up the rest can still read /proc. */
@@ -96,18 +31,12 @@ function keepSpare(): void {
 function listWithSpare(since?: number): ProcessInfo[] | undefined {
   if (spare !== undefined) spare = void close(spare);
   queueMicrotask(keepSpare);
-  return listProcesses(since);
+  return listFromProc(since);
 }
 
 function markChildren(mark: string | null): (() => void) | undefined {
   keepSpare();
-  const libc = limitCalls();
-  const before = new BigUint64Array(2);
-  if (libc?.getrlimit(RLIMIT_LOCKS, before) !== 0) return undefined;
-  const hard = before[1] as bigint;
-  const marked = new BigUint64Array([mark === null ? hard : BigInt(mark), hard]);
-  if (libc.setrlimit(RLIMIT_LOCKS, marked) !== 0) return undefined;
-  return () => void libc.setrlimit(RLIMIT_LOCKS, before);
+  return setInheritedMark(mark);
 }
 
 function startedBy(pid: number): number {
@@ -145,7 +74,6 @@ export const linux: System = {
     hasLeftNothing,
     batchMs: 250,
   }),
-  guardTools: { listProcesses, isRunning },
   startGuard: startShellGuard,
   isLocal: (folder) => LOCAL_TYPES.includes(nodeFs().statfsSync(folder).type >>> 0),
   isBusyWithFiles() {

@@ -1,5 +1,6 @@
 import { close, writeSome } from "../../host/files.js";
 import { BARE_BUN } from "../launcher.js";
+import { UNIX_GUARD } from "../programs/generated.js";
 import type { Guard } from "./types.js";
 
 /** Half of what the smallest pipe holds, that of macOS. */
@@ -21,7 +22,7 @@ journal=$(awk -F '\t' '$3 == "." { if ($2 == "") delete open[$1]; else open[$1] 
 [ -z "$journal" ] || printf %s "$journal" | BUN_BE_BUN=1 "$1" ${BARE_BUN.join(" ")} "$RECOVER" 3<&-`;
 
 /** Starts the guard of a system that has `/bin/sh`. */
-export function startShellGuard(script: string, needs: number): Guard {
+export function startShellGuard(needs: number): Guard {
   // A program above this one reads how long the cleanup may take from the guard's arguments.
   const words = ["-c", 'eval "$WAIT"', "curtaincall-guard", process.execPath, `${needs}`];
   const child = Bun.spawn(["/bin/sh", ...words], {
@@ -33,7 +34,7 @@ export function startShellGuard(script: string, needs: number): Guard {
       PATH: `/usr/bin:/bin:${process.env.PATH ?? ""}`,
       CURTAINCALL_GUARD: `${process.pid}`,
       WAIT,
-      RECOVER: script,
+      RECOVER: UNIX_GUARD,
     },
   });
   child.unref();

@@ -1,5 +1,6 @@
 import type { Signal } from "../../command/context.js";
-import type { EndResult, Family, Member, ProcessInfo } from "../family.js";
+import type { Family, Member } from "../members.js";
+import type { EndResult } from "../terminate.js";
 
 /** A guard that is running. */
 export interface Guard {
@@ -9,17 +10,6 @@ export interface Guard {
   expect?(size: number): void;
   /** Sees to it that the guard does nothing. Closing alone would tell it that the program has died. */
   dismiss(): void;
-}
-
-/** The guard runs these from their source text, so they may use nothing from outside themselves. */
-export interface GuardTools {
-  /**
-   * The living processes, or at least those that started at `since` or later.
-   * Gives `undefined` where processes cannot be listed.
-   */
-  readonly listProcesses: (since?: number) => ProcessInfo[] | undefined;
-  /** Asks about one process, without listing the others. */
-  readonly isRunning: (pid: number) => boolean;
 }
 
 /** One look at all processes, in which any number of families can find their members. */
@@ -75,12 +65,11 @@ export interface Trees {
 /** All that differs between systems. */
 export interface System {
   readonly trees: Trees;
-  readonly guardTools: GuardTools;
   /**
    * Starts a process that runs `script` on the journal once this program has died. `needs` is how
    * long the program's own cleanup may take. It throws where there can be no guard.
    */
-  startGuard(script: string, needs: number): Guard;
+  startGuard(needs: number): Guard;
   /** Whether a folder is on a disk that only this machine uses, so that a free lock proves a death. */
   isLocal(folder: string): boolean;
   /** Whether this program's background threads are known to be at work on files. */

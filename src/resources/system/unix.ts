@@ -1,5 +1,7 @@
-import { endFamilies, type Family, findMembers, indexProcesses } from "../family.js";
-import type { Adoption, GuardTools, Trees } from "./types.js";
+import { type Family, findMembers } from "../members.js";
+import { indexProcesses, type ProcessSource } from "../process-list.js";
+import { endFamilies } from "../terminate.js";
+import type { Adoption, Trees } from "./types.js";
 
 /** How often a family is looked at, where only such looks can tell its members from strangers. */
 const SAMPLE_MS = 1000;
@@ -7,25 +9,9 @@ const SAMPLE_MS = 1000;
 /** What differs between the systems that have signals and a shell. */
 export interface ProcessTable
   extends Pick<Trees, "markChildren" | "hasLeftNothing" | "batchMs">,
-    Pick<GuardTools, "listProcesses"> {
+    Pick<ProcessSource, "listProcesses"> {
   /** A time by which this process, a living child of ours or we ourselves, had started. */
   startedBy(pid: number): number;
-}
-
-/** Whether a process exists and is no zombie. The guard runs this from its source text. */
-export function isRunning(pid: number): boolean {
-  try {
-    process.kill(pid, 0);
-  } catch (error) {
-    return (error as { code: string }).code === "EPERM";
-  }
-  // A signal reaches a zombie too, and a container's first process may never reap it.
-  try {
-    const status = process.getBuiltinModule("node:fs").readFileSync(`/proc/${pid}/status`, "utf8");
-    return !(status.includes("\nState:\tZ") && status.includes("\nThreads:\t1\n"));
-  } catch {
-    return true; // There is no /proc, as on macOS, where launchd reaps every orphan.
-  }
 }
 
 function hasGroup(leader: number): boolean {

@@ -1,6 +1,6 @@
 import type { Host } from "../../../host/host.js";
 import type { System } from "../types.js";
-import { guardTools, startGuard } from "./guard.js";
+import { startGuard } from "./guard.js";
 import { kernel } from "./kernel.js";
 import { trees } from "./trees.js";
 
@@ -11,7 +11,6 @@ const PIPE_CLOSING = 4;
 /** Windows, through job objects. */
 export const windows: System = {
   trees,
-  guardTools,
   startGuard,
   isLocal: () => false,
   isBusyWithFiles: () => false,

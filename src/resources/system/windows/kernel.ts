@@ -23,7 +23,7 @@ const KERNEL32 = {
   SetInformationJobObject: { args: [HANDLE, "i32", "ptr", "u32"], returns: "i32" },
   TerminateJobObject: { args: [HANDLE, "u32"], returns: "i32" },
   TerminateProcess: { args: [HANDLE, "u32"], returns: "i32" },
-  WaitForSingleObject: { args: [HANDLE, "u32"], returns: "u32" },
+  WaitForSingleObject: { args: [HANDLE, "i32"], returns: "u32" },
 } as const;
 
 const NTDLL = {

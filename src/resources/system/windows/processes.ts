@@ -2,6 +2,7 @@ import { type Handle, kernel } from "./kernel.js";
 
 /** To end it, put it in a job, read its times and wait for it. */
 const PROCESS_ACCESS = 0x1 | 0x100 | 0x400 | 0x100000;
+const INFINITE = -1;
 const WAIT_TIMEOUT = 0x102;
 const SYSTEM_PROCESS_INFORMATION = 5;
 const STATUS_INFO_LENGTH_MISMATCH = 0xc0000004;
@@ -32,6 +33,11 @@ export class HeldProcess {
 
   get isRunning(): boolean {
     return kernel?.WaitForSingleObject(this.handle, 0) === WAIT_TIMEOUT;
+  }
+
+  /** Blocks until the process has exited. */
+  waitForExit(): void {
+    kernel?.WaitForSingleObject(this.handle, INFINITE);
   }
 
   terminate(): void {

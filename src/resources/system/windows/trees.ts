@@ -1,4 +1,5 @@
-import type { EndResult, Family, Member } from "../../family.js";
+import type { Family, Member } from "../../members.js";
+import type { EndResult } from "../../terminate.js";
 import type { EndOptions, Trees } from "../types.js";
 import { Job, SILENT_BREAKAWAY } from "./job.js";
 import { kernel, wide } from "./kernel.js";
