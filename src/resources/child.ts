@@ -60,13 +60,13 @@ function onExit(child: Subprocess, listener: (signal: Subprocess["signalCode"]) 
 }
 
 /** A sheltered child starts with Ctrl-C ignored, and can still ask for a password at the terminal. */
-type StartOptions = SpawnOptions & { readonly isSheltered?: boolean };
+type StartOptions = SpawnOptions & { readonly ignoresCtrlC?: boolean };
 
 /** Starts a child, which is ended with all its descendants when its owner ends. */
 export function startChild(
   owner: Owner,
   words: readonly string[],
-  { interactive, killAfter, keepDaemons, isSheltered, ...options }: StartOptions,
+  { interactive, killAfter, keepDaemons, ignoresCtrlC, ...options }: StartOptions,
   onCutShort?: () => void,
 ): Child {
   const { run } = owner;
@@ -105,7 +105,7 @@ export function startChild(
   };
   let child: Subprocess;
   try {
-    const ignoresKeys = isSheltered === true && hasControllingTerminal();
+    const ignoresKeys = ignoresCtrlC === true && hasControllingTerminal();
     const { argv, env } = keepingIgnored(
       { argv: words, env: marked },
       cwd,

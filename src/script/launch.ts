@@ -67,7 +67,9 @@ export function launch(caller: Caller, plan: Plan, input?: Uint8Array): Launched
       stdin: link.stdin ?? (interactive ? "inherit" : isJob ? "ignore" : 0),
       stdout: link.stdout ?? spools[0]?.fd ?? (interactive && !isQuiet ? "inherit" : "pipe"),
       stderr: spools[1]?.fd ?? (interactive ? "inherit" : "pipe"),
-      ...(isDetached && !interactive && !IS_WINDOWS ? { detached: true } : { isSheltered }),
+      ...(isDetached && !interactive && !IS_WINDOWS
+        ? { detached: true }
+        : { ignoresCtrlC: isSheltered }),
       interactive,
       killAfter,
       keepDaemons,
