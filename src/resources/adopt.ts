@@ -2,55 +2,63 @@ import type { Host } from "../host/host.js";
 import { hosts } from "../host/host.js";
 import { runsOf } from "../lifecycle/current.js";
 import type { Interceptor, Run } from "../lifecycle/run.js";
-import { guarded } from "./guard.js";
-import type { Family } from "./members.js";
+import { addToJournal } from "./guard.js";
+import type { TreeIdentity } from "./members.js";
 import { system } from "./system/index.js";
 import type { Adoption } from "./system/types.js";
 import { signalAll } from "./terminate.js";
 import { newMark, Tree } from "./trees.js";
 
-// `shutdown.children: "all"`. The program takes on a mark itself, so that every child inherits it.
+// This file implements `shutdown.children: "all"`. The program gives itself a mark (see trees.ts),
+// so that every child inherits it, however the child was started.
 
-/** The variable that carries the mark, while a run adopts all children. */
+/** The name of the environment variable that carries the mark, while a run adopts all children. */
 let variable: string | undefined;
 let adoption: Adoption | undefined;
 
-/** An environment for a child that has an owner of its own, who may want its daemons spared. */
+/**
+ * Removes the adoption's mark from the environment of a child that the kit starts itself. That
+ * child has its own tree and its own options, such as `keepDaemons`.
+ */
 export function withoutAdoption(env: Host["env"]): Host["env"] {
   return variable ? { ...env, [variable]: undefined } : env;
 }
 
-/** Keeps a child that has an owner of its own from being taken for one of the others. */
+/** Tells the adoption to leave out a child that the kit has started itself. */
 export function exemptFromAdoption(pid: number): void {
   adoption?.exempt?.(pid);
 }
 
-/** The rejection of a `Bun.$` or `exec` whose process we have just ended is no new failure. */
+/** A `Bun.$` or `exec` rejects when cleanup ends its process. That is not reported as a failure. */
 const ignoreOurKills: Interceptor = (outcome) => {
   const { exitCode, signal } = Object(outcome.kind === "error" && outcome.error);
   return exitCode === 143 || exitCode === 137 || signal === "SIGTERM" || signal === "SIGKILL";
 };
 
-/** Unfinished work goes on starting children until the process exits, and there is no time to ask. */
+/**
+ * Kills the children that unfinished work has started since cleanup. This runs as the process
+ * exits, when there is no time for SIGTERM. Returns whether none is left for the guard.
+ */
 function killLateChildren(tree: Tree): boolean {
   for (const deadline = performance.now() + 500; performance.now() < deadline; Bun.sleepSync(1)) {
     const members = tree.members();
-    if (members.length === 0 || members.some(({ needs }) => needs)) return members.length === 0;
+    if (members.length === 0 || members.some(({ cleanupMs }) => cleanupMs))
+      return members.length === 0;
     signalAll(members, "SIGKILL");
   }
   return false;
 }
 
-/** Ends with `run` every process that is started from now on. A run inside it shares this. */
+/** Makes every process that starts from now on end with `run`. A nested run shares the adoption. */
 export function adoptAllChildren(run: Run): void {
   const { host } = run.settings;
-  // Under `invoke`, the process and its other children are the test's.
+  // Under `invoke`, this process and its other children belong to the test, and must be left alone.
   if (variable || host !== hosts.real) return;
   run.trapSignals();
-  const family: Family = { mark: newMark(), known: {} };
-  const tree = new Tree({ run, scope: run.scope }, family);
-  adoption = system.trees.adopt(family, () => tree.record());
-  const name = `CURTAINCALL_CHILD_${family.mark}`;
+  const identity: TreeIdentity = { mark: newMark(), known: {} };
+  const tree = new Tree({ run, scope: run.scope }, identity);
+  adoption = system.trees.adopt(identity, () => tree.record());
+  const name = `CURTAINCALL_CHILD_${identity.mark}`;
   variable = name;
   process.env[name] = "1";
 
@@ -61,7 +69,7 @@ export function adoptAllChildren(run: Run): void {
       owner?.interceptors.add(ignoreOurKills);
       const result = await tree.end();
       if (owner === run && !run.ending.isClean) {
-        guarded(run, { family }, () => killLateChildren(tree));
+        addToJournal(run, { identity }, () => killLateChildren(tree));
       } else {
         adoption = void adoption?.stop();
         delete process.env[name];

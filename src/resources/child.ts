@@ -18,14 +18,14 @@ export type SpawnOptions = Spawn.SpawnOptions<Spawn.Writable, Spawn.Readable, Sp
 /** A child that was started. */
 export interface Child {
   readonly process: Subprocess;
-  /** Whether the kit has begun to end it. */
+  /** Whether the kit has begun to end the child. */
   readonly isEnding: () => boolean;
-  /** Ends it and its descendants now, and not only when its owner ends. */
+  /** Ends the child and its descendants now, without waiting for its owner to end. */
   readonly end: () => Promise<void>;
 }
 
-/** Whether this gives a child our own stdout or stderr. */
-function isShown(to: unknown): boolean {
+/** Whether a `stdout` or `stderr` option sends the child's output to our own stdout or stderr. */
+function isOurOutput(to: unknown): boolean {
   if (typeof to === "object") return to === Bun.stdout || to === Bun.stderr;
   return to === "inherit" || to === 1 || to === 2;
 }
@@ -37,29 +37,38 @@ function hasControllingTerminal(): boolean {
   return isAtTerminal;
 }
 
-/** Keeps ignored what was ignored. A program that is missing is left for Bun to complain of. */
+/**
+ * Wraps a launch in a shell if the child must start with a signal ignored, which `Bun.spawn` cannot
+ * do. A missing program is not wrapped, so that `Bun.spawn` throws its usual error for it.
+ */
 function keepingIgnored(
   launch: Launch,
   cwd: string,
   argv0: string | undefined,
-  ignoresKeys: boolean,
+  ignoresSigint: boolean,
 ): Launch {
-  if ((ignoredAtStart().length === 0 && !ignoresKeys) || !hasShell()) return launch;
+  if ((ignoredAtStart().length === 0 && !ignoresSigint) || !hasShell()) return launch;
   const file = Bun.which(launch.argv[0] ?? "", {
     cwd,
     PATH: launch.env.PATH ?? process.env.PATH ?? "",
   });
   if (!file) return launch;
   const argv = launch.env.PATH === undefined ? [file, ...launch.argv.slice(1)] : launch.argv;
-  return throughShell({ ...launch, argv }, ignoresKeys ? "trap '' INT" : "", argv0);
+  return throughShell({ ...launch, argv }, ignoresSigint ? "trap '' INT" : "", argv0);
 }
 
-/** A function of its own, so that what outlasts a child does not keep it and its pipes in memory. */
+/**
+ * Calls `listener` when the child exits. This is a separate function so that the closures in
+ * `startChild` do not capture the child. They outlive it, and would keep its pipes in memory.
+ */
 function onExit(child: Subprocess, listener: (signal: Subprocess["signalCode"]) => void): void {
   child.exited.then(() => listener(child.signalCode));
 }
 
-/** A sheltered child starts with Ctrl-C ignored, and can still ask for a password at the terminal. */
+/**
+ * With `ignoresCtrlC`, the child starts with SIGINT ignored. Unlike a detached child, it keeps the
+ * terminal and can still ask for a password there.
+ */
 type StartOptions = SpawnOptions & { readonly ignoresCtrlC?: boolean };
 
 /** Starts a child, which is ended with all its descendants when its owner ends. */
@@ -67,12 +76,12 @@ export function startChild(
   owner: Owner,
   words: readonly string[],
   { interactive, killAfter, keepDaemons, ignoresCtrlC, ...options }: StartOptions,
-  onCutShort?: () => void,
+  onEndedEarly?: () => void,
 ): Child {
   const { run } = owner;
   const { host } = run.settings;
   const cwd = options.cwd ?? host.cwd();
-  // Bun's own error would blame the program.
+  // For a missing folder, Bun's own error would say that the program is missing.
   if (options.cwd && !isFolder(cwd)) {
     throw new CliError(lazy.output().messagesOf(run.settings).noSuchFolder(cwd));
   }
@@ -86,10 +95,10 @@ export function startChild(
   } = options;
   const [input, ...outputs] = options.stdio ?? [stdin, stdout, stderr];
   const hasKeyboard = input === "inherit" && host.isTerminal(0);
-  const giveBack = run.screen.lend({
+  const returnTerminal = run.screen.lend({
     input: hasKeyboard,
     interactive: interactive === true,
-    output: outputs.some(isShown),
+    output: outputs.some(isOurOutput),
   });
   const restoreModes = hasKeyboard ? saveModes() : undefined;
   const getsKeys = interactive && !host.spawn && hasControllingTerminal();
@@ -97,30 +106,30 @@ export function startChild(
 
   const mark = newMark();
   const limit = killAfter && Math.min(killAfter, Number.MAX_SAFE_INTEGER);
-  const family = { mark, known: {}, killAfter: limit, keepDaemons };
-  const tree: Tree = new Tree(owner, family, () => isGone(tree));
+  const identity = { mark, known: {}, killAfter: limit, keepDaemons };
+  const tree: Tree = new Tree(owner, identity, () => isGone(tree));
   const marked = {
     ...withoutAdoption(nativeEnv(options.env ?? host.env)),
     [`CURTAINCALL_CHILD_${mark}`]: "1",
   };
   let child: Subprocess;
   try {
-    const ignoresKeys = ignoresCtrlC === true && hasControllingTerminal();
+    const ignoresSigint = ignoresCtrlC === true && hasControllingTerminal();
     const { argv, env } = keepingIgnored(
       { argv: words, env: marked },
       cwd,
       options.argv0,
-      ignoresKeys,
+      ignoresSigint,
     );
-    // A session of its own would cut the child off from a terminal, where editors and password
-    // prompts need /dev/tty. Elsewhere it is one more way to know the child's descendants.
+    // A detached child leads its own session, which helps to find its descendants. At a terminal
+    // the child is not detached, because editors and password prompts need /dev/tty.
     const detached = !IS_WINDOWS && !hasControllingTerminal();
-    // `hasLoan` tells the terminal's owner, which watches `Bun.spawn`, that it knows of this one.
+    // The terminal code watches `Bun.spawn`. `hasLoan` tells it that this child is accounted for.
     const all = { detached, ...options, cwd, stdin, stdout, stderr, env, hasLoan: true };
     child = withMark(mark, () => (host.spawn ?? Bun.spawn)([...argv], all));
   } catch (error) {
     tree.forget();
-    giveBack();
+    returnTerminal();
     takeKeysBack?.();
     throw error;
   }
@@ -131,12 +140,12 @@ export function startChild(
   onExit(child, (signal) => {
     isRunning = false;
     if (signal || tree.isEnding) restoreModes?.();
-    giveBack();
+    returnTerminal();
     tree.exited();
     takeKeysBack?.(signal);
   });
   const end = async () => {
-    if (isRunning) onCutShort?.();
+    if (isRunning) onEndedEarly?.();
     // A nested program that is still cleaning up at the deadline is left to the guard.
     if ((await tree.end()) !== "unfinished") tree.forget();
   };
@@ -144,7 +153,10 @@ export function startChild(
   return { process: child, isEnding: () => tree.isEnding, end };
 }
 
-/** The context's `spawn`. */
+/**
+ * Implements `context.spawn`. It warns if the caller wrote `await spawn(…)` where `await
+ * spawn(…).exited` was meant, and cleanup therefore ends a child that is still running.
+ */
 export function spawn(
   owner: Owner,
   argv: readonly string[],

@@ -8,20 +8,23 @@ import { lazy } from "../lazy.js";
 import type { Owner } from "../lifecycle/owner.js";
 import type { Run } from "../lifecycle/run.js";
 import { exemptFromAdoption } from "./adopt.js";
-import { type Guarded, guarded, journalDescriptor } from "./guard.js";
+import { addToJournal, type JournalHandle, journalDescriptor } from "./guard.js";
 import { type DeferredCommand, journalLine } from "./journal.js";
-import { hasShell, throughShell, unmarked } from "./launcher.js";
+import { hasShell, throughShell, withoutMarks } from "./launcher.js";
 import { withMark } from "./trees.js";
 
 const MOST_TRIES = 3;
-/** How long the last output is waited for, when something that the command left holds the pipe. */
+/** How long to wait for the last output, if a descendant of the command keeps the pipe open. */
 const LINGER_MS = 50;
 
 /** The highest journal id among the commands that were left to the guard. */
 let lastLeftToGuard = 0;
 
-/** Whether a command that was left to the guard is newer than this resource, and so may use it. */
-export function isNeededByGuard({ id }: Guarded): boolean {
+/**
+ * Whether a resource must be left to the guard, because a newer command that may use it was left to
+ * the guard too.
+ */
+export function isNeededByGuard({ id }: JournalHandle): boolean {
   return id < lastLeftToGuard;
 }
 
@@ -30,7 +33,10 @@ function isOutOfDescriptors(error: unknown): boolean {
   return code === "EMFILE" || code === "ENFILE";
 }
 
-/** The failure of a command that was left to the guard. Loading its message takes a descriptor too. */
+/**
+ * The error for a command that was left to the guard. Loading the message needs a free descriptor
+ * too. If there is none, the original error is used.
+ */
 function leftToGuardError({ settings }: Run, program: string, cause: unknown): unknown {
   try {
     return new CliError(lazy.output().messagesOf(settings).commandLeftToGuard(program), { cause });
@@ -40,28 +46,29 @@ function leftToGuardError({ settings }: Run, program: string, cause: unknown): u
 }
 
 /**
- * Tells the guard and the program that the command has started. If the program told the guard
- * itself, a kill between the two steps would run the command twice or never.
+ * Shell code that runs just before the command. It reports the start to the guard on descriptor 3,
+ * and to this program on descriptor 4. If this program told the guard itself, a kill between
+ * starting and telling would make the command run twice or never.
  */
-function announcement(id: number): string {
+function startNotice(id: number): string {
   const line = journalLine(id, '{"running":%s}');
   return `trap '' PIPE; { printf '${line}' $$ >&3; echo >&4; } 2>/dev/null; trap - PIPE; exec 3>&- 4>&-`;
 }
 
-function hasStarted(receipt: number): boolean {
+function hasStarted(startedFd: number): boolean {
   try {
-    return readSome(receipt, new Uint8Array(1)) > 0;
+    return readSome(startedFd, new Uint8Array(1)) > 0;
   } finally {
-    close(receipt);
+    close(startedFd);
   }
 }
 
 /** Where the command's output goes. */
 function outputOf(host: Host): 2 | "ignore" | "pipe" {
   if (host.spawn) return 2;
-  // Writing to a reader that has left would kill the command half-way.
+  // If the reader of stderr has gone, writing to it would kill the command half-way.
   if (isHungUp(2)) return "ignore";
-  // There a detached process cannot write to our console.
+  // On Windows a detached process cannot write to our console, so its output is relayed.
   return IS_WINDOWS && host.isTerminal(2) ? "pipe" : 2;
 }
 
@@ -70,18 +77,20 @@ async function relay(stream: unknown): Promise<void> {
 }
 
 /** Runs the command, and gives its status. */
-async function launch(host: Host, command: DeferredCommand, entry: Guarded): Promise<number> {
+async function launch(host: Host, command: DeferredCommand, entry: JournalHandle): Promise<number> {
   const output = outputOf(host);
   for (let tries = 1; ; tries++) {
     const journal = hasShell() ? journalDescriptor() : undefined;
     const { argv, env } =
-      journal === undefined ? command : throughShell(command, announcement(entry.id));
-    // Unmarked, or a program above this one would end the command as its own descendant.
+      journal === undefined ? command : throughShell(command, startNotice(entry.id));
+    // The command gets no mark. Otherwise an outer program that uses the kit would end it as one of
+    // its own descendants.
     const child = withMark(null, () =>
       (host.spawn ?? Bun.spawn)([...argv], {
         cwd: nodeFs().existsSync(command.cwd) ? command.cwd : "/",
         env,
-        // Out of reach of a second Ctrl-C, and with its output on stderr: it is not a result.
+        // Detached, so that a second Ctrl-C does not reach the command. Its stdout goes to stderr,
+        // because it is not a result of the program.
         detached: true,
         windowsHide: true,
         stdio:
@@ -92,17 +101,20 @@ async function launch(host: Host, command: DeferredCommand, entry: Guarded): Pro
     );
     if (journal === undefined) entry.update({ running: child.pid });
     exemptFromAdoption(child.pid);
-    const receipt = child.stdio[4] ?? null;
+    const startedFd = child.stdio[4] ?? null;
     const relayed =
       output === "pipe" && Promise.allSettled([child.stdout, child.stderr].map(relay));
     const status = await child.exited;
     if (relayed) await Promise.race([relayed, Bun.sleep(LINGER_MS)]);
-    // A signal to the program's whole group can catch the launcher before it has left that group.
-    if (receipt === null || hasStarted(receipt) || tries === MOST_TRIES) return status;
+    // A signal to this program's process group can kill the shell before it has left that group.
+    // The command has then not started, so it is tried again.
+    if (startedFd === null || hasStarted(startedFd) || tries === MOST_TRIES) return status;
   }
 }
 
-/** Runs a program when its owner ends, with the folder and environment that it has now. */
+/**
+ * Runs a command when its owner ends, with the working directory and environment of this moment.
+ */
 export function deferCommand({ run, scope }: Owner, words: readonly string[]): void {
   const { host } = run.settings;
   const argv = Array.isArray(words) ? [...words] : [];
@@ -110,8 +122,8 @@ export function deferCommand({ run, scope }: Owner, words: readonly string[]): v
     throw new TypeError("deferCommand() needs an array of strings: a program and its arguments");
   }
   const program = argv[0];
-  const command = { argv, cwd: host.cwd(), env: unmarked(nativeEnv(host.env)) };
-  const entry = guarded(run, command);
+  const command = { argv, cwd: host.cwd(), env: withoutMarks(nativeEnv(host.env)) };
+  const entry = addToJournal(run, command);
   const action = async () => {
     const status = await launch(host, command, entry).catch((error) => {
       if (!isOutOfDescriptors(error) || journalDescriptor() === undefined) {

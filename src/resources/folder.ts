@@ -4,7 +4,7 @@ import { IS_WINDOWS } from "../host/platform.js";
 import type { Owner } from "../lifecycle/owner.js";
 import type { Run } from "../lifecycle/run.js";
 import { isNeededByGuard } from "./command.js";
-import { guarded } from "./guard.js";
+import { addToJournal } from "./guard.js";
 import { ID_LENGTH, lockPathOf, register } from "./registry.js";
 import { RACE_MS, removeFolder, removeFolderSync } from "./remove.js";
 import { system } from "./system/index.js";
@@ -13,16 +13,20 @@ const SEPARATOR = IS_WINDOWS ? "\\" : "/";
 /** How long the exit waits for file operations that are already under way. */
 const SETTLE_MS = 500;
 
-/** The folders that this process has made in one place. */
-interface Place {
+/**
+ * The temporary folders that this process has made in one parent folder. They share a lock file.
+ */
+interface FolderGroup {
   readonly id: string;
-  /** Released ones too, since unfinished work can bring one back until the process exits. */
+  /** Includes released folders, because unfinished work can create them again until the exit. */
   readonly folders: string[];
+  /** How many of the folders have not been released yet. */
   inUse: number;
   unregister?: () => void;
 }
 
-const places = new Map<string, Place>();
+/** The groups, by the path of their parent folder. */
+const groups = new Map<string, FolderGroup>();
 /** Each host's working directory when it made its first temporary folder. */
 const firstCwds = new WeakMap<Host, string | undefined>();
 
@@ -30,31 +34,35 @@ function randomHex(length: number): string {
   return crypto.getRandomValues(new Uint8Array(length / 2)).toHex();
 }
 
-/** At exit no more JavaScript runs, so a folder that stays away once the threads rest is gone. */
-function removeReturned({ folders, inUse }: Place): boolean {
-  // The guard first ends whatever may still be using one.
+/**
+ * Runs at exit, and removes released folders that unfinished work has created again. No more
+ * JavaScript runs by then, but Bun's threads may still be writing. So this repeats until the
+ * threads are idle and no folder exists. Returns whether nothing is left for the guard.
+ */
+function removeRecreated({ folders, inUse }: FolderGroup): boolean {
+  // A folder that was never released is left to the guard, which first ends the processes using it.
   if (inUse > 0) return false;
   for (const deadline = performance.now() + SETTLE_MS; performance.now() < deadline; ) {
     const wasBusy = system.isBusyWithFiles();
-    const returned = folders.filter((folder) => nodeFs().existsSync(folder));
-    for (const folder of returned) removeFolderSync(folder, RACE_MS);
-    if (!wasBusy && returned.length === 0) return true;
+    const recreated = folders.filter((folder) => nodeFs().existsSync(folder));
+    for (const folder of recreated) removeFolderSync(folder, RACE_MS);
+    if (!wasBusy && recreated.length === 0) return true;
     Bun.sleepSync(1);
   }
   return false;
 }
 
-function placeAt(run: Run, base: string): Place {
-  const known = places.get(base);
+function groupIn(run: Run, base: string): FolderGroup {
+  const known = groups.get(base);
   if (known) return known;
-  const place: Place = { id: randomHex(ID_LENGTH), folders: [], inUse: 0 };
-  places.set(base, place);
+  const group: FolderGroup = { id: randomHex(ID_LENGTH), folders: [], inUse: 0 };
+  groups.set(base, group);
   const entry = {
-    prefix: `${base}${SEPARATOR}curtaincall-${place.id}`,
-    lock: lockPathOf(base, place.id),
+    prefix: `${base}${SEPARATOR}curtaincall-${group.id}`,
+    lock: lockPathOf(base, group.id),
   };
-  guarded(run, entry, () => removeReturned(place));
-  return place;
+  addToJournal(run, entry, () => removeRecreated(group));
+  return group;
 }
 
 function baseOf({ env }: Host): string {
@@ -85,7 +93,11 @@ function isInside(path: string, folder: string): boolean {
  * If the working directory is inside `folder`, changes it to the first destination that still exists.
  * No command can start in a removed directory, and Windows refuses to remove one that is in use.
  */
-function leave(host: Host, folder: string, destinations: readonly (string | undefined)[]): void {
+function leaveFolder(
+  host: Host,
+  folder: string,
+  destinations: readonly (string | undefined)[],
+): void {
   const cwd = cwdOf(host);
   if (cwd === undefined || !isInside(cwd, folder)) return;
   for (const destination of destinations) {
@@ -94,7 +106,7 @@ function leave(host: Host, folder: string, destinations: readonly (string | unde
       host.chdir(destination);
       return;
     } catch {
-      // It may not be entered any more.
+      // We may no longer have permission to enter this destination. Try the next.
     }
   }
 }
@@ -105,15 +117,16 @@ export function tempDir({ run, scope }: Owner): string {
   const base = baseOf(host);
   const previousCwd = cwdOf(host);
   if (!firstCwds.has(host)) firstCwds.set(host, previousCwd);
-  const place = placeAt(run, base);
-  // The guard is told the name before the folder exists, which `mkdtemp` would not allow. With this
-  // many random bits it can only be ours, and on macOS a socket's path inside it still fits.
-  const folder = `${base}${SEPARATOR}curtaincall-${place.id}${randomHex(8)}`;
-  const entry = guarded(run, { folder });
-  if (place.inUse++ === 0) place.unregister = register(base, place.id);
+  const group = groupIn(run, base);
+  // The guard must know the name before the folder exists, which `mkdtemp` would not allow. The
+  // name has enough random bits to be unique. It is also short enough that the path of a socket
+  // inside the folder fits the limit of macOS.
+  const folder = `${base}${SEPARATOR}curtaincall-${group.id}${randomHex(8)}`;
+  const entry = addToJournal(run, { folder });
+  if (group.inUse++ === 0) group.unregister = register(base, group.id);
   const release = () => {
     entry.drop();
-    if (--place.inUse === 0) place.unregister?.();
+    if (--group.inUse === 0) group.unregister?.();
   };
   try {
     nodeFs().mkdirSync(folder, { mode: 0o700 });
@@ -121,11 +134,11 @@ export function tempDir({ run, scope }: Owner): string {
     release();
     throw error;
   }
-  place.folders.push(folder);
+  group.folders.push(folder);
   scope.hold({
     name: (m) => m.folderTask(folder),
     async action() {
-      leave(host, folder, [previousCwd, firstCwds.get(host), `${base}${SEPARATOR}`]);
+      leaveFolder(host, folder, [previousCwd, firstCwds.get(host), `${base}${SEPARATOR}`]);
       if (!isNeededByGuard(entry)) await removeFolder(folder).finally(release);
     },
   });

@@ -7,33 +7,39 @@ import { type Entry, journalLine } from "./journal.js";
 import { system } from "./system/index.js";
 import type { Guard } from "./system/types.js";
 
-/** An entry in the guard's journal. */
-export interface Guarded {
+/** The program's handle on one entry in the guard's journal. */
+export interface JournalHandle {
   readonly id: number;
-  /** Replaces what the guard knows. */
+  /** Replaces the entry. */
   readonly update: (entry: Entry) => void;
-  /** Tells the guard that nothing is left to do. */
+  /** Removes the entry, once its resource has been released. */
   readonly drop: () => void;
 }
 
-/** Work for the very end of the process. It returns whether the guard's entry is dealt with. */
+/**
+ * Work to do as the process exits. Returns true if its entry leaves nothing for the guard to do.
+ */
 export type AtExit = () => boolean;
 
 /** How long a guard that has stopped reading may hold up the program. */
 const STALL_MS = 1000;
 
-/** `null` where none can start. */
+/** `undefined` while no guard is running, and `null` if starting one has failed. */
 let guard: Guard | null | undefined;
 let lastId = 0;
 let isListening = false;
+/** The ids of the open entries, each with its work for the exit. */
 const open = new Map<number, AtExit | undefined>();
 
 function start(run: Run): Guard | null {
-  const needs = Math.min(run.shutdown.grace + run.shutdown.timeout + 1000, Number.MAX_SAFE_INTEGER);
+  const cleanupMs = Math.min(
+    run.shutdown.grace + run.shutdown.timeout + 1000,
+    Number.MAX_SAFE_INTEGER,
+  );
   try {
-    return system.startGuard(needs);
+    return system.startGuard(cleanupMs);
   } catch {
-    return null; // There is no shell here, for example. Ordinary cleanup does not need one.
+    return null; // The system may have no shell. Ordinary cleanup works without a guard.
   }
 }
 
@@ -43,8 +49,10 @@ function dismiss(): void {
   dismissed?.dismiss();
 }
 
-/** Tries again while the journal's descriptor is not ready. Gives `undefined` if it is broken. */
-function patiently(transfer: () => number): number | undefined {
+/**
+ * Repeats a write while the journal's pipe is full. Gives `undefined` if it fails or stays full.
+ */
+function retryWhileFull(transfer: () => number): number | undefined {
   for (const deadline = performance.now() + STALL_MS; performance.now() < deadline; ) {
     try {
       return transfer();
@@ -59,10 +67,10 @@ function patiently(transfer: () => number): number | undefined {
 /** Synchronous: the guard must know of a resource before it exists. */
 function write(line: string): void {
   const bytes = new TextEncoder().encode(line);
-  guard?.expect?.(bytes.length);
+  guard?.beforeWrite?.(bytes.length);
   for (let sent = 0; guard && sent < bytes.length; ) {
     const { fd } = guard;
-    const count = patiently(() => writeSome(fd, bytes.subarray(sent)));
+    const count = retryWhileFull(() => writeSome(fd, bytes.subarray(sent)));
     if (count === undefined) dismiss();
     sent += count ?? 0;
   }
@@ -80,7 +88,7 @@ function onExit(): void {
   if (guard && isDone) dismiss();
 }
 
-/** Starts the guard, unless it is running. It stays until the process exits. */
+/** Starts the guard, unless it is running. The guard stays until this process exits. */
 function ensureGuard(run: Run): void {
   if (guard === undefined) guard = start(run);
   if (isListening) return;
@@ -89,7 +97,10 @@ function ensureGuard(run: Run): void {
   runsOf(hosts.real).lastSweep = onExit;
 }
 
-/** Shows a program above this one, which knows it by its guard, that its cleanup may take a while. */
+/**
+ * Asks an outer program that uses the kit to wait for this program's cleanup. The outer program
+ * recognises a nested one by its guard, so starting the guard is all that it takes.
+ */
 export function askForTime(run: Run): void {
   if (!system.trees.endWithProgram) ensureGuard(run);
 }
@@ -100,8 +111,8 @@ export function journalDescriptor(): number | undefined {
 }
 
 /** Tells the guard of a resource that is about to be made. */
-export function guarded(run: Run, entry: Entry, atExit?: AtExit): Guarded {
-  if ("family" in entry && system.trees.endWithProgram) return { id: 0, update() {}, drop() {} };
+export function addToJournal(run: Run, entry: Entry, atExit?: AtExit): JournalHandle {
+  if ("identity" in entry && system.trees.endWithProgram) return { id: 0, update() {}, drop() {} };
   ensureGuard(run);
   const id = ++lastId;
   const update = (next: Entry) => open.has(id) && write(journalLine(id, JSON.stringify(next)));

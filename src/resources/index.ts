@@ -8,7 +8,8 @@ import * as trees from "./trees.js";
 
 export type { Child } from "./child.js";
 
-// Two bundles hold this folder, and a process must have one guard. So the first to load serves both.
+// Two bundles contain a copy of this folder, but a process must have only one guard. So both use
+// the functions of whichever copy loads first.
 export const {
   adoptAllChildren,
   askForTime,

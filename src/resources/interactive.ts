@@ -6,10 +6,10 @@ import type { Interceptor, Run } from "../lifecycle/run.js";
 import { handleSignal } from "../lifecycle/shutdown.js";
 import { listen } from "../process/listeners.js";
 
-/** How long after a key press its repeat by `bun run` may arrive. */
+/** `bun run` forwards Ctrl-C, so the signal arrives twice. The second arrives within this time. */
 const ECHO_MS = 100;
 
-/** Reads or sets the terminal's modes, which an editor that is killed cannot put back. */
+/** Reads or sets the terminal's modes. An editor that is killed cannot restore them itself. */
 function stty(argument: string): string {
   if (IS_WINDOWS || !Bun.which("stty")) return "";
   return Bun.spawnSync(["stty", argument], { stdin: "inherit" }).stdout.toString().trim();
@@ -22,8 +22,9 @@ export function saveModes(): () => void {
 }
 
 /**
- * Leaves Ctrl-C and Ctrl-\ to a child that is about to start, as a shell does. Returns what to call
- * with the signal that it died of, if any. If that was Ctrl-C, the run is interrupted after all.
+ * Lets a child that is about to start handle Ctrl-C and Ctrl-\ alone, as a shell does. Call the
+ * returned function when the child exits, with the signal that killed it, if any. If that signal
+ * was SIGINT, the run is interrupted too.
  */
 export function leaveKeysToChild(run: Run): (signal?: Subprocess["signalCode"]) => Promise<void> {
   const owner = ownerOf(run.settings.host);
@@ -38,7 +39,8 @@ export function leaveKeysToChild(run: Run): (signal?: Subprocess["signalCode"]) 
 
   return async (signal) => {
     if (signal !== "SIGINT") {
-      // Our copy of the key press may still be on its way, and `bun run` sends a second.
+      // The SIGINT from a key press that the child handled may not have reached us yet, and `bun
+      // run` forwards a second one. Keep ignoring SIGINT until both have had time to arrive.
       await nextTurn();
       const rest = pressedAt + ECHO_MS - performance.now();
       if (rest > 0) await Bun.sleep(rest);

@@ -1,6 +1,6 @@
 import type { Launch } from "./launcher.js";
 import type { LockedFolders } from "./locks.js";
-import type { Family } from "./members.js";
+import type { TreeIdentity } from "./members.js";
 
 // The journal tells the guard what to release if the program dies. Each line has an id, an entry as
 // JSON, and a dot, separated by tabs. A later line with the same id replaces the entry, and a line
@@ -15,7 +15,7 @@ export interface DeferredCommand extends Launch {
 export type Entry =
   | { readonly folder: string }
   | LockedFolders
-  | { readonly family: Family }
+  | { readonly identity: TreeIdentity }
   | DeferredCommand
   /** The pid of a deferred command that the program had already started. */
   | { readonly running: number };

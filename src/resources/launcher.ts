@@ -10,17 +10,24 @@ export interface Launch {
   readonly env: Host["env"];
 }
 
-/** Starts the Bun that runs this program, even from a compiled binary, reading no file. */
+/**
+ * The flags that make `process.execPath` run the next argument as code, reading no config file. A
+ * compiled binary also needs `BUN_BE_BUN=1` in its environment.
+ */
 export const BARE_BUN = [...NO_FILES, "-e"];
 
 /**
- * Variables that some `sh` resets or obeys. It also drops those whose name it cannot spell.
- * macOS takes every `DYLD_*` variable away from a system binary such as `/bin/sh`.
+ * Matches the variables that would not pass through `sh` safely. Some shells reset or obey the
+ * listed ones, and drop any whose name is not an identifier. macOS removes every `DYLD_*` variable
+ * when it starts a system binary such as `/bin/sh`.
  */
 const SHELL_VARIABLE =
   /^(?![A-Za-z_]\w*$)|^(BASH\w*|DYLD_\w*|E?UID|IFS|LINENO|OPT(IND|ERR|ARG)|P(S[1-4]|PID)|RANDOM|SECONDS|SHELLOPTS)$/;
 
-/** Carries an environment past the shell under plain names, and not in arguments, which all can see. */
+/**
+ * Renames all variables to `V0`, `V1` and so on, which `sh` leaves alone. programs/unpack.ts then
+ * restores them. The values are not passed as arguments, because every user can see those.
+ */
 function packed({ argv, env }: Launch, argv0: string | undefined): Launch {
   const names = Object.keys(env).filter((name) => env[name] !== undefined);
   const ignored = ignoredAtStart().map((signal) => IGNORABLE[signal]);
@@ -38,9 +45,11 @@ export function hasShell(): boolean {
 }
 
 /**
- * Starts a program through a shell that runs `prelude` and then becomes it. Signals that were ignored
- * at our own start are ignored for it too, which `Bun.spawn` alone would undo. As `sh`, no shell reads
- * a start-up file. The program's words are passed as arguments, so the shell does not read them.
+ * Wraps a launch in a shell that runs `prelude` and then `exec`s the program. Signals that were
+ * ignored when we started stay ignored for the program, whereas `Bun.spawn` would reset them.
+ *
+ * A shell that is started as `sh` reads no start-up file. The program's words are passed as
+ * arguments, so the shell does not interpret them.
  */
 export function throughShell(launch: Launch, prelude = "", argv0?: string): Launch {
   const isSafe = !argv0 && !Object.keys(launch.env).some((name) => SHELL_VARIABLE.test(name));
@@ -52,8 +61,8 @@ export function throughShell(launch: Launch, prelude = "", argv0?: string): Laun
   };
 }
 
-/** An environment without the marks by which a program above would take a process for its own. */
-export function unmarked(env: Host["env"]): Host["env"] {
+/** Removes the marks by which an outer program would recognise a process as its descendant. */
+export function withoutMarks(env: Host["env"]): Host["env"] {
   const isMark = (name: string) => name.startsWith("CURTAINCALL_CHILD_");
   return Object.fromEntries(Object.entries(env).filter(([name]) => !isMark(name)));
 }

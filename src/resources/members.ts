@@ -1,41 +1,63 @@
 import type { ProcessIndex, ProcessInfo } from "./process-list.js";
 
-/** How to recognise a child and its descendants, and nobody else. */
-export interface Family {
-  /** A number that only they have inherited. It is chosen before the child starts, so none is missed. */
+/** The guard of the first release names no cleanup time. This is what its defaults allow. */
+const FIRST_RELEASE_CLEANUP_MS = 6500;
+
+/**
+ * The facts that tell the processes of one tree from all others. A tree is a child with all its
+ * descendants. This is plain data, so that it can be written to the guard's journal.
+ */
+export interface TreeIdentity {
+  /**
+   * A number that only this tree's processes inherit. It is chosen before the child starts, so the
+   * guard can find the child even if the program dies before it learns the pid.
+   */
   readonly mark: string;
-  /** A time by which each member seen so far had started, by pid. */
+  /**
+   * For each member seen so far, by pid: a time by which it had started. A process with that pid
+   * and a later start time is unrelated.
+   */
   known: Record<number, number>;
-  /** The child's pid, while it is sure that no stranger leads a session by that number. */
+  /**
+   * The child's pid. It is cleared once an unrelated process could lead a session by that number.
+   */
   leader?: number | undefined;
-  /** The session that the child led. It is still theirs for as long as a known member is in it. */
+  /** The session that the exited child led. It counts only while a known member is still in it. */
   group?: number | undefined;
-  /** Takes in every child of `parent`, except those that had started by these times. */
+  /**
+   * Makes every child of `parent` a member, except those that `except` lists by pid and start time.
+   */
   adopts?: { readonly parent: number; readonly except: Record<number, number> } | undefined;
-  /** The author's own limit between SIGTERM and SIGKILL. It holds for nested programs too. */
+  /**
+   * The `killAfter` option: the time between SIGTERM and SIGKILL. It limits nested programs too.
+   */
   readonly killAfter?: number | undefined;
-  /** Whether the others are spared once the child itself has exited. */
+  /** Whether the descendants are left running once the child itself has exited. */
   readonly keepDaemons?: boolean | undefined;
 }
 
-/** A living process of a family. */
+/** A living process of a tree. */
 export interface Member {
   /** A negative number stands for a whole process group, as it does for `kill`. */
   readonly pid: number;
-  /** For a program that uses this kit: the milliseconds that its own cleanup may take. */
-  readonly needs?: number | undefined;
+  /** Set for a nested program, which uses this kit too: how long its own cleanup may take. */
+  readonly cleanupMs?: number | undefined;
 }
 
 /**
- * The family's living members, which it also records as known. A nested program's guard and
- * descendants are left out: it ends those itself, in its own order, or its guard does.
- * With no index, only the child and the process group that it leads can be found.
+ * Finds the living members of a tree, and records them in `identity.known`.
+ *
+ * The guard and the descendants of a nested program are left out. That program ends its descendants
+ * in its own order, and its guard does so if it dies.
+ *
+ * Without an index, only the child and the process group that it leads can be found.
  */
-export function findMembers(family: Family, index: ProcessIndex | undefined): Member[] {
-  const { mark, known, leader, group, adopts } = family;
+export function findMembers(identity: TreeIdentity, index: ProcessIndex | undefined): Member[] {
+  const { mark, known, leader, group, adopts } = identity;
   if (!index) {
     if (leader === undefined) return [];
-    // At a terminal the child leads no group. Its own pid counts only until it is seen to exit.
+    // At a terminal the child leads no group, so its own pid is tried too. That is safe only while
+    // the pid is in `known`, from which it is removed when the child exits.
     for (const pid of leader in known ? [-leader, leader] : [-leader]) {
       try {
         process.kill(pid, 0);
@@ -44,14 +66,14 @@ export function findMembers(family: Family, index: ProcessIndex | undefined): Me
         // There is no such group or process.
       }
     }
-    family.leader = undefined;
+    identity.leader = undefined;
     return [];
   }
 
   const isKnown = ({ pid, started }: ProcessInfo) => started <= (known[pid] ?? -1);
-  const kin = new Map<number, ProcessInfo>();
+  const related = new Map<number, ProcessInfo>();
   const add = (processes: readonly ProcessInfo[]) => {
-    for (const each of processes) if (each.pid !== process.pid) kin.set(each.pid, each);
+    for (const each of processes) if (each.pid !== process.pid) related.set(each.pid, each);
   };
   const addRelatives = (pid: number | undefined) => {
     add(index.withParent(pid));
@@ -67,31 +89,33 @@ export function findMembers(family: Family, index: ProcessIndex | undefined): Me
   if (!isReused) addRelatives(leader);
   if (group && index.inGroup(group).some(isKnown)) addRelatives(group);
   // The loop also visits the entries that it adds.
-  for (const pid of kin.keys()) addRelatives(pid);
+  for (const pid of related.keys()) addRelatives(pid);
 
+  // A nested program is recognised by its guard, whose command line is the same in every release:
+  // /bin/sh -c <script> curtaincall-guard <path of Bun> <milliseconds that cleanup may take>
   const guards = new Set<number>();
-  const needs = new Map<number, number>();
-  for (const { pid, parent, words } of kin.values()) {
+  const cleanupMsByPid = new Map<number, number>();
+  for (const { pid, parent, words } of related.values()) {
     const [shell, ...rest] = words();
     const at = shell === "/bin/sh" ? rest.indexOf("curtaincall-guard") : -1;
     if (at < 0) continue;
     guards.add(pid);
-    // `ps` splits the path before it at any space. The first release's guard had these defaults.
+    // `ps` splits the path of Bun at any space, so the time has no fixed position.
     const time = rest.slice(at + 2).find((word) => Number(word) >= 1000);
-    needs.set(parent, Number(time ?? 6500));
+    cleanupMsByPid.set(parent, Number(time ?? FIRST_RELEASE_CLEANUP_MS));
   }
-  const isSpared = (each?: ProcessInfo): boolean =>
+  const belongsToNestedProgram = (each?: ProcessInfo): boolean =>
     each !== undefined &&
     (guards.has(each.pid) ||
-      (needs.has(each.parent) && kin.has(each.parent)) ||
-      isSpared(kin.get(each.parent)));
-  const members = [...kin.values()].filter((each) => !isSpared(each));
+      (cleanupMsByPid.has(each.parent) && related.has(each.parent)) ||
+      belongsToNestedProgram(related.get(each.parent)));
+  const members = [...related.values()].filter((each) => !belongsToNestedProgram(each));
   // Parents are signalled before their children, so that none starts a replacement.
   members.sort((a, b) => a.started - b.started || a.pid - b.pid);
-  family.known = Object.fromEntries(members.map(({ pid, started }) => [pid, started]));
-  if (isReused || index.inGroup(leader).length === 0) family.leader = undefined;
+  identity.known = Object.fromEntries(members.map(({ pid, started }) => [pid, started]));
+  if (isReused || index.inGroup(leader).length === 0) identity.leader = undefined;
   for (const pid in adopts?.except) {
     if (!index.withPid(Number(pid))) delete adopts.except[Number(pid)];
   }
-  return members.map(({ pid }) => ({ pid, needs: needs.get(pid) }));
+  return members.map(({ pid }) => ({ pid, cleanupMs: cleanupMsByPid.get(pid) }));
 }

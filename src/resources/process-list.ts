@@ -4,15 +4,19 @@ export interface ProcessInfo {
   readonly parent: number;
   /** Its session on Linux, and its process group elsewhere. */
   readonly group: number;
-  /** When it started, by the system's own clock. A later process with the same pid started later. */
+  /**
+   * When it started, by the system's own clock. This tells apart two processes with the same pid.
+   */
   readonly started: number;
-  /** The marks that it has inherited, by any of the system's means. */
+  /** The marks that it has inherited, in its environment or through a resource limit. */
   readonly marks: () => readonly string[];
   /** The words of its command line. */
   readonly words: () => readonly string[];
 }
 
-/** A list of processes, indexed so that finding a family costs no more than the family's size. */
+/**
+ * A list of processes, indexed so that finding a tree takes time in proportion to the tree's size.
+ */
 export interface ProcessIndex {
   readonly withPid: (pid: number | undefined) => ProcessInfo | undefined;
   readonly withParent: (pid: number | undefined) => readonly ProcessInfo[];

@@ -1,10 +1,10 @@
 import { nodeFs } from "../host/files.js";
 import { type DeferredCommand, type Entry, openEntries } from "./journal.js";
 import { lockFile, removeLockedFolders } from "./locks.js";
-import { type Family, findMembers } from "./members.js";
+import { findMembers, type TreeIdentity } from "./members.js";
 import { indexProcesses, type ProcessIndex, type ProcessSource } from "./process-list.js";
 import { removeFolderSync } from "./remove.js";
-import { endFamilies } from "./terminate.js";
+import { endTrees } from "./terminate.js";
 
 /** How long a deferred command is waited for. After that it is left running, and recovery goes on. */
 const COMMAND_WAIT_MS = 5000;
@@ -18,23 +18,23 @@ const LIST_REUSE_MS = 1000;
 /** Ends the process trees that a dead program has left. */
 class OrphanedTrees {
   private readonly source: ProcessSource;
-  private readonly ended = new Set<Family>();
+  private readonly ended = new Set<TreeIdentity>();
   /** The trees whose turn has not come yet. */
-  private readonly pending: Set<Family>;
+  private readonly pending: Set<TreeIdentity>;
   private reusesLists: boolean;
   private latest: { readonly index: ProcessIndex | undefined; readonly at: number } | undefined;
 
-  constructor(families: readonly Family[], source: ProcessSource) {
+  constructor(identities: readonly TreeIdentity[], source: ProcessSource) {
     this.source = source;
-    this.pending = new Set(families);
-    this.reusesLists = families.length > FEW_TREES;
+    this.pending = new Set(identities);
+    this.reusesLists = identities.length > FEW_TREES;
   }
 
   /** Ends a tree. If that takes SIGKILL, the remaining trees end together, so that they wait once. */
-  async end(family: Family): Promise<void> {
-    this.pending.delete(family);
-    if (this.ended.has(family) || this.hasOnlyKeptDaemons(family)) return;
-    if (!(await this.endTogether([family]))) return;
+  async end(identity: TreeIdentity): Promise<void> {
+    this.pending.delete(identity);
+    if (this.ended.has(identity) || this.hasOnlyKeptDaemons(identity)) return;
+    if (!(await this.endTogether([identity]))) return;
     await this.endTogether([...this.pending].filter((each) => !this.hasOnlyKeptDaemons(each)));
   }
 
@@ -54,26 +54,26 @@ class OrphanedTrees {
   }
 
   /** Whether the child was started with `keepDaemons` and has exited. Its pid may be in use again. */
-  private hasOnlyKeptDaemons({ keepDaemons, leader, known }: Family): boolean {
+  private hasOnlyKeptDaemons({ keepDaemons, leader, known }: TreeIdentity): boolean {
     if (!keepDaemons || !leader) return false;
     const started = this.index()?.withPid(leader)?.started ?? 0;
     return !this.source.isRunning(leader) || started > (known[leader] ?? -1);
   }
 
   /** Returns whether any of the trees needed SIGKILL. */
-  private async endTogether(families: readonly Family[]): Promise<boolean> {
-    for (const family of families) {
+  private async endTogether(identities: readonly TreeIdentity[]): Promise<boolean> {
+    for (const identity of identities) {
       // The program is dead, so its pid may now belong to an unrelated parent.
-      family.adopts = undefined;
-      this.ended.add(family);
+      identity.adopts = undefined;
+      this.ended.add(identity);
     }
     const find = async () => {
       const index = this.index();
-      return families.map((family) =>
-        findMembers(family, index).filter(({ pid }) => this.source.isRunning(pid)),
+      return identities.map((identity) =>
+        findMembers(identity, index).filter(({ pid }) => this.source.isRunning(pid)),
       );
     };
-    return (await endFamilies(families, find, () => false)).includes("forced");
+    return (await endTrees(identities, find, () => false)).includes("forced");
   }
 }
 
@@ -95,15 +95,15 @@ export async function recover(journal: string, source: ProcessSource): Promise<v
   // A deferred command may still need the folders. The lock keeps other programs from removing them.
   for (const { lock } of lockedFolders) lockFile(lock, "r");
 
-  const families = entries.flatMap((entry) => ("family" in entry ? entry.family : []));
-  const trees = new OrphanedTrees(families, source);
+  const identities = entries.flatMap((entry) => ("identity" in entry ? entry.identity : []));
+  const trees = new OrphanedTrees(identities, source);
   const waitForCommand = async (pid: number) => {
     const deadline = performance.now() + COMMAND_WAIT_MS;
     while (source.isRunning(pid) && performance.now() < deadline) await Bun.sleep(10);
   };
   const release = async (entry: Entry) => {
     if ("folder" in entry) removeFolderSync(entry.folder);
-    else if ("family" in entry) await trees.end(entry.family);
+    else if ("identity" in entry) await trees.end(entry.identity);
     else if ("argv" in entry) await waitForCommand(startCommand(entry));
     else if ("running" in entry) await waitForCommand(entry.running);
     else removeLockedFolders(entry);

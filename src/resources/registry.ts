@@ -5,21 +5,27 @@ import { SWEEP } from "./programs/generated.js";
 import { system } from "./system/index.js";
 import { withMark } from "./trees.js";
 
-// A run that has temporary folders holds a lock on a file, `.curtaincall-<uid>/<id>` beside them.
-// A file that nobody has locked shows that the run and its guard are dead, and that the folders
-// `curtaincall-<id>…` are abandoned.
+// A program that has temporary folders holds a lock on the file `.curtaincall-<uid>/<id>` beside
+// them. If nobody has that file locked, the program and its guard are both dead. The folders
+// `curtaincall-<id>…` are then abandoned, and the next program that makes a folder removes them.
 
-/** All that such a file holds. It is written after locking, so an empty one proves nothing. */
+/**
+ * The whole content of a lock file. It is written after the lock is taken, so an empty file may
+ * belong to a living program that is about to lock it.
+ */
 const RECORD = '{"version":1}\n';
-/** The length of a run's id, in hexadecimal digits. */
+/** The length of the id in a lock file's name, in hexadecimal digits. */
 export const ID_LENGTH = 10;
 
-/** The file that stands for the folders of one run. */
+/** The path of the lock file for the folders in `base` that have this id. */
 export function lockPathOf(base: string, id: string): string {
   return `${base}/.curtaincall-${process.getuid?.()}/${id}`;
 }
 
-/** In a shared folder, somebody else could have made it first. */
+/**
+ * Makes a folder, and says whether only this user can use it. In a shared parent such as /tmp,
+ * another user could have made it first.
+ */
 function makePrivateFolder(path: string): boolean {
   nodeFs().mkdirSync(path, { mode: 0o700, recursive: true });
   const stats = nodeFs().lstatSync(path);
@@ -33,7 +39,9 @@ function isAbandoned(lock: string): boolean {
   return fd !== undefined;
 }
 
-/** Has the folders of dead runs removed, by a process that this run does not wait for. */
+/**
+ * Starts a background process that removes abandoned folders. This program does not wait for it.
+ */
 function sweepAbandoned(base: string, own: string): void {
   const abandoned: LockedFolders[] = nodeFs()
     .readdirSync(lockPathOf(base, ""))
@@ -50,15 +58,17 @@ function sweepAbandoned(base: string, own: string): void {
   ).unref();
 }
 
-/** Shows this run's folders in `base` to be in use, until the returned function is called. */
+/**
+ * Locks this program's folders in `base` as being in use, until the returned function is called.
+ */
 export function register(base: string, id: string): () => void {
   const lock = lockPathOf(base, id);
   const folder = lockPathOf(base, "").slice(0, -1);
   let fd: number | undefined;
   try {
-    // On a disk that another machine shares, a free lock would prove nothing.
+    // On a network disk, a file can look unlocked although a program on another machine uses it.
     if (!system.isLocal(base)) return () => {};
-    // Another run may remove the folder between the two steps.
+    // Another program may remove the empty folder of lock files before ours is created in it.
     for (let tries = 0; fd === undefined && tries < 3 && makePrivateFolder(folder); tries++) {
       fd = lockFile(lock, "wx");
     }
@@ -67,7 +77,7 @@ export function register(base: string, id: string): () => void {
       sweepAbandoned(base, id);
     }
   } catch {
-    // The folders are still removed by the run, and by its guard.
+    // Without a lock file, ordinary cleanup and the guard still remove the folders.
   }
   return () => {
     try {
@@ -77,7 +87,7 @@ export function register(base: string, id: string): () => void {
       }
       nodeFs().rmdirSync(folder);
     } catch {
-      // Other runs have their locks there.
+      // The folder still holds the lock files of other programs.
     }
   };
 }

@@ -1,13 +1,14 @@
 import { nodeFs } from "../host/files.js";
 
-/** How long a removal waits for writers to stop, and on Windows for an open file to be closed. */
+/** How long a removal is retried while something is still writing into the folder. */
 export const RACE_MS = 50;
+/** How long a removal on Windows waits for an open file to be closed. */
 const OPEN_FILE_MS = 3000;
 
 /** Removes a folder, even with read-only folders inside. Links are removed and never followed. */
-export function removeFolderSync(path: string, patienceMs?: number): void {
+export function removeFolderSync(path: string, retryMs?: number): void {
   const fs = nodeFs();
-  // As bytes, since a name need not be UTF-8.
+  // Paths are handled as bytes, since a file's name need not be valid UTF-8.
   const remove = (name: Buffer) => {
     const stats = fs.lstatSync(name, { throwIfNoEntry: false });
     if (!stats?.isDirectory()) return stats && fs.unlinkSync(name);
@@ -17,16 +18,16 @@ export function removeFolderSync(path: string, patienceMs?: number): void {
     }
     fs.rmdirSync(name);
   };
-  const limit = patienceMs ?? (process.platform === "win32" ? 10_000 : RACE_MS);
+  const limit = retryMs ?? (process.platform === "win32" ? 10_000 : RACE_MS);
   for (let tries = 1, waited = 0; ; waited += tries++) {
     try {
       remove(Buffer.from(path));
       return;
     } catch (error) {
       const { code } = error as { code: string };
-      // On Windows, a file stays while any process has it open, as a virus scanner may for a moment.
+      // Windows cannot remove a file that is open. A virus scanner may have it open for a moment.
       const isOpen = process.platform === "win32" && ["EPERM", "EACCES"].includes(code);
-      // Otherwise something was still adding or removing files.
+      // These codes mean that something was still adding or removing files.
       const mayPass = isOpen || ["ENOTEMPTY", "ENOENT", "EBUSY"].includes(code);
       if (!mayPass || waited >= limit) throw error;
       Bun.sleepSync(tries);
@@ -43,11 +44,14 @@ function attempt(action: () => void): boolean {
   }
 }
 
-/** The same without blocking, so that a signal is still handled while a large folder goes. */
+/**
+ * Removes a folder without blocking, so that signals are still handled while a large one is
+ * removed.
+ */
 export async function removeFolder(path: string): Promise<void> {
   const fs = nodeFs();
   if (attempt(() => fs.rmdirSync(path))) return;
-  // Under another name, unfinished work can no longer keep it from becoming empty.
+  // Rename the folder first, so that unfinished work cannot keep adding files to it by its path.
   const moved = attempt(() => fs.renameSync(path, `${path}~`)) ? `${path}~` : path;
   const deadline = performance.now() + (process.platform === "win32" ? OPEN_FILE_MS : 0);
   for (;;) {
@@ -57,7 +61,8 @@ export async function removeFolder(path: string): Promise<void> {
         .catch(() => removeFolderSync(moved, RACE_MS));
     } catch (error) {
       if (performance.now() >= deadline) throw error;
-      // The file may be one of our own, which is closed only if the event loop runs.
+      // This program may have the file open itself, and can close it only while the event loop
+      // runs.
       await Bun.sleep(RACE_MS);
     }
   }

@@ -1,4 +1,9 @@
-import type { Family, Member } from "./members.js";
+import type { Member, TreeIdentity } from "./members.js";
+
+/** The default time between SIGTERM and SIGKILL. */
+export const KILL_AFTER_MS = 2000;
+/** How long a process is waited for after SIGKILL. */
+const DYING_MS = 500;
 
 /** Sends a signal to each process that can still receive it. */
 export function signalAll(processes: readonly { pid: number }[], signal: NodeJS.Signals): void {
@@ -11,41 +16,46 @@ export function signalAll(processes: readonly { pid: number }[], signal: NodeJS.
   }
 }
 
-/** How ending went: by SIGTERM alone, by force, or not at all for a program that is cleaning up. */
+/**
+ * How a tree was ended: "ended" by SIGTERM alone, or "forced" by SIGKILL. It is "unfinished" if the
+ * shutdown ran out of time while a nested program was still cleaning up.
+ */
 export type EndResult = "ended" | "forced" | "unfinished";
 
 /**
- * Ends families together: SIGTERM first, and SIGKILL after each one's time or when told to hurry.
- * `find` gives each one's members. A nested program is not forced while it has time left.
+ * Ends several trees at the same time. Each gets SIGTERM first, and SIGKILL after its `killAfter`
+ * or as soon as `isOverdue` returns true. A nested program is not killed while it has cleanup time
+ * left. `find` gives the current members of each tree, in the order of `identities`.
  */
-export async function endFamilies(
-  families: readonly Family[],
+export async function endTrees(
+  identities: readonly TreeIdentity[],
   find: () => Promise<Member[][]>,
-  hurry: () => boolean,
+  isOverdue: () => boolean,
 ): Promise<EndResult[]> {
   const start = performance.now();
-  const states = families.map(({ killAfter }) => ({
+  const states = identities.map(({ killAfter }) => ({
     killAfter,
-    forceAt: start + (killAfter ?? 2000),
+    forceAt: start + (killAfter ?? KILL_AFTER_MS),
     asked: new Set<number>(),
     forcedAt: undefined as number | undefined,
     result: undefined as EndResult | undefined,
   }));
   const advance = (state: (typeof states)[number], members: Member[]): EndResult | undefined => {
     const now = performance.now();
-    if (members.length === 0 || now - (state.forcedAt ?? now) > 500) {
+    if (members.length === 0 || now - (state.forcedAt ?? now) > DYING_MS) {
       return state.forcedAt === undefined ? "ended" : "forced";
     }
-    const hasTime = ({ needs = 0 }: Member) => now - start < needs;
+    const hasTime = ({ cleanupMs = 0 }: Member) => now - start < cleanupMs;
     const isCleaning = state.killAfter === undefined && members.some(hasTime);
-    // What a nested program leaves behind gets its own time afterwards.
-    if (isCleaning) state.forceAt = now + 2000;
-    if (state.asked.size > 0 && (now > state.forceAt || hurry())) {
+    // Processes that outlive a nested program get the full delay after it has exited.
+    if (isCleaning) state.forceAt = now + KILL_AFTER_MS;
+    if (state.asked.size > 0 && (now > state.forceAt || isOverdue())) {
       if (isCleaning) return "unfinished";
       state.forcedAt ??= now;
       signalAll(members, "SIGKILL");
     } else if (!members.some(({ pid }) => state.asked.has(pid))) {
-      // While one that was asked still lives, new ones may be part of its own cleanup.
+      // New members get SIGTERM only after all that were signalled before have exited. Until then,
+      // a new process may be part of their cleanup.
       state.asked = new Set(members.map(({ pid }) => pid));
       signalAll(members, "SIGTERM");
       signalAll(members, "SIGCONT");

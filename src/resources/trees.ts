@@ -1,29 +1,36 @@
 import { nextTurn } from "../async.js";
 import type { Owner } from "../lifecycle/owner.js";
 import type { Explain } from "../messages/core.js";
-import { type AtExit, type Guarded, guarded } from "./guard.js";
-import type { Family, Member } from "./members.js";
+import { type AtExit, addToJournal, type JournalHandle } from "./guard.js";
+import type { Member, TreeIdentity } from "./members.js";
 import { system } from "./system/index.js";
-import type { Survey } from "./system/types.js";
+import type { Snapshot } from "./system/types.js";
 import type { EndResult } from "./terminate.js";
+
+// A tree is a child with all its descendants. Parent pids alone cannot find them, because a daemon
+// outlives its parent. So each child gets a mark: a unique number that all its descendants inherit.
 
 /** Children that have exited are checked for survivors together, since listing processes is slow. */
 const BATCH_SIZE = 128;
 
 /** The trees that may still have a living process. */
 const trees = new Set<Tree>();
+/** The trees whose child has exited, and which have not yet been checked for survivors. */
 const exited = new Set<Tree>();
 let batchTimer: Timer | undefined;
-/** The callers that wait for the next survey. */
-const waiting: ((survey: () => Survey) => void)[] = [];
+/** The callers that wait for the next snapshot. */
+const waiting: ((snapshot: () => Snapshot) => void)[] = [];
 
-/** A new mark: a number of 19 digits. It has to be unique and not secret, so `crypto` need not load. */
+/**
+ * A new mark, of 19 digits. A mark must be unique but need not be secret, so this avoids the cost
+ * of loading `crypto`.
+ */
 export function newMark(): string {
   const digits = (value: number) => `${Math.floor(value) % 1e9}`.padStart(9, "0");
   return `4${digits(Math.random() * 1e9)}${digits(Bun.nanoseconds())}`;
 }
 
-/** Calls `start`, whose children inherit this mark, or none. */
+/** Calls `start`. Children that it spawns inherit this mark, or no mark at all if it is `null`. */
 export function withMark<T>(mark: string | null, start: () => T): T {
   const unmark = system.trees.markChildren(mark);
   try {
@@ -34,130 +41,133 @@ export function withMark<T>(mark: string | null, start: () => T): T {
 }
 
 /**
- * Calls `read` with a survey that is taken in the next turn of the event loop. All callers until
- * then share that survey. Otherwise, ending n trees would list n processes n times.
+ * Calls `read` with a snapshot that is taken in the next turn of the event loop. All callers until
+ * then share that snapshot. Otherwise, ending n trees would list n processes n times.
  */
-function withNextSurvey<T>(read: (survey: Survey) => T): Promise<T> {
+function withNextSnapshot<T>(read: (snapshot: Snapshot) => T): Promise<T> {
   if (waiting.length === 0) {
     nextTurn().then(() => {
-      let survey: Survey | undefined;
-      for (const each of waiting.splice(0)) each(() => (survey ??= system.trees.survey()));
+      let snapshot: Snapshot | undefined;
+      for (const each of waiting.splice(0)) each(() => (snapshot ??= system.trees.snapshot()));
     });
   }
   return new Promise((resolve) => {
-    waiting.push((survey) => resolve(Promise.try(() => read(survey()))));
+    waiting.push((snapshot) => resolve(Promise.try(() => read(snapshot()))));
   });
 }
 
-/** Lets go of every exited child that has left nothing running. */
-function checkExited(survey = system.trees.survey()): void {
+/** Forgets the tree of every exited child that has left no process running. */
+function checkExited(snapshot = system.trees.snapshot()): void {
   batchTimer = void clearTimeout(batchTimer);
-  for (const tree of exited) if (tree.members(survey).length === 0) tree.forget();
-  // One with survivors is looked at again only when it is ended.
+  for (const tree of exited) if (tree.members(snapshot).length === 0) tree.forget();
+  // A tree with survivors is not checked again until it is ended.
   exited.clear();
 }
 
-/** The same at once, if any child is waiting for it. */
+/** Checks the exited children for survivors now, without waiting for the batch to fill. */
 export function forgetExited(): void {
   if (exited.size > 0) checkExited();
 }
 
-async function endTogether(group: readonly Tree[]): Promise<EndResult[]> {
-  const find = () => withNextSurvey((survey) => group.map((tree) => tree.members(survey)));
-  const families = group.map(({ family }) => family);
-  const run = group[0]?.owner.run;
-  const hurry = () => run?.tasks.isOverdue === true;
-  return system.trees.end(families, find, { signal: run?.ending.signal, hurry });
+async function endTogether(batch: readonly Tree[]): Promise<EndResult[]> {
+  const find = () => withNextSnapshot((snapshot) => batch.map((tree) => tree.members(snapshot)));
+  const identities = batch.map(({ identity }) => identity);
+  const run = batch[0]?.owner.run;
+  const isOverdue = () => run?.tasks.isOverdue === true;
+  return system.trees.end(identities, find, { signal: run?.ending.signal, isOverdue });
 }
 
 /** A process and all its descendants, which end with their owner. */
 export class Tree {
   readonly owner: Owner;
-  readonly family: Family;
-  /** The child, until it has exited. It counts even where processes cannot be listed. */
+  readonly identity: TreeIdentity;
+  /** The child's pid, until it exits. It is a member even where processes cannot be listed. */
   private pid: number | undefined;
   private ending: Promise<EndResult | undefined> | undefined;
-  private readonly entry: Guarded;
+  private readonly entry: JournalHandle;
   private readonly madeAt = performance.now();
   private leaveScope: (() => void) | undefined;
 
-  /** Tells the guard, so this comes before the child starts. */
-  constructor(owner: Owner, family: Family, atExit?: AtExit) {
+  /** Adds the tree to the guard's journal, so call this before starting the child. */
+  constructor(owner: Owner, identity: TreeIdentity, atExit?: AtExit) {
     this.owner = owner;
-    this.family = family;
-    this.entry = guarded(owner.run, { family }, atExit);
+    this.identity = identity;
+    this.entry = addToJournal(owner.run, { identity }, atExit);
     trees.add(this);
   }
 
-  /** Whether the kit has begun to end it. */
+  /** Whether the kit has begun to end the tree. */
   get isEnding(): boolean {
     return this.ending !== undefined;
   }
 
-  /** Has the owner end it, by `action`. */
+  /** Registers `action`, which must end the tree, as a cleanup of the owner. */
   hold(name: Explain, action: () => Promise<void>): void {
     this.leaveScope = this.owner.scope.hold({ name, action });
   }
 
-  /** Tells the guard what is now known of the family. */
+  /** Writes the tree's current identity to the guard's journal. */
   record(): void {
-    this.entry.update({ family: this.family });
+    this.entry.update({ identity: this.identity });
   }
 
-  /** The child has started. */
+  /** Records that the child has started. */
   started(pid: number): void {
     this.pid = pid;
-    system.trees.started(this.family, pid);
+    system.trees.started(this.identity, pid);
     this.record();
   }
 
-  /** The child has exited. */
+  /** Records that the child has exited. The tree is kept until it is known to have no survivors. */
   exited(): void {
-    const { family, pid } = this;
+    const { identity, pid } = this;
     this.pid = undefined;
     const isAlone = () =>
       system.trees.hasLeftNothing?.(pid as number, performance.now() - this.madeAt);
-    if (!this.isEnding && (family.keepDaemons || isAlone())) {
+    if (!this.isEnding && (identity.keepDaemons || isAlone())) {
       this.forget();
       return;
     }
-    system.trees.exited?.(family, pid as number, this.isEnding, () => this.record());
+    system.trees.exited?.(identity, pid as number, this.isEnding, () => this.record());
     this.record();
     if (this.isEnding) return;
     if (exited.add(this).size >= BATCH_SIZE) checkExited();
     else batchTimer ??= setTimeout(checkExited, system.trees.batchMs).unref();
   }
 
-  /** Its living processes. */
-  members(survey = system.trees.survey()): Member[] {
-    const members = survey(this.family);
+  /** The tree's living processes. */
+  members(snapshot = system.trees.snapshot()): Member[] {
+    const members = snapshot(this.identity);
     const { pid } = this;
     return pid === undefined || members.some((each) => Math.abs(each.pid) === pid)
       ? members
       : [...members, { pid }];
   }
 
-  /** Nothing of it is left to end. */
+  /** Removes the tree from its owner and from the journal. Nothing will end it afterwards. */
   forget(): void {
     trees.delete(this);
     exited.delete(this);
-    system.trees.forget?.(this.family);
+    system.trees.forget?.(this.identity);
     this.entry.drop();
     this.leaveScope?.();
   }
 
-  /** Ends it. If that takes force, the others whose turn is coming are then asked together. */
+  /**
+   * Ends the tree. If that takes SIGKILL, the other trees that this cleanup is about to end are
+   * then ended together, so that their delays do not add up.
+   */
   async end(): Promise<EndResult | undefined> {
-    if (exited.has(this)) await withNextSurvey(checkExited);
+    if (exited.has(this)) await withNextSnapshot(checkExited);
     if (!trees.has(this)) return undefined;
     const isFirst = !this.isEnding;
     this.ending ??= endTogether([this]).then(([result]) => result);
     const result = await this.ending;
-    if (result === "forced" && isFirst) this.endFollowers();
+    if (result === "forced" && isFirst) this.endRemainingTogether();
     return result;
   }
 
-  private endFollowers(): void {
+  private endRemainingTogether(): void {
     const { run, scope } = this.owner;
     const isNext = ({ owner, isEnding }: Tree) =>
       !isEnding &&
@@ -173,7 +183,10 @@ export class Tree {
   }
 }
 
-/** Whether an exited child has left nothing, for a process that exits before the next check. */
+/**
+ * Whether the child has exited and left no process running. This checks at once, because the
+ * program is exiting and cannot wait for the next batch.
+ */
 export function isGone(tree: Tree): boolean {
   if (exited.has(tree)) checkExited();
   return !trees.has(tree);

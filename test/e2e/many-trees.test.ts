@@ -14,10 +14,10 @@ import { command } from "../support/programs.ts";
 
 const STEPS = 120;
 
-/** Adds a byte to the file `surveys` each time that its process lists /proc. */
+/** Adds a byte to the file `snapshots` each time that its process lists /proc. */
 const counter = (cwd) => `const fs = process.getBuiltinModule("node:fs"), { readdirSync } = fs;
   fs.readdirSync = (path, ...rest) => {
-    if (path === "/proc") fs.appendFileSync("${cwd}/surveys", ".");
+    if (path === "/proc") fs.appendFileSync("${cwd}/snapshots", ".");
     return readdirSync(path, ...rest);
   };`;
 
@@ -32,16 +32,16 @@ async function startSteps(cwd, step, before) {
   );
   const it = start(argv, { cwd });
   await until(() => pidsIn(cwd).length === STEPS);
-  await Bun.write(join(cwd, "surveys"), "");
+  await Bun.write(join(cwd, "snapshots"), "");
   return it;
 }
 
-const surveysIn = (cwd) => readOr(join(cwd, "surveys")).length;
+const snapshotsIn = (cwd) => readOr(join(cwd, "snapshots")).length;
 
 test.each([
   ["one process", "echo $$ >> pids; exec sleep 600"],
   ["a shell and its child", "sleep 600 & echo $! >> pids; wait"],
-])("cancelled steps that each run %s share their surveys", async (_name, script) => {
+])("cancelled steps that each run %s share their snapshots", async (_name, script) => {
   const cwd = scratch();
   const step = `async ({ defer }) => { defer(() => Bun.write("cleaned/" + at, "")); await $\`sh -c \${"${script}"}\`; }`;
   const it = await startSteps(cwd, step, counter(cwd));
@@ -49,10 +49,10 @@ test.each([
   expect((await it.result).status).toBe(143);
   expect([...new Bun.Glob("cleaned/*").scanSync(cwd)]).toHaveLength(STEPS);
   expect(pidsIn(cwd).filter(isAlive)).toEqual([]);
-  expect(surveysIn(cwd)).toBeWithin(1, STEPS / 2);
+  expect(snapshotsIn(cwd)).toBeWithin(1, STEPS / 2);
 });
 
-test("after kill -9, the guard ends many trees with few surveys, and misses no late process", async () => {
+test("after kill -9, the guard ends many trees with few snapshots, and misses no late process", async () => {
   const cwd = scratch();
   await Bun.write(join(cwd, "counter.js"), counter(cwd));
   await Bun.write(join(cwd, "bun"), `#!/bin/sh\nexec ${BUN} --preload ${cwd}/counter.js "$@"`);
@@ -69,5 +69,5 @@ test("after kill -9, the guard ends many trees with few surveys, and misses no l
   await until(() => guardsOf(it.child.pid).length === 0);
   expect(pidsIn(cwd)).toHaveLength(2 * STEPS);
   expect(pidsIn(cwd).filter(isAlive)).toEqual([]);
-  expect(surveysIn(cwd)).toBeWithin(1, STEPS / 2);
+  expect(snapshotsIn(cwd)).toBeWithin(1, STEPS / 2);
 });

@@ -212,8 +212,8 @@ test("a stranger that was given a member's pid is not taken for one", () => {
     marks: () => [],
     words: () => [],
   });
-  const family = { mark: "MARK", known: { 70: 1 }, leader: 70 };
-  expect(findMembers(family, indexProcesses([stranger(70, 1), stranger(71, 70)]))).toEqual([]);
+  const identity = { mark: "MARK", known: { 70: 1 }, leader: 70 };
+  expect(findMembers(identity, indexProcesses([stranger(70, 1), stranger(71, 70)]))).toEqual([]);
 });
 
 test("where there is no /proc, ps gives the same facts", () => {

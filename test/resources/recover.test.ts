@@ -20,7 +20,7 @@ async function startTree(cwd, script = "") {
   const it = start(["sh", "-c", `${script}\nsleep 600 & echo $! ready; wait`], { cwd, env });
   await it.seen("ready");
   const pids = [it.child.pid, Number.parseInt(it.text.stdout, 10)];
-  return { pids, entry: { family: { mark, known: {}, killAfter: 500 } } };
+  return { pids, entry: { identity: { mark, known: {}, killAfter: 500 } } };
 }
 
 test("entries are released newest first, in whatever order their lines come", async () => {
@@ -85,7 +85,9 @@ test("a tree that ignores SIGTERM is killed, and a tree with another mark is lef
 test("with keepDaemons, the descendants of a child that has exited are left", async () => {
   const { pids, entry } = await startTree("/");
   const exited = Bun.spawnSync(["true"]).pid;
-  await recoverFrom(line(1, { family: { ...entry.family, keepDaemons: true, leader: exited } }));
+  await recoverFrom(
+    line(1, { identity: { ...entry.identity, keepDaemons: true, leader: exited } }),
+  );
   expect(pids.map(isAlive)).toEqual([true, true]);
   await recoverFrom(line(1, entry));
 });

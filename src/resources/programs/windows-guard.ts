@@ -1,7 +1,7 @@
 // The guard on Windows. It waits for the guarded program to exit, and then reads the journal on stdin.
 
 import { recover } from "../recover.js";
-import { HeldProcess } from "../system/windows/processes.js";
+import { ProcessHandle } from "../system/windows/processes.js";
 
 function isRunning(pid: number): boolean {
   try {
@@ -11,7 +11,7 @@ function isRunning(pid: number): boolean {
   }
 }
 
-const program = HeldProcess.open(Number(process.env.CURTAINCALL_GUARD));
+const program = ProcessHandle.open(Number(process.env.CURTAINCALL_GUARD));
 // A different creation time means that the program has already died and its pid is in use again.
 if (program && `${program.created}` === process.env.PROGRAM_CREATED) program.waitForExit();
 // Job objects end the trees on Windows, so the journal holds none and no list is needed.

@@ -7,7 +7,7 @@ export function isRunning(pid: number): boolean {
   } catch (error) {
     return (error as { code: string }).code === "EPERM";
   }
-  // A signal reaches a zombie too, and a container's first process may never reap it.
+  // `kill` succeeds for a zombie too, and the first process of a container may never reap it.
   try {
     const status = nodeFs().readFileSync(`/proc/${pid}/status`, "utf8");
     return !(status.includes("\nState:\tZ") && status.includes("\nThreads:\t1\n"));

@@ -11,31 +11,33 @@ const LOCAL_TYPES = [
   0xef53, 0x58465342, 0x9123683e, 0x01021994, 0x794c7630, 0x2fc12fc1, 0xf2f52010, 0xca451a4e,
 ];
 
-/** Too short for pids to come full circle: the usual 32,768 would take 650,000 forks a second. */
-const NO_WRAP_MS = 50;
-/** More new pids than this are left to a survey. */
+/** Pids cannot wrap around within this time: the usual 32,768 would take 650,000 forks a second. */
+const NO_PID_REUSE_MS = 50;
+/** If more pids than this were given out since the child's, a full snapshot is used instead. */
 const FEW_PIDS = 32;
 
 function statusOf(pid: number | "self"): string[] {
   return statFields(readStart(`/proc/${pid}/stat`));
 }
 
-/** A descriptor that is kept back, so that a program which has used up the rest can still read /proc. */
-let spare: number | undefined;
+/**
+ * A descriptor held in reserve, so that a program which has used all others can still read /proc.
+ */
+let reservedFd: number | undefined;
 
-function keepSpare(): void {
-  spare ??= tryOpen("/dev/null");
+function reserveDescriptor(): void {
+  reservedFd ??= tryOpen("/dev/null");
 }
 
-/** Closes the spare descriptor, so that /proc can be read. It is reopened after this tick. */
-function listWithSpare(since?: number): ProcessInfo[] | undefined {
-  if (spare !== undefined) spare = void close(spare);
-  queueMicrotask(keepSpare);
+/** Closes the reserved descriptor, so that /proc can be read. It is reopened after this tick. */
+function listWithReservedDescriptor(since?: number): ProcessInfo[] | undefined {
+  if (reservedFd !== undefined) reservedFd = void close(reservedFd);
+  queueMicrotask(reserveDescriptor);
   return listFromProc(since);
 }
 
 function markChildren(mark: string | null): (() => void) | undefined {
-  keepSpare();
+  reserveDescriptor();
   return setInheritedMark(mark);
 }
 
@@ -44,19 +46,23 @@ function startedBy(pid: number): number {
 }
 
 /**
- * Pids are given out in order, so a child's descendants have those from its own to the latest. Each
- * is in our session, in the child's, or in one that a later process has made.
+ * Whether a short-lived child is sure to have no survivors, judged without listing all processes.
+ *
+ * Pids are given out in order, so any descendant has a pid between the child's and the latest. A
+ * descendant is also in our session, in the child's, or in one that was made after the child
+ * started. If no living process meets both conditions, there is no survivor.
  */
 function hasLeftNothing(pid: number, lifetimeMs: number): boolean {
   const mayDescend = (each: number) => {
     // The /proc of another pid namespace says nothing about this pid.
     if (!readStart("/proc/self/stat").startsWith(`${process.pid} `)) return true;
     const session = canOpen(`/proc/self/task/${each}`) ? undefined : statusOf(each)[3];
-    if (session === undefined) return false; // It is a thread of ours, or has exited.
+    if (session === undefined) return false; // The pid is one of our threads, or has exited.
     return (Number(session) >= pid && Number(session) <= each) || session === statusOf("self")[3];
   };
-  // One that has exited meanwhile may have forked first, as a daemon does, so the latest is read again.
-  for (let checked = pid; lifetimeMs < NO_WRAP_MS; ) {
+  // A process that exited during the check may have forked first, as a daemon does. So the latest
+  // pid is read again, until it stops changing.
+  for (let checked = pid; lifetimeMs < NO_PID_REUSE_MS; ) {
     const latest = Number(readStart("/proc/sys/kernel/ns_last_pid"));
     if (latest === checked) return true;
     if (!(latest > checked && latest - pid <= FEW_PIDS)) break;
@@ -68,7 +74,7 @@ function hasLeftNothing(pid: number, lifetimeMs: number): boolean {
 /** Linux, through /proc. */
 export const linux: System = {
   trees: unixTrees({
-    listProcesses: listWithSpare,
+    listProcesses: listWithReservedDescriptor,
     markChildren,
     startedBy,
     hasLeftNothing,

@@ -9,7 +9,7 @@ export const macos: System = {
     listProcesses: listFromPs,
     startedBy: () => Date.now(),
     markChildren: () => undefined,
-    // Each survey runs `ps`, and blocks the program meanwhile.
+    // Each snapshot runs `ps` and blocks the program meanwhile, so snapshots are taken rarely.
     batchMs: 30_000,
   }),
   startGuard: startShellGuard,

@@ -13,11 +13,11 @@ export function listFromProc(since = 0): ProcessInfo[] | undefined {
     try {
       return fs.readFileSync(path, "utf8");
     } catch {
-      return ""; // It has exited, or hides this file.
+      return ""; // The process has exited, or hides this file.
     }
   };
-  // In the /proc of another pid namespace, the same numbers mean other processes. That /proc
-  // shows this program with several pids, or not at all.
+  // If /proc belongs to another pid namespace, its numbers mean other processes. Such a /proc shows
+  // this program with several pids, or not at all.
   const status = read("/proc/self/status");
   const ownPids = /^NSpid:\t(.*)/m.exec(status) ?? /^Pid:\t(.*)/m.exec(status);
   if (ownPids?.[1] !== `${process.pid}`) return undefined;
@@ -31,7 +31,8 @@ export function listFromProc(since = 0): ProcessInfo[] | undefined {
     const [state, parent, , group] = fields;
     const started = Number(fields[19]);
     if (started < since) return true;
-    // A process whose first thread has exited looks dead, although its others run.
+    // A process whose main thread has exited shows as a zombie, although its other threads still
+    // run. Field 17 is the number of threads.
     if (!stat || state === "X" || (state === "Z" && fields[17] === "1")) return false;
     const marks = () => {
       const limit =
@@ -52,7 +53,8 @@ export function listFromProc(since = 0): ProcessInfo[] | undefined {
     });
     return true;
   };
-  // One that exited meanwhile may have forked first, as a daemon does.
+  // A process that exited during the listing may have forked first, as a daemon does. In that case
+  // /proc is read again, to find the new process.
   for (let isComplete = false, rounds = 0; !isComplete && rounds < 8; rounds++) {
     isComplete = true;
     for (const name of fs.readdirSync("/proc")) {

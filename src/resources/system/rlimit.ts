@@ -1,8 +1,9 @@
 import { libcOnDemand } from "../../host/libc.js";
 
 /**
- * The mark is the soft value of this limit, which Linux does not enforce. It is inherited through
- * `setsid` and `env -i`, and anyone can read it, even of a process that hides its environment.
+ * On Linux a mark is also stored as the soft value of this resource limit, which the kernel does
+ * not enforce. Unlike a variable, the limit survives `env -i`. It can also be read from a process
+ * that hides its environment.
  */
 const RLIMIT_LOCKS = 10;
 

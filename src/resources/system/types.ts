@@ -1,76 +1,90 @@
 import type { Signal } from "../../command/context.js";
-import type { Family, Member } from "../members.js";
+import type { Member, TreeIdentity } from "../members.js";
 import type { EndResult } from "../terminate.js";
 
 /** A guard that is running. */
 export interface Guard {
   /** Where the journal is written. */
   readonly fd: number;
-  /** A line of this many bytes is about to be written. */
-  expect?(size: number): void;
-  /** Sees to it that the guard does nothing. Closing alone would tell it that the program has died. */
+  /**
+   * Called before a line of `size` bytes is written, so that the guard can start reading in time.
+   */
+  beforeWrite?(size: number): void;
+  /** Stops the guard from doing anything. Merely closing the journal would look like a death. */
   dismiss(): void;
 }
 
-/** One look at all processes, in which any number of families can find their members. */
-export type Survey = (family: Family) => Member[];
+/** The processes at one moment. Any number of trees can look up their members in one snapshot. */
+export type Snapshot = (identity: TreeIdentity) => Member[];
 
-/** The time during which a family takes in every new child of this program. */
+/** While an adoption lasts, every new child of this program joins one tree. */
 export interface Adoption {
-  /** Leaves out a child that has an owner of its own, where `markChildren` could not. */
+  /**
+   * Leaves out a child that the kit has started itself. Needed where `markChildren` does nothing.
+   */
   exempt?(pid: number): void;
   stop(): void;
 }
 
-/** What ending families has to know of their run. */
+/** What the code that ends trees needs to know about their run. */
 export interface EndOptions {
-  /** The signal that interrupted it, if one did. */
+  /** The signal that interrupted the run, if any. */
   readonly signal: Signal | undefined;
-  readonly hurry: () => boolean;
+  /** Whether the shutdown has run out of time. */
+  readonly isOverdue: () => boolean;
 }
 
 /** How a system finds and ends process trees. */
-export interface Trees {
-  /** Whether the kernel ends them when the program dies, so that the guard need not know of them. */
+export interface TreeBackend {
+  /**
+   * Whether the kernel ends the trees when the program dies. The guard is then not told of them.
+   */
   readonly endWithProgram: boolean;
-  /** How long a child that has exited may wait for a `survey`, which it then shares with others. */
+  /**
+   * How long the check for an exited child's survivors may wait, to share a snapshot with others.
+   */
   readonly batchMs: number;
   /**
-   * Makes the children started from now on inherit a mark that they cannot lose, or with `null` not
-   * even the one that this program has. Returns the way to undo it, or nothing if it cannot be done.
+   * Makes the children that start from now on inherit a mark that they cannot lose. With `null`
+   * they inherit no mark, not even this program's own. Returns a function that undoes this, or
+   * `undefined` if the system cannot do it.
    */
   markChildren(mark: string | null): (() => void) | undefined;
-  /** Has a family take in every new child. `onChange` is called when the guard should hear of it. */
-  adopt(family: Family, onChange: () => void): Adoption;
-  /** The family's child has started. */
-  started(family: Family, pid: number): void;
-  /** Whether a child that has just exited is sure to have no survivors, by a look that costs little. */
+  /** Makes every new child join a tree. `onChange` is called when the journal needs updating. */
+  adopt(identity: TreeIdentity, onChange: () => void): Adoption;
+  /** Records that the tree's child has started. */
+  started(identity: TreeIdentity, pid: number): void;
+  /** A cheap check that a child which has just exited has no survivors. False means "not sure". */
   hasLeftNothing?(pid: number, lifetimeMs: number): boolean;
   /**
-   * The family's child has exited. From now on its pid may be given to a stranger. `isEnding` says
-   * that surveys are already under way. `onChange` is called when the guard should hear of a change.
+   * Records that the tree's child has exited, so that its pid may now be reused. `isEnding` says
+   * that the tree is being ended, and snapshots are already being taken. `onChange` is called when
+   * the journal needs updating.
    */
-  exited?(family: Family, pid: number, isEnding: boolean, onChange: () => void): void;
-  survey(): Survey;
-  /** Ends families together. `find` gives each one's members. */
+  exited?(identity: TreeIdentity, pid: number, isEnding: boolean, onChange: () => void): void;
+  snapshot(): Snapshot;
+  /** Ends several trees at the same time. `find` gives the current members of each. */
   end(
-    families: Family[],
+    identities: TreeIdentity[],
     find: () => Promise<Member[][]>,
     options: EndOptions,
   ): Promise<EndResult[]>;
-  /** The family needs no more watching. Whatever is left of it is spared. */
-  forget?(family: Family): void;
+  /** Stops tracking a tree. Any process that is left in it keeps running. */
+  forget?(identity: TreeIdentity): void;
 }
 
 /** All that differs between systems. */
 export interface System {
-  readonly trees: Trees;
+  readonly trees: TreeBackend;
   /**
-   * Starts a process that runs `script` on the journal once this program has died. `needs` is how
-   * long the program's own cleanup may take. It throws where there can be no guard.
+   * Starts the guard, which releases the journal's open entries once this program has died.
+   * `cleanupMs` is how long the program's own cleanup may take. Throws if no guard can start.
    */
-  startGuard(needs: number): Guard;
-  /** Whether a folder is on a disk that only this machine uses, so that a free lock proves a death. */
+  startGuard(cleanupMs: number): Guard;
+  /**
+   * Whether a folder is on a local disk. Only there does an unlocked file prove that its program
+   * died.
+   */
   isLocal(folder: string): boolean;
   /** Whether this program's background threads are known to be at work on files. */
   isBusyWithFiles(): boolean;

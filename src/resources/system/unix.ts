@@ -1,16 +1,16 @@
-import { type Family, findMembers } from "../members.js";
+import { findMembers, type TreeIdentity } from "../members.js";
 import { indexProcesses, type ProcessSource } from "../process-list.js";
-import { endFamilies } from "../terminate.js";
-import type { Adoption, Trees } from "./types.js";
+import { endTrees } from "../terminate.js";
+import type { Adoption, TreeBackend } from "./types.js";
 
-/** How often a family is looked at, where only such looks can tell its members from strangers. */
+/** How often a tree is polled, where only polling can tell its members from unrelated processes. */
 const SAMPLE_MS = 1000;
 
 /** What differs between the systems that have signals and a shell. */
-export interface ProcessTable
-  extends Pick<Trees, "markChildren" | "hasLeftNothing" | "batchMs">,
+export interface UnixParts
+  extends Pick<TreeBackend, "markChildren" | "hasLeftNothing" | "batchMs">,
     Pick<ProcessSource, "listProcesses"> {
-  /** A time by which this process, a living child of ours or we ourselves, had started. */
+  /** A time by which a process had started. `pid` is this program or one of its living children. */
   startedBy(pid: number): number;
 }
 
@@ -23,22 +23,25 @@ function hasGroup(leader: number): boolean {
 }
 
 /** Trees that are found in a list of processes, and ended by signals. */
-export function unixTrees({ listProcesses, startedBy, ...table }: ProcessTable): Trees {
+export function unixTrees({ listProcesses, startedBy, ...parts }: UnixParts): TreeBackend {
   let ownStart: number | undefined;
   const index = () => {
     ownStart ??= startedBy(process.pid);
     return indexProcesses(listProcesses(ownStart));
   };
 
-  /** Once the program has died, nothing shows whose children they were but these notes. */
-  function adoptByParent(family: Family, onChange: () => void): Adoption {
+  /**
+   * Adopts children by their parent pid, where they cannot be marked. That link is lost when the
+   * program dies, so the members are polled and written to the journal for the guard.
+   */
+  function adoptByParent(identity: TreeIdentity, onChange: () => void): Adoption {
     const earlier = index()?.withParent(process.pid) ?? [];
     const except = Object.fromEntries(earlier.map(({ pid, started }) => [pid, started]));
-    family.adopts = { parent: process.pid, except };
+    identity.adopts = { parent: process.pid, except };
     const timer = setInterval(() => {
-      const before = JSON.stringify(family.known);
-      findMembers(family, index());
-      if (JSON.stringify(family.known) !== before) onChange();
+      const before = JSON.stringify(identity.known);
+      findMembers(identity, index());
+      if (JSON.stringify(identity.known) !== before) onChange();
     }, SAMPLE_MS).unref();
     return {
       exempt(pid) {
@@ -48,44 +51,48 @@ export function unixTrees({ listProcesses, startedBy, ...table }: ProcessTable):
     };
   }
 
-  /** Keeps track of the group that an exited child has left. Once it is empty, its number is free. */
-  function followGroup(family: Family, pid: number, onChange: () => void): void {
+  /**
+   * Tracks the process group of a child that has exited. Once the group is empty, an unrelated
+   * process may get its number, and must not be taken for a member.
+   */
+  function followGroup(identity: TreeIdentity, pid: number, onChange: () => void): void {
     const processes = index();
     if (processes) {
-      findMembers(family, processes);
-      family.group = family.leader;
-      family.leader = undefined;
+      findMembers(identity, processes);
+      identity.group = identity.leader;
+      identity.leader = undefined;
       return;
     }
-    // No member can be noted, so the group is checked more often than pids can come full circle.
+    // Processes cannot be listed here, so no member can be recorded. Instead the group is polled,
+    // often enough to see it empty before its number can be reused.
     const timer = setInterval(() => {
       if (hasGroup(pid)) return;
       clearInterval(timer);
-      family.leader = undefined;
+      identity.leader = undefined;
       onChange();
     }, SAMPLE_MS).unref();
   }
 
   return {
-    ...table,
+    ...parts,
     endWithProgram: false,
-    adopt(family, onChange) {
-      const stop = table.markChildren(family.mark);
-      return stop ? { stop } : adoptByParent(family, onChange);
+    adopt(identity, onChange) {
+      const stop = parts.markChildren(identity.mark);
+      return stop ? { stop } : adoptByParent(identity, onChange);
     },
-    started(family, pid) {
-      family.leader = pid;
-      family.known[pid] = startedBy(pid);
+    started(identity, pid) {
+      identity.leader = pid;
+      identity.known[pid] = startedBy(pid);
     },
-    exited(family, pid, isEnding, onChange) {
-      delete family.known[pid];
-      if (!hasGroup(pid)) family.leader = undefined;
-      else if (!isEnding) followGroup(family, pid, onChange);
+    exited(identity, pid, isEnding, onChange) {
+      delete identity.known[pid];
+      if (!hasGroup(pid)) identity.leader = undefined;
+      else if (!isEnding) followGroup(identity, pid, onChange);
     },
-    survey() {
+    snapshot() {
       const processes = index();
-      return (family) => findMembers(family, processes);
+      return (identity) => findMembers(identity, processes);
     },
-    end: (families, find, { hurry }) => endFamilies(families, find, hurry),
+    end: (identities, find, { isOverdue }) => endTrees(identities, find, isOverdue),
   };
 }

@@ -1,14 +1,17 @@
 import { BARE_BUN } from "../../launcher.js";
 import { WINDOWS_GUARD, WINDOWS_RELAY } from "../../programs/generated.js";
 import type { Guard } from "../types.js";
-import { HeldProcess } from "./processes.js";
+import { ProcessHandle } from "./processes.js";
 import { trees } from "./trees.js";
 
 const fs = process.getBuiltinModule("node:fs");
 
-/** The guard is a second Bun, and the journal a file that is deleted as soon as both have it open. */
+/**
+ * Starts the guard of Windows, which is a second Bun. The journal is a file that is deleted at
+ * once, and lives on through the descriptors that this program and the guard have.
+ */
 export function startGuard(): Guard {
-  const self = HeldProcess.open(process.pid);
+  const self = ProcessHandle.open(process.pid);
   if (!self) throw new Error("a guard could not tell when this program has died");
   self.close();
   const { TEMP, TMP, SystemRoot = "C:\\Windows" } = process.env;
@@ -19,11 +22,11 @@ export function startGuard(): Guard {
   try {
     fs.unlinkSync(path);
     Bun.spawn([process.execPath, ...BARE_BUN, WINDOWS_RELAY], {
-      // With no console, it hears neither Ctrl-C nor the console's closing.
+      // A detached process has no console, so neither Ctrl-C nor closing the console reaches it.
       detached: true,
       windowsHide: true,
       stdio: [reader, "ignore", "ignore"],
-      // A folder that a process works in cannot be removed.
+      // Windows cannot remove a process's working directory, so the guard must not use ours.
       cwd: SystemRoot,
       env: {
         BUN_BE_BUN: "1",

@@ -31,14 +31,14 @@ export function isHungUp(fd: number): boolean {
 }
 
 /**
- * An environment in which names that differ only in letter case are one variable, the last of them.
- * `{ ...process.env, PATH }` holds both `Path` and `PATH`, and Bun would keep the first.
+ * Merges variables whose names differ only in letter case, keeping the last. For example, `{
+ * ...process.env, PATH }` holds both `Path` and `PATH`, and Bun would keep the first.
  */
 export function mergeNames(env: Host["env"]): Host["env"] {
   const byName = new Map<string, [string, string | undefined]>();
   for (const [name, value] of Object.entries(env)) {
     const upper = name.toUpperCase();
-    // The kit reads this one from the result.
+    // The kit reads `PATH` from the result, so that name is always in upper case.
     byName.set(upper, [upper === "PATH" ? upper : name, value]);
   }
   return Object.fromEntries(byName.values());

@@ -1,9 +1,12 @@
 import { type Handle, kernel, wide } from "./kernel.js";
-import { ENDED_STATUS, HeldProcess } from "./processes.js";
+import { ENDED_STATUS, ProcessHandle } from "./processes.js";
 
-/** Its processes end when its last handle closes, as it does when the program dies in any way. */
+/**
+ * A job flag: its processes end when its last handle closes, which happens however the program
+ * dies.
+ */
 export const KILL_ON_CLOSE = 0x2000;
-/** New children of its processes do not join it. */
+/** A job flag: new children of the job's processes do not join the job. */
 export const SILENT_BREAKAWAY = 0x1000;
 
 const QUERY_AND_SET = 0x4 | 0x2;
@@ -11,7 +14,9 @@ const PROCESS_ID_LIST = 3;
 const EXTENDED_LIMITS = 9;
 /** In 32-bit words: the size of JOBOBJECT_EXTENDED_LIMIT_INFORMATION, and the place of its flags. */
 const [LIMITS_SIZE, FLAGS_AT] = [36, 4];
-/** A longer list is cut short, which is harmless: a job is looked at until it is empty. */
+/**
+ * A longer list of pids is cut short. That is harmless, since a job is polled until it is empty.
+ */
 const MOST_LISTED = 1024;
 
 const nameOf = (mark: string) => wide(`Local\\curtaincall-${mark}`);
@@ -35,7 +40,7 @@ export class Job {
     return job;
   }
 
-  /** The job of this program, or of one above it. */
+  /** Opens the job with this mark, which this program or an outer one has created. */
   static open(mark: string): Job | undefined {
     const handle = Number(kernel?.OpenJobObjectW(QUERY_AND_SET, 0, nameOf(mark)));
     return handle ? new Job(handle) : undefined;
@@ -59,25 +64,28 @@ export class Job {
     kernel?.SetInformationJobObject(this.handle, EXTENDED_LIMITS, limits, limits.byteLength);
   }
 
-  add({ handle }: HeldProcess): void {
+  add({ handle }: ProcessHandle): void {
     kernel?.AssignProcessToJobObject(this.handle, handle);
   }
 
-  /** Its living processes. */
+  /** The job's living processes. */
   pids(): number[] {
-    // Two counts of 32 bits, and then the pids, of 64.
+    // The structure has two 32-bit counts, and then a 64-bit number for each pid.
     const list = new Uint32Array(2 + 2 * MOST_LISTED);
     kernel?.QueryInformationJobObject(this.handle, PROCESS_ID_LIST, list, list.byteLength, null);
     return Array.from({ length: list[1] as number }, (_, at) => list[2 + 2 * at] as number);
   }
 
-  /** Ends all of its processes at once, or one by one if this program is among them. */
+  /**
+   * Ends all of the job's processes. If this program is in the job, the others are ended one by
+   * one.
+   */
   terminate(): void {
     const pids = this.pids();
     if (!pids.includes(process.pid))
       return void kernel?.TerminateJobObject(this.handle, ENDED_STATUS);
     for (const pid of pids) {
-      const member = pid === process.pid ? undefined : HeldProcess.open(pid);
+      const member = pid === process.pid ? undefined : ProcessHandle.open(pid);
       const isMember = new Int32Array(1);
       if (member) kernel?.IsProcessInJob(member.handle, this.handle, isMember);
       if (isMember[0]) member?.terminate();

@@ -43,10 +43,10 @@ function open(): Kernel | undefined {
   }
 }
 
-/** Nothing where Bun cannot call native code, as with the JIT off. */
+/** `undefined` where Bun cannot call native code, as with the JIT off. */
 export const kernel = open();
 
-/** A name as the functions that end in W take it. */
+/** Encodes a name as null-terminated UTF-16, for the Windows functions whose names end in W. */
 export function wide(name: string): Buffer {
   return Buffer.from(`${name}\0`, "utf16le");
 }
