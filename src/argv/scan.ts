@@ -1,8 +1,7 @@
-import type { Arg } from "../command/arg.js";
+import type { Arg, Flag } from "../command/arg.js";
 import { BUILTINS } from "../command/builtins.js";
 import type { Level } from "../command/level.js";
 import { defaultKeyOf } from "../command/level.js";
-import type { Flag } from "../command/spellings.js";
 import type { BuiltinFlags } from "../host/settings.js";
 import { isDecimal } from "../parsers/numbers.js";
 import { takesValue } from "../parsers/spec.js";
@@ -143,8 +142,7 @@ function readFlagWord(scan: Scan, level: Level, word: string): string | undefine
 /** The positional that the next bare word would go to. */
 export function nextPositional(scan: Scan, { positionals, rest }: Level): Arg | undefined {
   if (rest && scan.isAfterDashes) return rest;
-  for (const arg of positionals) if (arg.spec.variadic || !scan.given.has(arg)) return arg;
-  return undefined;
+  return positionals.find((arg) => arg.spec.variadic || !scan.given.has(arg));
 }
 
 function readPositional(scan: Scan, arg: Arg, word: string): undefined {

@@ -35,10 +35,8 @@ function flagFor(name: string): string {
 /** Derives an argument's names from its key and its parser. */
 export function toArg(key: string, spec: Spec): Arg {
   const name = spec.name ?? (key === key.toLowerCase() ? key : kebabCase(key));
-  const flags = spec.positional ? [] : [spec.name ? flagFor(name) : `--${name}`];
-  for (let at = 0; !spec.positional && spec.aliases && at < spec.aliases.length; at++) {
-    flags.push(flagFor(spec.aliases[at] as string));
-  }
+  const main = spec.name ? flagFor(name) : `--${name}`;
+  const flags = spec.positional ? [] : [main, ...(spec.aliases ?? []).map(flagFor)];
   return { key, spec, name, flags };
 }
 
@@ -54,4 +52,17 @@ export function envNamesOf(arg: Arg, prefix: string | undefined): readonly strin
   const name = prefix.endsWith("_") ? prefix + arg.name : `${prefix}_${arg.name}`;
   const derived = name.replaceAll("-", "_").replaceAll(".", "_").toUpperCase();
   return declared.includes(derived) ? declared : [...declared, derived];
+}
+
+/** What a spelling on the command line means. */
+export interface Flag {
+  readonly arg: Arg;
+  readonly negated?: boolean;
+}
+
+/** All that a command accepts, beyond the flags that were declared. */
+export interface Spellings {
+  /** `--dry-run`, `-n`, and also `--dryRun`, `--no-dry-run` and `--help`. */
+  readonly flags: ReadonlyMap<string, Flag>;
+  readonly builtins: readonly Arg[];
 }

@@ -2,7 +2,7 @@ import type { Outcome, Signal } from "../command/context.js";
 import { CancelledError, CliError, UsageError } from "../errors.js";
 import { type Host, hosts } from "../host/host.js";
 import { lazy } from "../lazy.js";
-import { ownerOf } from "./current.js";
+import { hasPrimaryRun } from "./runs.js";
 
 /** The status that a shell reports for death by each signal. */
 export const SIGNAL_STATUS: Readonly<Record<Signal, number>> = {
@@ -12,7 +12,7 @@ export const SIGNAL_STATUS: Readonly<Record<Signal, number>> = {
   SIGTERM: 143,
 };
 
-/** What `exit` throws, so that the code after it does not go on. */
+/** The error that `exit` throws, so that the code after the call does not run. */
 export function exitError(exitCode: number): CliError {
   return Object.assign(new CliError(`exit ${exitCode}`, { exitCode }), { code: "EXIT" });
 }
@@ -38,11 +38,11 @@ function signalBehind(error: unknown): Signal | undefined {
 export function outcomeOf(error: unknown, host: Host): Outcome {
   if (isExit(error)) return { kind: "exit", code: error.exitCode };
   if (error instanceof CancelledError) return { kind: "signal", signal: "SIGINT" };
-  const signal = host === hosts.real && ownerOf(host) && signalBehind(error);
+  const signal = host === hosts.real && hasPrimaryRun(host) && signalBehind(error);
   return signal ? { kind: "signal", signal } : { kind: "error", error };
 }
 
-/** The value that stands for an ending, as an abort reason or a rejection. */
+/** The error that represents an outcome, for use as an abort reason or a rejection. */
 export function reasonOf(outcome: Outcome): unknown {
   if (outcome.kind === "error") return outcome.error;
   if (outcome.kind !== "signal") return exitError(outcome.kind === "exit" ? outcome.code : 0);

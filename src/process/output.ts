@@ -4,7 +4,13 @@ import { shared } from "../host/shared.js";
 import { streamOf } from "../host/streams.js";
 import { CONSOLE_METHODS, type OutputSink, printTo } from "./console.js";
 import type { Release } from "./hold.js";
-import { type Call, holdPatches, implementationOf, type Method, type Patch } from "./patch.js";
+import {
+  holdPatches,
+  implementationOf,
+  type Method,
+  type MethodCall,
+  type Patch,
+} from "./patch.js";
 
 // The one output path. Whatever a program writes with `console`, `process.stdout`, `process.stderr`
 // or `Bun.write` passes these stages, in this order:
@@ -14,10 +20,16 @@ import { type Call, holdPatches, implementationOf, type Method, type Patch } fro
 // 3. `--json` sends it to stderr, if it was meant for stdout.
 // 4. Spinners and prompts make room for it on the terminal.
 
-/** Stage 4. It calls `write`, which writes `text`, or at least something that ends like it. */
+/**
+ * Stage 4. It makes room and calls `write`. `text` returns the text that `write` prints, or at
+ * least text with the same ending.
+ */
 export type MakeRoom = (stream: Stream, write: () => unknown, text: () => string) => unknown;
 
-/** The stages that hold for the whole process. The first two come from the caller's context. */
+/**
+ * The state of stages 3 and 4, which apply to the whole process. Stages 1 and 2 come from the
+ * caller's async context.
+ */
 export const stages = shared<{
   /** How stdout is diverted: by moving descriptor 1, or where that fails, method by method. */
   diversion?: "descriptor" | "methods" | undefined;
@@ -26,7 +38,10 @@ export const stages = shared<{
 
 const STDERR: OutputSink = { write: (_stream, chunk) => void process.stderr.write(chunk) };
 
-/** The stage that takes the caller's output away from the method that it called, if any does. */
+/**
+ * The sink that gets the caller's output instead of the real method, if stage 1, 2 or 3 redirects
+ * it.
+ */
 function sinkFor(stream: Stream | 0): OutputSink | undefined {
   const { prefixer } = currentContext<{ prefixer: OutputSink }>();
   const host = currentHost();
@@ -35,7 +50,7 @@ function sinkFor(stream: Stream | 0): OutputSink | undefined {
 }
 
 /** The end of the path: the real method, with room made for what it writes. */
-function writeForReal(stream: Stream, { next }: Call, text: () => string): unknown {
+function writeForReal(stream: Stream, { next }: MethodCall, text: () => string): unknown {
   return stages.makeRoom ? stages.makeRoom(stream, next, text) : next();
 }
 
@@ -43,14 +58,17 @@ function textOf(chunk: unknown): string {
   return chunk instanceof Uint8Array ? new TextDecoder().decode(chunk) : String(chunk);
 }
 
-/** A test may have silenced a method with a spy. That spy still hears of what `invoke` captures. */
-function tellSpy({ below, next }: Call): void {
+/**
+ * Passes captured output on to a test's spy, if the spy has replaced the method. A spy that calls
+ * the real method is skipped, because it would print the output.
+ */
+function tellSpy({ below, next }: MethodCall): void {
   const implementation = implementationOf(below);
   if (implementation && !String(implementation).includes("[native code]")) next();
 }
 
 function consolePatches(stream: Stream | 0): Patch[] {
-  const wrap = (name: string) => (call: Call) => {
+  const wrap = (name: string) => (call: MethodCall) => {
     const sink = sinkFor(stream);
     if (!sink) return stream ? writeForReal(stream, call, () => "\n") : call.next();
     if (sink === currentHost()) tellSpy(call);
@@ -59,7 +77,7 @@ function consolePatches(stream: Stream | 0): Patch[] {
   return CONSOLE_METHODS[stream].map((name) => [console, name, wrap(name)]);
 }
 
-function consoleWrite(call: Call): unknown {
+function consoleWrite(call: MethodCall): unknown {
   const sink = sinkFor(1);
   const text = () => call.args.map(textOf).join("");
   if (!sink) return writeForReal(1, call, text);
@@ -81,7 +99,7 @@ function writeToSink(sink: OutputSink, stream: Stream, args: unknown[]): true {
 }
 
 function streamPatches(stream: Stream): Patch[] {
-  const write = (call: Call) => {
+  const write = (call: MethodCall) => {
     const sink = sinkFor(stream);
     if (sink && sink !== STDERR) return writeToSink(sink, stream, call.args);
     // `process.stdout` has a descriptor of its own, so moving descriptor 1 does not divert it.
@@ -89,7 +107,7 @@ function streamPatches(stream: Stream): Patch[] {
       return Reflect.apply(process.stderr.write, process.stderr, call.args);
     return writeForReal(stream, call, () => textOf(call.args[0]));
   };
-  const end = ({ self, args, next }: Call) => {
+  const end = ({ self, args, next }: MethodCall) => {
     const sink = sinkFor(stream);
     return sink ? writeToSink(sink, stream, args) && self : next();
   };
@@ -100,7 +118,7 @@ function streamPatches(stream: Stream): Patch[] {
 }
 
 /** `Bun.write` to a standard stream, or that file's own `write`. */
-function writeFile(stream: Stream, data: unknown, call: Call): unknown {
+function writeFile(stream: Stream, data: unknown, call: MethodCall): unknown {
   const sink = sinkFor(stream);
   if (!sink) return writeForReal(stream, call, () => textOf(data));
   const send = (bytes: Uint8Array) => {
@@ -113,7 +131,7 @@ function writeFile(stream: Stream, data: unknown, call: Call): unknown {
 }
 
 function filePatches(stream: Stream, file: Bun.BunFile): Patch[] {
-  const writer = ({ next }: Call) => {
+  const writer = ({ next }: MethodCall) => {
     const sink = sinkFor(stream);
     if (!sink) return next();
     const write = (chunk: string | Uint8Array) =>
@@ -126,7 +144,7 @@ function filePatches(stream: Stream, file: Bun.BunFile): Patch[] {
   ];
 }
 
-function bunWrite(call: Call): unknown {
+function bunWrite(call: MethodCall): unknown {
   const [file, data] = call.args;
   const stream = file === Bun.stdout ? 1 : file === Bun.stderr ? 2 : undefined;
   return stream ? writeFile(stream, data, call) : call.next();
@@ -159,8 +177,9 @@ export interface DirectOutput {
 }
 
 /**
- * Ways to write that also skip any wrapper which other code adds after this call. Such a wrapper has
- * seen a step's text already. It may also answer a spinner's frame with a write of its own, without end.
+ * Returns ways to write that skip stage 1, and also skip any wrapper that other code adds after
+ * this call. Such a wrapper has already seen a step's text once. It might also answer each frame of
+ * a spinner with a write of its own, which would never end.
  */
 export function directOutput(): DirectOutput {
   const prints = { 1: console.log, 2: console.warn };

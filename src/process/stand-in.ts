@@ -4,7 +4,13 @@ import type { Readable } from "node:stream";
 import { currentHost, type Host, hosts } from "../host/host.js";
 import { hold } from "./hold.js";
 import { holdOutput } from "./output.js";
-import { type Call, holdPatches, implementationOf, type Method, type Patch } from "./patch.js";
+import {
+  holdPatches,
+  implementationOf,
+  type Method,
+  type MethodCall,
+  type Patch,
+} from "./patch.js";
 
 // Under `invoke`, the process's globals look at the caller's context. Code that `invoke` started
 // reaches its stand-in host, and all other code reaches the real thing.
@@ -22,21 +28,26 @@ function standIn(): StandInHost | undefined {
   return host === hosts.real ? undefined : (host as StandInHost);
 }
 
-/** A patch that only code under `invoke` notices. */
+/**
+ * Makes a patch that calls `act` for code under `invoke`, and the real method for all other code.
+ */
 function patch(
   target: object,
   name: string,
-  act: (host: StandInHost, call: Call) => unknown,
+  act: (host: StandInHost, call: MethodCall) => unknown,
 ): Patch {
-  const wrapper = (call: Call) => {
+  const wrapper = (call: MethodCall) => {
     const host = standIn();
     return host ? act(host, call) : call.next();
   };
   return [target, name, wrapper];
 }
 
-/** Under a test runner no `uncaughtException` listener is called, so timers catch for themselves. */
-function catchInTimer(host: StandInHost, { args: [callback, ...rest], next }: Call): unknown {
+/**
+ * Wraps a timer's callback so that its error goes to the host. A test runner calls no
+ * `uncaughtException` listener, so the run would not hear of the error otherwise.
+ */
+function catchInTimer(host: StandInHost, { args: [callback, ...rest], next }: MethodCall): unknown {
   const crash = (error: unknown) => host.crash(error);
   const guarded: Method = function (...args) {
     try {
@@ -52,7 +63,7 @@ function catchInTimer(host: StandInHost, { args: [callback, ...rest], next }: Ca
 const osModule = process.getBuiltinModule("node:os");
 
 /** A test that has replaced `os.homedir` with a spy keeps its own answer. */
-function homedir(host: StandInHost, { below, next }: Call): unknown {
+function homedir(host: StandInHost, { below, next }: MethodCall): unknown {
   return implementationOf(below) ? next() : host.homedir();
 }
 
@@ -69,16 +80,22 @@ function listPatches(): Patch[] {
   ];
 }
 
-/** `import { homedir } from "node:os"` took its own copy of the function. This gives it ours. */
+/**
+ * Points named imports of `homedir` at the kit's wrapper. `import { homedir } from "node:os"` keeps
+ * the original function even after the module's property has changed.
+ */
 function updateHomedirImports(original: unknown): void {
   if (os.homedir === original) syncBuiltinESMExports();
   if (os.homedir !== original) return;
-  // That call does nothing on Bun 1.4.5.
+  // `syncBuiltinESMExports` does nothing on Bun 1.4.5, so fall back to mocking the module.
   const { jest } = Bun as unknown as { jest?(path: string): typeof import("bun:test") };
   jest?.(Bun.main).mock.module("node:os", () => ({ ...osModule, default: osModule }));
 }
 
-/** `process.exitCode` cannot be redefined on the real object, so the global becomes a view of it. */
+/**
+ * Replaces the global `process` with a proxy, because `exitCode` cannot be redefined on the real
+ * object.
+ */
 function replaceProcess(): void {
   const real = process;
   globalThis.process = new Proxy(real, {

@@ -95,7 +95,7 @@ export function startChild(
   } = options;
   const [input, ...outputs] = options.stdio ?? [stdin, stdout, stderr];
   const hasKeyboard = input === "inherit" && host.isTerminal(0);
-  const returnTerminal = run.screen.lend({
+  const reclaimTerminal = run.screen.shareTerminal({
     input: hasKeyboard,
     interactive: interactive === true,
     output: outputs.some(isOurOutput),
@@ -124,12 +124,12 @@ export function startChild(
     // A detached child leads its own session, which helps to find its descendants. At a terminal
     // the child is not detached, because editors and password prompts need /dev/tty.
     const detached = !IS_WINDOWS && !hasControllingTerminal();
-    // The terminal code watches `Bun.spawn`. `hasLoan` tells it that this child is accounted for.
-    const all = { detached, ...options, cwd, stdin, stdout, stderr, env, hasLoan: true };
+    // The terminal manager watches `Bun.spawn`. `isTracked` says that it already knows this child.
+    const all = { detached, ...options, cwd, stdin, stdout, stderr, env, isTracked: true };
     child = withMark(mark, () => (host.spawn ?? Bun.spawn)([...argv], all));
   } catch (error) {
     tree.forget();
-    returnTerminal();
+    reclaimTerminal();
     takeKeysBack?.();
     throw error;
   }
@@ -140,7 +140,7 @@ export function startChild(
   onExit(child, (signal) => {
     isRunning = false;
     if (signal || tree.isEnding) restoreModes?.();
-    returnTerminal();
+    reclaimTerminal();
     tree.exited();
     takeKeysBack?.(signal);
   });

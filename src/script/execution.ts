@@ -2,42 +2,28 @@ import type { Subprocess } from "bun";
 import { nextTurn } from "../async.js";
 import { LONGEST_TIMER_MS } from "../lifecycle/tasks.js";
 import { protectCommand } from "../main/implicit.js";
+import { type Recordings, ResultChecker, type StopReason } from "./checker.js";
 import { maskSecrets } from "./ci.js";
-import { type Caller, currentCaller, type Site, signalOf } from "./context.js";
-import { type Cause, Judge, type Recordings } from "./judge.js";
+import { type Caller, currentCaller, signalOf } from "./context.js";
 import { type Launched, launch } from "./launch.js";
-import {
-  CAPTURE_MIB,
-  KEEP_MIB,
-  passOn,
-  pump,
-  type Reader,
-  Recording,
-  readerOf,
-  type Sink,
-  unrefReader,
-} from "./output.js";
+import { CAPTURE_MIB, KEEP_MIB, passOn, pump, Recording, readerOf, unrefReader } from "./output.js";
 import { endAll } from "./pipes.js";
-import { type Options, planOf, runBuiltin } from "./plan.js";
+import { type CommandRequest, planOf, runBuiltin } from "./plan.js";
 import { hasAsyncInput, readInputs } from "./redirects.js";
 import type { Ended } from "./result.js";
-import type { Part } from "./template.js";
+import type { ChunkReader, Sink } from "./streams.js";
 
-/** How long the last output is waited for, when something that is spared holds the pipe open. */
+/**
+ * How long to wait for the last output when a surviving process, such as a daemon, holds the pipe
+ * open.
+ */
 const LINGER_MS = 50;
 
-/** A command, ready to run. */
-export interface Request {
-  readonly parts: readonly Part[];
-  readonly options: Options;
-  readonly site: Site;
-}
-
 /** Where a command's output goes, besides the usual places. */
-export interface Taps {
-  /** Takes stdout, which is then not kept. */
+export interface ExtraSinks {
+  /** Receives stdout, which is then not recorded for the result. */
   readonly stdout?: Sink;
-  /** Sees both streams of a background job. */
+  /** Receives a copy of stdout and stderr. It is set only for a background job. */
   readonly job?: Sink;
 }
 
@@ -46,31 +32,37 @@ export class Execution {
   readonly caller: Caller = currentCaller();
   /** Settles once the command has ended, and all its output is delivered. */
   readonly done: Promise<Ended>;
-  readonly judge: Judge;
+  readonly checker: ResultChecker;
   /** Why no process was started, if that is known before the constructor returns. */
   startError: unknown;
-  private readonly request: Request;
-  private readonly taps: Taps;
+  private readonly request: CommandRequest;
+  private readonly extraSinks: ExtraSinks;
   private readonly recordings: Recordings;
   private launched: Launched | undefined;
-  /** Why we ended it, if we did. */
-  private cause: Cause | undefined;
-  /** Why some of its output could not be passed on, as on a full disk. */
-  private loss: unknown;
+  /** Why the kit ended the command, if it did. */
+  private stopReason: StopReason | undefined;
+  /** The error that kept some output from being passed on, such as a full disk. */
+  private writeError: unknown;
   private isOwnerGone = false;
   private readonly stopped = Promise.withResolvers<void>();
 
-  constructor(request: Request, taps: Taps = {}) {
+  constructor(request: CommandRequest, extraSinks: ExtraSinks = {}) {
     this.request = request;
-    this.taps = taps;
-    const limit = request.options.isQuiet && !taps.job ? CAPTURE_MIB : KEEP_MIB;
+    this.extraSinks = extraSinks;
+    const limit = request.options.isQuiet && !extraSinks.job ? CAPTURE_MIB : KEEP_MIB;
     this.recordings = [
-      new Recording(taps.stdout ? 0 : limit),
-      new Recording(taps.stdout ? KEEP_MIB : limit),
+      new Recording(extraSinks.stdout ? 0 : limit),
+      new Recording(extraSinks.stdout ? KEEP_MIB : limit),
     ];
-    this.judge = new Judge(this.caller, request, this.recordings, taps.job !== undefined);
+    this.checker = new ResultChecker(
+      this.caller,
+      request,
+      this.recordings,
+      extraSinks.job !== undefined,
+    );
     maskSecrets(this.caller.run.settings);
-    // Held before the child, so that a command which the owner's end cuts short fails in time to count.
+    // Register this before starting the child. Cleanup runs in reverse, so the child is stopped
+    // first. This task then waits for the command to settle, so that its failure is still reported.
     const leaveScope = this.caller.scope.hold({
       action: async () => {
         this.isOwnerGone = true;
@@ -93,8 +85,9 @@ export class Execution {
   }
 
   /**
-   * `done`, as the script sees it. Without the kit, a signal would have ended a script with no `runMain`
-   * on the spot. So outside a step it never settles after one, and no `catch` takes that for a failure.
+   * The promise that the script awaits. It follows `done`, except after a signal in a script with
+   * no `runMain` and outside any step: there it never rejects. Without the kit, the signal would
+   * have ended that script at once, so its `catch` blocks must not run.
    */
   result(): Promise<Ended> {
     const { run, attempt } = this.caller;
@@ -104,28 +97,30 @@ export class Execution {
     });
   }
 
-  /** Ends the whole tree. */
-  async stop(cause: Cause = "stop"): Promise<void> {
-    this.cause ??= cause;
+  /** Ends the command's whole process tree. */
+  async stop(stopReason: StopReason = "stop"): Promise<void> {
+    this.stopReason ??= stopReason;
     await endAll(this.launched?.children ?? []);
     this.stopped.resolve();
   }
 
   /** Throws if the caller, or the command's own signal, has said to stop. */
   throwIfAborted(): void {
-    // A job outlasts an interruption until its turn, so that `cleanup` can still use it.
-    if (!this.taps.job) signalOf(this.caller)?.throwIfAborted();
+    // An interruption does not stop a job. The job runs until its scope releases it, so that
+    // `cleanup` can still use it.
+    if (!this.extraSinks.job) signalOf(this.caller)?.throwIfAborted();
     this.request.options.signal?.throwIfAborted();
   }
 
   private async run(): Promise<Ended> {
     const { options } = this.request;
-    const owners = signalOf(this.caller);
-    const signals = [this.taps.job ? undefined : owners, options.signal];
-    const early = [owners, options.signal].find((signal) => signal?.aborted);
+    const callerSignal = signalOf(this.caller);
+    const signals = [this.extraSinks.job ? undefined : callerSignal, options.signal];
+    const early = [callerSignal, options.signal].find((signal) => signal?.aborted);
     if (early) {
       this.startError = early.reason;
-      // A whole turn, or a loop that catches this and tries again would starve the shutdown.
+      // Wait for a turn of the event loop. Otherwise a loop that catches this error and tries again
+      // would never let the shutdown run.
       await nextTurn();
       throw early.reason;
     }
@@ -139,25 +134,27 @@ export class Execution {
         : undefined;
     try {
       const ended = await this.execute();
-      // It may have died of a Ctrl-C that is still on its way to us.
+      // The child may have died of a Ctrl-C that this process has not handled yet. Wait a turn, so
+      // that the ending counts as an interruption.
       if (ended.exitCode !== 0) await nextTurn();
       this.throwIfAborted();
-      if (this.loss && !this.cause) return this.judge.ruleOnLoss(ended, this.loss);
-      return this.judge.rule(ended, this.cause, this.launched?.isShell === true);
+      if (this.writeError && !this.stopReason)
+        return this.checker.checkLostOutput(ended, this.writeError);
+      return this.checker.check(ended, this.stopReason, this.launched?.isShell === true);
     } finally {
       clearTimeout(timer);
       for (const signal of signals) signal?.removeEventListener("abort", onAbort);
     }
   }
 
-  private pump(reader: Reader, stream: 1 | 2): Promise<void> {
+  private pump(reader: ChunkReader, stream: 1 | 2): Promise<void> {
     return pump(reader, this.sinksOf(stream), (error) => {
-      this.loss ??= error;
+      this.writeError ??= error;
     });
   }
 
   private sinksOf(stream: 1 | 2): Sink[] {
-    const { stdout, job } = this.taps;
+    const { stdout, job } = this.extraSinks;
     const { isQuiet } = this.request.options;
     const recording = this.recordings[stream - 1] as Recording;
     const limit: Sink = { write: () => void (recording.isComplete || this.stop("overflow")) };
@@ -174,13 +171,20 @@ export class Execution {
   }
 
   private endedWith(exitCode: number, signal: Ended["signal"] = null): Ended {
-    const captured = (at: 0 | 1) => () => this.judge.captured(at, this.cause);
+    const captured = (at: 0 | 1) => () => this.checker.captured(at, this.stopReason);
     return { stdout: captured(0), stderr: captured(1), exitCode, signal };
   }
 
-  /** A builtin cannot be ended. Its owner waits for it, but a timeout or signal does not. */
+  /**
+   * Waits for a shell builtin, which runs in this process and cannot be killed. The end of the
+   * owning scope waits for the builtin. A timeout or abort signal gives up on it, and yields
+   * `undefined`.
+   */
   private unlessStopped<T>(work: Promise<T>): Promise<T | undefined> {
-    return Promise.race([work, this.stopped.promise.then(() => (this.cause ? undefined : work))]);
+    return Promise.race([
+      work,
+      this.stopped.promise.then(() => (this.stopReason ? undefined : work)),
+    ]);
   }
 
   private async execute(): Promise<Ended> {
@@ -188,19 +192,25 @@ export class Execution {
     let { parts } = this.request;
     if (hasAsyncInput(parts))
       parts = (await Promise.race([readInputs(parts), this.stopped.promise])) ?? parts;
-    const plan = planOf(this.caller.run.settings.host, parts, options, this.taps.job !== undefined);
+    const plan = planOf(
+      this.caller.run.settings.host,
+      parts,
+      options,
+      this.extraSinks.job !== undefined,
+    );
     const { builtin, programs = [] } = plan.plain ?? {};
     const first = builtin && (await this.unlessStopped(runBuiltin(builtin, plan)));
     if (first) {
       const isAll = programs.length === 0;
       if (isAll) await this.pump(readerOf(first.stdout), 1);
       await this.pump(readerOf(first.stderr), 2);
-      // A whole turn, or a loop of these would never let a signal in.
+      // Wait for a turn of the event loop. Otherwise a loop of builtins would never let a signal be
+      // handled.
       if (isAll) return nextTurn().then(() => this.endedWith(first.exitCode));
     }
-    // Nothing would end a process that started now.
-    if (this.isOwnerGone) this.cause ??= "owner";
-    if (this.cause) return this.endedWith(1);
+    // The owning scope is closing, so nothing would end a process that started now.
+    if (this.isOwnerGone) this.stopReason ??= "owner";
+    if (this.stopReason) return this.endedWith(1);
     try {
       this.launched = launch(this.caller, plan, first?.stdout);
     } catch (error) {
@@ -210,43 +220,46 @@ export class Execution {
     return this.follow(this.launched);
   }
 
-  /** Takes the output of a command that has started, until it has ended. */
-  private async follow({ children, process: last, spools, finish }: Launched): Promise<Ended> {
-    // With no run to end it, a job would keep the script from ever finishing.
-    const isLoose = this.taps.job && this.caller.run.isImplicit;
-    if (isLoose) last.unref();
+  /** Reads the output of a command that has started, until the command has ended. */
+  private async follow({ children, process: last, outputFiles, finish }: Launched): Promise<Ended> {
+    // In a script with no `runMain`, jobs are ended when the event loop runs out of work. A job
+    // must therefore not keep the event loop alive.
+    const isUnreferenced = this.extraSinks.job && this.caller.run.isImplicit;
+    if (isUnreferenced) last.unref();
     const readers = [last.stdout, ...children.map((child) => child.process.stderr)].map(
       (stream, at) =>
         typeof stream !== "object"
-          ? spools[at]
-          : isLoose
+          ? outputFiles[at]
+          : isUnreferenced
             ? unrefReader(stream)
             : stream.getReader(),
     );
     const pumps = Promise.all(readers.map((reader, at) => reader && this.pump(reader, at ? 2 : 1)));
     for (const child of children) await child.process.exited;
     const exitCode = await last.exited;
-    for (const spool of spools) spool?.seal();
-    if (this.taps.job && exitCode !== 0 && !this.cause && !this.isEnding()) {
-      // A job has failed the moment that it exits, whatever it has left holding its pipes.
+    for (const outputFile of outputFiles) outputFile?.markEnd();
+    if (this.extraSinks.job && exitCode !== 0 && !this.stopReason && !this.isEnding()) {
+      // Report a job's failure as soon as it exits, even if one of its descendants still holds the
+      // pipes open.
       await Promise.race([pumps, Bun.sleep(LINGER_MS)]);
     } else {
-      // As with Bun's `$`, whatever holds the pipes open is waited for.
+      // As Bun's `$` does, wait until every process has closed the pipes. Give up only shortly
+      // after the command has been stopped.
       const givenUp = this.stopped.promise.then(() => Bun.sleep(LINGER_MS));
       await Promise.race([pumps, givenUp.then(() => this.abandon(readers, pumps))]);
-      if (this.cause) await this.stopped.promise;
-      else if (this.isEnding()) this.cause = "owner";
+      if (this.stopReason) await this.stopped.promise;
+      else if (this.isEnding()) this.stopReason = "owner";
     }
     await finish();
     return this.endedWith(exitCode, last.signalCode as Ended["signal"]);
   }
 
-  /** Stops reading pipes that a survivor holds open. */
+  /** Stops reading pipes that a surviving process still holds open. */
   private async abandon(
-    readers: readonly (Reader | undefined)[],
+    readers: readonly (ChunkReader | undefined)[],
     pumps: Promise<unknown>,
   ): Promise<void> {
     await Promise.all(readers.map((reader) => reader?.cancel().catch(() => {})));
-    if (!this.cause && !this.isEnding()) await pumps;
+    if (!this.stopReason && !this.isEnding()) await pumps;
   }
 }

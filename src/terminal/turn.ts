@@ -1,23 +1,28 @@
 import type { Readable, Writable } from "node:stream";
 import { Keyboard } from "./keyboard.js";
+import { terminalManager } from "./manager.js";
 import { canRedraw, screen } from "./output.js";
-import { owner } from "./owner.js";
 import type { Takes } from "./paste.js";
 import type { Reader } from "./reader.js";
 
 /** Options of `takeTurn`. */
 export interface TurnOptions {
-  /** What draws on stderr, given a way to write to it. Leave it out to draw elsewhere. */
+  /**
+   * Makes the reader that draws on stderr, given a function that writes there. Leave it out to draw
+   * elsewhere.
+   */
   readonly reader?:
     | ((write: (text: string) => void) => Reader & { record?(text: string): void })
     | undefined;
-  /** What it takes from the keyboard. Leave it out to read something else. */
+  /**
+   * The kind of keyboard input that the reader accepts. Leave it out to read from something else.
+   */
   readonly takes?: Takes | undefined;
   /** Called if the terminal closes. */
   onHangUp(): void;
 }
 
-/** A reader's time at the terminal. */
+/** The period in which one prompt or REPL line has the terminal. */
 export interface Turn {
   /** Stands for stdin. */
   readonly input: Readable | undefined;
@@ -31,13 +36,15 @@ export interface Turn {
 
 /** Gives the terminal to a prompt or to the REPL's line, with streams to use in place of the real ones. */
 export function takeTurn({ reader: makeReader, takes, onHangUp }: TurnOptions): Turn {
-  const reader = canRedraw() ? makeReader?.((text) => owner.surface.write(text)) : undefined;
-  const view = reader && owner.addReader(reader);
+  const reader = canRedraw()
+    ? makeReader?.((text) => terminalManager.surface.write(text))
+    : undefined;
+  const view = reader && terminalManager.addReader(reader);
   const keyboard = takes && new Keyboard(takes, view, onHangUp);
   const output = screen((text) => {
     reader?.record?.(text);
-    if (!view || view.isShown) owner.surface.write(text);
-    else queueMicrotask(owner.refresh);
+    if (!view || view.isShown) terminalManager.surface.write(text);
+    else queueMicrotask(terminalManager.refresh);
   });
   const onResize = () => output.emit("resize");
   process.stderr.on("resize", onResize);
@@ -51,7 +58,7 @@ export function takeTurn({ reader: makeReader, takes, onHangUp }: TurnOptions): 
       isOver = true;
       process.stderr.off("resize", onResize);
       keyboard?.close();
-      if (view) owner.removeReader(view);
+      if (view) terminalManager.removeReader(view);
     },
   };
 }
