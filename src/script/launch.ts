@@ -68,11 +68,11 @@ export function launch(caller: Caller, plan: CommandPlan, input?: Uint8Array): L
   };
 
   const start = (command: Launch, link: Link, isShell: boolean): Child => {
-    const isSheltered = !interactive && isInCleanup(caller);
+    const ignoresCtrlC = !interactive && isInCleanup(caller);
     // A detached child has no terminal, so Ctrl-C cannot reach it. A job is detached because it
     // must run until its scope releases it. Bun's shell cannot make its children ignore a signal,
     // so it is detached during cleanup, and when this program was started with a signal ignored.
-    const isDetached = isJob || (isShell && (isSheltered || ignoredAtStart().length > 0));
+    const isDetached = isJob || (isShell && (ignoresCtrlC || ignoredAtStart().length > 0));
     return startChild(caller, command.argv, {
       cwd,
       env: command.env,
@@ -81,7 +81,7 @@ export function launch(caller: Caller, plan: CommandPlan, input?: Uint8Array): L
       stdin: link.stdin ?? (interactive ? "inherit" : isJob ? "ignore" : 0),
       stdout: link.stdout ?? outputFiles[0]?.fd ?? (interactive && !isQuiet ? "inherit" : "pipe"),
       stderr: outputFiles[1]?.fd ?? (interactive ? "inherit" : "pipe"),
-      ...(isDetached && !interactive && !IS_WINDOWS ? { detached: true } : { isSheltered }),
+      ...(isDetached && !interactive && !IS_WINDOWS ? { detached: true } : { ignoresCtrlC }),
       interactive,
       killAfter,
       keepDaemons,

@@ -23,7 +23,7 @@ const KERNEL32 = {
   SetInformationJobObject: { args: [HANDLE, "i32", "ptr", "u32"], returns: "i32" },
   TerminateJobObject: { args: [HANDLE, "u32"], returns: "i32" },
   TerminateProcess: { args: [HANDLE, "u32"], returns: "i32" },
-  WaitForSingleObject: { args: [HANDLE, "u32"], returns: "u32" },
+  WaitForSingleObject: { args: [HANDLE, "i32"], returns: "u32" },
 } as const;
 
 const NTDLL = {
@@ -43,10 +43,10 @@ function open(): Kernel | undefined {
   }
 }
 
-/** Nothing where Bun cannot call native code, as with the JIT off. */
+/** `undefined` where Bun cannot call native code, as with the JIT off. */
 export const kernel = open();
 
-/** A name as the functions that end in W take it. */
+/** Encodes a name as null-terminated UTF-16, for the Windows functions whose names end in W. */
 export function wide(name: string): Buffer {
   return Buffer.from(`${name}\0`, "utf16le");
 }
