@@ -1,6 +1,5 @@
 import { refuseFile } from "./problem.js";
 import { JsonParser } from "./syntax/json.js";
-
 import { TomlParser } from "./syntax/toml.js";
 import { checkLimits, type Table, type Value } from "./syntax/tree.js";
 import { YamlParser } from "./syntax/yaml.js";

@@ -68,12 +68,16 @@ function toJson(value: Value, place: Place): string {
   if (value.type === "string") return JSON.stringify(value.text);
   if (value.type === "date") return JSON.stringify(value.plain);
   // `01234` is more likely a postcode than a number.
-  return /^0\d/.test(value.text) ? refuseUnquoted(place.path) : value.plain;
+  return /^0\d/.test(value.text) ? refuseUnquoted(place.path) : plainOf(value, place.path);
+}
+
+function plainOf(value: Spelled, path: KeyPath): string {
+  return value.mayBeOctal ? refuseAt(path, (key) => (m) => m.configLeadingZero(key)) : value.plain;
 }
 
 function spelledText(value: Spelled, spec: Spec, { path }: Place): string {
   const { kind } = spec;
-  if (kind === "number" || kind === "count" || kind === "boolean") return value.plain;
+  if (kind === "number" || kind === "count" || kind === "boolean") return plainOf(value, path);
   if (value.type === "string") return value.text;
   if (kind === "date") return value.plain;
   // As text, 1.10 is not 1.1. Any other parser gets the spelling, and can judge for itself.

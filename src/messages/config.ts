@@ -31,6 +31,9 @@ export const configMessages = {
   configColonInValue: "a value with ': ' in it must be quoted",
   configReserved: (sign: string) => `a value that starts with '${sign}' must be quoted`,
   configUnknownAlias: "no anchor has that name; a value that starts with '*' must be quoted",
+  configUnknownTag: "unknown tag; a value that starts with '!' must be quoted",
+  configBlockHeader:
+    "a value that starts with '|' or '>' must be quoted, or start on the next line",
   configFence: "that is a Markdown code fence; remove it",
   configNoBreakSpace: "the line has a no-break space, which is not a space here",
   configNotTable: "it must hold one table of keys and values",
@@ -41,6 +44,8 @@ export const configMessages = {
     `'${first}' and '${second}' are the same key; keep only one`,
   configNeedsQuotes: (key: string) =>
     `'${key}' is text, but without quotes the format would change its value; put it in quotes`,
+  configLeadingZero: (key: string) =>
+    `'${key}' starts with a zero, so it could be octal or decimal; write it in decimal, with no zero in front`,
   configWrongShape: (key: string) =>
     `'${key}' needs a single value here, not a list, table or null`,
   configInItem: (cause: string, item: number) => `${cause} (item ${item})`,

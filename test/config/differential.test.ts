@@ -63,10 +63,18 @@ describe.each(Object.keys(SAMPLES))("generated %s", (format) => {
 describe("the YAML test suite", () => {
   const cases = suite.flatMap(({ id, cases }) => cases.map((each) => ({ ...each, id })));
 
+  const tables = cases.filter(({ yaml, json, fail }) => !fail && json && buns("yaml", yaml));
+  const OWN_TAGS = ["7FWL", "CUP7", "M5C3", "UGM3", "Z67P"];
+
   test("each table that also has a JSON form gives what Bun's parser gives", () => {
-    const tables = cases.filter(({ yaml, json, fail }) => !fail && json && buns("yaml", yaml));
-    expect(tables.length).toBeGreaterThan(100);
-    for (const { id, yaml } of tables) expect(ours("yaml", yaml), id).toEqual(buns("yaml", yaml));
+    const standard = tables.filter(({ id }) => !OWN_TAGS.includes(id));
+    expect(standard.length).toBeGreaterThan(100);
+    for (const { id, yaml } of standard) expect(ours("yaml", yaml), id).toEqual(buns("yaml", yaml));
+  });
+
+  test.each(OWN_TAGS)("%s is refused, since it has a tag that YAML does not define", (id) => {
+    const { yaml } = tables.find((each) => each.id === id);
+    expect(() => ours("yaml", yaml)).toThrow(FileProblem);
   });
 
   test("each invalid file is refused", () => {

@@ -109,7 +109,25 @@ test.each([
   ["yaml", "name: |\n  ```sh\n  a\u00a0b\n  ```", { name: "```sh\na\u00a0b\n```\n" }],
   ["json", "{\u00a0'name': 'a',\u00a0'dryRun': True },", { name: "a", dryRun: true }],
   ["yaml", "map:\n \u00a0a: x\n \u00a0b: y", { map: { a: "x", b: "y" } }],
-  ["toml", "big = 9007199254740993\nsize = 010", { big: 9007199254740993n, size: 10 }],
+  ["toml", "big = 9007199254740993\nsize = 09", { big: 9007199254740993n, size: 9 }],
+  ["toml", "size = 007\nratio = 010.5", { size: 7, ratio: 10.5 }],
+  ["toml", 'name = "\\x41\\ud83d\\ude00"', { name: "A😀" }],
+  ["yaml", "size: 0755", { size: 755 }],
+  [
+    "yaml",
+    "name: '!dist/**'\ntags: [!!str 1.10, ! 010]",
+    { name: "!dist/**", tags: ["1.10", "010"] },
+  ],
+  ["yaml", "%TAG !y! tag:yaml.org,2002:\n---\nname: !y!str 1.10", { name: "1.10" }],
+  ["yaml", "name: !<tag:yaml.org,2002:str> 1.10", { name: "1.10" }],
+  ["yaml", "name: \x1b[1ma\tb\ntags:\t[a,\tb]", { name: "\x1b[1ma\tb", tags: ["a", "b"] }],
+  ["yaml", "tags: [&a\n x, *a]", { tags: ["x", "x"] }],
+  ["yaml", "data: { [a, {b: c}]: 1 }", { data: { "[a, {b: c}]": 1 } }],
+  [
+    "yaml",
+    "data:\n- a: { b: 1 # c\n  , d: 2\n  }\nname: |\n  ]\n  {\n    x\n  }\n",
+    { data: [{ a: { b: 1, d: 2 } }], name: "]\n{\n  x\n}\n" },
+  ],
 ])("%s: %j is read as meant", async (extension, content, expected) => {
   expect(await read(extension, content)).toMatchObject({ args: expected, stderr: "" });
 });
@@ -159,6 +177,27 @@ test.each([
   ["near line 3 (the line does not fit", "yaml", "map:\n    a: 'b'\n  c: d"],
   ["near line 1 (a value with ': ' in it must be quoted", "yaml", "name: fix: a bug"],
   ["near line 1 (no anchor has that name", "yaml", "name: *.ts"],
+  ["line 2 (unknown tag; a value that starts with '!' must be quoted", "yaml", "a: 1\nb: !dist/**"],
+  ["unknown tag", "yaml", "name: !secret api_key"],
+  ["unknown tag", "yaml", "name: !env 'HOME'"],
+  ["unknown tag", "yaml", "name: !a!b!"],
+  ["unknown tag", "yaml", "tags: !reset [a]"],
+  ["unknown tag", "yaml", "name: !!python/name:os.system"],
+  ["unknown tag", "yaml", "%TAG !! tag:example.com,2000:\n---\nsize: !!int 1"],
+  ["unknown escape", "yaml", 'name: "\\U00110000"'],
+  ["unknown escape", "json", '{ "name": "bin\\x64" }'],
+  ["unknown escape", "json", '{ "name": "C:\\vendor" }'],
+  ["unknown escape", "toml", 'name = "\\ud800"'],
+  ["'size' starts with a zero", "toml", "size = 0755"],
+  ["'size' starts with a zero", "json", '{ "size": 010 }'],
+  ["'data' starts with a zero", "json", '{ "data": [-012] }'],
+  ["'size' starts with a zero", "yaml", "%YAML 1.1\n---\nsize: 0755"],
+  ['near line 2 (the " is not closed)', "yaml", 'size: 1\nname: "a\nratio: 1'],
+  ["near line 2 (a bracket is not closed", "yaml", "tags: [a,\nsize: 1"],
+  ["near line 2 (expected ': ')", "yaml", "size: 1\nname a\nratio: 1"],
+  ["near line 1 (a value that starts with '@' must be quoted", "yaml", "name: @scope/a"],
+  ["near line 1 (a value that starts with '|' or '>'", "yaml", "name: >=1.2"],
+  ["near line 5", "yaml", "tags: [\n  a\n]\nname: a\n, b"],
   ["'map.b' needs a single value", "yaml", "map:\n  a: x\n  b:\n"],
   ["'map.b' is text", "toml", "[map]\nb = 1.10"],
   ["'data[1].zip' is text", "yaml", "data: [1, { zip: 01234 }]"],
@@ -208,6 +247,10 @@ test.each([
   ["json", '{ "name": hunter2 }'],
   ["toml", 'name = "hunter2'],
   ["yaml", "name: *hunter2"],
+  ["yaml", "name: !hunter2"],
+  ["yaml", "name: !hunter2^"],
+  ["yaml", "name: !hunter2!x"],
+  ["yaml", 'name: "hunter2'],
 ])("a syntax error in %s does not quote the file", async (extension, content) => {
   const { exitCode, stderr } = await read(extension, content);
   expect([exitCode, stderr.includes("hunter2")]).toEqual([2, false]);
@@ -223,6 +266,18 @@ test("a large file is read to its end", async () => {
   const pairs = Array.from({ length: 30_000 }, (_, at) => [`key-${at}`, `é${at}`]);
   const content = `[map]\n${pairs.map(([key, value]) => `${key} = "${value}"`).join("\n")}`;
   expect((await read("toml", content)).args.map).toEqual(Object.fromEntries(pairs));
+});
+
+test("a large YAML file may close every bracket under its key", async () => {
+  const lines = Array.from({ length: 20_000 }, (_, at) => `  k${at}: [\n    ${at}\n  ]`);
+  const { data } = (await read("yaml", `data:\n${lines.join("\n")}`)).args;
+  expect(Object.values(data)).toEqual(lines.map((_, at) => [at]));
+});
+
+test("YAML may be nested right up to the limit", async () => {
+  const nested = (levels) => Array.from({ length: levels }, (_, at) => `${" ".repeat(at)}data:`);
+  expect((await read("yaml", `${nested(100).join("\n")} x`)).exitCode).toBe(0);
+  expect((await read("yaml", `${nested(101).join("\n")} x`)).stderr).toContain("100 levels");
 });
 
 test("a folder or a pipe with a config file's name is refused", async () => {

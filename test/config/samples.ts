@@ -40,7 +40,7 @@ function json(random, depth) {
     case 1:
       return JSON.stringify(pick(TEXTS));
     case 2:
-      return pick([`'${pick(WORDS)}'`, '"\\u00e9\\ud83d\\ude00\\/\\x41\\t"']);
+      return pick([`'${pick(WORDS)}'`, '"\\u00e9\\ud83d\\ude00\\/\\u0041\\t"']);
     case 3:
       return wrap("[", some(inner), "]");
     default:
@@ -123,7 +123,7 @@ function yamlFlow(random, depth, pad) {
         `a b\n${pad}  c\n\n${pad} d`,
         `"a \\\n${pad}  \\ b \n${pad} \\_\\x41"`,
         "&one 2",
-        "!x y",
+        "!!str y",
       ]);
     case 5:
       return `[${gap()}${some(() => pick([inner(), inner(), pair("k")])).join(`,${gap()}`)}${close()}]`;
@@ -139,7 +139,7 @@ function yaml(random, depth, pad = "", isItem = false) {
   const block = (entriesAt, outdented) => {
     const isCompact = isItem && below(2) === 0;
     const indent = isCompact ? `${pad}  ` : outdented ? pad : deeper;
-    const start = isCompact ? " " : `${pick(["", "", " # c", " &n", " !!x"])}\n${indent}`;
+    const start = isCompact ? " " : `${pick(["", "", " # c", " &n", " !"])}\n${indent}`;
     return start + entriesAt(indent).join(`${pick(["\n", "\n", "\n\n", "\n# a: 1\n"])}${indent}`);
   };
   const pair = (key, indent) => {

@@ -1,8 +1,9 @@
 import { ESCAPES, Scanner } from "./scanner.js";
-import { readLiteral } from "./spelling.js";
+import { flagOctal, readLiteral } from "./spelling.js";
 import type { Table, Value } from "./tree.js";
 
-const JSON_ESCAPES = { ...ESCAPES, "'": "'", "/": "/", v: "\v" };
+/** JavaScript's `\x` and `\v` are left out: in `"bin\x64"` or `"C:\vendor"` they are part of a path. */
+const JSON_ESCAPES = { ...ESCAPES, "'": "'", "/": "/" };
 
 function isWhitespace(char: string): boolean {
   return char === " " || char === "\n" || ((char < " " || char > "~") && char.trim() === "");
@@ -12,7 +13,10 @@ function isInWord(char: string): boolean {
   return !",]}/".includes(char) && !isWhitespace(char);
 }
 
-/** JSON as `Bun.JSONC` reads it: with comments, trailing commas and single quotes. */
+/**
+ * JSON with comments, trailing commas and single quotes. The parser is our own because released
+ * versions read single quotes, which jsonc-parser refuses.
+ */
 export class JsonParser extends Scanner {
   protected readonly format = "JSON";
 
@@ -100,7 +104,7 @@ export class JsonParser extends Scanner {
     const word = sign + this.takeWhile(isInWord);
     if (word === "null") return null;
     return (
-      readLiteral(word) ??
+      flagOctal(readLiteral(word)) ??
       this.fail((m) => (word ? m.configUnquotedString : m.configExpectedValue), start)
     );
   }

@@ -5,7 +5,7 @@ import { type KeyPath, lineAt, refuseDepth, showPath } from "./tree.js";
 /** What follows a backslash: the character that it stands for, or how many hex digits come next. */
 export type Escapes = Readonly<Record<string, string | number>>;
 
-/** The escapes that all three formats have. */
+/** The escapes that JSON and TOML share. */
 export const ESCAPES: Escapes = {
   '"': '"',
   "\\": "\\",
@@ -14,7 +14,6 @@ export const ESCAPES: Escapes = {
   n: "\n",
   r: "\r",
   t: "\t",
-  x: 2,
   u: 4,
 };
 
@@ -34,7 +33,7 @@ export abstract class Scanner {
   /** The format's name. */
   protected abstract readonly format: string;
   /** Its lines end in `\n`. */
-  protected readonly text: string;
+  protected text: string;
   protected at = 0;
   protected path: (string | number)[] = [];
 

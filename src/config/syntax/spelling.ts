@@ -6,6 +6,8 @@ export class Spelled {
   readonly text: string;
   /** What the format takes it for. To YAML, `1_000` is a string. */
   readonly type: "number" | "boolean" | "date" | "string";
+  /** Whether the file leaves open if this number is octal or decimal. See `flagOctal`. */
+  mayBeOctal = false;
   #plain: string | undefined;
 
   constructor(text: string, type: Spelled["type"], plain?: string) {
@@ -41,6 +43,17 @@ function plainNumber(text: string): string {
 /** The numbers of all three formats, so that each reads the habits of the other two. */
 const NUMBER =
   /^[+-]?(0x[\da-f][\da-f_]*|0o[0-7][0-7_]*|0b[01][01_]*|(\d[\d_]*(\.[\d_]*)?|\.\d[\d_]*)(e[+-]?\d[\d_]*)?)$/i;
+
+/**
+ * Flags a number such as `0755`, which some tools read as 493 and others as 755. JSON and TOML forbid
+ * the zero, and YAML 1.1 differs from 1.2. `07` and `09` are not flagged, since each has one reading.
+ */
+export function flagOctal<T>(value: T): T {
+  if (value instanceof Spelled) {
+    value.mayBeOctal = /^[+-]?0+[1-7][0-7]+$/.test(value.text.replaceAll("_", ""));
+  }
+  return value;
+}
 
 /** Whether this is one of the digits 0 to 9. */
 export function isDigit(char: string): boolean {

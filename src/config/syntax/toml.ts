@@ -1,8 +1,8 @@
 import { ESCAPES, isSpace, Scanner } from "./scanner.js";
-import { isDigit, readLiteral, Spelled } from "./spelling.js";
+import { flagOctal, isDigit, readLiteral, Spelled } from "./spelling.js";
 import type { Table, Value } from "./tree.js";
 
-const TOML_ESCAPES = { ...ESCAPES, e: "\x1b", U: 8 };
+const TOML_ESCAPES = { ...ESCAPES, e: "\x1b", x: 2, U: 8 };
 
 /** What made a table, which decides what may add to it. `[a.b]` makes an `implied` table of `a`. */
 type Origin = "header" | "implied" | "dotted";
@@ -27,7 +27,10 @@ function isInWord(char: string): boolean {
   return !" \t\n,]}#".includes(char);
 }
 
-/** TOML 1.1. */
+/**
+ * TOML 1.1. The parser is our own because a text option must tell `1.10` from `1.1`. smol-toml keeps
+ * no spelling, and toml-eslint-parser takes over a second on 1 MiB.
+ */
 export class TomlParser extends Scanner {
   protected readonly format = "TOML";
   private readonly dates = new Map<string, Spelled>();
@@ -173,6 +176,8 @@ export class TomlParser extends Scanner {
     }
     // One or two quotes may stand right before the closing three.
     for (let extra = 0; isLong && extra < 2 && this.take(quote); extra++) value += quote;
+    // An escape such as `\ud800` is half of a character, and would be printed as U+FFFD.
+    if (!value.isWellFormed()) this.fail((m) => m.configBadEscape, start);
     return value;
   }
 
@@ -189,7 +194,7 @@ export class TomlParser extends Scanner {
   private literal(): Value {
     const word = this.takeWhile(isInWord);
     const value = readLiteral(word);
-    if (value !== undefined) return value;
+    if (value !== undefined) return flagOctal(value);
     if (/^(\d{4}-|\d\d:)\d/.test(word)) return this.date(word);
     if (/^[+-]?nan$/.test(word)) return new Spelled(word, "number", "NaN");
     if (/^\+?inf$/.test(word)) return new Spelled(word, "number", "Infinity");

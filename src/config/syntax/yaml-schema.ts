@@ -15,6 +15,27 @@ function resolveUntagged(text: string): Value {
   return new Spelled(text, "number", text[0] === "-" ? "-Infinity" : "Infinity");
 }
 
+const STANDARD_PREFIX = "tag:yaml.org,2002:";
+const STANDARD_NAMES = new Set(
+  "str int float bool null map seq merge timestamp binary set omap pairs".split(" "),
+);
+
+/** The short form of a tag that YAML defines, such as `!!str`. Any other tag gives `undefined`. */
+export function standardTag(
+  written: string,
+  prefixes: ReadonlyMap<string, string>,
+): string | undefined {
+  if (written === "!") return written;
+  let full = written.slice(2, -1);
+  if (!written.startsWith("!<")) {
+    const handle = written.slice(0, written.lastIndexOf("!") + 1);
+    const prefix = prefixes.get(handle) ?? (handle === "!!" ? STANDARD_PREFIX : handle);
+    full = prefix + written.slice(handle.length);
+  }
+  const name = full.slice(STANDARD_PREFIX.length);
+  return full.startsWith(STANDARD_PREFIX) && STANDARD_NAMES.has(name) ? `!!${name}` : undefined;
+}
+
 const TYPES = new Map([
   ["!!null", "null"],
   ["!!bool", "boolean"],
@@ -22,7 +43,7 @@ const TYPES = new Map([
   ["!!float", "number"],
 ]);
 
-/** What an unquoted scalar means. With a tag that is unknown or does not fit, it is a string. */
+/** What an unquoted scalar means. With a tag that does not fit, it is a string. */
 export function resolveScalar(text: string, tag: string | undefined): Value {
   const value = resolveUntagged(text);
   if (tag === undefined) return value;

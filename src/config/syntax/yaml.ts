@@ -1,71 +1,61 @@
+import type {
+  AliasEvent,
+  DocumentEvent,
+  Event,
+  MappingEvent,
+  ScalarEvent,
+  SequenceEvent,
+} from "js-yaml";
 import { refuseFile } from "../problem.js";
-import { NO_BREAK_SPACE } from "./scanner.js";
-import { Spelled } from "./spelling.js";
+import { NO_BREAK_SPACE, Scanner } from "./scanner.js";
+import { flagOctal, Spelled } from "./spelling.js";
 import { refuseDepth, type Table, type Value } from "./tree.js";
-import { isBlank, isFlowIndicator, YamlScanner } from "./yaml-scanner.js";
-import { Merges, resolveScalar } from "./yaml-schema.js";
+import { explain } from "./yaml-errors.js";
+import { jsYaml, parseEvents } from "./yaml-events.js";
+import { Merges, resolveScalar, standardTag } from "./yaml-schema.js";
+
+type NodeEvent = ScalarEvent | SequenceEvent | MappingEvent | AliasEvent;
 
 /** What an `&anchor` names. It has no value until its node has been read. */
 interface Anchor {
   value?: Value;
 }
 
-/** The `&anchor` and `!tag` before a node. */
-interface Properties {
-  anchor?: Anchor | undefined;
-  tag?: string | undefined;
-}
-
-/** A node before its properties apply. An unquoted scalar is still text, since a tag decides it. */
-type Content = { readonly plain: string } | { readonly value: Value };
-
-/** A mapping's key, and where it starts. */
-interface Key {
-  readonly name: string;
-  readonly start: number;
-}
-
-/** Where a block node stands: after `key:`, after `-`, or after the `?` or `:` that starts a line. */
-type Position = "value" | "item" | "explicit";
-
-const EMPTY: Content = { plain: "" };
-
-const TAG = /^!(?:<\S+>|(?:!|([\w-]+!))?[\w%#;/?:@&=+$.~*'()-]+)?$/;
+/** The offset that js-yaml gives for a part that a node does not have. */
+const ABSENT = -1;
 
 /** How far to look for the end of an indentation made of no-break spaces. */
 const WIDEST_INDENT = 200;
 
-function isNoBreakSpace(char: string): boolean {
-  return char > "~" && NO_BREAK_SPACE.test(char);
-}
+/** A `\U` escape above the last code point, for which js-yaml would give two unrelated characters. */
+const BEYOND_UNICODE = /(?<!\\)(\\\\)*\\U(?!000|0010)/;
 
-function isInName(char: string): boolean {
-  return !isBlank(char) && !isFlowIndicator(char);
-}
-
-function finish(content: Content, properties: Properties | undefined): Value {
-  const value = "plain" in content ? resolveScalar(content.plain, properties?.tag) : content.value;
-  if (properties?.anchor) properties.anchor.value = value;
-  return value;
-}
-
-/** One YAML 1.2 document, with `<<` merges. */
-export class YamlParser extends YamlScanner {
+/** Builds the tree of one YAML 1.2 document, with `<<` merges, from the events of js-yaml. */
+export class YamlParser extends Scanner {
+  protected readonly format = "YAML";
+  private readonly yaml = jsYaml();
   private readonly anchors = new Map<string, Anchor>();
   private readonly merges = new Merges();
-  private hasDirectives = false;
+  /** What each handle of a `%TAG` directive stands for. */
+  private readonly tagPrefixes = new Map<string, string>();
+  private isVersion11 = false;
+  private events: Event[] = [];
+  /** The index of the next event. */
+  private next = 0;
 
   parse(): Value {
-    this.startLine();
-    this.skipDocumentEnds();
-    this.skipDirectives();
-    const hasMarker = this.isMarker() && this.take("---");
-    if (this.hasDirectives && !hasMarker) this.fail((m) => m.configExpected(["---"]));
-    const root = this.blockNode(-1, "value");
-    this.skip();
-    if (!this.isDocumentEnd()) this.failAtLeftover();
-    this.skipDocumentEnds();
-    if (this.peek()) refuseFile((m) => m.configNotTable);
+    const parsed = parseEvents(this.text);
+    this.text = parsed.text;
+    if (!("events" in parsed)) this.fail(...explain(this.text, parsed));
+    this.events = parsed.events;
+    if (this.events.length === 0) return null;
+    for (const directive of (this.events[this.next++] as DocumentEvent).directives) {
+      if (directive.kind === "tag") this.tagPrefixes.set(directive.handle, directive.prefix);
+      else this.isVersion11 = directive.version === "1.1";
+    }
+    const root = this.node(true);
+    // Only the document's end may be left.
+    if (this.next + 1 < this.events.length) refuseFile((m) => m.configNotTable);
     // With a no-break space after each colon, the whole file is one piece of text.
     if (typeof root === "string" && NO_BREAK_SPACE.test(root)) {
       this.fail((m) => m.configExpected([": "]), this.text.search(NO_BREAK_SPACE));
@@ -73,285 +63,149 @@ export class YamlParser extends YamlScanner {
     return root;
   }
 
-  private skipDocumentEnds(): void {
-    do this.skip();
-    while (this.isMarker() && this.take("..."));
+  /** Where the next node starts. An empty scalar has no place, so it gets the last node's end. */
+  private nextStart(): number {
+    const event = this.events[this.next] as NodeEvent;
+    if (event.type === this.yaml.EVENT_ID.ALIAS) return event.anchorStart - 1;
+    if (event.type !== this.yaml.EVENT_ID.SCALAR) return event.start;
+    if (event.valueStart === ABSENT) return this.at;
+    return event.valueStart - (this.isQuoted(event) ? 1 : 0);
   }
 
-  /** No directive changes how a file is read, but one that is garbled may have swallowed a key. */
-  private skipDirectives(): void {
-    let hasVersion = false;
-    for (; this.peek() === "%"; this.skip()) {
-      const line = this.takeWhile((char) => char !== "\n");
-      this.hasDirectives = true;
-      if (!/^%YAML\s/.test(line)) continue;
-      if (hasVersion || !/^%YAML\s+\d+\.\d+(\s+(#.*)?)?$/.test(line)) {
-        this.fail((m) => m.configTrailingText);
-      }
-      hasVersion = true;
-    }
+  private isQuoted({ style }: ScalarEvent): boolean {
+    const { SINGLE_QUOTED, DOUBLE_QUOTED } = this.yaml.SCALAR_STYLE;
+    return style === SINGLE_QUOTED || style === DOUBLE_QUOTED;
   }
 
-  private failAtLeftover(): never {
-    this.fail((m) => (this.isFirstOnLine() ? m.configBadIndent : m.configTrailingText));
-  }
-
-  /** Reads the properties that come next on this line. */
-  private properties(): Properties | undefined {
-    let found: Properties | undefined;
-    for (let sign = this.peek(); sign === "&" || sign === "!"; sign = this.peek()) {
-      found = this.combine(found, sign === "&" ? { anchor: this.anchor() } : { tag: this.tag() });
-      this.skipSpaces();
-      if (this.peek() === "*") this.fail((m) => m.configReserved(sign));
-    }
-    return found;
-  }
-
-  private anchor(): Anchor {
-    const name = this.takeWhile(isInName).slice(1) || this.fail((m) => m.configReserved("&"));
+  /** Reads the next node. Afterwards `at` is where the node's text ends. */
+  private node(isInBlock: boolean): Value {
+    const { ALIAS, SCALAR } = this.yaml.EVENT_ID;
+    const event = this.events[this.next++] as NodeEvent;
+    if (event.type === ALIAS) return this.alias(event);
+    const tag = this.tagOf(event);
     const anchor: Anchor = {};
-    this.anchors.set(name, anchor);
-    return anchor;
-  }
-
-  private tag(): string {
-    const tag = this.takeWhile(this.peek(1) === "<" ? (char) => !isBlank(char) : isInName);
-    const [isTag, handle] = TAG.exec(tag) ?? [];
-    // A handle such as `!e!` needs a `%TAG` directive.
-    if (!isTag || (handle && !this.hasDirectives)) this.fail((m) => m.configReserved("!"));
-    return tag;
-  }
-
-  private combine(a: Properties | undefined, b: Properties | undefined): Properties | undefined {
-    if (!a || !b) return a ?? b;
-    if ((a.anchor && b.anchor) || (a.tag && b.tag)) {
-      this.fail((m) => m.configReserved(a.anchor && b.anchor ? "&" : "!"));
+    if (event.anchorStart !== ABSENT) {
+      this.anchors.set(this.text.slice(event.anchorStart, event.anchorEnd), anchor);
     }
-    return { ...a, ...b };
+    anchor.value =
+      event.type === SCALAR ? this.scalar(event, tag, isInBlock) : this.collection(event);
+    return anchor.value;
   }
 
-  /** Reads an alias, a scalar that is not a block, or a collection in brackets. */
-  private content(parent: number, inFlow: boolean): Content {
-    const char = this.peek();
-    if (char === "[") return { value: this.flowSequence(parent) };
-    if (char === "{") return { value: this.flowMapping(parent) };
-    if (char === '"' || char === "'") return { value: this.quotedScalar(parent) };
-    if (char !== "*") return { plain: this.plainScalar(parent, inFlow) };
-    const anchor = this.anchors.get(this.takeWhile(isInName).slice(1));
+  private alias({ anchorStart, anchorEnd }: AliasEvent): Value {
+    this.at = anchorEnd;
+    const anchor = this.anchors.get(this.text.slice(anchorStart, anchorEnd));
     if (!anchor) this.fail((m) => m.configUnknownAlias);
     // An alias inside its own anchor would nest without end.
-    return { value: anchor.value === undefined ? refuseDepth() : anchor.value };
+    return anchor.value === undefined ? refuseDepth() : anchor.value;
   }
 
-  /** The key that was just read. It is always text, and a collection counts as it was written. */
-  private key(value: Value, start: number): Key {
-    if (value instanceof Spelled) return { name: value.text, start };
-    const isCollection = typeof value === "object" && value !== null;
-    return { name: isCollection ? this.text.slice(start, this.at).trim() : `${value}`, start };
+  private tagOf({ tagStart, tagEnd }: Exclude<NodeEvent, AliasEvent>): string | undefined {
+    if (tagStart === ABSENT) return undefined;
+    const tag = standardTag(this.text.slice(tagStart, tagEnd), this.tagPrefixes);
+    return tag ?? this.fail((m) => m.configUnknownTag, tagStart);
   }
 
-  private addPair(table: Table, { name, start }: Key, value: Value): void {
-    if (name === "<<" && this.merges.merge(table, value)) return;
-    if (name !== "<<" && !this.merges.claim(table, name)) {
-      this.refuseDuplicate([...this.path, name], start);
+  private scalar(event: ScalarEvent, tag: string | undefined, isInBlock: boolean): Value {
+    const { PLAIN, DOUBLE_QUOTED } = this.yaml.SCALAR_STYLE;
+    const { style, valueStart, valueEnd } = event;
+    const text = this.yaml.getScalarValue(this.text, event);
+    if (valueEnd !== ABSENT) this.at = valueEnd + (this.isQuoted(event) ? 1 : 0);
+    if (style === DOUBLE_QUOTED && BEYOND_UNICODE.test(this.text.slice(valueStart, valueEnd))) {
+      this.fail((m) => m.configBadEscape, valueStart);
     }
-    table.set(name, value);
+    if (style !== PLAIN) return text;
+    if (isInBlock) this.refuseFalseItem(valueStart);
+    const value = resolveScalar(text, tag);
+    return this.isVersion11 ? flagOctal(value) : value;
   }
 
-  private blockNode(parent: number, position: Position): Value {
-    // Properties on a line of their own belong to the whole node, and others to its first key.
-    let outer: Properties | undefined;
-    for (this.skip(); this.isInside(parent, position); this.skip()) {
-      const start = this.at;
-      const canOpen = this.isFirstOnLine() || (position !== "value" && !outer);
-      if (canOpen && this.isIndicator("-")) return finish({ value: this.blockSequence() }, outer);
-      if (canOpen && this.isIndicator("?")) return finish({ value: this.blockMapping() }, outer);
-      const own = this.properties();
-      if (own && this.skipRestOfLine()) {
-        outer = this.combine(outer, own);
-        continue;
-      }
-      if (this.peek() === "|" || this.peek() === ">") {
-        return finish({ value: this.blockScalar(parent) }, this.combine(outer, own));
-      }
-      if (canOpen) this.refuseFalseIndicator();
-      const content = this.content(parent, false);
-      this.skipSpaces();
-      if (!this.isIndicator(":")) return finish(content, this.combine(outer, own));
-      if (!canOpen) this.fail((m) => m.configColonInValue);
-      return finish({ value: this.blockMapping(this.implicitKey(content, own, start)) }, outer);
-    }
-    return finish(EMPTY, outer);
-  }
-
-  /** Whether the next token belongs to a node. A key's list may be as little indented as the key. */
-  private isInside(parent: number, position: Position): boolean {
-    if (this.isDocumentEnd()) return false;
-    if (!this.isFirstOnLine() || this.line.indent > parent) return true;
-    return this.line.indent === parent && position !== "item" && this.isIndicator("-");
-  }
-
-  /** A dash and a no-break space look like an item, but would be read as text. */
-  private refuseFalseIndicator(): void {
-    const next = this.peek(this.peek() === "-" ? 1 : 0);
-    if (isNoBreakSpace(next) && /^\s*-\s/.test(this.text.slice(this.at, this.at + WIDEST_INDENT))) {
-      this.refuseSyntax((m) => m.configNoBreakSpace, this.at);
-    }
-  }
-
-  /** The column of the entry at `start`. Only spaces may put it there. */
-  private columnOf(start: number): number {
-    const column = start - this.line.start;
-    if (column > this.line.indent && this.text.slice(this.line.start, start).includes("\t")) {
-      this.fail((m) => m.configTabIndent, start);
-    }
-    return column;
-  }
-
-  /** Goes to the next token, and tells whether it starts another entry in this column. */
-  private hasEntry(column: number): boolean {
-    this.skip();
-    if (this.isDocumentEnd()) return false;
-    if (!this.isFirstOnLine() || this.columnOf(this.at) > column) this.failAtLeftover();
-    return this.line.indent === column;
-  }
-
-  private blockSequence(): Value[] {
-    const column = this.columnOf(this.at);
-    const items: Value[] = [];
-    do {
-      this.at++;
-      this.enter(items.length);
-      items.push(this.blockNode(column, "item"));
-      this.leave();
-    } while (this.hasEntry(column) && this.isIndicator("-"));
-    return items;
-  }
-
-  private spansLines(start: number): boolean {
-    return this.text.slice(start, this.at).includes("\n");
-  }
-
-  /** Makes a key of what was just read, which must be on one line with its colon. */
-  private implicitKey(content: Content, properties: Properties | undefined, start: number): Key {
-    const key = this.key(finish(content, properties), start);
-    this.skipSpaces();
-    if (!this.isIndicator(":") || this.spansLines(start)) {
-      this.fail((m) => m.configExpected([": "]), start);
-    }
-    // No-break spaces that stand alike before all the keys of a mapping are its indentation.
-    if (!isNoBreakSpace(this.text.charAt(start))) return key;
-    return { name: key.name.trimStart() || key.name, start };
-  }
-
-  /** Reads a mapping, from its `?` or from the colon after its `first` key. */
-  private blockMapping(first?: Key): Table {
-    const opening = first?.start ?? this.at;
-    const column = this.columnOf(opening);
-    const table: Table = new Map();
-    let known = first;
-    do {
-      const start = known?.start ?? this.at;
-      this.refuseFalseIndent(start, opening);
-      if (!known && this.isIndicator("?")) {
-        this.explicitPair(table, column);
-        continue;
-      }
-      const properties = known ? undefined : this.properties();
-      const key = known ?? this.implicitKey(this.content(column, false), properties, start);
-      known = undefined;
-      this.at++;
-      this.enter(key.name);
-      const value = this.blockNode(column, "value");
-      this.leave();
-      this.addPair(table, key, value);
-    } while (this.hasEntry(column));
-    return table;
-  }
-
-  /** A key behind no-break spaces looks nested, but would be read as a sibling of the `opening` one. */
-  private refuseFalseIndent(start: number, opening: number): void {
-    if (!isNoBreakSpace(this.text.charAt(start))) return;
-    const width = (from: number) => this.text.slice(from, from + WIDEST_INDENT).search(/\S/);
-    if (width(start) !== width(opening)) this.refuseSyntax((m) => m.configNoBreakSpace, start);
-  }
-
-  /** Reads `? key`, and the `: value` that may follow on another line. */
-  private explicitPair(table: Table, column: number): void {
-    const start = ++this.at;
-    this.enter("?");
-    const key = this.key(this.blockNode(column, "explicit"), start);
-    this.leave();
-    const hasValue = this.hasEntry(column) && this.isIndicator(":") && this.take(":");
-    this.enter(key.name);
-    const value = hasValue ? this.blockNode(column, "explicit") : null;
-    this.leave();
-    this.addPair(table, key, value);
-  }
-
-  /** Goes to the next token in brackets. Like Bun, this lets punctuation stand further left. */
-  private skipInFlow(parent: number): void {
-    this.skip();
-    const isOutdented = this.isFirstOnLine() && this.line.indent <= parent;
-    if (this.isDocumentEnd() || (isOutdented && !"]},:".includes(this.peek()))) {
-      this.fail((m) => m.configUnclosedBracket);
-    }
-  }
-
-  private flowNode(parent: number): Value {
-    let properties: Properties | undefined;
-    this.skipInFlow(parent);
-    for (let more = this.properties(); more; more = this.properties()) {
-      properties = this.combine(properties, more);
-      this.skipInFlow(parent);
-    }
-    const value = finish(this.content(parent, true), properties);
-    this.skipInFlow(parent);
+  private collection(event: SequenceEvent | MappingEvent): Value {
+    const isBlock = event.style === this.yaml.COLLECTION_STYLE.BLOCK;
+    const isSequence = event.type === this.yaml.EVENT_ID.SEQUENCE;
+    // The pair in `[a: 1]` is a mapping with no brackets of its own. It starts where its key does.
+    const hasBrackets =
+      !isBlock && (isSequence || (this.text[event.start] === "{" && !this.startsAt(event.start)));
+    this.at = event.start;
+    const value = isSequence ? this.sequence(isBlock) : this.mapping(isBlock);
+    if (hasBrackets) this.skipClosingBracket();
     return value;
   }
 
-  /** Reads an entry's first node, which is its key if a colon follows. */
-  private flowStart(parent: number, step: string | number): Value {
-    if (this.peek() === ",") this.fail((m) => m.configExpectedValue);
-    if (this.isIndicator("?", true)) this.at++;
-    this.enter(step);
-    const node = this.flowNode(parent);
-    this.leave();
-    return node;
+  private startsAt(offset: number): boolean {
+    return (this.events[this.next] as Partial<MappingEvent>).start === offset;
   }
 
-  /** Adds `key` to `table`, with the `: value` that may follow it. */
-  private flowPair(parent: number, table: Table, key: Key): Table {
-    this.enter(key.name);
-    const value = this.take(":") ? this.flowNode(parent) : null;
-    this.leave();
-    this.addPair(table, key, value);
-    return table;
-  }
-
-  private flowSequence(parent: number): Value[] {
-    const items: Value[] = [];
+  /** No event gives a closing bracket's place, which a collection that is used as a key needs. */
+  private skipClosingBracket(): void {
+    for (; !"]}".includes(this.peek()); this.at++) if (this.peek() === "#") this.skipToLineEnd();
     this.at++;
-    for (this.skipInFlow(parent); !this.take("]"); this.skipInFlow(parent)) {
-      const start = this.at;
-      const isExplicit = this.isIndicator("?", true);
-      const node = this.flowStart(parent, items.length);
-      const isPair = isExplicit || this.peek() === ":";
-      if (isPair && !isExplicit && this.spansLines(start)) this.expect(",");
-      items.push(isPair ? this.flowPair(parent, new Map(), this.key(node, start)) : node);
-      this.expectComma("]");
+  }
+
+  /** Passes the event that ends a collection, if it comes next. */
+  private takeEnd(): boolean {
+    const isEnd = this.events[this.next]?.type === this.yaml.EVENT_ID.POP;
+    if (isEnd) this.next++;
+    return isEnd;
+  }
+
+  private sequence(isBlock: boolean): Value[] {
+    const items: Value[] = [];
+    while (!this.takeEnd()) {
+      this.enter(items.length);
+      items.push(this.node(isBlock));
+      this.leave();
     }
     return items;
   }
 
-  private flowMapping(parent: number): Table {
+  private mapping(isBlock: boolean): Table {
     const table: Table = new Map();
-    this.at++;
-    for (this.skipInFlow(parent); !this.take("}"); this.skipInFlow(parent)) {
-      const start = this.at;
-      this.flowPair(parent, table, this.key(this.flowStart(parent, "?"), start));
-      this.expectComma("}");
+    let firstStart: number | undefined;
+    while (!this.takeEnd()) {
+      const start = this.nextStart();
+      firstStart ??= start;
+      let key = this.key(start, isBlock);
+      if (isBlock && this.isNoBreakSpaceAt(start)) {
+        this.refuseFalseIndent(start, firstStart);
+        // No-break spaces that stand alike before all the keys of a mapping are its indentation.
+        key = key.trimStart() || key;
+      }
+      this.enter(key);
+      const value = this.node(isBlock);
+      if (key !== "<<" && !this.merges.claim(table, key)) this.refuseDuplicate(this.path, start);
+      if (key !== "<<" || !this.merges.merge(table, value)) table.set(key, value);
+      this.leave();
     }
     return table;
+  }
+
+  /** Reads a key. It is always text, and a collection counts as it was written. */
+  private key(start: number, isInBlock: boolean): string {
+    const value = this.node(isInBlock);
+    if (value instanceof Spelled) return value.text;
+    const isCollection = typeof value === "object" && value !== null;
+    return isCollection ? this.text.slice(start, this.at).trim() : `${value}`;
+  }
+
+  private isNoBreakSpaceAt(offset: number): boolean {
+    const char = this.text.charAt(offset);
+    return char > "~" && NO_BREAK_SPACE.test(char);
+  }
+
+  /** A dash beside a no-break space looks like a list's item, but would be read as text. */
+  private refuseFalseItem(start: number): void {
+    if (!this.isNoBreakSpaceAt(this.text[start] === "-" ? start + 1 : start)) return;
+    const before = this.text.slice(this.text.lastIndexOf("\n", start) + 1, start);
+    const after = this.text.slice(start, start + WIDEST_INDENT);
+    if (/^[ \t?:-]*$/.test(before) && /^\s*-\s/.test(after)) {
+      this.refuseSyntax((m) => m.configNoBreakSpace, start);
+    }
+  }
+
+  /** A key behind no-break spaces looks nested, but would be read as a sibling of the first key. */
+  private refuseFalseIndent(start: number, firstStart: number): void {
+    const width = (from: number) => this.text.slice(from, from + WIDEST_INDENT).search(/\S/);
+    if (width(start) !== width(firstStart)) this.refuseSyntax((m) => m.configNoBreakSpace, start);
   }
 }
