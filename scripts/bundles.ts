@@ -106,6 +106,8 @@ async function asCommonJs(entry: string, name: string): Promise<BuildConfig> {
     root: source("."),
     format: "cjs",
     banner: '"use strict";',
+    // Finding and parsing the package would take longer than loading it as bytecode.
+    ...(name === "picocolors" && (await including("picocolors"))),
   };
 }
 
@@ -126,22 +128,18 @@ async function writeBytecode(folder: string, name: string, config: BuildConfig):
  * module to the program's start, however lazily that is loaded. So clack is inside this form.
  */
 async function writePlain(folder: string, name: string, config: BuildConfig): Promise<void> {
-  const withClack = {
-    packages: "bundle",
-    banner: `"use strict";${await clackLicences()}`,
-  } as const;
   const { outputs } = await Bun.build({
     ...config,
     target: "node",
     plugins: [linker(name)],
-    ...(name === "prompts" && withClack),
+    ...(name === "prompts" && (await including("@clack/prompts"))),
   });
   await Bun.write(join(folder, `plain/${name}.cjs`), outputs[0] as Blob);
 }
 
-/** The licences of clack and of what it depends on, as a comment that bundlers keep. */
-async function clackLicences(): Promise<string> {
-  const packages = new Set(["@clack/prompts"]);
+/** Options that put a library inside a bundle, with its licence and those of its dependencies. */
+async function including(library: string): Promise<Partial<BuildConfig>> {
+  const packages = new Set([library]);
   let text = "";
   for (const name of packages) {
     const cwd = source(`node_modules/${name}`);
@@ -150,7 +148,7 @@ async function clackLicences(): Promise<string> {
     const [licence] = new Bun.Glob("{LICENSE,license}*").scanSync({ cwd, absolute: true });
     text += `\n${name}:\n${await Bun.file(licence as string).text()}`;
   }
-  return `/*!${text}*/`;
+  return { packages: "bundle", banner: `"use strict";/*!${text}*/` };
 }
 
 /** Writes all of the bundled JavaScript into `folder`. */

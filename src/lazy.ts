@@ -18,6 +18,8 @@ export const lazy = {
   /** Temporary folders, child processes and the guard. `curtaincall/script` brings its own copy. */
   resources: (): typeof import("./resources/index.js") =>
     shared("resources", undefined) ?? require("./resources/index.js"),
+  /** The styles of `curtaincall/colors`, once colour is on. */
+  picocolors: (): typeof import("./process/picocolors.js") => require("./process/picocolors.js"),
   /** Terminal state, typed Ctrl-C and closed pipes. */
   stdio: (): typeof import("./main/stdio.js") => require("./main/stdio.js"),
   /** Prompts and displays, and with them clack. */

@@ -1,29 +1,23 @@
 import type picocolors from "picocolors";
 import { usesColor } from "../host/color.js";
-import type { Stream } from "../host/host.js";
+import { hosts, type Stream } from "../host/host.js";
+import { lazy } from "../lazy.js";
 import { currentSettings } from "../lifecycle/current.js";
 
 /** The functions of picocolors, and `isColorSupported`. */
 export type Colors = ReturnType<typeof picocolors.createColors>;
 
-// picocolors itself is not loaded: it builds `process.stdout`, which doubles a program's start-up.
-// A test holds every style to the same output.
-const EFFECTS = {
-  reset: [0, 0],
-  bold: [1, 22],
-  dim: [2, 22],
-  italic: [3, 23],
-  underline: [4, 24],
-  inverse: [7, 27],
-  hidden: [8, 28],
-  strikethrough: [9, 29],
-} as const;
+type Style = Exclude<keyof Colors, "isColorSupported">;
+
+// Only the names are here, so that picocolors need not load while colour is off.
+const EFFECTS = "reset bold dim italic underline inverse hidden strikethrough";
 const HUES = ["Black", "Red", "Green", "Yellow", "Blue", "Magenta", "Cyan", "White"];
 
-/** Where a style inside the text ends ours too, ours starts again. Bold and dim share their end. */
-function paint(text: string, start: number, end: number): string {
-  const [on, off] = [`\x1b[${start}m`, `\x1b[${end}m`];
-  return on + text.replaceAll(off, end === 22 ? off + on : on) + off;
+let loaded: Colors | undefined;
+
+function paint(style: Style, text: string): string {
+  loaded ??= lazy.picocolors().loadStyles(hosts.real);
+  return loaded[style](text);
 }
 
 /** Decides at each call, because `--no-color` is parsed after the program's imports have run. */
@@ -34,17 +28,17 @@ function colorsFor(stream: Stream): Colors {
       return isOn();
     },
   };
-  const add = (name: string, start: number, end: number) => {
-    styles[name] = (text: unknown) => (isOn() ? paint(String(text), start, end) : String(text));
+  const add = (name: string) => {
+    styles[name] = (text: unknown) => (isOn() ? paint(name as Style, String(text)) : String(text));
   };
-  Object.entries(EFFECTS).forEach(([name, [start, end]]) => void add(name, start, end));
-  add("gray", 90, 39);
-  HUES.forEach((hue, at) => {
-    add(hue.toLowerCase(), 30 + at, 39);
-    add(`${hue.toLowerCase()}Bright`, 90 + at, 39);
-    add(`bg${hue}`, 40 + at, 49);
-    add(`bg${hue}Bright`, 100 + at, 49);
-  });
+  for (const name of EFFECTS.split(" ")) add(name);
+  add("gray");
+  for (const hue of HUES) {
+    add(hue.toLowerCase());
+    add(`${hue.toLowerCase()}Bright`);
+    add(`bg${hue}`);
+    add(`bg${hue}Bright`);
+  }
   return styles as unknown as Colors;
 }
 

@@ -2,7 +2,7 @@ import { expect, test } from "bun:test";
 import { join } from "node:path";
 import { spawnTerminal } from "curtaincall/testing";
 import { packedFolder } from "../support/packed.ts";
-import { BUN, must, ROOT, readOr } from "../support/processes.ts";
+import { BUN, must, ROOT, readOr, scratch } from "../support/processes.ts";
 
 // What each of the benchmark's programs loads. Their speed follows from it.
 
@@ -50,22 +50,39 @@ test("importing colours, prompts and the banner loads no library and builds no s
   });
 });
 
-test("nor does printing colour at a terminal", async () => {
+test("printing colour at a terminal loads picocolors, and still builds no stream", async () => {
   const { output, loaded } = await loadedBy(benchmarked("extras"), ["--name=x"], atTerminal);
   expect(output).toContain("\x1b[32mHello x!");
-  expect(loaded).toEqual({ files: EXTRAS, builtins: [], streams: null });
+  const files = [...EXTRAS, "picocolors.cjs"].sort();
+  expect(loaded).toEqual({ files, builtins: [], streams: null });
 });
 
 test.each([
   ["json", '{ "name": "x" }'],
   ["toml", 'name = "x"'],
-  ["yaml", "name: x"],
 ])("a small %s config file needs no library and no node: module", async (extension, content) => {
   const files = { [`greet.config.${extension}`]: content };
   expect(await loadedBy(benchmarked("config"), [], must, files)).toEqual({
     output: "Hello x!\n",
     loaded: { files: ["config.cjs", "config.mjs", "index.cjs"], builtins: [], streams: null },
   });
+});
+
+test("a YAML config file needs js-yaml, and no node: module", async () => {
+  const files = { "greet.config.yaml": "name: x" };
+  expect((await loadedBy(benchmarked("config"), [], must, files)).loaded).toEqual({
+    files: ["config.cjs", "config.mjs", "index.cjs", "js-yaml/dist/js-yaml.cjs.js"],
+    builtins: [],
+    streams: null,
+  });
+});
+
+test("a bundle that reads YAML imports no node: module at its start, and needs no package", async () => {
+  const cwd = await packedFolder({ "app.ts": benchmarked("config") });
+  const code = await must([BUN, "build", "--target=bun", "app.ts"], { cwd });
+  expect(code.match(/^import .*/gm)).toBeNull();
+  const elsewhere = scratch({ "app.js": code, ".git": "", "greet.config.yaml": "name: x" });
+  expect(await must([BUN, "--no-install", "app.js"], { cwd: elsewhere })).toBe("Hello x!\n");
 });
 
 test("a folder and a child need one more file, and node:fs", async () => {
