@@ -26,6 +26,7 @@ export const precompiled = new Map([
   [source("src/script/api.ts"), "script"],
   [source("src/mcp/command.ts"), "mcp"],
   [source("src/config/load.ts"), "config"],
+  [source("src/config/syntax/js-yaml.ts"), "js-yaml"],
   [source("src/completion/command.ts"), "completion"],
   ...[...onDemand].map(([, name, path]) => [source(`src/${path}.ts`), name] as [string, string]),
 ]);
@@ -106,8 +107,8 @@ async function asCommonJs(entry: string, name: string): Promise<BuildConfig> {
     root: source("."),
     format: "cjs",
     banner: '"use strict";',
-    // Finding and parsing the package would take longer than loading it as bytecode.
-    ...(name === "picocolors" && (await including("picocolors"))),
+    // These two libraries load much faster as bytecode than from their packages.
+    ...(["picocolors", "js-yaml"].includes(name) && (await including(name))),
   };
 }
 

@@ -2,7 +2,7 @@ import { usesColor } from "../host/color.js";
 import type { Stream } from "../host/host.js";
 import type { Settings, Theme } from "../host/settings.js";
 
-// Written out, because importing picocolors would double the time that help takes.
+// Written out, because loading picocolors would add a file to every help page at a terminal.
 const CODES: Record<keyof Theme, readonly [on: string, off: string]> = {
   heading: ["1", "22"],
   command: ["36", "39"],

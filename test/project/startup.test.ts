@@ -71,7 +71,7 @@ test.each([
 test("a YAML config file needs js-yaml, and no node: module", async () => {
   const files = { "greet.config.yaml": "name: x" };
   expect((await loadedBy(benchmarked("config"), [], must, files)).loaded).toEqual({
-    files: ["config.cjs", "config.mjs", "index.cjs", "js-yaml/dist/js-yaml.cjs.js"],
+    files: ["config.cjs", "config.mjs", "index.cjs", "js-yaml.cjs"],
     builtins: [],
     streams: null,
   });

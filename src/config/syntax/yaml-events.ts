@@ -5,12 +5,9 @@ import { MAX_BYTES } from "./tree.js";
 // js-yaml refuses a few forms that config files have always been allowed to use.
 // This file gets them past it, by giving it an adjusted copy of the text.
 
-let library: typeof import("js-yaml") | undefined;
-
 /** js-yaml, which loads at the first call. */
-export function jsYaml(): typeof import("js-yaml") {
-  library ??= require("js-yaml") as typeof import("js-yaml");
-  return library;
+export function jsYaml(): typeof import("./js-yaml.js") {
+  return require("./js-yaml.js");
 }
 
 /** Why js-yaml refused a text. Its `reason` may quote the file, so users must never see it. */

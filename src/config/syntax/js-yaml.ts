@@ -1,0 +1,9 @@
+// The part of js-yaml that the kit uses. The build makes a bundle of this file, with bytecode.
+export {
+  COLLECTION_STYLE,
+  EVENT_ID,
+  getScalarValue,
+  parseEvents,
+  SCALAR_STYLE,
+  YAMLException,
+} from "js-yaml";
