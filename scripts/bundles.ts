@@ -26,6 +26,7 @@ export const precompiled = new Map([
   [source("src/script/api.ts"), "script"],
   [source("src/mcp/command.ts"), "mcp"],
   [source("src/config/load.ts"), "config"],
+  [source("src/config/syntax/js-yaml.ts"), "js-yaml"],
   [source("src/completion/command.ts"), "completion"],
   ...[...onDemand].map(([, name, path]) => [source(`src/${path}.ts`), name] as [string, string]),
 ]);
@@ -106,6 +107,8 @@ async function asCommonJs(entry: string, name: string): Promise<BuildConfig> {
     root: source("."),
     format: "cjs",
     banner: '"use strict";',
+    // These two libraries load much faster as bytecode than from their packages.
+    ...(["picocolors", "js-yaml"].includes(name) && (await including(name))),
   };
 }
 
@@ -126,22 +129,18 @@ async function writeBytecode(folder: string, name: string, config: BuildConfig):
  * module to the program's start, however lazily that is loaded. So clack is inside this form.
  */
 async function writePlain(folder: string, name: string, config: BuildConfig): Promise<void> {
-  const withClack = {
-    packages: "bundle",
-    banner: `"use strict";${await clackLicences()}`,
-  } as const;
   const { outputs } = await Bun.build({
     ...config,
     target: "node",
     plugins: [linker(name)],
-    ...(name === "prompts" && withClack),
+    ...(name === "prompts" && (await including("@clack/prompts"))),
   });
   await Bun.write(join(folder, `plain/${name}.cjs`), outputs[0] as Blob);
 }
 
-/** The licences of clack and of what it depends on, as a comment that bundlers keep. */
-async function clackLicences(): Promise<string> {
-  const packages = new Set(["@clack/prompts"]);
+/** Options that put a library inside a bundle, with its licence and those of its dependencies. */
+async function including(library: string): Promise<Partial<BuildConfig>> {
+  const packages = new Set([library]);
   let text = "";
   for (const name of packages) {
     const cwd = source(`node_modules/${name}`);
@@ -150,7 +149,7 @@ async function clackLicences(): Promise<string> {
     const [licence] = new Bun.Glob("{LICENSE,license}*").scanSync({ cwd, absolute: true });
     text += `\n${name}:\n${await Bun.file(licence as string).text()}`;
   }
-  return `/*!${text}*/`;
+  return { packages: "bundle", banner: `"use strict";/*!${text}*/` };
 }
 
 /** Writes all of the bundled JavaScript into `folder`. */
