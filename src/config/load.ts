@@ -3,7 +3,7 @@ import type { Level } from "../command/level.js";
 import { expandHome } from "../formats/paths.js";
 import type { Settings } from "../host/settings.js";
 import type { Raw } from "../resolve/types.js";
-import type { ConfigFileOptions } from "./index.js";
+import type { ConfigFileOptions } from "./options.js";
 import { formatOf, parseText } from "./parse.js";
 import { pathsOf } from "./paths.js";
 import { FileProblem, fileError } from "./problem.js";

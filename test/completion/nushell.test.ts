@@ -9,7 +9,7 @@ import { homeFiles, isInstalled, NU, openShell, SHELLS, userEnv } from "./shells
 
 const bin = scratch();
 for (const name of ["my-app", "other"])
-  symlinkSync(join(ROOT, "test/e2e/fixtures/tabs.ts"), join(bin, name));
+  symlinkSync(join(ROOT, "test/support/fixtures/tabs.ts"), join(bin, name));
 const script = await must([join(bin, "my-app"), "completion", "nushell"]);
 const commands = { completion: () => import("curtaincall/completion") };
 

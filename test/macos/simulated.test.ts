@@ -5,9 +5,9 @@ import { simulatedProject } from "./simulate.ts";
 /** Each group runs in a process of its own, since the tests mostly wait. */
 const GROUPS = [
   ["e2e/endings.test"],
-  ["e2e/resources.test", "e2e/process.test", "macos/own.macos"],
-  ["e2e/children.test"],
-  ["e2e/signals.test", "script/owned.test"],
+  ["resources/release.test", "main/main.test", "macos/own.macos"],
+  ["resources/children.test"],
+  ["process/signals.test", "script/owned.test"],
 ];
 
 test("the suites for processes and endings pass through the code for macOS", async () => {

@@ -26,7 +26,7 @@ const REPORT = {
 };
 
 function addProgram(folder) {
-  for (const file of PROGRAM) cpSync(join(ROOT, "test/e2e/fixtures", file), join(folder, file));
+  for (const file of PROGRAM) cpSync(join(ROOT, "test/support/fixtures", file), join(folder, file));
   cpSync(join(ROOT, "examples/greet.ts"), join(folder, "greet.ts"));
   return folder;
 }

@@ -1,4 +1,5 @@
 import { expect, test } from "bun:test";
+import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { exports } from "../../package.json";
 import { ROOT, readOr } from "../support/processes.ts";
@@ -56,9 +57,7 @@ test("each folder imports only those below it, types and dynamic imports include
 test("no file imports itself, however indirectly, even for a type", () => {
   expect(reachableFrom("index.ts")).toContain("argv/scan.ts");
   expect(importsWithTypesOf("argv/problem.ts")).toContain("command/arg.ts");
-  // `config/index.ts` and `config/load.ts` still share a type, so only values count in that folder.
-  const followFor = (file) => (folderOf(file) === "config" ? importsOf : importsWithTypesOf);
-  expect(files.filter((file) => reachableFrom(file, followFor(file)).has(file))).toEqual([]);
+  expect(files.filter((file) => reachableFrom(file, importsWithTypesOf).has(file))).toEqual([]);
 });
 
 test("the core imports no entry point's folder and nothing that loads on demand", () => {
@@ -92,4 +91,9 @@ test.each([
 ])("only process/ %s", (_what, pattern) => {
   const found = files.filter((file) => !RUN_ELSEWHERE.includes(file) && pattern.test(codeOf(file)));
   expect([...new Set(found.map(folderOf))]).toEqual(["process"]);
+});
+
+test("every folder of the source has a folder of tests", () => {
+  const folders = LAYERS.filter((name) => !name.endsWith(".ts"));
+  expect(folders.filter((name) => !existsSync(join(ROOT, "test", name)))).toEqual([]);
 });

@@ -47,10 +47,10 @@ export async function ownCopy(files = {}) {
   return { cwd, dist: join(cwd, kit, "dist") };
 }
 
-/** The fixtures of `test/e2e`, where they use the packed kit. */
+/** The programs in `fixtures/`, copied to where they use the packed kit. */
 export const fixtures = once(async () => {
   const folder = await packedFolder();
-  cpSync(join(ROOT, "test/e2e/fixtures"), folder, { recursive: true });
+  cpSync(join(ROOT, "test/support/fixtures"), folder, { recursive: true });
   return folder;
 });
 

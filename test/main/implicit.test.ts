@@ -3,10 +3,10 @@ import { writeFileSync } from "node:fs";
 import { spawnTerminal } from "curtaincall/testing";
 import { ownCopy } from "../support/packed.ts";
 import { BUN, isAlive, pidsIn, run, scratch, start } from "../support/processes.ts";
-import { command, program } from "../support/programs.ts";
+import { program } from "../support/programs.ts";
 import { bare, sh } from "../support/scripts.ts";
 
-// A script with no `runMain`, and faults inside the shutdown.
+// A script with no `runMain`.
 
 test.each([
   ["unhandledRejection", "$`false`.text();"],
@@ -120,49 +120,4 @@ test.each([
   const { status, stderr } = await run([BUN, "app.ts"], { cwd });
   expect([status, stderr]).toEqual([1, expect.stringContaining("'false' exited with status 1")]);
   expect(stderr.length).toBeLessThan(800);
-});
-
-test.each([
-  [
-    "a message that throws",
-    "",
-    "messages: { gaveUpOn() { throw 1; }, waitingFor() { throw 1; } }",
-    "process.kill(process.pid); return new Promise(() => {});",
-    143,
-  ],
-  ["a broken console", "console.warn = console.error = () => { throw 1; };", "", "throw 1;", 1],
-  ["a broken built-in", "", "", "Array.prototype.toReversed = undefined;", 1],
-  [
-    "an error whose getters throw",
-    "",
-    "",
-    'throw Object.defineProperty(new Error("x"), "code", { get() { throw 1; } });',
-    1,
-  ],
-])("%s does not hang the shutdown", async (_what, before, options, body, status) => {
-  const argv = await command(
-    `shutdown: { grace: 0, timeout: 10 }, run({ defer }) { if (${status} === 143) defer(() => new Promise(() => {})); ${body} }`,
-    { before, options: `{ ${options} }` },
-  );
-  expect((await run(argv, { timeout: 20_000, killSignal: "SIGKILL" })).status).toBe(status);
-});
-
-test.each([
-  "process.binding = undefined;",
-  "process.binding = () => ({});",
-  "Bun.FFI.dlopen = undefined;",
-  "process.reallyExit = undefined; process.exit = (code) => process.kill(process.pid, code ? 'SIGKILL' : 0);",
-  "process.setUncaughtExceptionCaptureCallback = process.hasUncaughtExceptionCaptureCallback = undefined;",
-  'const { getBuiltinModule } = process; process.getBuiltinModule = (name) => name === "bun:jsc" ? undefined : getBuiltinModule(name);',
-])("help and cleanup work without an internal of Bun: %s", async (before) => {
-  const argv = await command(
-    'cleanup: () => console.log("cleaned"), run: () => new Promise(() => setTimeout(() => { throw "x"; })), shutdown: { grace: 0 }',
-    { before },
-  );
-  expect(await run([...argv, "--help"])).toMatchObject({
-    status: 0,
-    stdout: expect.stringContaining("USAGE"),
-  });
-  const { status, stdout, stderr } = await run(argv);
-  expect([status > 0, stdout, stderr]).toEqual([true, "cleaned\n", "error: x\n"]);
 });
