@@ -9,7 +9,7 @@ type Has<Trait extends string> = { "~types": { traits: Record<Trait, true> } };
 /** A command's arguments: parsers by key. It is a plain object, so it can be spread and shared. */
 export type ArgsRecord = Record<string, AnyParser>;
 
-type Values<A extends ArgsRecord, Inherited> = {
+type ParsedArgs<A extends ArgsRecord, Inherited> = {
   -readonly [K in keyof A | keyof Inherited]: K extends keyof A
     ? A[K]["~types"]["value"]
     : Inherited[K & keyof Inherited];
@@ -17,10 +17,10 @@ type Values<A extends ArgsRecord, Inherited> = {
 
 /** When a subcommand runs, its ancestors' positionals were not given. */
 type HookValues<A extends ArgsRecord, Inherited, Names> = [Names] extends [never]
-  ? Values<A, Inherited>
+  ? ParsedArgs<A, Inherited>
   : {
-      [K in keyof Values<A, Inherited>]:
-        | Values<A, Inherited>[K]
+      [K in keyof ParsedArgs<A, Inherited>]:
+        | ParsedArgs<A, Inherited>[K]
         | (K extends keyof A ? MaybeAbsent<A[K]> : never);
     };
 type MaybeAbsent<P> =
@@ -42,7 +42,7 @@ type StateOf<Inherited, Returned> = [Returned] extends [object]
 export type InferArgs<T> = T extends { readonly "~types"?: { args: infer Args }; meta: CommandMeta }
   ? Args
   : T extends ArgsRecord
-    ? Values<T, Empty>
+    ? ParsedArgs<T, Empty>
     : never;
 
 /** What every hook receives. Its functions can be destructured. */
@@ -249,7 +249,7 @@ export interface CommandDef<
   /** An ancestor's definition. Its global args and `setup` state are then typed here. */
   parent?: AnyCommand & { readonly "~types"?: { globals: ParentArgs; state: ParentState } };
   /** How the arguments depend on each other. A broken rule is a usage error. */
-  rules?: NoInfer<Rules<Values<A, ParentArgs>>>;
+  rules?: NoInfer<Rules<ParsedArgs<A, ParentArgs>>>;
   /** Additions to the generated help. */
   help?: HelpConfig;
   /** Renames, hides or turns off `--help` and the other built-in flags, here and in descendants. */
@@ -266,7 +266,7 @@ export interface CommandDef<
   ): Returned | Promise<Returned> | SetupAdvice;
   /** The command's work. It does not run when a subcommand is chosen. */
   run?(
-    context: NoInfer<Context<Values<A, ParentArgs>, StateOf<ParentState, Returned>>>,
+    context: NoInfer<Context<ParsedArgs<A, ParentArgs>, StateOf<ParentState, Returned>>>,
   ): Result & NoInfer<Producing<Accepted>>;
   /** Makes what `run` returns or yields the command's result, and adds `--json`. Write it below `run`. */
   output?: boolean | Output<NoInfer<ItemOf<Result>>, Accepted>;
@@ -295,7 +295,7 @@ export interface Command<
 > extends CommandDef<A, Returned, ParentArgs, ParentState, Names, Names> {
   /** Carries types only; there is nothing here at run time. */
   readonly "~types"?: {
-    args: Values<A, ParentArgs>;
+    args: ParsedArgs<A, ParentArgs>;
     globals: Plain<ParentArgs & Globals<A>>;
     state: StateOf<ParentState, Returned>;
   };
