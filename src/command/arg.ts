@@ -35,8 +35,9 @@ function flagFor(name: string): string {
 /** Derives an argument's names from its key and its parser. */
 export function toArg(key: string, spec: Spec): Arg {
   const name = spec.name ?? (key === key.toLowerCase() ? key : kebabCase(key));
-  const main = spec.name ? flagFor(name) : `--${name}`;
-  const flags = spec.positional ? [] : [main, ...(spec.aliases ?? []).map(flagFor)];
+  if (spec.positional) return { key, spec, name, flags: [] };
+  const flags = [spec.name ? flagFor(name) : `--${name}`];
+  for (const alias of spec.aliases ?? []) flags.push(flagFor(alias));
   return { key, spec, name, flags };
 }
 

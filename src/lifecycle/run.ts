@@ -11,7 +11,7 @@ import type { Untrap } from "../process/signals.js";
 import type { Inputs, ResolveOptions } from "../resolve/types.js";
 import { Ending } from "./ending.js";
 import { isExit, outcomeOf, statusOf } from "./outcome.js";
-import { trapHostSignals } from "./runs.js";
+import { recordOf, trapHostSignals } from "./runs.js";
 import { Scope } from "./scope.js";
 import { Screen } from "./screen.js";
 import { TaskRunner } from "./tasks.js";
@@ -131,7 +131,7 @@ export class Run {
   trapSignals(): void {
     const { host } = this.settings;
     // An implicit run lasts as long as the script, so its commands and steps each hold their own trap.
-    if (this.ending.phase === "ended" || this.isImplicit) return;
+    if (this.ending.phase === "ended" || !recordOf(host).mainRun || this.isImplicit) return;
     this.untrapSignals ??= trapHostSignals(host);
   }
 

@@ -75,10 +75,11 @@ function uncover({ patch: [target, name], layers }: Slot): void {
  * process. A method belongs to one group, so the kit never wraps its own wrapper.
  */
 export function holdPatches(group: string, list: () => Patch[]): Release {
-  const slots =
-    groups.get(group) ??
-    list().map((patch) => ({ patch, layers: new WeakMap(), isPassingOn: false }));
-  groups.set(group, slots);
+  const slots = groups.get(group) ?? [];
+  if (!groups.has(group)) {
+    for (const patch of list()) slots.push({ patch, layers: new WeakMap(), isPassingOn: false });
+    groups.set(group, slots);
+  }
   for (const slot of slots) cover(group, slot);
   return hold(group, () => () => {
     for (const slot of slots) uncover(slot);
