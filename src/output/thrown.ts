@@ -2,6 +2,10 @@
 
 const MOST_CAUSES = 50;
 
+/** A line of a stack. Its path is absolute, except in a binary that was compiled with a source map. */
+const FRAME =
+  /^ +at (?:.*? \()?(?:file:\/\/)?((?:\/|\w:[\\/]).*?|[^:(]+\.[cm]?[jt]sx?):(\d+)(?::(\d+))?\)?$/;
+
 /** A place in the source. */
 export interface SourceLocation {
   readonly file: string;
@@ -59,10 +63,7 @@ export function causesOf(error: unknown): unknown[] {
 
 function framesOf(stack: string): SourceLocation[] {
   return stack.split("\n").flatMap((frame) => {
-    const match = /^ +at (?:.*? \()?(?:file:\/\/)?((?:\/|\w:[\\/]).*?):(\d+)(?::(\d+))?\)?$/.exec(
-      frame,
-    );
-    const [, file, line, column = 1] = match ?? [];
+    const [, file, line, column = 1] = FRAME.exec(frame) ?? [];
     return file ? { file, line: Number(line), column: Number(column) } : [];
   });
 }
@@ -86,5 +87,7 @@ export function placeOf(thrown: unknown): SourceLocation | undefined {
   const start = typeof message === "string" && message ? stack.indexOf(message) : -1;
   const after = start < 0 ? stack : stack.slice(start + (message as string).length);
   const outside = framesOf(framesOutsideKit(after).join("\n"));
-  return outside.find(({ file }) => !file.includes("node_modules")) ?? outside[0];
+  // An installed program is itself in node_modules, and its libraries are one level deeper.
+  const depth = ({ file }: SourceLocation) => file.split("node_modules").length;
+  return outside.toSorted((a, b) => depth(a) - depth(b))[0];
 }
