@@ -7,10 +7,14 @@ await runMain(
     meta: {
       name: "curtaincall",
       version,
-      description: "Start, document and check a command-line program",
+      description: "Start, check, document and build a command-line program",
     },
     commands: {
       init: { load: () => import("./init.js"), description: "Make a new program" },
+      build: {
+        load: () => import("./build.js"),
+        description: "Build a program for others to install",
+      },
       docs: { load: () => import("./docs.js"), description: "Print a program's reference" },
       check: {
         load: () => import("./check.js"),

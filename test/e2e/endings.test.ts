@@ -2,8 +2,10 @@ import { describe, expect, test } from "bun:test";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { spawnTerminal } from "curtaincall/testing";
+import { build, fixtureProject, nest, runtimes } from "../support/built.ts";
 import { compile, fixtures } from "../support/packed.ts";
 import {
+  AS_MACOS,
   BUN,
   guardsOf,
   isAlive,
@@ -17,10 +19,27 @@ import {
 
 const file = join(await fixtures(), "endings.ts");
 const scripts = scratch({ "package.json": JSON.stringify({ scripts: { app: `bun ${file}` } }) });
+
+/** The forms that `curtaincall build` writes. On Bun and a new Node, the launcher becomes the binary. */
+async function builtForms() {
+  const cwd = await fixtureProject();
+  const { launcher } = nest(await build(cwd, "endings.ts", "--format", "npm"));
+  const launchers = Object.entries(await runtimes())
+    .filter(([name]) => name !== "Bun")
+    .map(([name, runtime]) => [`through the npm launcher on ${name}`, [...runtime, launcher]]);
+  return {
+    "as a bundle": [join(await build(cwd, "endings.ts"), "bundle/endings.js")],
+    ...Object.fromEntries(launchers),
+  };
+}
+
+const BUILT = AS_MACOS ? {} : await builtForms();
 const LAUNCHERS = {
   directly: [BUN, file],
   "through bun run": [BUN, "run", "--silent", "--cwd", scripts, "app"],
   compiled: [await compile(file, "app", "--minify")],
+  // The other launchers differ only in how they pass signals on, which is tested below.
+  ...Object.fromEntries(Object.entries(BUILT).filter(([name]) => /bundle$|Node 20$/.test(name))),
 };
 const QUICK = JSON.stringify({ grace: 50 });
 
@@ -189,6 +208,36 @@ describe.each(Object.entries(LAUNCHERS))("started %s", (_name, launcher) => {
       expect(it.events()).toEqual(["command"]);
     },
   );
+});
+
+describe.each(Object.entries(BUILT))("started %s, and signalled alone", (_name, launcher) => {
+  test.each([
+    ["wait", "SIGINT", 130],
+    ["wait", "SIGTERM", 143],
+    ["wait", "SIGHUP", 129],
+  ])("%s and %s cleans up, and gives status %d", async (how, signal, status) => {
+    const it = trial(launcher, how);
+    const program = start(it.argv, { env: it.env });
+    await program.seen("ready");
+    program.child.kill(signal);
+    expect((await program.result).status).toBe(status);
+    await it.expectCleaned(signal);
+  });
+
+  test.each(["wait", "busy"])("SIGKILL during %s leaves nothing", async (how) => {
+    const it = trial(launcher, how);
+    const program = start(it.argv, { env: it.env });
+    await program.seen("ready");
+    await until(() => guardsOf(it.held().pid).length === 1);
+    program.child.kill("SIGKILL");
+    expect((await program.result).status).toBe(137);
+    await it.untilGuardIsGone();
+    expect([isAlive(it.held().pid), it.isReleased(), it.events()]).toEqual([
+      false,
+      true,
+      ["command"],
+    ]);
+  });
 });
 
 test("a slow cleanup says so; a quick second signal is the same key press, a later one skips the wait", async () => {

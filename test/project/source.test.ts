@@ -78,8 +78,13 @@ test("the core imports no entry point's folder and nothing that loads on demand"
 /** What a file does when it runs: its text without comments, types or other programs' source. */
 const codeOf = (file) => transpiler.transformSync(text(file)).replace(/`[^`]*\n[^`]*`/g, "``");
 
-/** These never run in the program's own process: a helper program, and the text of all of them. */
-const RUN_ELSEWHERE = ["resources/programs/unpack.ts", "resources/programs/generated.ts"];
+/** These never run in the program's own process: helper programs, and the text of some of them. */
+const RUN_ELSEWHERE = [
+  "build/launcher.ts",
+  "build/write-docs.ts",
+  "resources/programs/unpack.ts",
+  "resources/programs/generated.ts",
+];
 
 test.each([
   ["adds a process listener", /\bprocess\s*(\.(on|once|off|\w+Listeners?)\(|\[)|\bemitter\./],

@@ -116,7 +116,7 @@ export function guardsOf(pid) {
 /** A result whose reports lack the lines that say where an unexpected error was thrown. */
 export function withoutPlaces(result) {
   const stderr = result.stderr.replace(
-    /^ {2}((\w+ )?at (\/|\w:\\).*|set DEBUG=curtaincall .*)\n/gm,
+    /^ {2}((\w+ )?at ((\/|\w:\\).*|\S+\.ts:\d+:\d+)|set DEBUG=curtaincall .*)\n/gm,
     "",
   );
   return { ...result, stderr };

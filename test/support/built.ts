@@ -1,0 +1,62 @@
+import { cpSync, mkdirSync, renameSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { currentTarget } from "../../src/build/targets.ts";
+import { once, packedFolder, packedProject } from "./packed.ts";
+import { BUN, must, ROOT, scratch } from "./processes.ts";
+
+export const TARGET = currentTarget();
+export const curtaincall = join(await packedProject(), "node_modules/.bin/curtaincall");
+
+/** A project for the packed kit, named `app` unless `manifest` says otherwise. */
+export function project(files, manifest = {}) {
+  const text = JSON.stringify({ name: "app", version: "1.2.3", ...manifest });
+  return packedFolder({ "package.json": text, ...files });
+}
+
+/** A project that holds the programs in `fixtures/`. */
+export async function fixtureProject(manifest) {
+  const cwd = await project({}, manifest);
+  cpSync(join(ROOT, "test/support/fixtures"), cwd, { recursive: true });
+  return cwd;
+}
+
+/** Builds a project into a folder outside it, from which no package can be found. */
+export async function build(cwd, ...words) {
+  const out = scratch();
+  await must([curtaincall, "build", ...words, "--out", out], { cwd });
+  return out;
+}
+
+/** Arranges the npm format as `npm install -g` would. Gives the launcher and the executable. */
+export function nest(out, target = TARGET) {
+  const platform = join(out, `npm/app/node_modules/app-${target}`);
+  mkdirSync(dirname(platform), { recursive: true });
+  renameSync(join(out, `npm/app-${target}`), platform);
+  return { launcher: join(out, "npm/app/launcher.cjs"), executable: join(platform, "bin/app") };
+}
+
+/** Installs packages that only these tests need, and gives their `node_modules`. */
+export async function installTools(dependencies) {
+  const cwd = scratch({ "package.json": JSON.stringify({ dependencies }) });
+  await must([BUN, "install"], { cwd });
+  return join(cwd, "node_modules");
+}
+
+/** The oldest Node that the launcher supports, and one that has `process.execve`. */
+export const nodes = once(async () => {
+  const node = `npm:node-linux-${process.arch}`;
+  const folder = await installTools({ old: `${node}@20.20.2`, new: `${node}@26.10.0` });
+  return { old: join(folder, "old/bin/node"), new: join(folder, "new/bin/node") };
+});
+
+/** The words that run a launcher in each of its ways of starting the program. */
+export async function runtimes() {
+  const node = await nodes();
+  return {
+    "Node 20": [node.old],
+    // With any flag, it uses node:child_process.
+    "Node 20 with a flag": [node.old, "--no-warnings"],
+    "Node 26": [node.new],
+    Bun: [BUN],
+  };
+}
