@@ -7,6 +7,9 @@ import { TEMPLATES, writeTree } from "./trees.ts";
 
 export const repository = resolve(import.meta.dir, "..");
 
+/** The flags that the manual gives for compiling by hand. */
+export const FAST_BINARY = "--splitting --conditions=module --bytecode --format=esm";
+
 /** A copy of the kit whose bytecode is refused, as it is by another version of Bun. */
 function addStaleCopy(folder: string): void {
   const kit = `node_modules/${US}`;

@@ -1,6 +1,5 @@
 import { join } from "node:path";
-import { FAST_BINARY } from "../src/cli/starter.ts";
-import { compile, repository } from "./install.ts";
+import { compile, FAST_BINARY, repository } from "./install.ts";
 import { peakMemory } from "./measure.ts";
 import {
   type Bench,
@@ -95,7 +94,7 @@ export async function scaling(bench: Bench): Promise<void> {
     );
   }
   for (const [label, flags] of [
-    ["the starter's flags", FAST_BINARY],
+    ["the manual's flags", FAST_BINARY],
     ["no flags", ""],
   ]) {
     const binary = async (name: string) =>

@@ -1,5 +1,4 @@
-import { FAST_BINARY } from "../src/cli/starter.ts";
-import { compile } from "./install.ts";
+import { compile, FAST_BINARY } from "./install.ts";
 import {
   type Bench,
   bun,
@@ -51,7 +50,7 @@ export async function realPrograms(bench: Bench): Promise<void> {
   }
   for (const [label, flags] of [
     ["no flags", ""],
-    ["the starter's flags", FAST_BINARY],
+    ["the manual's flags", FAST_BINARY],
   ]) {
     const binary = (file: string) => compile(bench.folder, file, flags);
     await compare(

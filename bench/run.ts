@@ -2,13 +2,14 @@ import { cpus } from "node:os";
 import { resolve } from "node:path";
 import { defineCommand, parseAsEnum, parseAsInteger, parseAsPath, runMain } from "../src/index.ts";
 import { besideBaseline } from "./baseline.ts";
+import { built } from "./built.ts";
 import { install } from "./install.ts";
 import { mcp } from "./mcp.ts";
 import { peers, scaling } from "./peers.ts";
 import { realPrograms } from "./programs.ts";
 import { cancel, children, scripts } from "./scripts.ts";
 
-const SECTIONS = { programs: realPrograms, scripts, mcp, peers, scaling, children, cancel };
+const SECTIONS = { programs: realPrograms, built, scripts, mcp, peers, scaling, children, cancel };
 const NAMES = Object.keys(SECTIONS) as (keyof typeof SECTIONS)[];
 
 await runMain(

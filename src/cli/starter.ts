@@ -1,4 +1,5 @@
 import { devDependencies } from "../../package.json" with { type: "json" };
+import { SHEBANG } from "../build/bundle.js";
 
 const json = (value: unknown) => `${JSON.stringify(value, null, 2)}\n`;
 
@@ -15,13 +16,8 @@ export const COMPILER_OPTIONS = {
   noEmit: true,
 };
 
-/** Without these, a binary loads the prompt library at every start, and the kit as CommonJS. */
-export const FAST_BINARY = "--splitting --conditions=module --bytecode --format=esm";
-
 /** A new program's files, by path. `name` holds nothing that needs quoting. */
 export function starterFiles(name: string, kit: string): Record<string, string> {
-  // A compiled program would otherwise obey the `.env` and `bunfig.toml` of any folder it runs in.
-  const noAutoload = "--no-compile-autoload-dotenv --no-compile-autoload-bunfig";
   return {
     "package.json": json({
       name,
@@ -33,11 +29,11 @@ export function starterFiles(name: string, kit: string): Record<string, string> 
         start: "bun src/cli.ts",
         test: "bun test",
         check: "bun --bun tsc && curtaincall check src/cli.ts",
-        compile: `bun build src/cli.ts --compile ${FAST_BINARY} ${noAutoload} --outfile dist/${name}`,
+        build: "curtaincall build src/cli.ts",
       },
-      dependencies: { curtaincall: kit },
       devDependencies: {
         "bun-types": devDependencies["bun-types"],
+        curtaincall: kit,
         typescript: devDependencies.typescript,
       },
     }),
@@ -50,14 +46,35 @@ bun install
 bun run start hello world
 bun run test
 bun run check     # types, definitions and help examples
-bun run compile   # writes dist/${name}, which runs without Bun
 \`\`\`
+
+## Build and publish
+
+The version is the one in \`package.json\`. A build writes into \`dist\`, publishes nothing, and prints
+the commands that would. This package is private, because it is the built one that gets published.
+
+\`\`\`sh
+bun run build                                # a package for people who have Bun
+bun run build --format npm --target all      # packages for people who have only Node
+bun run build --format binary --target all   # archives to download, which need neither
+\`\`\`
+
+To publish to npm, choose a free \`name\` in \`package.json\`, run \`npm login\`, build one of the first
+two formats, and run the printed commands in their order. For the first format, that is:
+
+\`\`\`sh
+npm publish ./dist
+bunx ${name} hello world
+\`\`\`
+
+There is more in \`node_modules/curtaincall/docs/shipping.md\`.
 `,
     "src/base.ts": `import { defineCommand, parseAsBoolean } from "curtaincall";
+import { version } from "../package.json";
 
 /** What every command inherits. It imports no command, so that commands can import it. */
 export const base = defineCommand({
-  meta: { name: "${name}", version: "0.1.0", description: "A new command-line program" },
+  meta: { name: "${name}", version, description: "A new command-line program" },
   args: {
     loud: parseAsBoolean.withDefault(false).global().withDescription("Shout"),
   },
@@ -77,9 +94,9 @@ export default defineCommand({
   },
 });
 `,
-    "src/cli.ts": `#!/usr/bin/env -S bun --config=/dev/null --no-env-file
+    "src/cli.ts": `${SHEBANG}
 // Those flags keep Bun from obeying the bunfig.toml and .env of whatever folder this is called in.
-// Windows and busybox cannot start that line: ship the compiled binary there.
+// Windows and busybox cannot start that line: build the npm or binary format for them.
 import { runMain } from "curtaincall";
 import app from "./app.ts";
 

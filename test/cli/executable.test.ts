@@ -9,24 +9,37 @@ import { BUN, must, ROOT, readOr, run, scratch } from "../support/processes.ts";
 
 const curtaincall = join(await packedProject(), "node_modules/.bin/curtaincall");
 
-test("a starter made from the tarball passes its tests and checks, and compiles to a binary that ignores its folder", async () => {
+test("a starter made from the tarball passes its tests and checks, and builds a program that ignores its folder", async () => {
   const cwd = join(scratch(), "My Tool");
   await must([curtaincall, "init", cwd, "--from", await tarball()]);
   await must([BUN, "install"], { cwd });
   expect((await run([BUN, "run", "test"], { cwd })).stderr).toContain(" 4 pass\n 0 fail");
   expect(await must([BUN, "run", "check"], { cwd })).toBe("No problems found.\n");
-  await must([BUN, "run", "compile"], { cwd });
+  const manifest = await Bun.file(join(cwd, "package.json")).json();
+  expect(manifest.dependencies).toBeUndefined();
+  await Bun.write(join(cwd, "package.json"), JSON.stringify({ ...manifest, version: "0.2.0" }));
+  await must([BUN, "run", "build"], { cwd });
 
   const elsewhere = scratch({
     ".env": "FORCE_COLOR=1",
     "bunfig.toml": 'preload = ["./x.ts"]',
     "x.ts": "console.log('preloaded')",
   });
-  const binary = join(cwd, "dist/my-tool");
-  expect(await must([binary, "hello", "world", "--loud"], { cwd: elsewhere })).toBe(
+  const built = join(cwd, "dist/bundle/cli.js");
+  expect(await must([built, "hello", "world", "--loud"], { cwd: elsewhere })).toBe(
     "HELLO WORLD!\n",
   );
-  expect(await must([binary, "--help"], { cwd: elsewhere })).toStartWith("my-tool 0.1.0\n");
+  expect(await must([built, "--help"], { cwd: elsewhere })).toStartWith("my-tool 0.2.0\n");
+
+  // The first release's starter had this script.
+  const compile =
+    "bun build src/cli.ts --compile --splitting --conditions=module --bytecode --format=esm " +
+    "--no-compile-autoload-dotenv --no-compile-autoload-bunfig --outfile dist/my-tool";
+  await must(compile.split(" "), { cwd });
+  await must([BUN, "run", "build"], { cwd });
+  expect(await must([join(cwd, "dist/my-tool"), "hello", "you"], { cwd: elsewhere })).toBe(
+    "Hello you!\n",
+  );
 });
 
 test("the starter's script obeys neither the bunfig.toml nor the .env of its caller's folder, even at a Tab", async () => {

@@ -1,7 +1,6 @@
 import { expect, test } from "bun:test";
 import { cpSync, existsSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { FAST_BINARY } from "../../src/cli/starter.ts";
 import {
   compile,
   packedFolder,
@@ -87,7 +86,7 @@ test.each([
   [[]],
   [["--production"]],
   [["--splitting", "--bytecode", "--format=esm"]],
-  [FAST_BINARY.split(" ")],
+  [["--splitting", "--conditions=module", "--bytecode", "--format=esm"]],
 ])("compiled with %j, it runs after its sources are deleted", async (flags) => {
   const folder = addProgram(await projectWith(await tarball()));
   const binary = await compile(join(folder, "everything.ts"), "all", ...flags);
