@@ -5,7 +5,7 @@ import { $ } from "../src/script/index.ts";
 
 /** Bun 1.5.0 calls `DiscardVirtualMemory`, which Debian's Wine 8 does not have. */
 const BUN_VERSION = "1.4.5";
-const PACKAGES = ["wine64", "gcc-mingw-w64-x86-64-win32"];
+const PACKAGES = ["wine64", "gcc-mingw-w64-x86-64-win32", "unzip"];
 const WINE = "/usr/lib/wine/wine64";
 const WINESERVER = "/usr/lib/wine/wineserver64";
 const COMPILER = "x86_64-w64-mingw32-gcc-win32";
@@ -27,7 +27,7 @@ export interface Wine {
 }
 
 async function installPackages(): Promise<void> {
-  if (existsSync(WINE) && Bun.which(COMPILER)) return;
+  if (existsSync(WINE) && Bun.which(COMPILER) && Bun.which("unzip")) return;
   const apt = [...(process.getuid?.() ? ["sudo"] : []), "env", "DEBIAN_FRONTEND=noninteractive"];
   await $`${apt} apt-get update -qq`;
   await $`${apt} apt-get install -y -qq --no-install-recommends ${PACKAGES}`.quiet();

@@ -8,6 +8,7 @@ await runMain(
     async run({ tempDir, deferCommand }) {
       await Bun.write("folder", await tempDir());
       deferCommand(["bun", "note.js"]);
+      await Bun.write("pid", `${process.pid}`);
       await $`echo ready | cat`;
       await new Promise(() => {});
     },
