@@ -32,6 +32,7 @@ const HAZARDS = [
   ],
 ] as const;
 
+const MCP_SERVER = "@modelcontextprotocol/server";
 const COMPUTED_IMPORT = "a module whose path is computed is not bundled";
 
 const isKit = (owner: Package | undefined) => owner?.manifest.name === "curtaincall";
@@ -98,15 +99,26 @@ export async function analyze(project: Project): Promise<Analysis> {
       ({ level, position }) => level === "error" && position && !isKit(owners.get(position.file)),
     )
     .map((log) => describeLog({ position: log.position, message: COMPUTED_IMPORT }));
-  let callsRunMain = false;
-  for (const [file, owner] of owners) {
-    if (!/\.[cm]?[jt]sx?$/.test(file) || (isKit(owner) && owner?.folder !== project.folder))
-      continue;
-    const text = readFileSync(file, "utf8");
-    callsRunMain ||= /\bimport\s*\{[^}]*\brunMain\b|\.runMain\(/.test(text);
+  const sources = [...owners]
+    .filter(
+      ([file, owner]) =>
+        /\.[cm]?[jt]sx?$/.test(file) && (!isKit(owner) || owner?.folder === project.folder),
+    )
+    .map(([file]) => ({ file, text: readFileSync(file, "utf8") }));
+  for (const { file, text } of sources)
     if (!relative(project.folder, file).includes("node_modules"))
       warnings.push(...hazardsIn(file, text));
-  }
+  const anySourceHas = (pattern: RegExp) => sources.some(({ text }) => pattern.test(text));
+  const callsRunMain = anySourceHas(/\bimport\s*\{[^}]*\brunMain\b|\.runMain\(/);
+  if (anySourceHas(/\bdefineCommand\(/) && !anySourceHas(/\b(runMain|runCommand|routeAndRun)\b/))
+    warnings.push(
+      `nothing calls runMain; is '${relative(".", project.entry)}' the file that starts the program?`,
+    );
+  if (
+    anySourceHas(/["']curtaincall\/mcp["']/) &&
+    !libraries.some((it) => it.manifest.name === MCP_SERVER)
+  )
+    warnings.push(`${MCP_SERVER} is not installed, so the built program cannot serve MCP`);
   const licenses = libraries.map(licenseOf).join(`\n${"-".repeat(80)}\n\n`);
   return { warnings, callsRunMain, licenses };
 }

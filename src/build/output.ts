@@ -89,11 +89,7 @@ function removeFile(out: string, path: string): void {
   }
 }
 
-/**
- * Replaces a format's earlier build in `out` with the files in `staging`. It is synchronous, so a
- * signal that the kit handles comes before it or after it.
- */
-export function replaceOutput(out: string, format: string, staging: string): void {
+function replaceFiles(out: string, format: string, staging: string): void {
   const files = [...new Bun.Glob("**").scanSync({ cwd: staging, dot: true })]
     .map((path) => path.replaceAll(sep, "/"))
     .sort();
@@ -103,12 +99,26 @@ export function replaceOutput(out: string, format: string, staging: string): voi
   mkdirSync(out, { recursive: true });
   // If the process is killed from here on, the next build knows both the old files and the new.
   writeRecord(out, { ...record, [format]: [...new Set([...earlier, ...files])] });
-  for (const path of earlier) removeFile(out, path);
-  // A package can be published only once it has its package.json, so those come last.
+  // A package can be published only while it has its package.json, so that goes first and comes last.
   const rank = (path: string) => Number(posix.basename(path) === "package.json");
+  for (const path of earlier.toSorted((a, b) => rank(b) - rank(a))) removeFile(out, path);
   for (const path of files.toSorted((a, b) => rank(a) - rank(b))) {
     mkdirSync(dirname(join(out, path)), { recursive: true });
     copyFileSync(join(staging, path), join(out, path));
   }
   writeRecord(out, { ...record, [format]: files });
+}
+
+/**
+ * Replaces a format's earlier build in `out` with the files in `staging`. It is synchronous, so a
+ * signal that the kit handles comes before it or after it.
+ */
+export function replaceOutput(out: string, format: string, staging: string): void {
+  try {
+    replaceFiles(out, format, staging);
+  } catch (cause) {
+    throw cause instanceof CliError
+      ? cause
+      : new CliError(`could not write into '${out}'`, { cause });
+  }
 }

@@ -1,5 +1,7 @@
 // Part of the npm launcher, so it runs on Node.
 
+import { writeSync } from "node:fs";
+
 /** What to start. Each stream is a descriptor to inherit, nothing, or a pipe (for stdin only). */
 export interface SpawnRequest {
   readonly argv: readonly [string, ...string[]];
@@ -62,6 +64,15 @@ function spawnByModule(request: SpawnRequest): Spawned | undefined {
   };
 }
 
+/** A process may have exited a moment before its `onExit` is called. */
+function unlessExited(action: () => unknown): void {
+  try {
+    action();
+  } catch {
+    // There is nothing left to signal or to write to.
+  }
+}
+
 function spawnByBinding(request: SpawnRequest): Spawned | undefined {
   const node = process as unknown as Bindings;
   const { Pipe, constants } = node.binding("pipe_wrap");
@@ -84,14 +95,8 @@ function spawnByBinding(request: SpawnRequest): Spawned | undefined {
   }
   return {
     pid: child.pid,
-    kill: (signal) => void process.kill(child.pid, signal),
-    write(text) {
-      try {
-        if (stdin) (require("node:fs") as typeof import("node:fs")).writeSync(stdin.fd, text);
-      } catch {
-        // The process has exited.
-      }
-    },
+    kill: (signal) => unlessExited(() => process.kill(child.pid, signal)),
+    write: (text) => unlessExited(() => stdin && writeSync(stdin.fd, text)),
   };
 }
 

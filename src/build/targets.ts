@@ -1,3 +1,5 @@
+import { readFileSync } from "node:fs";
+
 /** The systems that Bun can compile for, by Bun's names without the `bun-`. */
 export const TARGETS = [
   "linux-x64",
@@ -20,7 +22,7 @@ export function executableName(command: string, target: string): string {
 
 function readText(path: string): string | undefined {
   try {
-    return (require("node:fs") as typeof import("node:fs")).readFileSync(path, "utf8");
+    return readFileSync(path, "utf8");
   } catch {
     return undefined;
   }

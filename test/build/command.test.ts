@@ -114,6 +114,26 @@ test("code that needs a file which is not bundled gets a warning, with its line"
   ]);
 });
 
+test.each([
+  [
+    'import { defineCommand } from "curtaincall"; export default defineCommand({});',
+    "nothing calls runMain",
+  ],
+  ['export { default } from "curtaincall/mcp";', "@modelcontextprotocol/server is not installed"],
+])("%s gets a warning", async (source, warning) => {
+  expect((await build(await project({ "app.ts": source }))).stderr).toContain(
+    `warning: ${warning}`,
+  );
+});
+
+test("an output folder that cannot be made is named", async () => {
+  const cwd = await project({ "app.ts": APP });
+  symlinkSync("gone/for/good", join(cwd, "link"));
+  expect((await build(cwd, "--out", "link/out")).stderr).toContain(
+    `could not write into '${cwd}/link/out'`,
+  );
+});
+
 test("a library's own location is not taken from the author's disk", async () => {
   const code = "console.log(__dirname, __filename, module.path, module.filename); exports.a = 1;";
   const cwd = await project(library("old", {}, { "node_modules/old/index.js": code }));

@@ -3,7 +3,7 @@ import { chmodSync, cpSync, linkSync, mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { spawnTerminal } from "curtaincall/testing";
 import { nodes, runtimes, TARGET } from "../support/built.ts";
-import { must, readOr, run, scratch, start, until } from "../support/processes.ts";
+import { cleanEnv, must, readOr, run, scratch, start, until } from "../support/processes.ts";
 import { as, USERS } from "../support/users.ts";
 import { shippedPackages } from "./shipped.ts";
 
@@ -93,6 +93,22 @@ describe.each(Object.entries(await runtimes()))("on %s", (_name, runtime) => {
     process.kill(terminal.pid, "SIGUSR2");
     expect(await terminal.exited).toBe(0);
     expect(terminal.text.match(/got \w+/g)).toEqual(["got SIGINT"]);
+  });
+
+  test("Ctrl-Z in a prompt gives the shell back, and fg resumes the prompt", async () => {
+    const env = cleanEnv({ PS1: "shell> " });
+    await using terminal = spawnTerminal(["bash", "--norc", "-i"], { cwd: scratch(), env });
+    terminal.type(`${app.join(" ")} ask\r`);
+    await terminal.waitFor("Name?");
+    terminal.type("\x1a");
+    await terminal.waitFor("Stopped");
+    // The shell reports the launcher, which may stop a moment before the program does.
+    const states = () => Bun.spawnSync(["ps", "-o", "state=", "-s", `${terminal.pid}`]).stdout;
+    await until(() => /^S\n(T\n)+$/.test(`${states()}`));
+    terminal.type("fg\r");
+    await terminal.waitFor("Name?");
+    terminal.type("you\r");
+    await terminal.waitFor("Hi you");
   });
 
   test("an executable that has lost its mode gets it back", async () => {

@@ -78,12 +78,14 @@ withNpm.each([
   expect(await userWith(NODE_ONLY)(line, scratch(TRAPS))).toMatchObject(GREETED);
 });
 
-withNpm.each(["bunx @me/for-node", "bunx for-bun", "bun add -g for-bun >&2; for-bun"])(
-  "with no Node, '%s' runs the program",
-  async (line) => {
-    expect(await userWith({ bun: BUN, bunx: BUN })(line)).toMatchObject(GREETED);
-  },
-);
+withNpm.each([
+  // The Bun that runs the launcher has read the bunfig.toml before any of our code runs.
+  ["bunx @me/for-node", { ".env": TRAPS[".env"] }],
+  ["bunx for-bun", TRAPS],
+  ["bun add -g for-bun >&2; for-bun", TRAPS],
+])("with no Node, '%s' runs the program", async (line, files) => {
+  expect(await userWith({ bun: BUN, bunx: BUN })(line, scratch(files))).toMatchObject(GREETED);
+});
 
 withNpm("a bundle that npm has installed ignores the files of its folder", async () => {
   const user = userWith({ ...NODE_ONLY, bun: BUN });
