@@ -26,6 +26,7 @@ export const precompiled = new Map([
   [source("src/script/api.ts"), "script"],
   [source("src/mcp/command.ts"), "mcp"],
   [source("src/config/load.ts"), "config"],
+  [source("src/config/settings/index.ts"), "settings"],
   [source("src/config/syntax/js-yaml.ts"), "js-yaml"],
   [source("src/completion/command.ts"), "completion"],
   ...[...onDemand].map(([, name, path]) => [source(`src/${path}.ts`), name] as [string, string]),

@@ -7,6 +7,7 @@ export type {
   Source,
 } from "./command/context.js";
 export { defineCommand } from "./command/define.js";
+export type { Choice, Question } from "./command/question.js";
 export type {
   AnyCommand,
   ArgsRecord,
@@ -66,7 +67,7 @@ export {
   parseAsPort,
 } from "./parsers/numbers.js";
 export type { SafeParseSchema, StandardSchema } from "./parsers/schema-types.js";
-export type { VariadicOptions } from "./parsers/spec.js";
+export type { CompletionContext, VariadicOptions } from "./parsers/spec.js";
 export type {
   AnyParser,
   Parser,

@@ -17,6 +17,8 @@ export interface Scan {
   /** The next word to read. */
   at: number;
   readonly given: Map<Arg, Token[]>;
+  /** Those of the `given` that an MCP call gave, and not the person who runs the program. */
+  untrusted?: ReadonlySet<Arg>;
   readonly builtins: BuiltinFlags;
   readonly problems: Problem[];
   /** Words that follow an unknown flag. One could be the value of a mistyped secret option. */

@@ -10,7 +10,10 @@ export default defineCommand({
   args: { module: moduleArg },
   async run({ args }) {
     const { command, options } = await loadProgram(args.module);
-    const findings = await checkCommand(command, options);
+    const findings = await checkCommand(command, {
+      ...options,
+      onWarning: ({ command, message }) => console.warn(`warning: ${command}: ${message}`),
+    });
     const lines = findings.map(
       ({ command, example, message }) =>
         `  ${command}: ${example ? `example '${example}': ` : ""}${message}`,

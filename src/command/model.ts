@@ -151,6 +151,8 @@ export function buildModel(command: AnyCommand): Model {
   }
   // Either would be ignored, and with it a question or a check that the author counts on.
   if ("effect" in command && !effect) fail(command, "effect", "it belongs in meta");
+  if (command.confirm && effect !== "destroy")
+    fail(command, "confirm", 'it needs effect: "destroy"');
   if (command.output && "~standard" in Object(command.output)) {
     fail(command, "output", "a schema goes in output: { schema }");
   }

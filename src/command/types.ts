@@ -1,6 +1,7 @@
 import type { StandardSchema } from "../parsers/schema-types.js";
 import type { AnyParser } from "../parsers/types.js";
 import type { Outcome, Resources, ShutdownOptions, Source } from "./context.js";
+import type { Question } from "./question.js";
 
 type Empty = Record<never, never>;
 type Plain<T> = { [K in keyof T]: T[K] } & {};
@@ -58,6 +59,17 @@ export interface Context<Args = Record<string, unknown>, State = Record<string, 
   readonly signal: AbortSignal;
   /** The top of the tree, and the subcommand names that led to the chosen command. */
   readonly command: { readonly root: AnyCommand; readonly path: readonly string[] };
+  /**
+   * The argument's value, if a flag, variable, config file or rule gave one. Otherwise it asks now.
+   * Where nobody can be asked it gives `fallback`, or else the default, or else fails with status 2.
+   */
+  ask<Key extends keyof Args & string>(
+    this: void,
+    key: Key,
+    question?: NoInfer<Question<Exclude<Args[Key], null>>>,
+  ): Promise<Exclude<Args[Key], null>>;
+  /** Whether a prompt would be shown. */
+  readonly canAsk: boolean;
   /** The chosen command's help, as `--help` prints it. */
   readonly help: () => string;
   /** Unwinds the hook by throwing, cleans up, and ends the run with this status. */
@@ -211,6 +223,7 @@ export interface AnyCommand {
   /** For the kit's own commands: runs without its ancestors' arguments, config and hooks. */
   readonly "~alone"?: boolean;
   validate?(args: never): unknown;
+  confirm?(context: never): unknown;
   setup?(context: never): unknown;
   run?(context: never): unknown;
   cleanup?(context: never): unknown;
@@ -220,6 +233,7 @@ export interface AnyCommand {
 /** A command's hooks as the kit calls them, with whatever its parsers and `setup` hooks gave. */
 export interface Hooks {
   validate?(args: Record<string, unknown>): unknown;
+  confirm?(context: { args: Record<string, unknown> }): unknown;
   setup?(context: Context): unknown;
   run?(context: Context): unknown;
   cleanup?(context: CleanupContext): unknown;
@@ -260,6 +274,13 @@ export interface CommandDef<
   validate?(
     args: NoInfer<HookValues<A, ParentArgs, Routes>>,
   ): string | undefined | Promise<string | undefined>;
+  /**
+   * For a command whose effect is `"destroy"`: the question to ask before any hook runs. `false`
+   * means that no question and no `--yes` are needed, as for a dry run.
+   */
+  confirm?(
+    context: NoInfer<{ readonly args: ParsedArgs<A, ParentArgs> }>,
+  ): string | false | Promise<string | false>;
   /** Runs before `run`, and before a subcommand. What it returns is merged into `state`. */
   setup?(
     context: NoInfer<Context<HookValues<A, ParentArgs, Routes>, ParentState>>,

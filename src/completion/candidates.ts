@@ -10,6 +10,7 @@ import { currentSettings } from "../lifecycle/current.js";
 import { messagesOf } from "../messages/core.js";
 import { descriptionOf, listingsOf } from "../output/outline.js";
 import { escapeControls } from "../output/text.js";
+import { knownArgs } from "../resolve/known.js";
 
 /** A word that could come next. */
 export interface Candidate {
@@ -29,6 +30,8 @@ export interface Completion {
 const NOTHING: Completion = { prefix: "", candidates: [] };
 
 async function valuesOf(
+  leaf: Level,
+  scan: Scan,
   arg: Arg | undefined,
   prefix: string,
   partial: string,
@@ -44,7 +47,9 @@ async function valuesOf(
   const kept = complete && kind === "list" ? "" : earlier;
   const choices = kind === "list" ? items?.[0]?.choices : arg.spec.choices;
   const values =
-    (await complete?.(partial.slice(kept.length))) ??
+    (await complete?.(partial.slice(kept.length), {
+      args: await knownArgs(currentSettings(), leaf, scan),
+    })) ??
     choices ??
     (kind === "boolean" ? ["true", "false"] : []);
   const candidates = values.map((value) => ({ value: kept + String(value), description: "" }));
@@ -78,7 +83,14 @@ async function forFlagWord(leaf: Level, scan: Scan, partial: string): Promise<Co
   if (equals < 0) return { prefix: "", candidates: flagsOf(levels, partial) };
   const name = partial.slice(0, equals);
   const flag = spellingsOf(leaf).flags.get(name) ?? (other && spellingsOf(other).flags.get(name));
-  return valuesOf(flag?.negated ? undefined : flag?.arg, `${name}=`, partial.slice(equals + 1));
+  const owner = flag && other && !leaf.all.includes(flag.arg) ? other : leaf;
+  return valuesOf(
+    owner,
+    scan,
+    flag?.negated ? undefined : flag?.arg,
+    `${name}=`,
+    partial.slice(equals + 1),
+  );
 }
 
 async function find(root: Level, words: readonly string[], partial: string): Promise<Completion> {
@@ -87,14 +99,14 @@ async function find(root: Level, words: readonly string[], partial: string): Pro
   const problem = scan.problems.at(-1);
   if (scan.hasUnknownCommand) return NOTHING;
   if (problem?.kind === "noValue" && problem.next === undefined) {
-    return valuesOf(problem.arg, "", partial);
+    return valuesOf(leaf, scan, problem.arg, "", partial);
   }
   if (partial[0] === "-" && !scan.literal) return forFlagWord(leaf, scan, partial);
   const { open } = scan;
-  const ofOption = await valuesOf(open, "", partial);
+  const ofOption = await valuesOf(leaf, scan, open, "", partial);
   if (open && !takesOnlyChoices(open.spec)) return ofOption;
   const arg = scan.topic ? undefined : nextPositional(scan, leaf);
-  const values = await valuesOf(arg?.spec.hidden ? undefined : arg, "", partial);
+  const values = await valuesOf(leaf, scan, arg?.spec.hidden ? undefined : arg, "", partial);
   const commands = scan.literal || scan.taken > 0 ? [] : commandsOf(leaf);
   return { ...values, candidates: [...ofOption.candidates, ...commands, ...values.candidates] };
 }

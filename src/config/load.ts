@@ -1,40 +1,33 @@
 import type { Arg } from "../command/arg.js";
 import type { Level } from "../command/level.js";
-import { expandHome } from "../formats/paths.js";
 import type { Settings } from "../host/settings.js";
+import { lazy } from "../lazy.js";
 import type { Raw } from "../resolve/types.js";
+import { openFiles } from "./files.js";
 import type { ConfigFileOptions } from "./options.js";
-import { formatOf, parseText } from "./parse.js";
-import { pathsOf } from "./paths.js";
-import { FileProblem, fileError } from "./problem.js";
-import { readText } from "./read.js";
-import { findFiles } from "./search.js";
-import { readSections } from "./sections.js";
+
+export { configText } from "./text.js";
+
+/** Whether a subcommand has turned `--config` off for itself, as one that repairs config does. */
+function mustSurviveConfig(chain: readonly Level[]): boolean {
+  return chain.at(-1)?.builtins?.config === false && chain[0]?.builtins?.config !== false;
+}
 
 /** What the config files give the arguments of `chain`. */
 export async function loadConfig(
   options: ConfigFileOptions,
   settings: Settings,
   chain: readonly Level[],
+  mode?: "lenient",
 ): Promise<Map<Arg, Raw>> {
-  const paths = pathsOf(process.platform);
-  const named = settings.builtins.config as string | undefined;
-  const files =
-    named === undefined
-      ? findFiles(options.name, settings, paths)
-      : [paths.resolve(settings.host.cwd(), expandHome(named))];
-
-  const found = new Map<Arg, Raw>();
-  for (const file of files) {
-    const base = options.paths === "file" ? { folder: paths.dirname(file), paths } : undefined;
-    try {
-      const table = parseText(formatOf(file), await readText(file));
-      for (const [arg, tokens] of readSections(table, chain, { settings, file, base })) {
-        if (!found.has(arg)) found.set(arg, { source: "config", tokens, origin: file });
-      }
-    } catch (error) {
-      throw error instanceof FileProblem ? fileError(settings, file, error.explain) : error;
-    }
+  if (mode || !mustSurviveConfig(chain))
+    return (await openFiles(options, settings, mode)).read(chain);
+  const values = (await openFiles(options, settings, "lenient")).read(chain);
+  for (const [arg, raw] of values) {
+    const error = await lazy.validation().errorFor(settings, chain.at(-1) as Level, arg, raw);
+    if (!error) continue;
+    lazy.output().warn(settings, () => error.message);
+    values.delete(arg);
   }
-  return found;
+  return values;
 }

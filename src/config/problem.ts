@@ -23,17 +23,26 @@ export function refuseFile(cause: Cause): never {
   throw new FileProblem(cause);
 }
 
-function describe(settings: Settings, file: string, cause: Cause): string {
+/** Says what is wrong, and in which file. */
+export function describeProblem(settings: Settings, file: string, cause: Cause): string {
   const m = translate(configMessages, settings.options.messages);
   return m.configProblem(echo(file, 400), cause(m));
 }
 
 /** The error for an unusable file, naming it and the cause. */
 export function fileError(settings: Settings, file: string, cause: Cause): UsageError {
-  return Object.assign(new UsageError(describe(settings, file, cause)), { code: "CONFIG", file });
+  return Object.assign(new UsageError(describeProblem(settings, file, cause)), {
+    code: "CONFIG",
+    file,
+  });
+}
+
+/** What to throw for an error that came from reading `file`. */
+export function inFile(settings: Settings, file: string, error: unknown): unknown {
+  return error instanceof FileProblem ? fileError(settings, file, error.explain) : error;
 }
 
 /** Warns about a config file that is still used, or safely skipped. */
 export function warnAbout(settings: Settings, file: string, cause: Cause): void {
-  lazy.output().warn(settings, () => describe(settings, file, cause));
+  lazy.output().warn(settings, () => describeProblem(settings, file, cause));
 }

@@ -4,9 +4,16 @@ import { EXTENSIONS } from "./parse.js";
 import { isWindows, type Paths } from "./paths.js";
 import { fileError, warnAbout } from "./problem.js";
 import { exists } from "./read.js";
+import { SAVED_NAME } from "./saved.js";
+
+/** A config file, and whose it is. `"named"` is the one that `--config` gives. */
+export interface FoundFile {
+  readonly file: string;
+  readonly kind: "project" | "saved" | "user" | "named";
+}
 
 /** Outside a repository the search passes through shared folders, where anyone could plant a file. */
-function isTrusted(file: string, settings: Settings): boolean {
+function isOwnedSafely(file: string, settings: Settings): boolean {
   const { uid } = process.getBuiltinModule("node:fs").statSync(file);
   if (uid === 0 || uid === process.getuid?.()) return true;
   warnAbout(settings, file, (m) => m.configForeign);
@@ -24,12 +31,26 @@ function userFolders(host: Host, paths: Paths): string[] {
   return folders;
 }
 
-/** The config files that apply, nearest first: up to the repository's root, then the user's own. */
+/** Where the user's saved settings are kept, if the user has a config folder. */
+export function savedFileOf(name: string, host: Host, paths: Paths): string | undefined {
+  const [folder] = userFolders(host, paths);
+  return folder && paths.resolve(paths.resolve(folder, name), SAVED_NAME);
+}
+
+function throwIt(error: unknown): never {
+  throw error;
+}
+
+/**
+ * The hand-written files that apply, nearest first: up to the repository's root, then the user's
+ * own. `refuse` gets the error for a folder that has two.
+ */
 export function findFiles(
   name: string,
   settings: Settings,
   paths: Paths,
   isPresent: (path: string) => boolean = exists,
+  refuse: (error: unknown) => void = throwIt,
 ): string[] {
   const stem = `${name}.config`;
   const files = new Map<string, string>();
@@ -40,7 +61,10 @@ export function findFiles(
       const start = paths.resolve(folder, each);
       for (const extension of EXTENSIONS) {
         if (!isPresent(start + extension)) continue;
-        if (first) throw fileError(settings, first, (m) => m.configRivals(each + extension));
+        if (first) {
+          refuse(fileError(settings, first, (m) => m.configRivals(each + extension)));
+          return;
+        }
         first = start + extension;
       }
     }
@@ -59,7 +83,7 @@ export function findFiles(
   // Windows has no owner's id to compare.
   if (!isInRepository && !isWindows(paths)) {
     for (const file of files.keys()) {
-      if (paths.dirname(file) !== cwd && !isTrusted(file, settings)) files.delete(file);
+      if (paths.dirname(file) !== cwd && !isOwnedSafely(file, settings)) files.delete(file);
     }
   }
   for (const folder of userFolders(settings.host, paths)) {
@@ -67,4 +91,29 @@ export function findFiles(
     addFrom(folder, [stem]);
   }
   return [...files.values()];
+}
+
+/** Every file that applies, the one that wins first: a project's, the saved settings, the user's. */
+export function rankFiles(
+  name: string,
+  settings: Settings,
+  paths: Paths,
+  refuse: (error: unknown) => void,
+): FoundFile[] {
+  const fold = (path: string) => (isWindows(paths) ? path.toLowerCase() : path);
+  const ownFolders = userFolders(settings.host, paths).flatMap((folder) =>
+    [name, "."].map((inner) => fold(paths.resolve(folder, inner))),
+  );
+  const found = findFiles(name, settings, paths, exists, refuse).map(
+    (file): FoundFile => ({
+      file,
+      kind: ownFolders.includes(fold(paths.dirname(file))) ? "user" : "project",
+    }),
+  );
+  const saved = savedFileOf(name, settings.host, paths);
+  return [
+    ...found.filter(({ kind }) => kind === "project"),
+    ...(saved && exists(saved) ? [{ file: saved, kind: "saved" } as const] : []),
+    ...found.filter(({ kind }) => kind === "user"),
+  ];
 }

@@ -1,19 +1,19 @@
 import type { Arg } from "../command/arg.js";
 import type { Level } from "../command/level.js";
-import type { Settings } from "../host/settings.js";
 import { commandNames } from "../output/hints.js";
 import { suggest } from "../output/suggest.js";
 import { echo } from "../output/text.js";
-import { refuseFile, warnAbout } from "./problem.js";
+import { type Cause, refuseFile } from "./problem.js";
 import type { Base } from "./relative.js";
 import { showPath, type Table, type Value } from "./syntax/tree.js";
 import { refuseNoBreakSpace, toTokens } from "./texts.js";
 
 /** The file that is being read. */
 export interface Source {
-  readonly settings: Settings;
-  readonly file: string;
   readonly base: Base | undefined;
+  /** Whether it is a project's file, which may not set a `.trusted()` argument. */
+  readonly isUntrusted: boolean;
+  warn(cause: Cause): void;
 }
 
 /** A file full of unknown keys is probably the wrong file; this many warnings say so. */
@@ -45,6 +45,16 @@ function byName(args: readonly Arg[]): Map<string, Arg> {
   return names;
 }
 
+/** Finds the argument that a key names in a command's section. */
+export function argFinder({ inherited, args }: Level): (key: string) => Arg | undefined {
+  return finder(byName(inherited.concat(args)));
+}
+
+/** Finds the subcommand that a key names in a command's section, and gives its key in `commands`. */
+export function commandFinder({ routes }: Level): (key: string) => string | undefined {
+  return finder(routes);
+}
+
 /**
  * Reads one file's values for the commands on the way to the chosen one. The sections of other
  * commands are not looked at, because those commands are not loaded.
@@ -52,7 +62,7 @@ function byName(args: readonly Arg[]): Map<string, Arg> {
 export function readSections(
   table: Table,
   chain: readonly Level[],
-  { settings, file, base }: Source,
+  { base, isUntrusted, warn }: Source,
 ): Map<Arg, string[]> {
   const found = new Map<Arg, string[]>();
   let warnings = 0;
@@ -61,8 +71,8 @@ export function readSections(
     const section: Table = next;
     const level = chain[depth] as Level;
     const args = level.inherited.concat(level.args);
-    const findArg = finder(byName(args));
-    const findCommand = finder(level.routes);
+    const findArg = argFinder(level);
+    const findCommand = commandFinder(level);
     const spellings = new Map<Arg | string, string>();
     const above = level.path.slice(1);
     next = undefined;
@@ -80,7 +90,7 @@ export function readSections(
         if (key === "$schema" || ++warnings > MOST_WARNINGS) continue;
         const visible = args.filter(({ spec }) => !spec.hidden).map((arg) => arg.key);
         const near = suggest(key.replace(/[-_]/g, ""), [...visible, ...commandNames(level)]);
-        warnAbout(settings, file, (m) => m.configUnknownKey(showPath(path), near));
+        warn((m) => m.configUnknownKey(showPath(path), near));
         continue;
       }
       const first = spellings.get(target);
@@ -88,6 +98,8 @@ export function readSections(
       spellings.set(target, key);
       if (typeof target === "string") {
         if (target === chain[depth + 1]?.path.at(-1)) next = value as Table;
+      } else if (value !== null && isUntrusted && target.spec.trusted) {
+        warn((m) => m.configUntrusted(showPath(path)));
       } else if (value !== null) {
         found.set(target, toTokens(value, target.spec, { path, base }));
       }

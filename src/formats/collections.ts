@@ -49,6 +49,11 @@ function joiner(separator: string): (texts: readonly string[]) => string {
           .join(separator);
 }
 
+/** A collection is secret or trusted if any of its items is. */
+function marksOf(items: readonly Spec[]): { secret: boolean; trusted: boolean } {
+  return { secret: items.some((item) => item.secret), trusted: items.some((item) => item.trusted) };
+}
+
 /** The parser of `a,b,c`. */
 export function list(spec: Spec, separator: string): Spec {
   const join = joiner(separator);
@@ -56,7 +61,7 @@ export function list(spec: Spec, separator: string): Spec {
     text === "" ? [] : all(split(text, separator).map((each) => convert(spec, each)));
   const write = (values: unknown[]) => join(values.map((value) => spec.write(value)));
   const typeName = `${spec.choices?.join("|") ?? spec.typeName}${separator}...`;
-  return { typeName, kind: "list", secret: !!spec.secret, items: [spec], read, write, join };
+  return { typeName, kind: "list", ...marksOf([spec]), items: [spec], read, write, join };
 }
 
 /** The parser of `3,4`. */
@@ -72,7 +77,7 @@ export function tuple(items: readonly Spec[], separator: string): Spec {
   return {
     typeName,
     kind: "tuple",
-    secret: items.some((item) => item.secret),
+    ...marksOf(items),
     items,
     read,
     write,
@@ -107,7 +112,7 @@ export function record(spec: Spec): Spec {
   return {
     typeName: `key=${spec.typeName}`,
     kind: "record",
-    secret: !!spec.secret,
+    ...marksOf([spec]),
     items: [spec],
     read,
     write,

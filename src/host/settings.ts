@@ -50,6 +50,8 @@ export interface Settings<Options extends ProgramOptions = ProgramOptions> {
   readonly secrets: (() => unknown)[];
   /** Whether the command line has been read, so that `builtins` is complete. */
   isParsed?: boolean;
+  /** Set while a completion is worked out, when a warning would land in the user's line. */
+  readonly isSilent?: boolean;
 }
 
 /** Settings for a command line that is not read yet. They keep the flags and secrets of `outer`. */

@@ -52,6 +52,10 @@ export function contextOf(run: Run, frame: Frame, scope: Scope): Context {
       return run.abortSignal();
     },
     ...resourcesOf({ run, scope }),
+    ask: frame.ask,
+    get canAsk() {
+      return lazy.validation().canAsk(run.settings);
+    },
     help: () => lazy.output().helpText(run.settings, leaf),
     exit: (code) => exitRun(run, code ?? run.settings.host.exitCode),
   };

@@ -40,6 +40,8 @@ export interface Frame {
    * as a REPL session, has already entered the command.
    */
   readonly isOwn: boolean;
+  /** The `ask` of the command's hooks. */
+  readonly ask: Context["ask"];
   /** Builds the context for a hook. Whatever the hook defers is released with `scope`. */
   context(scope: Scope): Context;
 }

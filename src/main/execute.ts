@@ -10,7 +10,7 @@ import { contextOf } from "../lifecycle/context.js";
 import { asOwner } from "../lifecycle/owner.js";
 import type { Frame, Run } from "../lifecycle/run.js";
 import { resolveArgs } from "../resolve/resolve.js";
-import type { Values } from "../resolve/types.js";
+import type { Call, Values } from "../resolve/types.js";
 import { inputsOf } from "../resolve/values.js";
 import type { Collector, Deliver } from "../results/deliver.js";
 
@@ -45,13 +45,14 @@ function mergeState(state: State, returned: unknown): State {
 /** Enters each command from the root down, and runs the last. It stops if the run is ending. */
 async function enter(
   run: Run,
-  leaf: Level,
+  call: Call,
   values: Values,
   root?: Frame,
   deliver?: Deliver,
 ): Promise<void> {
+  const { leaf } = call;
   let state = root?.state ?? {};
-  const call = ({ scope, context }: Frame, hook: (context: Context) => unknown) =>
+  const callHook = ({ scope, context }: Frame, hook: (context: Context) => unknown) =>
     asOwner({ run, scope }, () => hook(context(scope)));
   for (const level of leaf.chain) {
     if (run.ending.phase !== "running") return;
@@ -62,21 +63,23 @@ async function enter(
       state,
       scope: run.newScope(),
       isOwn: !root || level.path.length > 1,
+      ask: (key, question) =>
+        lazy.validation().askFor(call, values, run.frames, level, key, question),
       context: (scope) => contextOf(run, frame, scope),
     };
     run.frames.push(frame);
     if (frame.isOwn && command.cleanup) run.trapSignals();
     if (frame.isOwn && command.setup) {
-      state = mergeState(state, await call(frame, (context) => command.setup?.(context)));
+      state = mergeState(state, await callHook(frame, (context) => command.setup?.(context)));
       frame.state = state;
       // A signal that came while `setup` was busy must be delivered before the next hook starts.
       if (run.untrapSignals) await nextTurn();
     }
     if (level === leaf && run.ending.phase === "running") {
-      const returned = await call(frame, (context) => command.run?.(context));
+      const returned = await callHook(frame, (context) => command.run?.(context));
       // If `run` is a generator, its body runs only during delivery. Deliver in the command's
       // context, so that the command owns whatever the generator starts.
-      if (deliver) await call(frame, () => deliver(returned));
+      if (deliver) await callHook(frame, () => deliver(returned));
     }
   }
 }
@@ -163,8 +166,9 @@ export async function runChosen(
   const deliver = output ? lazy.results().prepareOutput(run, chosen, scan, collector) : undefined;
   if (run.shutdown.children === "all") lazy.resources().adoptAllChildren(run);
   const leaf = chosen.command["~alone"] ? withoutAncestors(chosen) : chosen;
-  const resolved = resolveArgs({ settings, leaf, scan, rootInputs: root?.inputs });
+  const call = { settings, leaf, scan, rootInputs: root?.inputs };
+  const resolved = resolveArgs(call);
   const values = resolved instanceof Promise ? await resolved : resolved;
   if (meta.effect === "destroy") await lazy.results().confirmEffect(settings, leaf, values);
-  await enter(run, leaf, values, root, deliver);
+  await enter(run, call, values, root, deliver);
 }

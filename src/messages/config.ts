@@ -51,6 +51,20 @@ export const configMessages = {
   configInItem: (cause: string, item: number) => `${cause} (item ${item})`,
   configNoBreakSpaceIn: (key: string) =>
     `'${key}' has a no-break space; type an ordinary space there`,
+  configUntrusted: (key: string) =>
+    `'${key}' is ignored, because a project's file may not set it; use a flag, a variable or your own config`,
+  configSavedTooNew: (version: number, known: number) =>
+    `it has format version ${version}, and this program knows only ${known}; upgrade the program`,
+  configNotSaved: 'it must hold "version": 1 and a table of "settings"; correct or delete it',
+  configDescription: "Show and change your settings",
+  configSubcommand: (name: "list" | "get" | "set" | "unset" | "path") =>
+    ({
+      list: "Show each setting, and where its value comes from",
+      get: "Print a setting's value",
+      set: "Save a setting",
+      unset: "Remove a saved setting",
+      path: "Print the path of the saved settings",
+    })[name],
   configUnknownKey: (key: string, near: string | null) =>
     `unknown key '${key}'${near ? `; did you mean '${near}'?` : ""}`,
 };

@@ -5,3 +5,4 @@ export { mcpMessages } from "./mcp.js";
 export { replMessages } from "./repl.js";
 export { resultMessages } from "./results.js";
 export { scriptMessages } from "./script.js";
+export { settingsMessages } from "./settings.js";

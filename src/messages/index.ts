@@ -7,11 +7,13 @@ import type {
   replMessages,
   resultMessages,
   scriptMessages,
+  settingsMessages,
 } from "./extras.js";
 
 /** Every string that the kit prints for a program's users. Pass any part as `messages`. */
 export type Messages = CoreMessages &
   typeof configMessages &
+  typeof settingsMessages &
   typeof replMessages &
   typeof completionMessages &
   typeof scriptMessages &

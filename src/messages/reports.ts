@@ -12,5 +12,7 @@ export const reportMessages = {
   didYouMean: (word: string) => `did you mean '${word}'?`,
   deprecated: (what: string, advice: string | null) =>
     `'${what}' is deprecated${advice ? `: ${advice}` : ""}`,
+  untrustedVariable: (name: string, file: string) =>
+    `${name} is ignored, because ${file} may not set it; export it in your shell instead`,
   loadFailed: (command: string) => `could not load the command '${command}'`,
 };

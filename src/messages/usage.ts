@@ -69,6 +69,7 @@ export const usageMessages = {
   expectedType: (typeName: string) => `expected a valid ${typeName}`,
   expectedBoolean: "expected true, false, yes, no, on, off, 1 or 0",
   expectedChoice: (choices: readonly string[]) => `expected one of ${choices.join(", ")}`,
+  noChoices: "there is nothing to choose from",
   expectedInteger: "expected an integer",
   expectedNumber: "expected a number",
   expectedCount: "expected a whole number, 0 or more",

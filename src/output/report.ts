@@ -109,6 +109,7 @@ export function report(settings: Settings, error: unknown, leaf?: Level): void {
 
 /** Prints a warning on stderr. */
 export function warn(settings: Settings, explain: Explain): void {
+  if (settings.isSilent) return;
   const m = messagesOf(settings);
   const text = indented(safe(settings, explain(m)), true, m);
   settings.host.print(2, `${themeFor(settings, 2).warning(m.warningLabel)} ${text}`);

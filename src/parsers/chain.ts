@@ -137,6 +137,9 @@ class Chain {
   secret(): Chain {
     return this.with({ secret: true });
   }
+  trusted(): Chain {
+    return this.with({ trusted: true });
+  }
   withCompletion(complete: NonNullable<Spec["complete"]>): Chain {
     return this.with({ complete });
   }

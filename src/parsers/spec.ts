@@ -68,13 +68,26 @@ export interface Spec {
   readonly env?: readonly string[];
   readonly prompt?: string;
   readonly secret?: boolean;
+  readonly trusted?: boolean;
 
   readonly description?: string;
   readonly placeholder?: string;
   readonly group?: string;
   readonly hidden?: boolean;
   readonly deprecated?: string | true;
-  readonly complete?: (partial: string) => readonly string[] | Promise<readonly string[]>;
+  readonly complete?: (
+    partial: string,
+    context: CompletionContext,
+  ) => readonly string[] | Promise<readonly string[]>;
+}
+
+/** What a `withCompletion` function is told. Name `Args` to have the values typed. */
+export interface CompletionContext<Args = Record<string, unknown>> {
+  /**
+   * What the line, variables, config and fixed defaults give so far. A missing or bad value is left
+   * out.
+   */
+  readonly args: { readonly [K in keyof Args]?: Exclude<Args[K], null> };
 }
 
 /** Options of `.variadic()`. */
@@ -109,6 +122,11 @@ export function convert(spec: Spec, text: string): unknown {
 /** Whether a flag needs a value, which may be the next word. */
 export function takesValue(spec: Spec): boolean {
   return spec.kind !== "boolean" && spec.kind !== "count" && !spec.implicit;
+}
+
+/** Whether the argument's value is an array of any number of items. */
+export function holdsMany(spec: Spec): boolean {
+  return spec.variadic !== undefined || spec.kind === "list";
 }
 
 /** Whether a run fails when no source gives the argument a value. */

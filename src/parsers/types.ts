@@ -1,4 +1,4 @@
-import type { Spec, VariadicOptions } from "./spec.js";
+import type { CompletionContext, Spec, VariadicOptions } from "./spec.js";
 
 /** What a chain has done so far. Types follow from the set, so the order of steps does not matter. */
 export type Trait =
@@ -120,9 +120,17 @@ export interface Parser<T = unknown, S extends Trait = never> {
   deprecated(message?: string): Parser<T, S>;
   /** Keeps the value out of help, errors, docs and hints, and masks its prompt. */
   secret(): Parser<T, S>;
+  /**
+   * Lets only the person who runs the program set this argument. A project's config or `.env` file
+   * cannot, and neither can an MCP call. Use it for the address that a token is sent to.
+   */
+  trusted(): Parser<T, S>;
   /** Offers these values when the user presses Tab. `partial` is what has been typed. */
-  withCompletion(
-    complete: (partial: string) => readonly string[] | Promise<readonly string[]>,
+  withCompletion<Args = Record<string, unknown>>(
+    complete: (
+      partial: string,
+      context: CompletionContext<Args>,
+    ) => readonly string[] | Promise<readonly string[]>,
   ): Parser<T, S>;
 }
 

@@ -1,6 +1,6 @@
 // All that needs clack. `index.ts` loads it at the first call.
 export * as clack from "@clack/prompts";
-export { ask } from "./ask.js";
+export { ask, askUntilValid } from "./ask.js";
 export { box, cancel, intro, log, note, outro, stream } from "./displays.js";
 export {
   autocomplete,
@@ -17,6 +17,5 @@ export {
   selectKey,
   text,
 } from "./questions.js";
-export { printRepeat } from "./repeat.js";
 export { progress, spinner, tasks } from "./spinner.js";
 export { taskLog } from "./task-log.js";

@@ -4,7 +4,11 @@ import { isFlagWord, wantsWord } from "../argv/words.js";
 import { type Arg, envNamesOf, labelOf } from "../command/arg.js";
 import type { Level } from "../command/level.js";
 import { builtinFlagOf, spellingsOf } from "../command/spellings.js";
+import { UsageError } from "../errors.js";
 import { hosts } from "../host/host.js";
+import { resourcesOf } from "../lifecycle/context.js";
+import { currentRun } from "../lifecycle/current.js";
+import type { Run } from "../lifecycle/run.js";
 import { messagesOf } from "../messages/core.js";
 import { redact, secretsOf } from "../output/secrets.js";
 import { shellQuote } from "../output/text.js";
@@ -50,7 +54,7 @@ function positionalWords({ positionals }: Level, values: Values): [Arg, string][
     const { tokens, value } = values.get(arg) as Resolved;
     // A word that cannot be written still keeps its place, or the later ones would shift.
     const texts =
-      arg.spec.secret || tokens?.length === 0
+      arg.spec.secret || tokens?.length === 0 || value === null
         ? [labelOf(arg)]
         : (tokens ?? textsOf(arg.spec.fallback) ?? [arg.spec.write(value)]);
     return texts.map((text): [Arg, string] => [arg, text as string]);
@@ -94,7 +98,7 @@ function argumentWords({ settings, leaf }: Call, values: Values): string[] {
   const { config } = settings.builtins;
   const configLevel = config && chain.findLast((level) => builtinFlagOf(level, "config"));
   const noInput = builtinFlagOf(leaf, "no-input");
-  const yes = builtinFlagOf(leaf, "yes");
+  const yes = settings.builtins.yes && builtinFlagOf(leaf, "yes");
   let words = [...(yes ? [yes] : []), ...trailingWords(leaf, values)];
   // An empty list, or a default that cannot be typed, has no flag to say it with.
   const isUnsaid = ({ source, tokens }: Resolved) => source === "prompt" && !tokens?.length;
@@ -119,9 +123,8 @@ function beforeDashes(leaf: Level): string[] {
 }
 
 /** Prints the command line that gives the same values as the flags and answers just did. */
-export function printRepeat(call: Call, values: Values): void {
+function printRepeat(call: Call, values: Values, program: readonly string[]): void {
   const { settings, leaf } = call;
-  const program = programWords(call, leaf.path[0] as string);
   const words = argumentWords(call, values);
   if (words[0] === "--" && program.length > 0 && settings.host === hosts.real) {
     words.unshift(...beforeDashes(leaf));
@@ -138,4 +141,32 @@ export function printRepeat(call: Call, values: Values): void {
     .map((arg) => envNamesOf(arg, settings.options.envPrefix)[0] ?? labelOf(arg));
   if (ways.length > 0) lines.push(m.secretsLeftOut(ways));
   settings.host.print(2, `\n${lines.join("\n")}\n`);
+}
+
+/** For each call that has asked something, how many of its questions have no answer. */
+const unanswered = new WeakMap<Values, number>();
+
+/** Prints the repeat command after the run's cleanup, since until then a hook could ask more. */
+function printAtEnd(call: Call, values: Values): void {
+  const run = currentRun() as Run;
+  // Worked out now, because a hook may change the working folder.
+  const program = programWords(call, call.leaf.path[0] as string);
+  resourcesOf({ run, scope: run.scope }).defer(() => {
+    const isRefused = run.frames.length === 0 || run.ending.failures[0] instanceof UsageError;
+    if (!isRefused && unanswered.get(values) === 0) printRepeat(call, values, program);
+  });
+}
+
+/** Waits for an answer that is to be part of the command which repeats the run. */
+export async function withRepeat(
+  call: Call,
+  values: Values,
+  ask: () => Promise<Resolved>,
+): Promise<Resolved> {
+  if (!unanswered.has(values)) printAtEnd(call, values);
+  const count = (change: number) => unanswered.set(values, (unanswered.get(values) ?? 0) + change);
+  count(1);
+  const answer = await ask();
+  count(-1);
+  return answer;
 }

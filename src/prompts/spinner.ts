@@ -13,8 +13,20 @@ function elapsedSince(start: number): string {
   return seconds < 60 ? `[${seconds}s]` : `[${Math.floor(seconds / 60)}m ${seconds % 60}s]`;
 }
 
-/** `prefix` is drawn before the message while it is animated. */
-function createSpinner(options: clack.SpinnerOptions, prefix = () => ""): clack.SpinnerResult {
+/** Where a bar cannot be animated, it prints a line for each of this many parts of its work. */
+const PRINTED_PARTS = 4;
+/** It also prints after this long, so that a slow job's log shows that it is alive. */
+const LONGEST_SILENCE_MS = 30_000;
+
+/**
+ * `prefix` is drawn before the message while it is animated. While it is not, `isDue` says whether
+ * a new message is printed.
+ */
+function createSpinner(
+  options: clack.SpinnerOptions,
+  prefix = () => "",
+  isDue = () => true,
+): clack.SpinnerResult {
   const { frames = clack.unicode ? [..."◒◐◓◑"] : [..."•oO0"], delay } = options;
   const { styleFrame = stderrColors.magenta, output = screen(), signal } = options;
   const animates = isAnimated(options);
@@ -87,7 +99,7 @@ function createSpinner(options: clack.SpinnerOptions, prefix = () => ""): clack.
     error,
     clear: () => finish("", null),
     message(next = "") {
-      if (release && !animates && next && next !== text) output.write(`${next}\n`);
+      if (release && !animates && next && next !== text && isDue()) output.write(`${next}\n`);
       text = next;
     },
     get isCancelled() {
@@ -104,12 +116,21 @@ export function progress(options: clack.ProgressOptions = {}): clack.ProgressRes
   const { style = "heavy", max = 100, size = 40 } = options;
   const char = (clack.unicode ? "─━█" : "-=#").charAt(["light", "heavy", "block"].indexOf(style));
   let done = 0;
-  const bar = createSpinner(options, () => {
+  let printed = { part: 0, at: performance.now() };
+  const isDue = () => {
+    const part = Math.floor(Math.min(done / Math.max(max, 1), 1) * PRINTED_PARTS);
+    const at = performance.now();
+    if (part <= printed.part && at - printed.at < LONGEST_SILENCE_MS) return false;
+    printed = { part, at };
+    return true;
+  };
+  const drawBar = () => {
     const cells = Math.max(size, 1);
     const filled = Math.floor(Math.min(Math.max(done / Math.max(max, 1), 0), 1) * cells);
     const [left, right] = [char.repeat(filled), char.repeat(cells - filled)];
     return `${stderrColors.magenta(left)}${stderrColors.dim(right)} `;
-  });
+  };
+  const bar = createSpinner(options, drawBar, isDue);
   return Object.assign(bar, {
     advance(step = 1, text?: string) {
       done += step;

@@ -30,15 +30,17 @@ async function readConfig(pass: Pass): Promise<Values> {
 }
 
 /** The first of flag, variable and file. A secret is noted from all three, used or not. */
-function firstSource(
-  { settings, files, values }: Pass,
+export function firstSource(
+  { settings, files, values }: Pick<Pass, "settings" | "files" | "values">,
   arg: Arg,
   flag: Raw | undefined,
 ): Raw | undefined {
   const found = [flag];
   for (const origin of envNamesOf(arg, settings.options.envPrefix)) {
     const text = settings.host.env[origin];
-    if (text && typeof text === "string") found.push({ source: "env", tokens: [text], origin });
+    if (!text || typeof text !== "string") continue;
+    if (arg.spec.trusted && !lazy.validation().isTrustedVariable(settings, origin)) continue;
+    found.push({ source: "env", tokens: [text], origin });
   }
   found.push(files?.get(arg));
   if (arg.spec.secret)

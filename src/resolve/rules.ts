@@ -4,7 +4,7 @@ import type { Level } from "../command/level.js";
 import { isDisplaced } from "../command/level.js";
 import type { AnyCommand, Rules } from "../command/types.js";
 import { DefinitionError } from "../errors.js";
-import type { Values } from "./types.js";
+import type { Resolved, Values } from "./types.js";
 
 function rulesOf({ command }: Level): Rules {
   return command.rules ?? {};
@@ -16,7 +16,7 @@ function argFor({ args, inherited }: Level, key: string): Arg {
 }
 
 /** `--no-json` is how a user takes back a config file's `json: true`, so `false` is not given. */
-function isGiven(values: Values, arg: Arg): boolean {
+export function isGiven(values: Values, arg: Arg): boolean {
   const { source, value } = values.get(arg) ?? {};
   return (
     Boolean(source) &&
@@ -26,31 +26,45 @@ function isGiven(values: Values, arg: Arg): boolean {
   );
 }
 
+/** How far below the command line a value's source stands. See `Raw`. */
+export function depthOf({ source, depth }: Resolved): number {
+  return depth ?? (source === "env" ? 1 : source === "config" ? 2 : 0);
+}
+
 /** Gives arguments that have no value yet the ones that `implies` states, following chains. */
 export function applyImplied(chain: readonly Level[], values: Values): void {
   const before = values.size;
   for (const level of chain) {
     for (const [key, implied = {}] of Object.entries(rulesOf(level).implies ?? {})) {
-      if (!isGiven(values, argFor(level, key))) continue;
+      const cause = argFor(level, key);
+      if (!isGiven(values, cause)) continue;
+      const given = values.get(cause) as Resolved;
+      const { isUntrusted } = given;
+      const from = { origin: labelOf(cause), depth: depthOf(given), isUntrusted };
       for (const [target, value] of Object.entries(implied)) {
         const arg = argFor(level, target);
-        if (value !== undefined && !values.has(arg))
-          values.set(arg, { value, source: "implied", origin: labelOf(argFor(level, key)) });
+        if (value === undefined || values.has(arg) || (isUntrusted && arg.spec.trusted)) continue;
+        values.set(arg, { value, source: "implied", ...from });
       }
     }
   }
   if (values.size > before) applyImplied(chain, values);
 }
 
-/** Whether giving this argument would break a rule, because a rival has been given. */
-export function isRuledOut(chain: readonly Level[], values: Values, arg: Arg): boolean {
-  return chain.some((level) => {
+/** The arguments that may not be given together with this one. */
+export function rivalsOf(chain: readonly Level[], arg: Arg): Arg[] {
+  return chain.flatMap((level) => {
     const { conflicts = [], exactlyOne = [] } = rulesOf(level);
     const lists = [...conflicts, ...exactlyOne].map((keys) =>
       keys.map((key) => argFor(level, key)),
     );
-    return lists.some((args) => args.includes(arg) && args.some((each) => isGiven(values, each)));
+    return lists.flatMap((args) => (args.includes(arg) ? args.filter((each) => each !== arg) : []));
   });
+}
+
+/** Whether giving this argument would break a rule, because a rival has been given. */
+export function isRuledOut(chain: readonly Level[], values: Values, arg: Arg): boolean {
+  return rivalsOf(chain, arg).some((rival) => isGiven(values, rival));
 }
 
 /** Reports broken rules. One that an answer to the `questions` could still meet is not broken. */

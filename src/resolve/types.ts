@@ -4,8 +4,16 @@ import type { Source } from "../command/context.js";
 import type { Level } from "../command/level.js";
 import type { ProgramOptions, Settings } from "../host/settings.js";
 
+/** What rules need to know about a value's source. */
+interface Standing {
+  /** The command line is 0, a variable 1, the nearest config file 2, and each further file more. */
+  readonly depth?: number | undefined;
+  /** Set if a project's file or an MCP call gave it, and not the person who runs the program. */
+  readonly isUntrusted?: boolean | undefined;
+}
+
 /** An argument's text, before parsing. */
-export interface Raw {
+export interface Raw extends Standing {
   readonly source: Source;
   readonly tokens: readonly Token[];
   /** The variable or file that it came from. */
@@ -13,11 +21,13 @@ export interface Raw {
 }
 
 /** An argument's value. */
-export interface Resolved {
+export interface Resolved extends Standing {
   readonly value: unknown;
   readonly source: Source | null;
   /** The variable, file or implying flag that it came from. */
   readonly origin?: string | null;
+  /** Set on a default that stands in for a value whose rival came from a higher source. */
+  readonly isOutranked?: boolean;
   /** The text that it was parsed from, if any. */
   readonly tokens?: readonly Token[] | undefined;
 }
@@ -33,11 +43,17 @@ export interface Inputs {
 
 /** Values from files, for `runMain`'s `config`. Make one with `configFile`. */
 export interface ConfigSource {
+  /** For the kit's own use: what `configFile` was given. */
+  readonly "~options"?: { readonly name: string; readonly paths?: "cwd" | "file" | undefined };
   /**
    * For the kit's own use; not a stable interface. Finds text for the arguments of `chain`, and
-   * throws `UsageError` for a file that is unusable.
+   * throws `UsageError` for a file that is unusable. When `"lenient"`, it warns and skips the file.
    */
-  read(settings: Settings, chain: readonly Level[]): Promise<ReadonlyMap<Arg, Raw>>;
+  read(
+    settings: Settings,
+    chain: readonly Level[],
+    mode?: "lenient",
+  ): Promise<ReadonlyMap<Arg, Raw>>;
 }
 
 /** The options of a program that resolving reads. */

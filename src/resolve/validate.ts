@@ -3,18 +3,37 @@ import { isDisplaced } from "../command/level.js";
 import { whyNotInteractive } from "../host/interactive.js";
 import { lazy } from "../lazy.js";
 import { isRequired } from "../parsers/spec.js";
+import { inquiryOf } from "./inquiry.js";
+import { dropOutranked } from "./rivals.js";
 import { applyImplied, checkRules, isRuledOut } from "./rules.js";
 import type { Call, Values } from "./types.js";
 import { defaultOf, inputsOf } from "./values.js";
 
+export { askFor, canAsk } from "./ask.js";
+export { errorFor } from "./check.js";
+export { dotenvFileOf, isTrustedVariable } from "./dotenv.js";
 export { checkRuleKeys } from "./rules.js";
+export { inquiryOf };
 
 /** The options of a root that is already entered keep their values, unless this call has the flag. */
 function keepRootValues({ rootInputs, leaf }: Call, values: Values): void {
   for (const arg of leaf.chain[0]?.args ?? []) {
     const source = rootInputs?.sources[arg.key];
     if (!source || arg.spec.positional || values.get(arg)?.source === "flag") continue;
-    values.set(arg, { value: rootInputs.args[arg.key], source });
+    // Which file gave the root its value is no longer known, unless this call found the same value.
+    const value = rootInputs.args[arg.key];
+    const again = values.get(arg);
+    if (again?.source === source && Bun.deepEquals(again.value, value)) {
+      values.set(arg, { value, source, depth: again.depth, isUntrusted: again.isUntrusted });
+    } else {
+      values.set(arg, { value, source, isUntrusted: source === "config" || source === "implied" });
+    }
+  }
+}
+
+function markUntrusted({ scan }: Call, values: Values): void {
+  for (const [arg, resolved] of values) {
+    if (scan.untrusted?.has(arg)) values.set(arg, { ...resolved, isUntrusted: true });
   }
 }
 
@@ -52,7 +71,7 @@ async function askQuestions(call: Call, values: Values, questions: Arg[]): Promi
   for (const arg of questions) {
     // An earlier answer may have implied this one, or ruled out all but its default.
     if (values.has(arg) || (arg.spec.fallback && isRuledOut(chain, values, arg))) continue;
-    values.set(arg, await lazy.prompts().ask(call.settings, arg));
+    values.set(arg, await lazy.prompts().ask(call, values, await inquiryOf(arg)));
     applyImplied(chain, values);
   }
   checkRules(chain, values, [], call.scan.problems);
@@ -67,6 +86,8 @@ export async function validateArgs(call: Call, values: Values): Promise<Values> 
   const { leaf, scan } = call;
   if (scan.hasUnknownCommand) stopOnProblems(call);
   keepRootValues(call, values);
+  markUntrusted(call, values);
+  await dropOutranked(leaf.chain, values);
   applyImplied(leaf.chain, values);
   const questions = findMissing(call, values);
   checkRules(leaf.chain, values, questions, scan.problems);
@@ -84,7 +105,5 @@ export async function validateArgs(call: Call, values: Values): Promise<Values> 
     if (message && typeof message === "string") scan.problems.push({ kind: "validate", message });
   }
   stopOnProblems(call);
-  const wasAsked = questions.some((arg) => values.get(arg)?.source === "prompt");
-  if (wasAsked) lazy.prompts().printRepeat(call, values);
   return values;
 }

@@ -6,7 +6,9 @@ import type { Settings } from "../host/settings.js";
 import { lazy } from "../lazy.js";
 import { resultMessages } from "../messages/results.js";
 import { translate } from "../messages/translate.js";
+import { safe } from "../output/safe.js";
 import type { Values } from "../resolve/types.js";
+import { inputsOf } from "../resolve/values.js";
 
 /** Returns once a command that cannot be undone may go ahead, and otherwise throws. */
 export async function confirmEffect(
@@ -18,7 +20,13 @@ export async function confirmEffect(
   // If the author has a flag of that name, theirs says it.
   const arg = spellingsOf(leaf).flags.get(flag)?.arg;
   const own = arg && values.get(arg);
-  if (settings.builtins.yes || (own?.value === true && own.source !== "default")) return;
+  const saysYes = own?.value === true && own.source !== "default";
+  if (settings.builtins.yes || (saysYes && !own.isUntrusted)) return;
+  const { args } = inputsOf(leaf, values);
+  // A "yes" from a project's file must not count through the author's `confirm` either.
+  if (arg && saysYes) args[arg.key] = false;
+  const question = await leaf.command.confirm?.({ args });
+  if (question === false) return;
   const m = translate(resultMessages, settings.options.messages);
   const command = leaf.path.join(" ");
   if (whyNotInteractive(settings)) {
@@ -27,8 +35,9 @@ export async function confirmEffect(
     });
     throw Object.assign(error, { code: "CONFIRMATION_REQUIRED" });
   }
-  const isConfirmed = await lazy
-    .prompts()
-    .confirm({ message: m.confirmEffect(command), initialValue: false });
-  if (!isConfirmed) throw new CancelledError();
+  const isWorded = typeof question === "string" && question !== "";
+  const message = isWorded ? safe(settings, question) : m.confirmEffect(command);
+  if (!(await lazy.prompts().confirm({ message, initialValue: false }))) throw new CancelledError();
+  // The command that repeats this run then has the flag.
+  settings.builtins.yes = true;
 }

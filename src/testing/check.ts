@@ -1,7 +1,7 @@
 import { route } from "../argv/route.js";
 import { startScan } from "../argv/scan.js";
 import { afterProgram, splitLine, wordsOf } from "../argv/split.js";
-import { envNamesOf } from "../command/arg.js";
+import { type Arg, envNamesOf, labelOf } from "../command/arg.js";
 import { isDisplaced, type Level, rootLevel } from "../command/level.js";
 import { loadChild } from "../command/load.js";
 import type { AnyCommand } from "../command/types.js";
@@ -9,14 +9,17 @@ import { UsageError } from "../errors.js";
 import { newSettings } from "../host/settings.js";
 import { lazy } from "../lazy.js";
 import type { MainOptions } from "../lifecycle/run.js";
-import { isRequired } from "../parsers/spec.js";
+import { isRequired, type Spec } from "../parsers/spec.js";
 import { applyImplied, checkRules } from "../resolve/rules.js";
 import type { Values } from "../resolve/types.js";
 import { parseValue } from "../resolve/value.js";
 import { StandIn } from "./stand-in.js";
 
 /** The options given to `runMain` that change what a command line may be. */
-export type CheckOptions = Pick<MainOptions, "envPrefix" | "config">;
+export interface CheckOptions extends Pick<MainOptions, "envPrefix" | "config"> {
+  /** Receives what is worth a look but is not a mistake, such as a URL that is not `.trusted()`. */
+  onWarning?: ((warning: Pick<Finding, "command" | "message">) => void) | undefined;
+}
 
 /** Something wrong with a tree. */
 export interface Finding {
@@ -91,6 +94,17 @@ async function checkExample(root: Level, example: string, options: CheckOptions)
   if (problems.length > 0) throw lazy.output().usageError(settings, leaf, scan);
 }
 
+function holdsUrl({ typeName, items = [] }: Spec): boolean {
+  return typeName === "url" || items.some(holdsUrl);
+}
+
+/** The URL arguments that a project's file or an MCP call could use to redirect a secret. */
+function exposedUrls(level: Level): Arg[] {
+  const args = level.all.filter((arg) => !isDisplaced(arg, level));
+  const hasOtherSecret = (url: Arg) => args.some((arg) => arg !== url && arg.spec.secret);
+  return args.filter((arg) => holdsUrl(arg.spec) && !arg.spec.trusted && hasOtherSecret(arg));
+}
+
 function messageOf(error: unknown): string {
   if (error instanceof UsageError) return error.issues.map(({ message }) => message).join("; ");
   const { message = String(error), cause } = Object(error) as Partial<Error>;
@@ -113,10 +127,17 @@ export async function checkCommand(
       findings.push({ command: path.join(" "), example, message: messageOf(error), error });
     }
   };
+  const warned = new Set<Arg>();
   const visit = async (level: Level) => {
     const { command, path, chain } = level;
     // A tree may contain itself; once round is enough.
     if (chain.slice(0, -1).some((above) => above.command === command)) return;
+    for (const arg of command["~alone"] ? [] : exposedUrls(level)) {
+      if (warned.has(arg)) continue;
+      warned.add(arg);
+      const message = `${labelOf(arg)} is a URL in a command that has a secret; mark it .trusted() if the secret is sent there`;
+      options.onWarning?.({ command: path.join(" "), message });
+    }
     for (const example of command.help?.examples ?? []) {
       await attempt(path, example, () => checkExample(chain[0] as Level, example, options));
     }

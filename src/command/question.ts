@@ -1,0 +1,32 @@
+/** One value of an argument that holds any number of them, or else the argument's whole value. */
+type Item<Value> = Value extends readonly unknown[]
+  ? number extends Value["length"]
+    ? Value[number]
+    : Value
+  : Value;
+
+/** The value as an author may write it: a list may be `as const`. */
+type Written<Value> = Value extends readonly unknown[] ? Readonly<Value> : Value;
+
+/** A choice with the words that the list shows for it. */
+export interface Choice<Value = unknown> {
+  readonly value: Value;
+  /** Default: the value as it would be typed. */
+  readonly label?: string | undefined;
+  /** Shown beside the label while the choice is highlighted. */
+  readonly hint?: string | undefined;
+}
+
+/** How `ask` asks for an argument whose value is a `Value`. */
+export interface Question<Value = unknown> {
+  /** Default: the argument's `withPrompt` message, or else its description or name. */
+  readonly message?: string | undefined;
+  /** The answer that is offered. Default: `fallback`, or else the argument's default. */
+  readonly initial?: Written<Value> | undefined;
+  /** The value where nobody can be asked. Default: the argument's default. */
+  readonly fallback?: Written<Value> | undefined;
+  /** The only values that are accepted, from any source. For a list, these are its items. */
+  readonly choices?: readonly (Item<Value> | Choice<Item<Value>>)[] | undefined;
+  /** Checks the value, from any source. A returned message refuses it. */
+  validate?(value: Value): string | undefined | Promise<string | undefined>;
+}

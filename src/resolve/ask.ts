@@ -1,0 +1,105 @@
+import type { Problem } from "../argv/problem.js";
+import type { Arg } from "../command/arg.js";
+import type { Level } from "../command/level.js";
+import type { Question } from "../command/question.js";
+import { DefinitionError } from "../errors.js";
+import { whyNotInteractive } from "../host/interactive.js";
+import type { Settings } from "../host/settings.js";
+import { lazy } from "../lazy.js";
+import { isRequired, textsOf } from "../parsers/spec.js";
+import { type Inquiry, inquiryOf } from "./inquiry.js";
+import { applyImplied, checkRules, isRuledOut } from "./rules.js";
+import type { Call, Inputs, Resolved, Values } from "./types.js";
+import { defaultOf } from "./values.js";
+
+/** A command whose hooks have been told their arguments. */
+interface Entered {
+  readonly level: Level;
+  readonly inputs: Inputs;
+}
+
+/** Whether a prompt would be shown. */
+export function canAsk(settings: Settings): boolean {
+  if (whyNotInteractive(settings)) return false;
+  return settings.host.answer !== undefined || !lazy.terminal().isStdinTaken();
+}
+
+function hasSource({ source }: Resolved): boolean {
+  return source !== null && source !== "default";
+}
+
+function stopOn(problems: Problem[], { settings, leaf, scan }: Call): void {
+  if (problems.length > 0) throw lazy.output().usageError(settings, leaf, { ...scan, problems });
+}
+
+/** The value where nobody is asked: the question's fallback, or else the argument's default. */
+async function unasked(call: Call, inquiry: Inquiry): Promise<Resolved> {
+  const { arg, choices, isOffered, check } = inquiry;
+  const value = await defaultOf(arg).value;
+  if (isRequired(arg.spec) || !isOffered(value)) {
+    const cause = { explain: (m: { noChoices: string }) => m.noChoices };
+    const nothing = { kind: "invalid", arg, text: null, cause, origin: null } as const;
+    stopOn([choices?.length === 0 ? nothing : { kind: "missing", arg }], call);
+  }
+  const resolved: Resolved = { value, source: "default", tokens: textsOf(arg.spec.fallback) };
+  stopOn(await check(resolved), call);
+  // Without tokens, like any other default, unless the repeat command needs them to hold a place.
+  return arg.spec.positional ? resolved : { value, source: "default" };
+}
+
+/** Stores an answer with all that it implies, and tells the hooks that have their `args` already. */
+function record(
+  call: Call,
+  values: Values,
+  entered: readonly Entered[],
+  arg: Arg,
+  answer: Resolved,
+) {
+  const { chain } = call.leaf;
+  const isSettled = (resolved: Resolved) => hasSource(resolved) || resolved.isOutranked;
+  const given: Values = new Map([...values].filter(([, resolved]) => isSettled(resolved)));
+  given.set(arg, answer);
+  applyImplied(chain, given);
+  const problems: Problem[] = [];
+  checkRules(chain, given, [], problems);
+  stopOn(problems, call);
+  for (const [each, resolved] of given) {
+    if (values.get(each) === resolved) continue;
+    values.set(each, resolved);
+    for (const { level, inputs } of entered) {
+      if (!level.args.includes(each) && !level.inherited.includes(each)) continue;
+      inputs.args[each.key] = resolved.value;
+      inputs.sources[each.key] = resolved.source;
+    }
+  }
+}
+
+/** The `ask` of a context, for a hook of the command at `level`. */
+export async function askFor(
+  call: Call,
+  values: Values,
+  entered: readonly Entered[],
+  level: Level,
+  key: string,
+  question: Question = {},
+): Promise<unknown> {
+  const arg = [...level.args, ...level.inherited].find((each) => each.key === key);
+  if (!arg)
+    throw new DefinitionError(level.path.join(" "), key, "ask() names it, but it is not in args");
+  const inquiry = await inquiryOf(arg, question);
+  const isAskable = canAsk(call.settings) && inquiry.choices?.length !== 0;
+  const known = values.get(arg) as Resolved;
+  if (hasSource(known)) {
+    const problems = await inquiry.check(known);
+    if (problems.length === 0) return known.value;
+    // An earlier answer that does not fit this question is asked for again.
+    if (known.source !== "prompt" || !isAskable) stopOn(problems, call);
+  }
+  const isSkipped = inquiry.arg.spec.fallback && isRuledOut(call.leaf.chain, values, arg);
+  const answer =
+    isAskable && !(isSkipped && !hasSource(known))
+      ? await lazy.prompts().ask(call, values, inquiry)
+      : await unasked(call, inquiry);
+  record(call, values, entered, arg, answer);
+  return answer.value;
+}
