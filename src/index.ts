@@ -13,6 +13,7 @@ export type {
   BuiltinSetting,
   Builtins,
   CleanupContext,
+  Column,
   Command,
   CommandContext,
   CommandDef,

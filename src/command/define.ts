@@ -4,6 +4,9 @@ import type { ArgsRecord, Command, CommandDef } from "./types.js";
 /** `args` is typed as present if it has keys, so that `...base.args` keeps their types. */
 type Declared<A> = [keyof A] extends [never] ? unknown : { args: A };
 
+/** TypeScript checks `output.columns` once before it has inferred the result, and again afterwards. */
+type UncheckedKey<Result> = unknown extends Awaited<Result> ? string : never;
+
 /**
  * Defines a command and infers the types of its `args` and `state`. Write `setup` above the hooks
  * that read `state`: TypeScript infers from top to bottom.
@@ -28,7 +31,8 @@ export function defineCommand<
     NoInfer<Names>,
     "write setup above run, cleanup and onError",
     Result,
-    Accepted
+    Accepted,
+    UncheckedKey<Result>
   >,
 ): NoInfer<Command<A, Returned, ParentArgs, ParentState, Names> & Declared<A>> {
   try {

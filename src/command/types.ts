@@ -102,10 +102,29 @@ type Producing<T> = unknown extends T
 type ItemOf<R> =
   Awaited<R> extends AsyncIterable<infer Item> | Generator<infer Item> ? Item : Awaited<R>;
 
+/** One row of a result: an item of a list, or else the result itself. Text is printed as it is. */
+type RowOf<Item> = Item extends readonly (infer Row)[] | ReadonlySet<infer Row>
+  ? Row
+  : Exclude<Item, string | null | undefined>;
+
+/** The keys that any member of `Row` has. */
+type KeyOf<Row> =
+  Row extends ReadonlyMap<infer Key, unknown>
+    ? Key & string
+    : Row extends object
+      ? keyof Row & string
+      : never;
+
+/** A table's column: a key of the rows, or a header with a key or a function that gives the cell. */
+export type Column<Row = Record<string, unknown>, Key = KeyOf<Row>> =
+  Key | { readonly header: string; readonly value: Key | ((row: Row) => unknown) };
+
 /** How a command's result is shown and described. For a stream, both are about one item. */
-export interface Output<Item = unknown, Accepted = unknown> {
+export interface Output<Item = unknown, Accepted = unknown, Key = KeyOf<RowOf<Item>>> {
   /** The text for people. Default: a table for rows, `key: value` for an object, text as it is. */
   text?(result: Item): string;
+  /** The table's columns in order, in place of `text`. `--json` still has every field. */
+  columns?: readonly Column<RowOf<Item>, Key>[];
   /** A Standard Schema. The result must pass it, and what it gives is printed under `--json`. */
   schema?: StandardSchema<unknown> & {
     readonly "~standard": { readonly types?: { readonly input: Accepted } | undefined };
@@ -206,7 +225,7 @@ export interface AnyCommand {
   rules?: object;
   help?: HelpConfig;
   builtins?: Builtins;
-  output?: boolean | Output<never>;
+  output?: boolean | Output<never, unknown, string>;
   shutdown?: ShutdownOptions;
   /** For the kit's own commands: runs without its ancestors' arguments, config and hooks. */
   readonly "~alone"?: boolean;
@@ -237,6 +256,7 @@ export interface CommandDef<
   SetupAdvice = never,
   Result = unknown,
   Accepted = unknown,
+  ExtraKey = never,
 > {
   /** The command's name and description. */
   meta: CommandMeta;
@@ -269,7 +289,9 @@ export interface CommandDef<
     context: NoInfer<Context<ParsedArgs<A, ParentArgs>, StateOf<ParentState, Returned>>>,
   ): Result & NoInfer<Producing<Accepted>>;
   /** Makes what `run` returns or yields the command's result, and adds `--json`. Write it below `run`. */
-  output?: boolean | Output<NoInfer<ItemOf<Result>>, Accepted>;
+  output?:
+    | boolean
+    | Output<NoInfer<ItemOf<Result>>, Accepted, NoInfer<KeyOf<RowOf<ItemOf<Result>>> | ExtraKey>>;
   /** Runs exactly once after `setup` was reached, however the run ends. */
   cleanup?(
     context: NoInfer<

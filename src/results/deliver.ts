@@ -13,10 +13,12 @@ import { resultMessages } from "../messages/results.js";
 import { translate } from "../messages/translate.js";
 import { themeFor } from "../output/theme.js";
 import { describe } from "../output/thrown.js";
+import { columnsOf } from "./columns.js";
 import { errorLine } from "./failure.js";
 import { toJson } from "./json.js";
 import { claimStdout, resultWriter, type WriteResult } from "./stdout.js";
-import { type Layout, streamText, textOf } from "./text.js";
+import type { Layout } from "./table.js";
+import { isEmptyList, streamText, textOf } from "./text.js";
 
 /** A stream that never waits lets the event loop turn this often, so that a signal is handled. */
 const TURN_MS = 20;
@@ -59,6 +61,7 @@ export function prepareOutput(run: Run, leaf: Level, scan: Scan, collector?: Col
   const { text, schema } = (
     typeof leaf.command.output === "object" ? leaf.command.output : {}
   ) as Output;
+  const columns = columnsOf(leaf);
   const isJson = collector !== undefined || wantsJson(scan, leaf);
   if (isJson) settings.builtins["no-input"] = true;
   const writeLine: WriteResult = collector
@@ -78,7 +81,8 @@ export function prepareOutput(run: Run, leaf: Level, scan: Scan, collector?: Col
   };
   const render = (value: unknown, checked: unknown, usual: (value: unknown) => string) => {
     if (isJson) return `${JSON.stringify(toJson(checked, m))}\n`;
-    const shown = String((text ? text(value) : usual(checked)) ?? "");
+    // `text` and `columns` are typed from what `run` gives, and so they receive that.
+    const shown = String((text ? text(value) : usual(columns ? value : checked)) ?? "");
     return shown.endsWith("\n") ? shown : `${shown}\n`;
   };
   /** Says whether there is still a reader. */
@@ -95,6 +99,7 @@ export function prepareOutput(run: Run, leaf: Level, scan: Scan, collector?: Col
 
   let pending: string | undefined;
   let hasStreamed = false;
+  let isEmpty = false;
   run.epilogue = async () => {
     const hasSucceeded =
       ending.outcome.kind === "success" &&
@@ -102,6 +107,8 @@ export function prepareOutput(run: Run, leaf: Level, scan: Scan, collector?: Col
       !ending.signal &&
       !ending.hasTimedOut;
     if (hasSucceeded && pending !== undefined) await write(pending);
+    if (hasSucceeded && isEmpty && !isJson && !text && host.isTerminal(1))
+      host.print(2, m.noResults);
     if (hasSucceeded) await collector?.finish(hasStreamed);
     const status = run.status();
     const isReported = isJson && !collector && !run.isEmbedded && ending.signal !== "SIGPIPE";
@@ -112,22 +119,28 @@ export function prepareOutput(run: Run, leaf: Level, scan: Scan, collector?: Col
   return async (returned) => {
     if (!isStream(returned)) {
       run.result = returned;
-      const line = render(returned, await check(returned), (value) => textOf(value, layoutOf(run)));
+      const checked = await check(returned);
+      const line = render(returned, checked, (value) => textOf(value, layoutOf(run), columns));
+      isEmpty = !isJson && isEmptyList(columns ? returned : checked);
       pending = isJson || line !== "\n" ? line : undefined;
       return;
     }
     hasStreamed = true;
+    isEmpty = true;
     // Only a stand-in is asked for the items afterwards.
     const items: unknown[] | undefined = host.write && [];
     run.result = items;
     // The generator may have a `finally` to run.
     run.trapSignals();
-    const usual = isJson ? String : streamText(layoutOf(run));
+    const usual = isJson ? String : streamText(layoutOf(run), columns);
     let turnedAt = performance.now();
     for await (const item of returned) {
       if (ending.phase !== "running") break;
       items?.push(item);
-      if (!(await write(render(item, schema ? await check(item) : item, usual)))) break;
+      const line = render(item, schema ? await check(item) : item, usual);
+      const hasNoRows = !isJson && columns !== undefined && isEmptyList(item);
+      isEmpty &&= hasNoRows;
+      if (!hasNoRows && !(await write(line))) break;
       if (performance.now() - turnedAt > TURN_MS) {
         await nextTurn();
         turnedAt = performance.now();

@@ -1,101 +1,101 @@
-import { escapeControls } from "../output/text.js";
+import { asFields, asList, cell, type Fields, fieldOf, jsonFormOf } from "./cells.js";
+import type { TableColumn } from "./columns.js";
+import { type Layout, table } from "./table.js";
 
 // The default text of a result.
 
-type ResultRow = Record<string, unknown>;
-
-const GAP = "  ";
-/** A column is not cut to less than this, however narrow the terminal. */
-const NARROWEST_COLUMN = 4;
-
-/** How a result is laid out: `width` is the terminal's, and unlimited in a pipe. */
-export interface Layout {
-  readonly width: number;
-  readonly heading: (text: string) => string;
+/** A column for each key, for rows that `asFields` gave. */
+function columnsForKeys(keys: Iterable<string>): TableColumn[] {
+  return [...keys].map((key) => ({ header: key, value: (row) => fieldOf(row as Fields, key) }));
 }
 
-function asRow(value: unknown): ResultRow | undefined {
-  if (value instanceof Map) return Object.fromEntries(value);
-  return Object.prototype.toString.call(value) === "[object Object]"
-    ? (value as ResultRow)
-    : undefined;
+function cellsOf(row: unknown, columns: readonly TableColumn[]): string[] {
+  return columns.map(({ value }) => cell(value(row)));
 }
 
-function asList(value: unknown): unknown[] | undefined {
-  return Array.isArray(value) || value instanceof Set ? [...value] : undefined;
+function headersOf(columns: readonly TableColumn[]): string[] {
+  return columns.map(({ header }) => cell(header));
 }
 
-/** One value on one line, in which nothing can drive a terminal. */
-function cell(value: unknown): string {
-  if (value === null || value === undefined) return "";
-  if (value instanceof Date) return value.toJSON() ?? `${value}`;
-  const list = asList(value);
-  const isFlat = list?.every((item) => !asRow(item) && !asList(item));
-  if (list && isFlat) return list.map(cell).join(", ");
-  const isNested = list !== undefined || asRow(value) !== undefined;
-  return escapeControls(
-    isNested ? Bun.inspect(value, { compact: true }).replace(/\n\s*/g, " ") : String(value),
-  );
-}
-
-/** The widths that fit: the widest columns give way first. */
-function fitted(widths: readonly number[], room: number): number[] {
-  const total = (limit: number) => widths.reduce((sum, width) => sum + Math.min(width, limit), 0);
-  let limit = Math.min(Math.max(...widths), room);
-  while (limit > 1 && total(limit) > room) limit--;
-  return widths.map((width) => Math.min(width, Math.max(limit, 1)));
-}
-
-function table(rows: readonly ResultRow[], { width, heading }: Layout): string {
-  const keys = [...new Set(rows.flatMap(Object.keys))];
-  const lines = [keys.map(cell), ...rows.map((row) => keys.map((key) => cell(row[key])))];
-  const natural = keys.map((_, at) =>
-    lines.reduce((widest, line) => Math.max(widest, Bun.stringWidth(line[at] as string)), 0),
-  );
-  const room = width - GAP.length * (keys.length - 1);
-  // With too many columns for any to be read, each row becomes a list of its own.
-  if (room < natural.reduce((sum, each) => sum + Math.min(each, NARROWEST_COLUMN), 0)) {
-    return rows.map(fields).join("\n\n");
-  }
-  const widths = fitted(natural, room);
-  const fit = (text: string, at: number) => {
-    const limit = widths[at] as number;
-    let shown = text;
-    // A wide character that starts within the limit can end past it.
-    for (let end = limit - 1; Bun.stringWidth(shown) > limit; end--)
-      shown = `${Bun.sliceAnsi(text, 0, end)}…`;
-    return shown + " ".repeat(Math.max(limit - Bun.stringWidth(shown), 0));
-  };
-  const [head = "", ...body] = lines.map((line) => line.map(fit).join(GAP).trimEnd());
-  return [heading(head), ...body].join("\n");
-}
-
-function fields(row: ResultRow): string {
-  return Object.entries(row)
+/** One row as lines of `key: value`. */
+function record(row: unknown, columns: readonly TableColumn[]): string {
+  return columns
+    .map(({ header, value }) => [header, value(row)])
     .filter(([, value]) => value !== undefined)
-    .map(([key, value]) => `${cell(key)}: ${cell(value)}`.trimEnd())
+    .map(([header, value]) => `${cell(header)}: ${cell(value)}`.trimEnd())
     .join("\n");
 }
 
-/** A table for rows, `key: value` for an object, a line each for a list, and text as it is. */
-export function textOf(result: unknown, layout: Layout): string {
-  if (typeof result === "string") return result;
-  const list = asList(result);
-  const rows = list?.map(asRow);
-  if (rows?.length && rows.every((row) => row !== undefined)) return table(rows, layout);
-  const row = asRow(result);
-  return list ? list.map(cell).join("\n") : row ? fields(row) : cell(result);
+/** A table, or a record for each row where the terminal is too narrow for a table. */
+function rowsText(rows: readonly unknown[], columns: readonly TableColumn[], layout: Layout) {
+  const cells = rows.map((row) => cellsOf(row, columns));
+  return (
+    table(headersOf(columns), cells, layout) ?? rows.map((row) => record(row, columns)).join("\n\n")
+  );
 }
 
-/** The same for a stream. Its columns cannot be measured ahead, so tabs part them. */
-export function streamText({ heading }: Layout): (item: unknown) => string {
-  let keys: string[] | undefined;
-  return (item) => {
-    const row = asRow(item);
-    if (!row) return typeof item === "string" ? item : cell(item);
-    const isNew = !keys || Object.keys(row).some((key) => !keys?.includes(key));
-    keys = isNew ? Object.keys(row) : (keys as string[]);
-    const line = keys.map((key) => cell(row[key])).join("\t");
-    return isNew ? `${heading(keys.map(cell).join("\t"))}\n${line}` : line;
+/** Whether a result is a list with nothing in it. */
+export function isEmptyList(result: unknown): boolean {
+  return asList(jsonFormOf(result))?.length === 0;
+}
+
+/** A table for rows, `key: value` for an object, a line each for a list, and text as it is. */
+export function textOf(result: unknown, layout: Layout, columns?: readonly TableColumn[]): string {
+  if (typeof result === "string") return result;
+  if (result === null || result === undefined || isEmptyList(result)) return "";
+  if (columns) {
+    const rows = asList(result);
+    return rows ? rowsText(rows, columns, layout) : record(result, columns);
+  }
+  const form = jsonFormOf(result);
+  const list = asList(form);
+  const rows = list?.map((item) => asFields(jsonFormOf(item)));
+  if (rows?.every((row) => row !== undefined))
+    return rowsText(rows, columnsForKeys(new Set(rows.flatMap(Object.keys))), layout);
+  if (list) return list.map(cell).join("\n");
+  const fields = asFields(form);
+  return fields ? record(fields, columnsForKeys(Object.keys(fields))) : cell(form);
+}
+
+/** The lines of a stream whose columns are given. An item that is a list holds several rows. */
+function streamOfColumns({ heading }: Layout, columns: readonly TableColumn[]) {
+  let hasHeader = false;
+  return (item: unknown): string => {
+    if (typeof item === "string") return item;
+    const rows = asList(item) ?? (item === null || item === undefined ? [] : [item]);
+    const lines = rows.map((row) => cellsOf(row, columns).join("\t"));
+    if (!hasHeader && lines.length > 0) lines.unshift(heading(headersOf(columns).join("\t")));
+    hasHeader ||= lines.length > 0;
+    return lines.join("\n");
   };
+}
+
+/**
+ * The lines of a stream whose first row gives the header. A key that appears later gets a column
+ * after the others. The header is already printed by then, so such a cell names its own key.
+ */
+function streamOfKeys({ heading }: Layout) {
+  const keys = new Set<string>();
+  let inHeader = 0;
+  return (item: unknown): string => {
+    const fields = asFields(jsonFormOf(item));
+    if (!fields) return typeof item === "string" ? item : cell(item);
+    const isFirst = keys.size === 0;
+    for (const key of Object.keys(fields)) keys.add(key);
+    if (isFirst) inHeader = keys.size;
+    const cells = [...keys].map((key, at) => {
+      const text = cell(fieldOf(fields, key));
+      return at < inHeader || text === "" ? text : `${cell(key)}: ${text}`;
+    });
+    const line = cells.join("\t");
+    return isFirst && inHeader > 0 ? `${heading([...keys].map(cell).join("\t"))}\n${line}` : line;
+  };
+}
+
+/** The text of each item of a stream. Its columns cannot be measured ahead, so tabs part them. */
+export function streamText(
+  layout: Layout,
+  columns?: readonly TableColumn[],
+): (item: unknown) => string {
+  return columns ? streamOfColumns(layout, columns) : streamOfKeys(layout);
 }
