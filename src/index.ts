@@ -14,6 +14,7 @@ export type {
   BuiltinSetting,
   Builtins,
   CleanupContext,
+  Column,
   Command,
   CommandContext,
   CommandDef,
