@@ -11,12 +11,9 @@ import { pathsOf } from "./paths.js";
 import { describeProblem, inFile } from "./problem.js";
 import { readText } from "./read.js";
 import { savedTableOf } from "./saved.js";
-import { type FoundFile, rankFiles } from "./search.js";
+import { type FoundFile, isFolderFromDotenv, rankFiles } from "./search.js";
 import { readSections } from "./sections.js";
 import type { Table } from "./syntax/tree.js";
-
-/** The variables that say where the user's own config is. */
-const FOLDER_VARIABLES = ["XDG_CONFIG_HOME", "APPDATA", "HOME", "USERPROFILE"];
 
 /** The config files of one run, parsed. */
 export interface ConfigFiles {
@@ -60,10 +57,6 @@ export async function openFiles(
     }
   }
 
-  // A project's `.env` file could name a folder of its own as the user's.
-  const isFolderMoved = () =>
-    FOLDER_VARIABLES.some((name) => host.env[name] && lazy.validation().dotenvFileOf(host, name));
-
   function read(chain: readonly Level[]): Map<Arg, Raw> {
     const values = new Map<Arg, Raw>();
     const isTrustNeeded = chain.some(
@@ -72,7 +65,7 @@ export async function openFiles(
     );
     for (const [at, { file, kind, table }] of opened.entries()) {
       const isUntrusted =
-        kind === "project" || (kind !== "named" && isTrustNeeded && isFolderMoved());
+        kind === "project" || (kind !== "named" && isTrustNeeded && isFolderFromDotenv(host));
       const base = options.paths === "file" ? { folder: paths.dirname(file), paths } : undefined;
       try {
         const sections = readSections(table, chain, {

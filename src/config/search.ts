@@ -1,5 +1,6 @@
 import type { Host } from "../host/host.js";
 import type { Settings } from "../host/settings.js";
+import { lazy } from "../lazy.js";
 import { EXTENSIONS } from "./parse.js";
 import { isWindows, type Paths } from "./paths.js";
 import { fileError, warnAbout } from "./problem.js";
@@ -29,6 +30,13 @@ function userFolders(host: Host, paths: Paths): string[] {
   else if (home) folders.push(paths.resolve(host.cwd(), `${home}/.config`));
   if (isWindows(paths) && paths.isAbsolute(APPDATA)) folders.push(APPDATA);
   return folders;
+}
+
+/** Whether a project's `.env` file has chosen the folder that is taken for the user's. */
+export function isFolderFromDotenv(host: Host): boolean {
+  return ["XDG_CONFIG_HOME", "APPDATA", "HOME", "USERPROFILE"].some(
+    (name) => host.env[name] && lazy.validation().dotenvFileOf(host, name),
+  );
 }
 
 /** Where the user's saved settings are kept, if the user has a config folder. */

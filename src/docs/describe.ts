@@ -54,7 +54,7 @@ function describeArg(arg: Arg, m: CoreMessages, { envPrefix }: DocsOptions): Arg
     global: spec.global === true,
     builtin: arg.builtin !== undefined,
     secret: spec.secret === true,
-    trusted: spec.trusted === true,
+    ...(spec.trusted && { trusted: true }),
     deprecated: spec.deprecated ?? false,
     choices: open?.choices ? [...open.choices] : null,
     default: textsOf(open?.fallback) ?? null,

@@ -41,8 +41,8 @@ export interface ArgDescription {
   /** Added by the kit, as `--help` is. */
   builtin: boolean;
   secret: boolean;
-  /** Whether a project's files and MCP calls are kept from setting it. */
-  trusted: boolean;
+  /** Present if a project's files and MCP calls are kept from setting it. */
+  trusted?: true;
   deprecated: boolean | string;
   choices: string[] | null;
   /** The default as typed words, one unless variadic. `null` if there is none, or it is computed or secret. */

@@ -1,6 +1,7 @@
 import { lazy } from "../lazy.js";
 import type { Run } from "../lifecycle/run.js";
 import { redact, secretsOf } from "../output/secrets.js";
+import { envWithoutDotenv } from "../resolve/dotenv.js";
 import { text } from "./text.js";
 import type { Tool } from "./tools.js";
 import { CALL_VARIABLE, type CallRequest, MOST_BYTES } from "./worker.js";
@@ -88,7 +89,7 @@ export async function callTool(
     signal.throwIfAborted();
     const child = startChild(owner, ownArgv(), {
       cwd: startFolder,
-      env: { ...run.settings.host.env, [CALL_VARIABLE]: `${process.pid}:${folder}` },
+      env: { ...envWithoutDotenv(run.settings.host), [CALL_VARIABLE]: `${process.pid}:${folder}` },
       stdio: ["ignore", "pipe", "pipe"],
       // Away from any terminal, on which a child could ask for a password.
       detached: true,

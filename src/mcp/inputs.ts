@@ -13,7 +13,9 @@ export function inputsOf(leaf: Level): Map<string, Arg> {
   );
   const isSecret = ({ secret, items = [] }: Spec): boolean =>
     secret === true || items.some(isSecret);
-  return new Map([...nearest].filter(([, { spec }]) => !spec.hidden && !isSecret(spec)));
+  return new Map(
+    [...nearest].filter(([, { spec }]) => !spec.hidden && !spec.trusted && !isSecret(spec)),
+  );
 }
 
 const NUMBERS: Record<string, JsonSchema> = {

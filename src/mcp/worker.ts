@@ -67,6 +67,7 @@ export async function runCall(run: Run, root: Level, folder: string): Promise<vo
     if (!arg) throw new UsageError(text().mcpUnknownInput(echo(key)));
     const tokens = tokensOf(arg, value);
     if (tokens.length > 0) scan.given.set(arg, tokens);
+    scan.untrusted = new Set(scan.untrusted).add(arg);
   }
   await runChosen(run, leaf, scan, { collector: collectorFor(folder) });
 }

@@ -27,6 +27,8 @@ export const settingsMessages = {
   settingsNotSaved: (file: string) => `nothing was saved, because ${file} could not be written`,
   settingsLocked: (lock: string) =>
     `nothing was saved, because another program still holds ${lock}`,
+  settingsProjectFolder: (file: string) =>
+    `nothing was saved, because a .env file here moves your settings to ${file}`,
   settingsNoFolder: "there is no folder to save settings in",
   settingsNoFolderHint: "set HOME or XDG_CONFIG_HOME",
 };

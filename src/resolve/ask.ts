@@ -43,8 +43,7 @@ async function unasked(call: Call, inquiry: Inquiry): Promise<Resolved> {
   }
   const resolved: Resolved = { value, source: "default", tokens: textsOf(arg.spec.fallback) };
   stopOn(await check(resolved), call);
-  // Without tokens, like any other default, unless the repeat command needs them to hold a place.
-  return arg.spec.positional ? resolved : { value, source: "default" };
+  return { ...resolved, isAnswer: true };
 }
 
 /** Stores an answer with all that it implies, and tells the hooks that have their `args` already. */
@@ -89,15 +88,15 @@ export async function askFor(
   const inquiry = await inquiryOf(arg, question);
   const isAskable = canAsk(call.settings) && inquiry.choices?.length !== 0;
   const known = values.get(arg) as Resolved;
-  if (hasSource(known)) {
+  if (hasSource(known) || known.isAnswer) {
     const problems = await inquiry.check(known);
     if (problems.length === 0) return known.value;
     // An earlier answer that does not fit this question is asked for again.
-    if (known.source !== "prompt" || !isAskable) stopOn(problems, call);
+    if (!known.isAnswer && (known.source !== "prompt" || !isAskable)) stopOn(problems, call);
   }
   const isSkipped = inquiry.arg.spec.fallback && isRuledOut(call.leaf.chain, values, arg);
   const answer =
-    isAskable && !(isSkipped && !hasSource(known))
+    isAskable && !isSkipped
       ? await lazy.prompts().ask(call, values, inquiry)
       : await unasked(call, inquiry);
   record(call, values, entered, arg, answer);

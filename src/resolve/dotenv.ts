@@ -18,14 +18,18 @@ function mentions(file: string, name: string): boolean {
   const { size } = Bun.file(file);
   if (size === 0 || size === Infinity) return false;
   try {
-    return process.getBuiltinModule("node:fs").readFileSync(file, "latin1").includes(name);
+    const text = process.getBuiltinModule("node:fs").readFileSync(file, "latin1");
+    return new RegExp(`(?<!\\w)(export)?${RegExp.escape(name)}(?!\\w)`, "i").test(text);
   } catch {
     // Bun could not read it either.
     return false;
   }
 }
 
-/** The `.env` file that set this variable, if the process did not start with it. */
+/**
+ * The `.env` file that set this variable, if the process did not start with it. Without the C
+ * library that cannot be told, and every variable which a file names counts as set by it.
+ */
 export function dotenvFileOf(host: Host, name: string): string | undefined {
   if (host !== hosts.real || libc()?.getenv(Buffer.from(`${name}\0`))) return undefined;
   return FILES.find((file) => mentions(file, name));
@@ -40,5 +44,7 @@ export function isTrustedVariable(settings: Settings, name: string): boolean {
 
 /** The environment for another process of this program, which loads the `.env` files by itself. */
 export function envWithoutDotenv(host: Host): Record<string, string | undefined> {
+  // Without the C library, the other process distrusts those variables wherever they come from.
+  if (!libc()) return { ...host.env };
   return Object.fromEntries(Object.entries(host.env).filter(([name]) => !dotenvFileOf(host, name)));
 }

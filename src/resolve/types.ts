@@ -28,6 +28,8 @@ export interface Resolved extends Standing {
   readonly origin?: string | null;
   /** Set on a default that stands in for a value whose rival came from a higher source. */
   readonly isOutranked?: boolean;
+  /** Set on a default or fallback that `ask` has given, so that a second `ask` gives it too. */
+  readonly isAnswer?: boolean;
   /** The text that it was parsed from, if any. */
   readonly tokens?: readonly Token[] | undefined;
 }

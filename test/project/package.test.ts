@@ -127,7 +127,7 @@ const EXPORTS = {
   "/script": "$ CommandError parallel step waitFor",
   "/colors": "colors stderrColors",
   "/banner": "banner",
-  "/config": "configFile",
+  "/config": "configFile default saveConfig",
   "/completion": "default",
   "/mcp": "default",
   "/repl": "default",

@@ -68,6 +68,13 @@ test.each([
   });
 });
 
+test("mounting the config command loads no settings until one of its subcommands runs", async () => {
+  const source = `import { defineCommand, runMain } from "curtaincall"; import config, { configFile } from "curtaincall/config";
+    await runMain(defineCommand({ meta: { name: "app" }, commands: { config }, run() {} }), { config: configFile({ name: "app" }) });`;
+  expect((await loadedBy(source, [])).loaded.files).not.toContain("settings.cjs");
+  expect((await loadedBy(source, ["config", "path"])).loaded.files).toContain("settings.cjs");
+});
+
 test("a YAML config file needs js-yaml, and no node: module", async () => {
   const files = { "greet.config.yaml": "name: x" };
   expect((await loadedBy(benchmarked("config"), [], must, files)).loaded).toEqual({

@@ -272,7 +272,56 @@ async function prompting(name: string | null) {
   exactly<{ first: string }>()(await group({ first: () => text({ message: answer }) }));
 }
 
+const asking = defineCommand({
+  meta: { name: "asking", effect: "destroy" },
+  parent: defineCommand({
+    meta: { name: "top" },
+    args: { url: kit.parseAsUrl.trusted().global() },
+  }),
+  args: {
+    kind: kit.parseAsEnum(["a", "b"]),
+    on: kit.parseAsBoolean,
+    parts: kit.parseAsEnum(["x", "y"]).variadic(),
+    pair: kit.parseAsTuple([int, str]),
+    data: kit.parseAsJson(),
+    repo: str.withCompletion((word, { args }) => {
+      exactly<unknown>()(args.url);
+      return [word];
+    }),
+    branch: str.withCompletion<{ repo: string | null }>((_word, { args }) => {
+      exactly<string | undefined>()(args.repo);
+      return [];
+    }),
+  },
+  confirm({ args }) {
+    exactly<URL | null>()(args.url);
+    return !args.on && `Delete ${args.repo}?`;
+  },
+  async run(context) {
+    const { ask, canAsk } = context;
+    exactly<boolean>()(canAsk);
+    exactly<URL>()(await ask("url"));
+    exactly<unknown>()(await ask("data"));
+    exactly<boolean>()(await ask("on", { initial: false, choices: [{ value: true }, false] }));
+    exactly<"a" | "b">()(await ask("kind", { choices: ["a", { value: "b", hint: "" }] }));
+    exactly<[number, string]>()(await ask("pair", { choices: [[1, "a"]] }));
+    const parts = await ask("parts", {
+      choices: ["x"] as const,
+      fallback: [] as const,
+      validate(value) {
+        exactly<("x" | "y")[]>()(value);
+        return undefined;
+      },
+    });
+    exactly<("x" | "y")[]>()(parts);
+    // A helper that names fewer arguments, or none, still takes this context.
+    const helpers: [kit.Context<{ on: boolean | null }, object>, kit.Context] = [context, context];
+    return helpers;
+  },
+});
+
 export const unused = [
+  asking,
   whole,
   generic,
   stateful,

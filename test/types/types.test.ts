@@ -74,6 +74,12 @@ const MISUSES = [
     command("setup: () => ({ db: 1 }), cleanup: ({ state }) => state.db.toFixed()"),
     "possibly 'undefined'",
   ],
+  [command('run: ({ ask }) => ask("nope")'), `'"nope"' is not assignable`],
+  [command('run: ({ ask }) => ask("n", { fallback: "1" })'), "'string' is not assignable"],
+  [command('run: ({ ask }) => ask("n", { choices: ["1"] })'), "'string' is not assignable"],
+  [command('run: ({ ask }) => ask("a", { initial: null })'), "'null' is not assignable"],
+  [command("confirm: () => true"), "is not assignable"],
+  [command("confirm: ({ args }) => args.nope"), "'nope' does not exist"],
   [command("run: ({ outcome }) => outcome"), "'outcome' does not exist"],
   [
     'runMain(defineCommand({ meta: { name: "a" }, run: ({ args }) => args.nope }))',

@@ -4,6 +4,7 @@ import { formatOf, parseText } from "../parse.js";
 import { inFile } from "../problem.js";
 import { exists, readText } from "../read.js";
 import { SAVED_VERSION, savedTableOf } from "../saved.js";
+import { isFolderFromDotenv } from "../search.js";
 import { Spelled } from "../syntax/spelling.js";
 import { MAX_BYTES, type Table } from "../syntax/tree.js";
 import { withLock } from "./lock.js";
@@ -36,7 +37,20 @@ function targetOf(file: string): string {
 function keepOwner(file: string): void {
   if (process.getuid?.() !== 0) return;
   const { uid, gid } = fs().statSync(dirname(file));
-  if (uid !== 0) fs().lchownSync(file, uid, gid);
+  try {
+    if (uid !== 0) fs().lchownSync(file, uid, gid);
+  } catch {
+    // Root may not give files away here, as in some containers. The file is still saved.
+  }
+}
+
+/** Makes a private folder, and any that are missing above it. */
+function makeFolder(folder: string): void {
+  if (fs().existsSync(folder) || dirname(folder) === folder) return;
+  makeFolder(dirname(folder));
+  // `recursive`, because another writer may have made it meanwhile.
+  fs().mkdirSync(folder, { recursive: true, mode: 0o700 });
+  keepOwner(folder);
 }
 
 /** Replaces a file in one step. A reader, or a crash, finds either the old text or the new. */
@@ -60,8 +74,11 @@ function replaceFile(file: string, content: string): void {
  */
 export async function updateSaved(program: Program, change: (table: Table) => void): Promise<void> {
   const file = savedFile(program);
+  if (isFolderFromDotenv(program.settings.host)) {
+    throw new CliError(text().settingsProjectFolder(echo(file, 400)));
+  }
   try {
-    fs().mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
+    makeFolder(dirname(file));
     await withLock(`${file}.lock`, async () => {
       keepOwner(`${file}.lock`);
       const root: Table = exists(file)
