@@ -1,46 +1,73 @@
-// Flag or prompt. `withPrompt` asks for what every run needs; a question that depends on earlier
-// answers is asked inline, with `??`.
-import { existsSync } from "node:fs";
-import { CliError, defineCommand, parseAsEnum, parseAsString, runMain } from "curtaincall";
-import { log, text } from "curtaincall/prompts";
+// Flag or prompt. Each `ask` takes its flag, or else asks, or else takes its fallback, so the same
+// code serves a person, a script and CI.
+import { existsSync, readdirSync } from "node:fs";
+import { basename, resolve } from "node:path";
+import {
+  CliError,
+  defineCommand,
+  parseAsBoolean,
+  parseAsEnum,
+  parseAsString,
+  runMain,
+} from "curtaincall";
+import { log } from "curtaincall/prompts";
 
-const SOURCES = {
-  library: () => "export const answer = 42;\n",
-  server: (greeting: string) =>
-    `Bun.serve({ fetch: () => new Response(${JSON.stringify(greeting)}) });\n`,
-};
+const PACKAGE_NAME = /^[a-z][a-z\d-]*$/;
+
+/** Each kind of library or script can run in other places. */
+const TARGETS = {
+  library: ["bun", "node", { value: "browser", hint: "with the DOM's types" }],
+  script: ["bun", "node"],
+} as const;
+
+const isEmpty = (folder: string) => !existsSync(folder) || readdirSync(folder).length === 0;
+const json = (value: object) => `${JSON.stringify(value, null, 2)}\n`;
 
 await runMain(
   defineCommand({
     meta: { name: "init", description: "Make a project folder" },
     args: {
+      folder: parseAsString.positional().optional().withDescription("The folder to make"),
+      overwrite: parseAsBoolean.withDescription("Replace files in it"),
       name: parseAsString
-        .refine(
-          (name) => /^[a-z][a-z\d-]*$/.test(name),
-          "use lower-case letters, digits and dashes",
-        )
-        .positional()
-        .withPrompt("Project name?")
-        .withDescription("The folder to make"),
-      template: parseAsEnum(["library", "server"]).withDefault("library").withPrompt("Which kind?"),
+        .refine((name) => PACKAGE_NAME.test(name), "use lower-case letters, digits and dashes")
+        .withDescription("The package's name"),
+      template: parseAsEnum(["library", "server", "script"]).withDefault("library"),
+      target: parseAsEnum(["bun", "node", "browser"]).withDefault("bun"),
       greeting: parseAsString.withDescription("What the server answers"),
     },
     help: { examples: ["init my-app --template server --greeting Hello"] },
-    async run({ args }) {
-      if (existsSync(args.name)) {
-        throw new CliError(`'${args.name}' already exists`, { hint: "choose another name" });
+    async run({ args, ask }) {
+      const folder = await ask("folder", { message: "Project name?", fallback: "my-app" });
+      const replace = { message: `${folder} has files. Replace them?`, initial: false };
+      if (!isEmpty(folder) && !(await ask("overwrite", replace))) {
+        throw new CliError(`'${folder}' is not empty`, { hint: "choose another name" });
       }
-      const greeting =
-        args.template === "server"
-          ? (args.greeting ?? (await text({ message: "What should it answer?" })))
-          : "";
-      await Bun.write(
-        `${args.name}/package.json`,
-        `${JSON.stringify({ name: args.name, type: "module" }, null, 2)}\n`,
-      );
-      await Bun.write(`${args.name}/index.ts`, SOURCES[args.template](greeting));
-      log.success(`Made a ${args.template}`);
-      console.log(args.name);
+      const usual = basename(resolve(folder));
+      const name = PACKAGE_NAME.test(usual)
+        ? (args.name ?? usual)
+        : await ask("name", { message: "Package name?" });
+      const template = await ask("template", { message: "Which kind?" });
+
+      const files: Record<string, string> = { "package.json": json({ name, type: "module" }) };
+      if (template === "server") {
+        const greeting = await ask("greeting", { message: "What should it answer?" });
+        files["index.ts"] =
+          `Bun.serve({ fetch: () => new Response(${JSON.stringify(greeting)}) });\n`;
+      } else {
+        const target = await ask("target", {
+          message: "Where will it run?",
+          choices: TARGETS[template],
+        });
+        const compilerOptions =
+          target === "browser" ? { lib: ["esnext", "dom"] } : { types: [target] };
+        files["tsconfig.json"] = json({ compilerOptions });
+        files["index.ts"] =
+          template === "library" ? "export const answer = 42;\n" : "console.log(42);\n";
+      }
+      for (const [path, text] of Object.entries(files)) await Bun.write(`${folder}/${path}`, text);
+      log.success(`Made a ${template}`);
+      console.log(folder);
     },
   }),
 );

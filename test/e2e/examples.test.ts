@@ -49,6 +49,34 @@ test("init gives the same project from flags and from answers", async () => {
   expect(readOr(join(cwd, "flags/index.ts"))).toBe(readOr(join(cwd, "asked/index.ts")));
 });
 
+test("init asks only what earlier answers and the disk call for, and its repeat command works", async () => {
+  const cwd = scratch({ "My App/notes": "" });
+  const refused = await run([...example("init.ts"), "My App"], { cwd });
+  expect(refused).toMatchObject({ status: 2, stderr: expect.stringContaining("--overwrite") });
+  const script = await caller("init.ts", { cwd })("x --template script --target browser");
+  expect(script.stderr).toContain("expected one of bun, node\n");
+  await using terminal = spawnTerminal(example("init.ts"), { cwd, columns: 200 });
+  for (const [cue, keys] of [
+    ["Project name?", "My App\r"],
+    ["Replace them?", "\x1b[D\r"],
+    ["Package name?", "Bad\r"],
+    [/lower-case letters.*Package name\?/s, "good\r"],
+    ["script", "\r"],
+    ["browser", "\x1b[A\r"],
+  ]) {
+    await terminal.waitFor(cue);
+    terminal.type(keys);
+  }
+  const repeat = await terminal.waitFor(/(?<=without questions:\s+)\S.*\n/);
+  expect(repeat.trim()).toEndWith(
+    "--overwrite --name=good --template=library --target=browser 'My App'",
+  );
+  expect(await terminal.exited).toBe(0);
+  const again = scratch();
+  await must(["bash", "-c", repeat.trim()], { cwd: again });
+  expect(readOr(join(again, "My App/tsconfig.json"))).toContain("dom");
+});
+
 test("release makes an archive, refuses to repeat it, and leaves no staging folder", async () => {
   const [cwd, TMPDIR] = [scratch({ "site/index.html": "hello" }), scratch()];
   const release = caller("release.ts", { cwd, env: { TMPDIR } });
