@@ -23,6 +23,15 @@ export interface ChildOptions {
   keepDaemons?: boolean | undefined;
 }
 
+/** What a child of `spawn` has besides the members of Bun's `Subprocess`. */
+export interface Stoppable {
+  /**
+   * Ends the child and its descendants now, with this signal or SIGTERM, and with SIGKILL if that is
+   * not enough. It resolves when they are gone. `kill` signals only the child itself.
+   */
+  stop(signal?: NodeJS.Signals): Promise<void>;
+}
+
 /** The ways to make something that is released at the end. They can be destructured. */
 export interface Resources {
   /** Calls `release` when the run ends, last deferred first. If that is past, calls it now. */
@@ -42,7 +51,7 @@ export interface Resources {
   >(
     argv: readonly string[],
     options?: Spawn.SpawnOptions<In, Out, Err> & ChildOptions,
-  ) => Subprocess<In, Out, Err>;
+  ) => Subprocess<In, Out, Err> & Stoppable;
   /** Runs this program when the run ends, even by `kill -9`. No shell reads the arguments. */
   readonly deferCommand: (argv: readonly string[]) => void;
 }

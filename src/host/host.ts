@@ -16,6 +16,8 @@ export interface Host {
   readonly answer?: ((prompt: { message: string }) => Promise<unknown>) | undefined;
   /** Waits for buffered output, in place of the real streams' flush. */
   readonly flush?: () => Promise<unknown>;
+  /** Whether the output so far may have ended without a newline. It is kept up to date for CI markers. */
+  isMidLine?: boolean | undefined;
   cwd(): string;
   chdir(path: string): void;
   /** The file at a path, which may be relative to `cwd()`. */

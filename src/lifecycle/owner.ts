@@ -13,6 +13,14 @@ export interface Owner {
   readonly scope: Scope;
   /** Set for code that cleans up, whose commands must run although the run is over. */
   readonly isCleanup?: boolean;
+  readonly stepDefaults?: StepDefaults | undefined;
+}
+
+/** The `cwd` and `env` options of the steps around some code. They apply to the children that it starts. */
+export interface StepDefaults {
+  /** An absolute path. */
+  readonly cwd?: string | undefined;
+  readonly env?: Readonly<Record<string, string | undefined>> | undefined;
 }
 
 /** `curtaincall/script` sets `before`, to have CI hide a run's secrets before any hook prints one. */

@@ -87,6 +87,8 @@ export class Run {
   isEmbedded = false;
   /** Set for the run of a script with no `runMain`. */
   isImplicit = false;
+  /** Prints an error that is not the kit's own, in place of the usual report. */
+  printBug: ((error: Error) => void) | undefined;
   /** Set while the run reserves stdout for its result, as with `--json`. */
   hasStdout = false;
   /**
@@ -165,9 +167,8 @@ export class Run {
   printFailure(error: unknown): void {
     const { settings } = this;
     try {
-      // A script's own bug looks as it does without the kit, with its source and stack.
-      const isBug = this.isImplicit && error instanceof Error && !(error instanceof CliError);
-      if (isBug) console.error(error);
+      if (this.printBug && error instanceof Error && !(error instanceof CliError))
+        this.printBug(error);
       else lazy.output().report(settings, error, this.leaf);
     } catch (cause) {
       // The code that masks secrets has just failed, and the error's message might hold a secret.

@@ -1,9 +1,11 @@
+import { usesColor } from "../host/color.js";
 import { type Host, hosts } from "../host/host.js";
 import { lazy } from "../lazy.js";
 import { runsOf } from "../lifecycle/current.js";
 import type { Owner } from "../lifecycle/owner.js";
 import { Run } from "../lifecycle/run.js";
 import { printFailures, supervise } from "../lifecycle/shutdown.js";
+import { redact, secretsOf } from "../output/secrets.js";
 import { forceStatus } from "../process/exit.js";
 import { type Release, releaseAll } from "../process/hold.js";
 import { listen } from "../process/listeners.js";
@@ -55,7 +57,14 @@ function endScript(run: Run): void {
   });
 }
 
+/** Prints a script's own bug as Bun would, with its source and stack, but with secrets masked. */
+function printBug({ settings }: Run, error: Error): void {
+  const text = Bun.inspect(error, { colors: usesColor(settings, 2) });
+  settings.host.print(2, redact(text, secretsOf(settings)));
+}
+
 function attachImplicit(run: Run): void {
+  run.printBug = (error) => printBug(run, error);
   const runs = runsOf(hosts.real);
   const failed = Promise.withResolvers<void>();
   runs.trapSignals = takeSignals;

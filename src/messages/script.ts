@@ -17,6 +17,19 @@ export const scriptMessages = {
     `the output of '${command}' could not be written: ${reason}`,
   jobEndedByTestRunner: (command: string) =>
     `the job '${command}' was ended by SIGTERM, which 'bun test' sends to all children when a test times out`,
+  outputHeldOpen: (command: string) =>
+    `'${command}' has exited, but something that it started still holds its output open, so it is still waited for. Use .start() for a server, or .keepDaemons()`,
+  stageFailed: (pipeline: string, failure: string) =>
+    `the pipeline '${pipeline}' failed: ${failure}`,
+  pipefailRefused: "pipefail() checks one command or pipeline, and this template has more",
+  pipefailHint: "await each command on its own, or add .pipefail(false) to this one",
+  oneRedirectHint:
+    "Bun's shell takes one redirect for each command: write '&> file' for both stdout and stderr",
+  runWithBunRunHint:
+    "it is in node_modules/.bin: start this script with 'bun run', which puts that folder on the PATH",
+  alreadyThere: (what: string) => `${what} was already there before the job began`,
+  alreadyThereHint:
+    "stop or remove what was left there. To wait for something that the job did not make, use the exported waitFor",
   largeOutputHint: "read it with .lines(), or redirect it to a file",
   waitTimedOut: (what: string, duration: string, reason: string | null) =>
     `${what} was not ready after ${duration}${reason ? ` (${reason})` : ""}`,

@@ -18,7 +18,14 @@ const STDERR_COLUMNS = 500;
 /** Deeper than any line of the report's own, so that text inside an error cannot pass for one. */
 const CONTINUATION = "       ";
 /** The kit's errors that stand for something unforeseen, and so say as much as that would. */
-const DETAILED = ["COMMAND_FAILED", "STEPS_FAILED", "LOAD_FAILED", "TIMEOUT"];
+const DETAILED = [
+  "COMMAND_FAILED",
+  "STEPS_FAILED",
+  "LOAD_FAILED",
+  "TIMEOUT",
+  "PIPEFAIL_REFUSED",
+  "ALREADY_THERE",
+];
 
 function isExpected(error: unknown): boolean {
   return error instanceof CliError && !DETAILED.includes(error.code);

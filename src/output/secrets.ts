@@ -1,4 +1,6 @@
+import type { Host } from "../host/host.js";
 import type { Settings } from "../host/settings.js";
+import { shared } from "../host/shared.js";
 import { jsonEscape } from "./text.js";
 
 /** What stands in for a secret. */
@@ -6,8 +8,8 @@ export const MASK = "***";
 /** Hiding a shorter secret wherever it occurs would garble a message, and so give it away. */
 const SHORTEST_SECRET = 4;
 
-/** The texts of the secrets: as they were given, and every string in what they parsed to. */
-export function secretsOf({ secrets }: Settings): string[] {
+/** The texts of the `.secret()` arguments: as they were given, and every string in what they parsed to. */
+export function declaredSecretsOf({ secrets }: Settings): string[] {
   const found = new Set<unknown>(secrets.map((get) => get()));
   for (const each of found) {
     if (each instanceof URL) found.add(each.href).add(each.password);
@@ -15,6 +17,53 @@ export function secretsOf({ secrets }: Settings): string[] {
       for (const part of Object.values(each)) found.add(part);
   }
   return [...found].filter((each): each is string => typeof each === "string" && each !== "");
+}
+
+/** The secrets that are no argument's: those of `addMask`, and those in a command's own variables. */
+const remembered = shared("secrets", new WeakMap<Host, Set<string>>());
+
+/** A name such as `NPM_TOKEN`, `PGPASSWORD` or `npm_config__authToken`. */
+const SECRET_NAME =
+  /(TOKEN|SECRET|PASSWORD|PASSWD|PASSPHRASE|APIKEY|CREDENTIALS?)(_|$)|(^|_)(PASS|PAT|AUTH|KEY)(_|$)|_PWD$/i;
+/** A name for something that only concerns a secret, such as its file. */
+const PUBLIC_NAME =
+  /(^|_)PUBLIC_|_(FILE|PATH|DIR|SOCK|ID|NAME|TYPE|URL|URI|HOST|USER|USERNAME|METHOD|PROVIDER|ENDPOINT)$/i;
+/** A shorter value of such a variable is more likely a setting, such as `true`. */
+const SHORTEST_VARIABLE = 6;
+
+function isSecretName(name: string): boolean {
+  return SECRET_NAME.test(name) && !PUBLIC_NAME.test(name);
+}
+
+function secretsIn(env: Host["env"]): string[] {
+  const values = Object.keys(env)
+    .filter(isSecretName)
+    .map((name) => String(env[name] ?? ""));
+  return values.filter((value) => value.length >= SHORTEST_VARIABLE);
+}
+
+/** Hides a value in all that the kit prints from now on. */
+export function rememberSecret(host: Host, value: string): void {
+  remembered.set(host, (remembered.get(host) ?? new Set<string>()).add(value));
+}
+
+/** The same for each variable whose name marks it as secret. */
+export function rememberSecretsIn(host: Host, env: Host["env"]): void {
+  for (const value of secretsIn(env)) rememberSecret(host, value);
+}
+
+/** Every text that the kit must not print: secret arguments, secret variables, and `addMask` values. */
+export function secretsOf(settings: Settings): string[] {
+  const { host } = settings;
+  return [...declaredSecretsOf(settings), ...secretsIn(host.env), ...(remembered.get(host) ?? [])];
+}
+
+/** Hides `user:password@` in a URL. Before a web host, a lone name is usually a token too. */
+function withoutCredentials(text: string): string {
+  if (!text.includes("@")) return text;
+  const hide = (all: string, scheme: string, login: string) =>
+    login.includes(":") || /https?$/i.test(scheme) ? `${scheme}://${MASK}@` : all;
+  return text.replace(/([a-z][a-z\d+.-]{0,30}):\/\/([^\s/?#]+)@/gi, hide);
 }
 
 /**
@@ -77,9 +126,11 @@ export function formsOf(secrets: readonly string[]): string[] {
     .sort((a, b) => b.length - a.length);
 }
 
-/** Hides each secret, also where it appears trimmed, URL-encoded, JSON-escaped or in base64. */
+/** Hides the credentials in URLs, and each secret, also where it appears trimmed, URL-encoded, JSON-escaped or in base64. */
 export function redact(text: string, secrets: readonly string[]): string {
-  return formsOf(secrets).reduce((result, form) => result.replaceAll(form, MASK), text);
+  return withoutCredentials(
+    formsOf(secrets).reduce((result, form) => result.replaceAll(form, MASK), text),
+  );
 }
 
 /** Whether the text shows a recognisable piece of the secret, in any letter case. */

@@ -1,5 +1,5 @@
 import { currentContext, withContext } from "../host/context.js";
-import { currentHost, type Stream } from "../host/host.js";
+import { currentHost, hosts, type Stream } from "../host/host.js";
 import { shared } from "../host/shared.js";
 import { streamOf } from "../host/streams.js";
 import { CONSOLE_METHODS, type OutputSink, printTo } from "./console.js";
@@ -33,9 +33,12 @@ export type MakeRoom = (stream: Stream, write: () => unknown, text: () => string
 export const stages = shared<{
   /** How stdout is diverted: by moving descriptor 1, or where that fails, method by method. */
   diversion?: "descriptor" | "methods" | undefined;
+  /** Whether descriptor 2 has been pointed at stdout. */
+  isJoined?: boolean;
   makeRoom?: MakeRoom | undefined;
 }>("stages", {});
 
+const NEWLINE = 10;
 const STDERR: OutputSink = { write: (_stream, chunk) => void process.stderr.write(chunk) };
 
 /**
@@ -49,9 +52,12 @@ function sinkFor(stream: Stream | 0): OutputSink | undefined {
   return stream !== 2 && stages.diversion === "methods" ? STDERR : undefined;
 }
 
-/** The end of the path: the real method, with room made for what it writes. */
-function writeForReal(stream: Stream, { next }: MethodCall, text: () => string): unknown {
-  return stages.makeRoom ? stages.makeRoom(stream, next, text) : next();
+/** The end of the path: the real method, with room made for it. `written` is what it writes. */
+function writeForReal(stream: Stream, { next }: MethodCall, written: unknown): unknown {
+  const isBytes = written instanceof Uint8Array;
+  if (isBytes ? written.length > 0 : written !== "")
+    hosts.real.isMidLine = isBytes ? written.at(-1) !== NEWLINE : !String(written).endsWith("\n");
+  return stages.makeRoom ? stages.makeRoom(stream, next, () => textOf(written)) : next();
 }
 
 function textOf(chunk: unknown): string {
@@ -70,7 +76,7 @@ function tellSpy({ below, next }: MethodCall): void {
 function consolePatches(stream: Stream | 0): Patch[] {
   const wrap = (name: string) => (call: MethodCall) => {
     const sink = sinkFor(stream);
-    if (!sink) return stream ? writeForReal(stream, call, () => "\n") : call.next();
+    if (!sink) return stream ? writeForReal(stream, call, "\n") : call.next();
     if (sink === currentHost()) tellSpy(call);
     return printTo(sink, name, call.args);
   };
@@ -79,10 +85,10 @@ function consolePatches(stream: Stream | 0): Patch[] {
 
 function consoleWrite(call: MethodCall): unknown {
   const sink = sinkFor(1);
-  const text = () => call.args.map(textOf).join("");
+  const text = call.args.map(textOf).join("");
   if (!sink) return writeForReal(1, call, text);
-  sink.write(1, text());
-  return Buffer.byteLength(text());
+  sink.write(1, text);
+  return Buffer.byteLength(text);
 }
 
 /** Gives a sink the arguments of a stream's `write` or `end`. */
@@ -105,7 +111,9 @@ function streamPatches(stream: Stream): Patch[] {
     // `process.stdout` has a descriptor of its own, so moving descriptor 1 does not divert it.
     if (stream === 1 && stages.diversion)
       return Reflect.apply(process.stderr.write, process.stderr, call.args);
-    return writeForReal(stream, call, () => textOf(call.args[0]));
+    if (stream === 2 && stages.isJoined && !stages.diversion)
+      return Reflect.apply(process.stdout.write, process.stdout, call.args);
+    return writeForReal(stream, call, call.args[0]);
   };
   const end = ({ self, args, next }: MethodCall) => {
     const sink = sinkFor(stream);
@@ -120,7 +128,7 @@ function streamPatches(stream: Stream): Patch[] {
 /** `Bun.write` to a standard stream, or that file's own `write`. */
 function writeFile(stream: Stream, data: unknown, call: MethodCall): unknown {
   const sink = sinkFor(stream);
-  if (!sink) return writeForReal(stream, call, () => textOf(data));
+  if (!sink) return writeForReal(stream, call, data);
   const send = (bytes: Uint8Array) => {
     sink.write(stream, bytes);
     return bytes.length;

@@ -12,16 +12,23 @@ export interface DivertingHost extends Host {
   writeResult?(text: string): void;
 }
 
+const DESCRIPTOR_CALLS = {
+  dup: { args: ["i32"], returns: "i32" },
+  dup2: { args: ["i32", "i32"], returns: "i32" },
+  close: { args: ["i32"], returns: "i32" },
+} as const;
+
+/** Points descriptor 2 at stdout for good, so that one reader gets both streams in order. */
+export function joinStderrToStdout(): void {
+  if (!stages.diversion) stages.isJoined = openLibc(DESCRIPTOR_CALLS)?.dup2(1, 2) === 2;
+}
+
 /**
  * Points descriptor 1 at stderr, and keeps the real stdout under another number. Returns the
  * function that undoes this, or `undefined` if it cannot be done.
  */
 function moveDescriptor(): Release | undefined {
-  const libc = openLibc({
-    dup: { args: ["i32"], returns: "i32" },
-    dup2: { args: ["i32", "i32"], returns: "i32" },
-    close: { args: ["i32"], returns: "i32" },
-  });
+  const libc = openLibc(DESCRIPTOR_CALLS);
   const saved = libc?.dup(1) ?? -1;
   if (saved < 0 || libc?.dup2(2, 1) !== 1) return undefined;
   descriptors.results = saved;

@@ -1,14 +1,17 @@
 import type { Spawn, Subprocess } from "bun";
 import type { ChildOptions } from "../command/context.js";
 import { CliError } from "../errors.js";
+import { currentContext } from "../host/context.js";
 import { canOpen, isFolder } from "../host/files.js";
 import { IS_WINDOWS, nativeEnv } from "../host/platform.js";
 import { lazy } from "../lazy.js";
 import type { Owner } from "../lifecycle/owner.js";
 import { ignoredAtStart } from "../process/ignored.js";
 import { exemptFromAdoption, withoutAdoption } from "./adopt.js";
+import { withStepDefaults } from "./defaults.js";
 import { leaveKeysToChild, saveModes } from "./interactive.js";
 import { hasShell, type Launch, throughShell } from "./launcher.js";
+import { checkSignalName } from "./signal-name.js";
 import { isGone, newMark, Tree, withMark } from "./trees.js";
 
 /** The options of `spawn`. */
@@ -22,6 +25,8 @@ export interface Child {
   readonly isEnding: () => boolean;
   /** Ends the child and its descendants now, without waiting for its owner to end. */
   readonly end: () => Promise<void>;
+  /** The same, with this signal in place of SIGTERM. */
+  readonly stop: (signal?: NodeJS.Signals) => Promise<void>;
 }
 
 /** Whether a `stdout` or `stderr` option sends the child's output to our own stdout or stderr. */
@@ -145,12 +150,21 @@ export function startChild(
     takeKeysBack?.(signal);
   });
   const end = async () => {
-    if (isRunning) onEndedEarly?.();
     // A nested program that is still cleaning up at the deadline is left to the guard.
     if ((await tree.end()) !== "unfinished") tree.forget();
   };
-  tree.hold((m) => m.childTask(words[0] ?? ""), end);
-  return { process: child, isEnding: () => tree.isEnding, end };
+  tree.hold(
+    (m) => m.childTask(words[0] ?? ""),
+    () => {
+      if (isRunning) onEndedEarly?.();
+      return end();
+    },
+  );
+  const stop = (signal?: NodeJS.Signals) => {
+    tree.identity.stopSignal ??= signal;
+    return end();
+  };
+  return { process: child, isEnding: () => tree.isEnding, end, stop };
 }
 
 /**
@@ -165,7 +179,9 @@ export function spawn(
   const { settings, ending } = owner.run;
   let wasAwaited = false;
   let knowsOfExit = false;
-  const { process: child } = startChild(owner, argv, options, () => {
+  const step = currentContext<Owner>().stepDefaults ?? owner.stepDefaults;
+  const all = step ? { ...options, ...withStepDefaults(settings.host, step, options) } : options;
+  const { process: child, stop } = startChild(owner, argv, all as SpawnOptions, () => {
     if (!wasAwaited || knowsOfExit || ending.signal) return;
     lazy.output().warn(settings, (m) => m.childNotAwaited(argv[0] ?? ""));
   });
@@ -176,6 +192,14 @@ export function spawn(
       get() {
         wasAwaited = true;
         return undefined;
+      },
+    },
+    stop: {
+      async value(signal?: NodeJS.Signals) {
+        checkSignalName(signal);
+        knowsOfExit = true;
+        await stop(signal);
+        await exited;
       },
     },
     exited: {

@@ -1,4 +1,5 @@
 import { CliError } from "../errors.js";
+import { currentContext } from "../host/context.js";
 import { close, nodeFs, readSome } from "../host/files.js";
 import type { Host } from "../host/host.js";
 import { IS_WINDOWS, nativeEnv } from "../host/platform.js";
@@ -8,6 +9,7 @@ import { lazy } from "../lazy.js";
 import type { Owner } from "../lifecycle/owner.js";
 import type { Run } from "../lifecycle/run.js";
 import { exemptFromAdoption } from "./adopt.js";
+import { withStepDefaults } from "./defaults.js";
 import { addToJournal, type JournalHandle, journalDescriptor } from "./guard.js";
 import { type DeferredCommand, journalLine } from "./journal.js";
 import { hasShell, throughShell, withoutMarks } from "./launcher.js";
@@ -115,14 +117,17 @@ async function launch(host: Host, command: DeferredCommand, entry: JournalHandle
 /**
  * Runs a command when its owner ends, with the working directory and environment of this moment.
  */
-export function deferCommand({ run, scope }: Owner, words: readonly string[]): void {
+export function deferCommand(owner: Owner, words: readonly string[]): void {
+  const { run, scope } = owner;
   const { host } = run.settings;
   const argv = Array.isArray(words) ? [...words] : [];
   if (!argv[0] || argv.some((word) => typeof word !== "string" || word.includes("\0"))) {
     throw new TypeError("deferCommand() needs an array of strings: a program and its arguments");
   }
   const program = argv[0];
-  const command = { argv, cwd: host.cwd(), env: withoutMarks(nativeEnv(host.env)) };
+  const step = currentContext<Owner>().stepDefaults ?? owner.stepDefaults;
+  const { cwd = host.cwd(), env = host.env } = withStepDefaults(host, step, {});
+  const command = { argv, cwd, env: withoutMarks(nativeEnv(env)) };
   const entry = addToJournal(run, command);
   const action = async () => {
     const status = await launch(host, command, entry).catch((error) => {

@@ -32,6 +32,8 @@ export interface TreeIdentity {
    * The `killAfter` option: the time between SIGTERM and SIGKILL. It limits nested programs too.
    */
   readonly killAfter?: number | undefined;
+  /** The signal that asks the tree to end, in place of SIGTERM. */
+  stopSignal?: NodeJS.Signals | undefined;
   /** Whether the descendants are left running once the child itself has exited. */
   readonly keepDaemons?: boolean | undefined;
 }

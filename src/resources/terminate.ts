@@ -33,8 +33,9 @@ export async function endTrees(
   isOverdue: () => boolean,
 ): Promise<EndResult[]> {
   const start = performance.now();
-  const states = identities.map(({ killAfter }) => ({
+  const states = identities.map(({ killAfter, stopSignal = "SIGTERM" }) => ({
     killAfter,
+    stopSignal,
     forceAt: start + (killAfter ?? KILL_AFTER_MS),
     asked: new Set<number>(),
     forcedAt: undefined as number | undefined,
@@ -57,7 +58,7 @@ export async function endTrees(
       // New members get SIGTERM only after all that were signalled before have exited. Until then,
       // a new process may be part of their cleanup.
       state.asked = new Set(members.map(({ pid }) => pid));
-      signalAll(members, "SIGTERM");
+      signalAll(members, state.stopSignal);
       signalAll(members, "SIGCONT");
     }
     return undefined;

@@ -1,5 +1,8 @@
-import { createShell, type Shell } from "./dollar.js";
+import type { ShellPromise as Command } from "./command.js";
+import { createShell, type Shell as ShellTag } from "./dollar.js";
+import type { CommandError, CommandResult } from "./result.js";
 
+export { addMask } from "./mask.js";
 export { parallel } from "./parallel.js";
 export { CommandError } from "./result.js";
 export { step } from "./step.js";
@@ -10,4 +13,16 @@ export { waitFor } from "./wait.js";
  * it. When that step or run ends, even by `kill -9`, the command's whole process tree ends too. An
  * interpolated value is always data.
  */
-export const $: Shell = createShell();
+export const $: ShellTag = createShell();
+
+/** The names that Bun's `$` has for its types. */
+export declare namespace $ {
+  /** What a finished command gives. */
+  export type ShellOutput = CommandResult;
+  /** What `$` returns. */
+  export type ShellPromise = Command;
+  /** What a failed command throws. */
+  export type ShellError = CommandError;
+  /** The type of `$` itself. */
+  export type Shell = ShellTag;
+}

@@ -1,13 +1,13 @@
-import type { Subprocess } from "bun";
 import type { Resources } from "../command/context.js";
 import { CliError } from "../errors.js";
 import { withContext } from "../host/context.js";
 import { resourcesOf } from "../lifecycle/context.js";
 import { statusOf } from "../lifecycle/outcome.js";
+import type { StepDefaults } from "../lifecycle/owner.js";
 import { LONGEST_TIMER_MS, type Task } from "../lifecycle/tasks.js";
-import { type Attempt, type Caller, failCaller, placeAt, signalOf } from "./context.js";
-import { passOn, pump } from "./output.js";
+import { type Attempt, type Caller, placeAt, signalOf } from "./context.js";
 import type { Prefixer } from "./prefix.js";
+import { withPrefix } from "./spawn.js";
 import { duration, textOf } from "./text.js";
 
 /** What a step's function receives. Whatever it makes is released when this attempt ends. */
@@ -27,6 +27,7 @@ export interface StepPlan<T> extends Omit<Attempt, "controller" | "failures"> {
   readonly title: string;
   readonly work: StepFunction<T>;
   readonly prefixer: Prefixer | undefined;
+  readonly stepDefaults: StepDefaults | undefined;
   readonly timeout: number | undefined;
   /** Fires when the run, an outer step or a failed sibling in `parallel` cancels this step. */
   readonly signal: AbortSignal | undefined;
@@ -44,37 +45,6 @@ export function combine(message: string, errors: unknown[]): CliError {
   const error = new CliError(message, { exitCode: statusOf(errors[0]) });
   if (errors.some(isFinal)) finalErrors.add(error);
   return placeAt(Object.assign(error, { code: "STEPS_FAILED", errors }));
-}
-
-/**
- * Wraps `spawn` for a step in `parallel`. Output that the child would inherit is piped instead, so
- * that each line gets the step's name.
- */
-function withPrefix(caller: Caller, spawn: Resources["spawn"]): Resources["spawn"] {
-  return ((argv, options = {}) => {
-    const isOurs = (to: unknown) =>
-      !options.stdio && !options.interactive && (to === undefined || to === "inherit");
-    const pumps: Promise<void>[] = [];
-    // Register this before starting the child. Cleanup runs in reverse, so the child is stopped
-    // first, and this then waits briefly for its last output.
-    const drop = caller.scope.hold({
-      action: () => Promise.race([Promise.all(pumps), Bun.sleep(50)]),
-    });
-    const pipes = {
-      ...(isOurs(options.stdout) && { stdout: "pipe" }),
-      ...(isOurs(options.stderr) && { stderr: "pipe" }),
-    };
-    const child = spawn(argv, { ...options, ...pipes } as object) as unknown as Subprocess<
-      "ignore",
-      "pipe",
-      "pipe"
-    >;
-    const fail = (error: unknown) => failCaller(caller, error);
-    if (pipes.stdout) pumps.push(pump(child.stdout.getReader(), [passOn(caller, 1)], fail));
-    if (pipes.stderr) pumps.push(pump(child.stderr.getReader(), [passOn(caller, 2)], fail));
-    Promise.all(pumps).then(drop);
-    return child;
-  }) as Resources["spawn"];
 }
 
 /**
@@ -134,10 +104,13 @@ export async function runAttempt<T>(
     run,
     scope,
     prefixer: plan.prefixer,
+    stepDefaults: plan.stepDefaults,
     attempt: { ...plan, controller, failures },
   };
   const resources = resourcesOf(caller);
-  const spawn = plan.prefixer ? withPrefix(caller, resources.spawn) : resources.spawn;
+  const spawn = plan.prefixer
+    ? withPrefix(caller, plan.prefixer, resources.spawn)
+    : resources.spawn;
 
   const cancel = () => controller.abort(plan.signal?.reason);
   plan.signal?.addEventListener("abort", cancel);

@@ -1,13 +1,12 @@
 import { CliError } from "../errors.js";
 import { SIGNAL_STATUS } from "../lifecycle/outcome.js";
-import { redact, secretsOf } from "../output/secrets.js";
-import { shellQuote } from "../output/text.js";
 import { describe, fieldOf } from "../output/thrown.js";
 import { type Caller, placeAt } from "./context.js";
+import { describeCommand } from "./describe.js";
 import { CAPTURE_MIB, KEEP_MIB, type Recording } from "./output.js";
 import type { CommandRequest } from "./plan.js";
 import { CommandError, type Ended, type Failure } from "./result.js";
-import type { Part } from "./template.js";
+import { siteOfCommand } from "./site.js";
 import { duration, quoted, textOf } from "./text.js";
 
 /** Why the kit ended a command. `"owner"` means that the step or run which owns it has ended. */
@@ -16,8 +15,17 @@ export type StopReason = "timeout" | "overflow" | "stop" | "abort" | "owner";
 /** The recorded output of a command. */
 export type Recordings = readonly [stdout: Recording, stderr: Recording];
 
+/** Whether a package has installed this program in the folder, or in one above it. */
+function isInNodeModules(program: string, folder: string): boolean {
+  const { dirname, join } = process.getBuiltinModule("node:path");
+  if (Bun.which(program, { PATH: join(folder, "node_modules/.bin") })) return true;
+  return dirname(folder) !== folder && isInNodeModules(program, dirname(folder));
+}
+
 /** Decides whether a command has failed, and builds its errors. */
 export class ResultChecker {
+  /** The folder that the command runs in, once that is known. */
+  cwd = "";
   private readonly caller: Caller;
   private readonly request: CommandRequest;
   private readonly recordings: Recordings;
@@ -31,7 +39,7 @@ export class ResultChecker {
   }
 
   /** Returns `ended` if the command succeeded or was allowed to fail. Otherwise it throws. */
-  check(ended: Ended, stopReason: StopReason | undefined, isShell: boolean): Ended {
+  check(ended: Ended, stopReason: StopReason | undefined, hasShell: boolean): Ended {
     const { timeout = 0, throws = true } = this.request.options;
     const { settings } = this.caller.run;
     const { exitCode, signal } = ended;
@@ -49,22 +57,23 @@ export class ResultChecker {
       });
     }
     if (stopReason === "stop" || (stopReason === "owner" && this.isJob)) return ended;
-    const stderr = isShell && exitCode === 1 ? this.recordings[1].tail() : "";
-    const [, syntax] =
-      /^error: Failed to run .*?(?:\[eval\]|command\.sh)(?: due to error|:) (.*)$/s.exec(
-        Bun.stripANSI(stderr).trim(),
-      ) ?? [];
-    if (syntax)
-      throw placeAt(new SyntaxError(syntax), this.request.site, this.caller.attempt?.site);
     if (!throws) return ended;
+    const stderr = hasShell && exitCode === 1 ? this.recordings[1].tail() : "";
     const [, missing] = /(?:^|\n)bun: command not found: (.*)\n$/.exec(stderr) ?? [];
-    throw this.errorOf(ended, (command) => {
-      if (stopReason === "owner" && this.caller.run.tasks.isOverdue)
-        return m.commandOverdue(command);
-      if (stopReason === "owner") return m.commandCutShort(command);
+    const messageFor = (command: string) => {
+      if (stopReason === "owner")
+        return this.caller.run.tasks.isOverdue
+          ? m.commandOverdue(command)
+          : m.commandCutShort(command);
       if (missing) return m.commandNotFound(command, quoted(settings, missing));
-      return signal ? m.commandKilled(command, signal) : m.commandExited(command, exitCode);
-    });
+      const shown = ended.stage
+        ? quoted(settings, describeCommand(settings, ended.stage))
+        : command;
+      const how = signal ? m.commandKilled(shown, signal) : m.commandExited(shown, exitCode);
+      return ended.stage ? m.stageFailed(command, how) : how;
+    };
+    const isInstalled = missing && isInNodeModules(missing, this.cwd);
+    throw this.errorOf(ended, messageFor, isInstalled ? { hint: m.runWithBunRunHint } : {});
   }
 
   /**
@@ -92,7 +101,8 @@ export class ResultChecker {
     const unseen = isHidden ? this.recordings[1].tail() : "";
     const message = messageFor(quoted(run.settings, command));
     const error = new CommandError(message, { ...ended, command, unseen, ...more });
-    return placeAt(error, this.request.site, attempt?.site);
+    const { site, strings } = this.request;
+    return placeAt(error, siteOfCommand(site, strings, attempt), attempt?.site);
   }
 
   /**
@@ -110,16 +120,6 @@ export class ResultChecker {
   }
 
   private describe(): string {
-    const secrets = secretsOf(this.caller.run.settings);
-    // Masked before quoting, which could change a secret beyond recognition.
-    const show = (part: Part) =>
-      "source" in part
-        ? part.source
-        : "value" in part
-          ? shellQuote(redact(part.value, secrets))
-          : "[data]";
-    return redact(this.request.parts.map(show).join(""), secrets)
-      .trim()
-      .replace(/\s*\n\s*/g, "; ");
+    return describeCommand(this.caller.run.settings, this.request.parts);
   }
 }

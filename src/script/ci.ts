@@ -1,7 +1,12 @@
+import { pendingOutput } from "../host/flush.js";
+import { hosts } from "../host/host.js";
 import type { Settings } from "../host/settings.js";
-import { formsOf, redact, secretsOf } from "../output/secrets.js";
+import { declaredSecretsOf, formsOf, redact, secretsOf } from "../output/secrets.js";
 import { describe, placeOf } from "../output/thrown.js";
-import { withoutPrefix } from "../process/output.js";
+import { holdChildren } from "../process/children.js";
+import { holdOutput, withoutPrefix } from "../process/output.js";
+import { joinStderrToStdout } from "../process/stdout.js";
+import { isReadByRunner } from "./runner.js";
 
 // The log commands that CI services understand. They go to stderr with the rest of the log, so that
 // a secret is never written into output that a script captures.
@@ -18,27 +23,64 @@ function property(text: string): string {
   return data(text).replaceAll(":", "%3A").replaceAll(",", "%2C");
 }
 
-const masked = new WeakMap<Settings["secrets"], Set<string>>();
+/** Prints a line of the kit's own on stderr, with no step's prefix. */
+export function noteLine({ host }: Settings, line: string): void {
+  // In CI the line may be a marker, which counts only at the start of a line.
+  const isGlued = host.isMidLine && (host.env.GITHUB_ACTIONS ?? host.env.GITLAB_CI) === "true";
+  withoutPrefix(() => host.print(2, isGlued ? `\n${line}` : line));
+  host.isMidLine = false;
+}
 
-/** Has GitHub Actions hide the secrets known so far, in whatever any process prints. */
-export function maskSecrets(settings: Settings): void {
-  if (settings.secrets.length === 0 || !onGitHub(settings)) return;
-  const done = masked.get(settings.secrets) ?? new Set();
-  masked.set(settings.secrets, done);
+const masked = new WeakMap<Settings["host"], Set<string>>();
+
+/** Has GitHub Actions hide these values, in whatever any process prints. */
+export function askGitHubToMask(settings: Settings, values: readonly string[]): void {
+  if (!onGitHub(settings)) return;
+  const done = masked.get(settings.host) ?? new Set();
+  masked.set(settings.host, done);
   // GitHub looks for secrets line by line, so each line of a secret is masked separately.
-  for (const form of formsOf(secretsOf(settings))) {
+  for (const form of formsOf(values)) {
     for (const line of form.split(/[\r\n]+/)) {
       if (line.trim().length < 4 || done.has(line)) continue;
       done.add(line);
-      withoutPrefix(() => settings.host.print(2, `::add-mask::${data(line)}`));
+      watchOutput(settings);
+      noteLine(settings, `::add-mask::${data(line)}`);
     }
   }
+}
+
+/**
+ * The same for the `.secret()` arguments known so far. The request holds the secret, so it is made only
+ * if the runner is sure to be its reader. A file, `tee` or a prefix would publish it. `invoke` captures it.
+ */
+export function maskSecrets(settings: Settings): void {
+  if (settings.secrets.length === 0 || !onGitHub(settings)) return;
+  if (settings.host !== hosts.real || isReadByRunner(2))
+    askGitHubToMask(settings, declaredSecretsOf(settings));
+}
+
+let isWatching = false;
+
+/** Prepares the real process for markers, which must start a line and stay in order with the output. */
+function watchOutput(settings: Settings): void {
+  const { host } = settings;
+  if (isWatching || host !== hosts.real) return;
+  isWatching = true;
+  // What the program has written with `process.stdout` until now is not known.
+  host.isMidLine ||= host.isBuffering?.();
+  // The runner reads the two streams apart, so a marker on one could overtake lines on the other.
+  if (onGitHub(settings) && isReadByRunner(1) && isReadByRunner(2)) joinStderrToStdout();
+  // From here on, these note whether a line was left unfinished. They are never released.
+  holdOutput();
+  holdChildren();
 }
 
 /** A part of the log that can be folded. */
 export interface Group {
   /** Whether the service shows the group collapsed. */
   readonly isFolded: boolean;
+  /** Waits for output that is still buffered. It belongs before the end of the group. */
+  flush(): Promise<void>;
   close(): void;
 }
 
@@ -58,18 +100,24 @@ export function openGroup(settings: Settings, title: string): Group | undefined 
   const isFolded = onGitHub(settings);
   if (grouped.has(host) || !(isFolded || onGitLab(settings))) return undefined;
   grouped.add(host);
+  watchOutput(settings);
   const id = `step_${process.pid}_${++sections}`;
   const marker = (kind: string) =>
     `\x1b[0Ksection_${kind}:${Math.floor(Date.now() / 1000)}:${id}\r\x1b[0K`;
-  host.print(2, isFolded ? `::group::${data(title)}` : marker("start") + title);
+  noteLine(settings, isFolded ? `::group::${data(title)}` : marker("start") + title);
   let isOpen = true;
   return {
     isFolded,
+    async flush() {
+      if (host !== hosts.real) return;
+      // A write that has failed is reported by the stream itself.
+      await Promise.allSettled([pendingOutput(process.stdout), pendingOutput(process.stderr)]);
+    },
     close() {
       if (!isOpen) return;
       isOpen = false;
       grouped.delete(host);
-      host.print(2, isFolded ? "::endgroup::" : marker("end"));
+      noteLine(settings, isFolded ? "::endgroup::" : marker("end"));
     },
   };
 }
@@ -97,5 +145,8 @@ export function annotate(settings: Settings, title: string, error: unknown): voi
   const isInside = place && !file.startsWith("../") && !isAbsolute(file);
   const where = isInside ? `file=${property(file)},line=${place.line},` : "";
   const message = redact(Bun.stripANSI(describe(error)), secretsOf(settings));
-  settings.host.print(2, `::error ${where}title=${property(title)}::${data(message)}`);
+  noteLine(
+    settings,
+    `::error ${where}title=${property(title)}::${data(message).replaceAll("##[", "##\\[")}`,
+  );
 }

@@ -9,7 +9,8 @@ type Env = Record<string, string | undefined>;
 /** A command. As with Bun's `$`, it starts when it is awaited, and its methods come before that. */
 export class ShellPromise extends Promise<CommandResult> {
   readonly #request: CommandRequest;
-  #result: Promise<CommandResult> | undefined;
+  readonly #settle: (result: Promise<CommandResult>) => void;
+  #isAwaited = false;
   #hasStarted = false;
 
   /** Makes `then`, `catch` and `finally` return an ordinary promise, and not another command. */
@@ -18,7 +19,12 @@ export class ShellPromise extends Promise<CommandResult> {
   }
 
   constructor(request: CommandRequest) {
-    super(() => {});
+    let settle: (result: Promise<CommandResult>) => void = () => {};
+    // The promise itself has to settle: `expect(command).rejects` looks at its state.
+    super((resolve) => {
+      settle = resolve;
+    });
+    this.#settle = settle;
     this.#request = request;
   }
 
@@ -58,6 +64,19 @@ export class ShellPromise extends Promise<CommandResult> {
     return this.#set({ throws: Boolean(shouldThrow) });
   }
 
+  /**
+   * Makes a pipeline fail if any of its stages fails. A stage that ends because the next one has
+   * stopped reading does not count. A list of several commands is refused.
+   */
+  pipefail(isOn = true): this {
+    return this.#set({ pipefail: isOn });
+  }
+
+  /** Prints the command on stderr before it runs, with its secrets masked. */
+  verbose(isOn = true): this {
+    return this.#set({ isVerbose: isOn });
+  }
+
   /** After this many milliseconds, ends its whole tree and rejects, even after `nothrow`. */
   timeout(milliseconds: number): this {
     checkAtLeast("timeout()", milliseconds, 0);
@@ -95,7 +114,8 @@ export class ShellPromise extends Promise<CommandResult> {
 
   /** Starts it now, without waiting. */
   run(): this {
-    this.#result ??= new Execution(this.#take()).result().then(resultOf);
+    if (!this.#isAwaited) this.#settle(new Execution(this.#take()).result().then(resultOf));
+    this.#isAwaited = true;
     return this;
   }
 
@@ -104,7 +124,8 @@ export class ShellPromise extends Promise<CommandResult> {
     onResult?: ((result: CommandResult) => A | PromiseLike<A>) | null,
     onError?: ((reason: unknown) => B | PromiseLike<B>) | null,
   ): Promise<A | B> {
-    return (this.run().#result as Promise<CommandResult>).then(onResult, onError);
+    this.run();
+    return super.then(onResult, onError);
   }
 
   /** Its stdout as text, quietly. */

@@ -19,6 +19,8 @@ export interface Attempt {
   readonly parent: Caller;
   /** The errors that the attempt's cleanup has thrown so far. */
   readonly failures: unknown[];
+  /** The step's name, as the script gave it. */
+  readonly name: string;
   /** The stack of the call to `step`. */
   readonly site: Site;
   /** Whether the attempt's output is in a group that the CI log shows collapsed. */

@@ -15,6 +15,10 @@ export interface Shell {
   nothrow(): Shell;
   /** Says whether a status other than 0 is an error, for every later command. */
   throws(shouldThrow: boolean): Shell;
+  /** Makes every later pipeline fail if any of its stages fails. A list of commands is then refused. */
+  pipefail(isOn?: boolean): Shell;
+  /** Prints every later command on stderr before it runs, with its secrets masked. */
+  verbose(isOn?: boolean): Shell;
   /** Bun's brace expansion. */
   braces(pattern: string): string[];
   /** Bun's escaping, for text that goes into `{ raw }`. */
@@ -33,7 +37,9 @@ export function createShell(): Shell {
   const tag = (strings: TemplateStringsArray, ...values: ShellExpression[]): ShellPromise =>
     new ShellPromise({
       parts: partsOf(strings, values),
-      options: { ...defaults },
+      options: { ...defaults, cwd: undefined, env: undefined },
+      defaults: { cwd: defaults.cwd, env: defaults.env },
+      strings: strings.raw,
       site: new Error(),
     });
   const set = (change: CommandOptions) => Object.assign(defaults, change) && shell;
@@ -42,6 +48,8 @@ export function createShell(): Shell {
     cwd: (cwd?: string) => set({ cwd }),
     nothrow: () => set({ throws: false }),
     throws: (shouldThrow: boolean) => set({ throws: Boolean(shouldThrow) }),
+    pipefail: (isOn = true) => set({ pipefail: isOn }),
+    verbose: (isOn = true) => set({ isVerbose: isOn }),
     braces: (pattern: string) => Bun.$.braces(pattern),
     escape: (text: string) => Bun.$.escape(text),
     Shell: createShell as unknown as Shell["Shell"],

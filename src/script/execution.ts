@@ -3,21 +3,27 @@ import { nextTurn } from "../async.js";
 import { LONGEST_TIMER_MS } from "../lifecycle/tasks.js";
 import { protectCommand } from "../main/implicit.js";
 import { type Recordings, ResultChecker, type StopReason } from "./checker.js";
-import { maskSecrets } from "./ci.js";
+import { maskSecrets, noteLine } from "./ci.js";
 import { type Caller, currentCaller, signalOf } from "./context.js";
+import { describeCommand } from "./describe.js";
 import { type Launched, launch } from "./launch.js";
-import { CAPTURE_MIB, KEEP_MIB, passOn, pump, Recording, readerOf, unrefReader } from "./output.js";
+import { CAPTURE_MIB, KEEP_MIB, passOn, pump, Recording, readerOf } from "./output.js";
+import { failedStage, type StageEnding } from "./pipefail.js";
 import { endAll } from "./pipes.js";
-import { type CommandRequest, planOf, runBuiltin } from "./plan.js";
+import { type CommandPlan, type CommandRequest, planOf, runBuiltin } from "./plan.js";
 import { hasAsyncInput, readInputs } from "./redirects.js";
 import type { Ended } from "./result.js";
 import type { ChunkReader, Sink } from "./streams.js";
+import { quoted, textOf } from "./text.js";
 
 /**
  * How long to wait for the last output when a surviving process, such as a daemon, holds the pipe
  * open.
  */
 const LINGER_MS = 50;
+
+/** How long a command that has exited is waited for in silence, while its output is held open. */
+const HELD_OPEN_MS = 3000;
 
 /** Where a command's output goes, besides the usual places. */
 export interface ExtraSinks {
@@ -43,6 +49,8 @@ export class Execution {
   private stopReason: StopReason | undefined;
   /** The error that kept some output from being passed on, such as a full disk. */
   private writeError: unknown;
+  /** How many chunks of output are waiting for a slow reader. */
+  private busyPumps = 0;
   private isOwnerGone = false;
   private readonly stopped = Promise.withResolvers<void>();
 
@@ -81,7 +89,14 @@ export class Execution {
 
   /** The process, once there is one. */
   get process(): Subprocess | undefined {
-    return this.launched?.process;
+    return this.launched?.children.at(-1)?.process;
+  }
+
+  /** Has a background job keep this process alive, because something now waits for it. */
+  ref(): void {
+    for (const { process, stdout, stderr } of this.launched?.children ?? []) {
+      for (const handle of [process, stdout, stderr]) handle?.ref?.();
+    }
   }
 
   /**
@@ -98,9 +113,9 @@ export class Execution {
   }
 
   /** Ends the command's whole process tree. */
-  async stop(stopReason: StopReason = "stop"): Promise<void> {
+  async stop(stopReason: StopReason = "stop", signal?: NodeJS.Signals): Promise<void> {
     this.stopReason ??= stopReason;
-    await endAll(this.launched?.children ?? []);
+    await endAll(this.launched?.children ?? [], signal);
     this.stopped.resolve();
   }
 
@@ -140,17 +155,27 @@ export class Execution {
       this.throwIfAborted();
       if (this.writeError && !this.stopReason)
         return this.checker.checkLostOutput(ended, this.writeError);
-      return this.checker.check(ended, this.stopReason, this.launched?.isShell === true);
+      return this.checker.check(
+        ended,
+        this.stopReason,
+        this.launched?.children.some(({ isShell }) => isShell) === true,
+      );
     } finally {
       clearTimeout(timer);
       for (const signal of signals) signal?.removeEventListener("abort", onAbort);
     }
   }
 
-  private pump(reader: ChunkReader, stream: 1 | 2): Promise<void> {
-    return pump(reader, this.sinksOf(stream), (error) => {
+  private pump(
+    reader: ChunkReader | undefined,
+    stream: 1 | 2,
+    ...more: Sink[]
+  ): Promise<void> | undefined {
+    const onWriteError = (error: unknown) => {
       this.writeError ??= error;
-    });
+    };
+    const sinks = [{ write: () => void this.busyPumps++ }, ...this.sinksOf(stream), ...more];
+    return reader && pump(reader, [...sinks, { write: () => void this.busyPumps-- }], onWriteError);
   }
 
   private sinksOf(stream: 1 | 2): Sink[] {
@@ -175,6 +200,14 @@ export class Execution {
     return { stdout: captured(0), stderr: captured(1), exitCode, signal };
   }
 
+  /** The command ends as its last stage did. With `pipefail`, it ends as the last stage that failed. */
+  private endedAs({ checkedStages }: CommandPlan, endings: readonly StageEnding[]): Ended {
+    const failed = checkedStages && !this.stopReason ? failedStage(endings, checkedStages) : -1;
+    const { exitCode, signal } = endings.at(failed) as StageEnding;
+    const stage = failed >= 0 && endings.length > 1 ? checkedStages?.[failed] : undefined;
+    return { ...this.endedWith(exitCode, signal), stage };
+  }
+
   /**
    * Waits for a shell builtin, which runs in this process and cannot be killed. The end of the
    * owning scope waits for the builtin. A timeout or abort signal gives up on it, and yields
@@ -192,16 +225,14 @@ export class Execution {
     let { parts } = this.request;
     if (hasAsyncInput(parts))
       parts = (await Promise.race([readInputs(parts), this.stopped.promise])) ?? parts;
-    const plan = planOf(
-      this.caller.run.settings.host,
-      parts,
-      options,
-      this.extraSinks.job !== undefined,
+    const plan = this.starting(() =>
+      planOf(this.caller, this.request, parts, this.extraSinks.job !== undefined),
     );
-    const { builtin, programs = [] } = plan.plain ?? {};
-    const first = builtin && (await this.unlessStopped(runBuiltin(builtin, plan)));
+    this.checker.cwd = plan.cwd;
+    if (options.isVerbose) noteLine(this.caller.run.settings, `$ ${this.describe()}`);
+    const first = plan.builtin && (await this.unlessStopped(runBuiltin(plan.builtin, plan)));
     if (first) {
-      const isAll = programs.length === 0;
+      const isAll = plan.stages.length === 0;
       if (isAll) await this.pump(readerOf(first.stdout), 1);
       await this.pump(readerOf(first.stderr), 2);
       // Wait for a turn of the event loop. Otherwise a loop of builtins would never let a signal be
@@ -211,34 +242,41 @@ export class Execution {
     // The owning scope is closing, so nothing would end a process that started now.
     if (this.isOwnerGone) this.stopReason ??= "owner";
     if (this.stopReason) return this.endedWith(1);
+    this.launched = this.starting(() => launch(this.caller, plan, first?.stdout));
+    const endings = await this.follow(this.launched);
+    if (first) endings.unshift({ exitCode: first.exitCode, signal: null, hasComplained: true });
+    return this.endedAs(plan, endings);
+  }
+
+  /** Calls a step of starting the command. Its error is noted, because `.start()` throws it at once. */
+  private starting<T>(step: () => T): T {
     try {
-      this.launched = launch(this.caller, plan, first?.stdout);
+      return step();
     } catch (error) {
       this.startError = error;
       throw error;
     }
-    return this.follow(this.launched);
+  }
+
+  private describe(): string {
+    const { settings } = this.caller.run;
+    return quoted(settings, describeCommand(settings, this.request.parts), Infinity);
   }
 
   /** Reads the output of a command that has started, until the command has ended. */
-  private async follow({ children, process: last, outputFiles, finish }: Launched): Promise<Ended> {
-    // In a script with no `runMain`, jobs are ended when the event loop runs out of work. A job
-    // must therefore not keep the event loop alive.
-    const isUnreferenced = this.extraSinks.job && this.caller.run.isImplicit;
-    if (isUnreferenced) last.unref();
-    const readers = [last.stdout, ...children.map((child) => child.process.stderr)].map(
-      (stream, at) =>
-        typeof stream !== "object"
-          ? outputFiles[at]
-          : isUnreferenced
-            ? unrefReader(stream)
-            : stream.getReader(),
+  private async follow({ children, finish }: Launched): Promise<StageEnding[]> {
+    const complained = new Set<unknown>();
+    const pumps = Promise.all(
+      children.flatMap((child) => [
+        this.pump(child.stdout, 1),
+        this.pump(child.stderr, 2, { write: () => void complained.add(child) }),
+      ]),
     );
-    const pumps = Promise.all(readers.map((reader, at) => reader && this.pump(reader, at ? 2 : 1)));
-    for (const child of children) await child.process.exited;
-    const exitCode = await last.exited;
-    for (const outputFile of outputFiles) outputFile?.markEnd();
-    if (this.extraSinks.job && exitCode !== 0 && !this.stopReason && !this.isEnding()) {
+    const statuses = await Promise.all(children.map((child) => child.process.exited));
+    const readers = children.flatMap(({ stdout, stderr }) => [stdout, stderr]);
+    for (const reader of readers) reader?.markEnd?.();
+    const isJob = this.extraSinks.job !== undefined;
+    if (isJob && statuses.some(Boolean) && !this.stopReason && !this.isEnding()) {
       // Report a job's failure as soon as it exits, even if one of its descendants still holds the
       // pipes open.
       await Promise.race([pumps, Bun.sleep(LINGER_MS)]);
@@ -246,12 +284,26 @@ export class Execution {
       // As Bun's `$` does, wait until every process has closed the pipes. Give up only shortly
       // after the command has been stopped.
       const givenUp = this.stopped.promise.then(() => Bun.sleep(LINGER_MS));
+      const notice = isJob ? undefined : setTimeout(() => this.warnOfHeldOutput(), HELD_OPEN_MS);
       await Promise.race([pumps, givenUp.then(() => this.abandon(readers, pumps))]);
+      clearTimeout(notice);
       if (this.stopReason) await this.stopped.promise;
       else if (this.isEnding()) this.stopReason = "owner";
     }
     await finish();
-    return this.endedWith(exitCode, last.signalCode as Ended["signal"]);
+    return children.map((child, at) => ({
+      exitCode: statuses[at] as number,
+      signal: child.process.signalCode as Ended["signal"],
+      hasComplained: complained.has(child),
+    }));
+  }
+
+  /** Says why a command that has exited is still waited for, unless a slow reader of ours is why. */
+  private warnOfHeldOutput(): void {
+    if (this.busyPumps > 0) return;
+    const { settings } = this.caller.run;
+    const command = quoted(settings, describeCommand(settings, this.request.parts));
+    noteLine(settings, textOf(settings).outputHeldOpen(command));
   }
 
   /** Stops reading pipes that a surviving process still holds open. */

@@ -1,11 +1,17 @@
-import { failCaller } from "./context.js";
+import { CliError } from "../errors.js";
+import { checkSignalName } from "../resources/signal-name.js";
+import { currentCaller, failCaller, placeAt } from "./context.js";
 import { Execution } from "./execution.js";
 import { Recording } from "./output.js";
 import type { CommandRequest } from "./plan.js";
+import { lookBeforeJob, type Probe, probeOf, type WaitTarget } from "./probes.js";
 import { hasAsyncInput } from "./redirects.js";
 import type { CommandError, Ended } from "./result.js";
 import { quoted, textOf } from "./text.js";
-import { type Probe, poll, probeOf, type WaitOptions, type WaitTarget } from "./wait.js";
+import { poll, type WaitOptions } from "./wait.js";
+
+/** Something that a job can be waited for. */
+type JobTarget = WaitTarget | { readonly output: string | RegExp };
 
 /** A command in the background. It ends with its step or run, if not before. */
 export interface Job extends AsyncDisposable {
@@ -16,13 +22,20 @@ export interface Job extends AsyncDisposable {
   readonly pid: number;
   /** The exit status. It rejects as an awaited command would, unless the job was stopped. */
   readonly exited: Promise<number>;
-  /** Ends the job and its descendants, and resolves when they are gone. */
-  stop(): Promise<void>;
-  /** Like `waitFor`, and for text in the job's output. If the job exits first, it fails at once. */
+  /** Ends the job and its descendants with this signal, or SIGTERM. It resolves when they are gone. */
+  stop(signal?: NodeJS.Signals): Promise<void>;
+  /** Waits for text in the job's output, and gives the match. If the job exits first, it fails at once. */
   waitFor(
-    target: WaitTarget | { readonly output: string | RegExp },
+    target: { readonly output: string | RegExp },
     options?: WaitOptions,
-  ): Promise<void>;
+  ): Promise<RegExpExecArray>;
+  /**
+   * Waits for the job to open a port, answer at a URL or make a file. It fails if that was already
+   * there before the job began, or if the job exits first.
+   */
+  waitFor(target: WaitTarget, options?: WaitOptions): Promise<void>;
+  /** Either of those. */
+  waitFor(target: JobTarget, options?: WaitOptions): Promise<RegExpExecArray | undefined>;
 }
 
 /**
@@ -43,6 +56,7 @@ export function startJob(request: CommandRequest): Job {
     throw new TypeError("start() cannot wait for a blob or response: pass its bytes");
   }
   const jobOutput = new JobOutput(0);
+  const before = lookBeforeJob();
   const execution = new Execution(request, { job: jobOutput });
   const { caller, process: child } = execution;
   const { settings } = caller.run;
@@ -52,35 +66,41 @@ export function startJob(request: CommandRequest): Job {
   }
 
   let waiters = 0;
+  /** The targets that are known to be the job's own. */
+  const ownTargets = new Set<string>();
   const exited = execution.done.then(({ exitCode }) => exitCode);
   exited.catch((error) => {
     if (waiters === 0 && error !== request.options.signal?.reason) failCaller(caller, error);
   });
-  const stop = async () => {
-    child.ref();
-    await execution.stop();
+  const stop = async (signal?: NodeJS.Signals) => {
+    checkSignalName(signal);
+    execution.ref();
+    await execution.stop("stop", signal);
     await exited.catch(() => {});
   };
 
-  const outputProbe = (pattern: string | RegExp): Probe & { watch(): void } => {
+  const outputProbe = (
+    pattern: string | RegExp,
+  ): Probe & { watch(): void; match(): RegExpExecArray | undefined } => {
     const regexp = new RegExp(typeof pattern === "string" ? RegExp.escape(pattern) : pattern);
-    let wasSeen = false;
+    let match: RegExpExecArray | undefined;
     const watch = () => {
-      wasSeen ||= Bun.stripANSI(jobOutput.tail()).search(regexp) >= 0;
+      match ??= regexp.exec(Bun.stripANSI(jobOutput.tail())) ?? undefined;
     };
     watch();
     const shown = typeof pattern === "string" ? `'${pattern}'` : `${pattern}`;
     return {
       name: textOf(settings).outputTarget(quoted(settings, shown)),
-      isReady: () => wasSeen,
+      isReady: () => match !== undefined,
+      match: () => match,
       watch,
     };
   };
 
-  const waitFor: Job["waitFor"] = async (target, options = {}) => {
+  const waitFor = async (target: JobTarget, options: WaitOptions = {}) => {
     const site = new Error();
     const output = target && "output" in target ? outputProbe(target.output) : undefined;
-    const probe = output ?? probeOf(settings, target as WaitTarget);
+    const probe = output ?? probeOf(currentCaller(), target as WaitTarget);
     const gone = new AbortController();
     const fail = (ended: Ended) => {
       const messageFor = (command: string) =>
@@ -100,7 +120,14 @@ export function startJob(request: CommandRequest): Job {
     waiters++;
     if (output) jobOutput.watchers.add(output.watch);
     try {
-      await poll(probe, options, site, gone.signal);
+      const { wasAbsent } = await poll(probe, options, site, gone.signal);
+      // If it was seen to be absent since the job began, whatever was there before has gone.
+      if (!wasAbsent && !ownTargets.has(probe.name) && probe.wasThere?.(before)) {
+        const m = textOf(settings);
+        const error = new CliError(m.alreadyThere(probe.name), { hint: m.alreadyThereHint });
+        throw placeAt(Object.assign(error, { code: "ALREADY_THERE" }), site);
+      }
+      ownTargets.add(probe.name);
     } catch (error) {
       // A job that printed the awaited text and then exited did become ready, so its exit does not
       // fail the wait by itself.
@@ -110,17 +137,18 @@ export function startJob(request: CommandRequest): Job {
       waiters--;
       if (output) jobOutput.watchers.delete(output.watch);
     }
+    return output?.match();
   };
 
   return {
     pid: child.pid,
     get exited() {
       waiters++;
-      child.ref();
+      execution.ref();
       return exited;
     },
     stop,
-    waitFor,
-    [Symbol.asyncDispose]: stop,
+    waitFor: waitFor as Job["waitFor"],
+    [Symbol.asyncDispose]: () => stop(),
   };
 }

@@ -1,39 +1,37 @@
-import type { Subprocess } from "bun";
+import { close, hasPipes, openPipe } from "../host/files.js";
 import { IS_WINDOWS } from "../host/platform.js";
 import type { Scope } from "../lifecycle/scope.js";
 import { ignoredAtStart } from "../process/ignored.js";
 import { type Child, startChild, tempDir } from "../resources/index.js";
 import type { Launch } from "../resources/launcher.js";
+import { type Channel, newChannel } from "./channel.js";
 import type { Caller } from "./context.js";
 import { OutputFile } from "./output-file.js";
-import { connect, type Link } from "./pipes.js";
-import type { Words } from "./plain.js";
-import type { CommandPlan } from "./plan.js";
-import { type WithFiles, withFiles } from "./redirects.js";
+import { connect, endAll, type Link } from "./pipes.js";
+import type { CommandPlan, Stage } from "./plan.js";
+import { Redirects } from "./redirects.js";
 import { throughBunShell } from "./shell.js";
+import type { ChunkReader } from "./streams.js";
+import { sourceOf } from "./syntax.js";
+import type { Part } from "./template.js";
 
 /** The errors that mean that a program cannot be executed, or not with these arguments. */
 const EXEC_FAILURES = ["ENOENT", "ENOEXEC", "EACCES", "ETXTBSY", "E2BIG"];
 
+/** A process of a command that has started. */
+export interface Started extends Child {
+  /** Whether the process is Bun's shell, and not the command's own program. */
+  readonly isShell: boolean;
+  /** Its stdout and stderr, unless they go to the next stage or straight to the terminal. */
+  readonly stdout: ChunkReader | undefined;
+  readonly stderr: ChunkReader | undefined;
+}
+
 /** A command that has started. */
 export interface Launched {
-  /**
-   * A child for each stage of a pipeline that runs without a shell. Any other command has one
-   * child.
-   */
-  readonly children: readonly Child[];
-  /** The last child's process. Its stdout and status are the command's. */
-  readonly process: Subprocess;
-  /** Whether `process` is Bun's shell, and not the command's own program. */
-  readonly isShell: boolean;
-  /**
-   * The files that replace the pipes of stdout and stderr, in that order. Only `keepDaemons` uses
-   * them.
-   */
-  readonly outputFiles: readonly (OutputFile | undefined)[];
-  /**
-   * Call this once the command has exited. It fills redirected buffers and removes temporary files.
-   */
+  /** One for each stage of the plan. */
+  readonly children: readonly Started[];
+  /** Call this once the command has exited. It fills redirected buffers and removes temporary files. */
   readonly finish: () => Promise<void>;
 }
 
@@ -42,76 +40,140 @@ function isInCleanup({ isCleanup, attempt }: Caller): boolean {
   return isCleanup === true || (attempt !== undefined && isInCleanup(attempt.parent));
 }
 
-/**
- * Starts a command's programs directly, or else starts Bun's shell. If the pipeline began with a
- * builtin, `input` is that builtin's output.
- */
-export function launch(caller: Caller, plan: CommandPlan, input?: Uint8Array): Launched {
-  const { run } = caller;
-  const { cwd, env, isJob, plain } = plan;
-  const { interactive, killAfter, keepDaemons, isQuiet } = plan.options;
-  run.trapSignals();
-  let files: Scope | undefined;
-  let folder: string | undefined;
-  const getFolder = () => {
-    files ??= caller.scope.nest();
-    folder ??= tempDir({ run, scope: files });
-    return folder;
-  };
-  const redirected = plain ? undefined : withFiles(plan.parts, getFolder);
-  const outputFiles = [interactive && !isQuiet, interactive].map((isShown) =>
-    keepDaemons && !isShown ? new OutputFile() : undefined,
-  );
-  const finish = async () => {
-    await redirected?.copyBack();
-    await files?.close();
+/** Starts the processes of one command. */
+class Launcher {
+  private readonly caller: Caller;
+  private readonly plan: CommandPlan;
+  private readonly finishers: (() => unknown)[] = [];
+  private files: { readonly scope: Scope; readonly folder: string } | undefined;
+
+  constructor(caller: Caller, plan: CommandPlan) {
+    this.caller = caller;
+    this.plan = plan;
+  }
+
+  readonly finish = async (): Promise<void> => {
+    for (const finisher of this.finishers.splice(0)) await finisher();
+    await this.files?.scope.close();
   };
 
-  const start = (command: Launch, link: Link, isShell: boolean): Child => {
+  readonly startStage = (stage: Stage, link: Link): Started => {
+    if ("parts" in stage) return this.startShell(stage.parts, link);
+    try {
+      return this.start({ argv: stage.argv, env: this.environment(link, true) }, link);
+    } catch (error) {
+      if (!EXEC_FAILURES.includes((error as NodeJS.ErrnoException).code ?? "")) throw error;
+      // Let Bun's shell try the program, so that the failure gets the shell's own message and status.
+      return this.startShell(
+        stage.argv.flatMap((value) => [{ value }, { source: " " }]),
+        link,
+      );
+    }
+  };
+
+  /** A temporary folder for this command, made at the first call. */
+  private readonly folder = (): string => {
+    if (!this.files) {
+      const scope = this.caller.scope.nest();
+      this.files = { scope, folder: tempDir({ run: this.caller.run, scope }) };
+    }
+    return this.files.folder;
+  };
+
+  /** `isAllShown` says that the process sends none of its output to a file or another program. */
+  private environment(link: Link, isAllShown: boolean): CommandPlan["env"] {
+    const { env, options } = this.plan;
+    const isShown = isAllShown && !link.stdout && !options.isQuiet && !options.interactive;
+    return (isShown && this.caller.prefixer?.withColors(env)) || env;
+  }
+
+  private startShell(parts: readonly Part[], link: Link): Started {
+    const redirects = new Redirects(parts, this.folder);
+    const env = this.environment(link, !/[>|`]|\$\(/.test(sourceOf(parts)));
+    try {
+      const command = throughBunShell(redirects.parts, env, this.folder);
+      const started = this.start(command, link, redirects.descriptors);
+      this.finishers.push(redirects.read());
+      return started;
+    } catch (error) {
+      redirects.discard();
+      throw error;
+    }
+  }
+
+  /** A job's stdin stays open and empty, because many watchers quit when their stdin ends. */
+  private idleStdin(): number | "pipe" {
+    if (!hasPipes()) return "pipe";
+    const { reader, writer } = openPipe();
+    this.finishers.push(() => [close(reader), close(writer)]);
+    return reader;
+  }
+
+  /** `extra` has the descriptors after stderr. Only Bun's shell is given that list. */
+  private start({ argv, env }: Launch, link: Link, extra?: readonly number[]): Started {
+    const { caller, plan } = this;
+    const { interactive, killAfter, keepDaemons, isQuiet } = plan.options;
+    const isShell = extra !== undefined;
     const ignoresCtrlC = !interactive && isInCleanup(caller);
     // A detached child has no terminal, so Ctrl-C cannot reach it. A job is detached because it
     // must run until its scope releases it. Bun's shell cannot make its children ignore a signal,
     // so it is detached during cleanup, and when this program was started with a signal ignored.
-    const isDetached = isJob || (isShell && (ignoresCtrlC || ignoredAtStart().length > 0));
-    return startChild(caller, command.argv, {
-      cwd,
-      env: command.env,
+    const isDetached = plan.isJob || (isShell && (ignoresCtrlC || ignoredAtStart().length > 0));
+    // In a script with no `runMain`, jobs are ended when the event loop runs out of work. A job
+    // must therefore not keep the event loop alive.
+    const isBackground = plan.isJob && caller.run.isImplicit;
+    const channel = (): Channel => (keepDaemons ? new OutputFile() : newChannel());
+    let stdout: Channel | undefined;
+    let stderr: Channel | undefined;
+    let child: Child;
+    try {
+      if (!link.stdout && (isQuiet || !interactive)) stdout = channel();
+      if (!interactive) stderr = channel();
       // Descriptor 0 lets the child read stdin, as with Bun's `$`. Unlike "inherit", it does not
       // make spinners and prompts give up the terminal.
-      stdin: link.stdin ?? (interactive ? "inherit" : isJob ? "ignore" : 0),
-      stdout: link.stdout ?? outputFiles[0]?.fd ?? (interactive && !isQuiet ? "inherit" : "pipe"),
-      stderr: outputFiles[1]?.fd ?? (interactive ? "inherit" : "pipe"),
-      ...(isDetached && !interactive && !IS_WINDOWS ? { detached: true } : { ignoresCtrlC }),
-      interactive,
-      killAfter,
-      keepDaemons,
-    });
-  };
-  let shell: Child | undefined;
-  const startShell = (parts: WithFiles["parts"], link: Link = {}): Child => {
-    shell = start(throughBunShell(parts, env, getFolder), link, true);
-    return shell;
-  };
-  const startProgram = (argv: Words, link: Link): Child => {
-    try {
-      return start({ argv, env }, link, false);
+      const stdin = link.stdin ?? (interactive ? "inherit" : plan.isJob ? this.idleStdin() : 0);
+      child = startChild(caller, argv, {
+        cwd: plan.cwd,
+        env,
+        stdio: [
+          stdin,
+          link.stdout ?? stdout?.option ?? "inherit",
+          stderr?.option ?? "inherit",
+          ...(extra ?? []),
+        ],
+        ...(isDetached && !interactive && !IS_WINDOWS ? { detached: true } : { ignoresCtrlC }),
+        interactive,
+        killAfter,
+        keepDaemons,
+      });
     } catch (error) {
-      const { code = "" } = error as NodeJS.ErrnoException;
-      if (!EXEC_FAILURES.includes(code)) throw error;
-      // Let Bun's shell try the program, so that the failure gets the shell's own message and
-      // status.
-      const parts = argv.flatMap((value) => [{ value }, { source: " " }]);
-      return startShell(parts, link);
+      for (const each of [stdout, stderr]) each?.discard();
+      throw error;
     }
-  };
+    if (isBackground) child.process.unref();
+    return {
+      ...child,
+      isShell,
+      stdout: stdout?.open(child.process.stdout, isBackground),
+      stderr: stderr?.open(child.process.stderr, isBackground),
+    };
+  }
+}
+
+/** Starts a command's processes. If the pipeline began with a builtin, `input` is that builtin's output. */
+export function launch(caller: Caller, plan: CommandPlan, input?: Uint8Array): Launched {
+  caller.run.trapSignals();
+  const { startStage, finish } = new Launcher(caller, plan);
+  const started: Started[] = [];
   try {
-    const children = redirected
-      ? [startShell(redirected.parts)]
-      : connect(plain?.programs ?? [], input, startProgram);
-    const last = children.at(-1) as Child;
-    return { children, process: last.process, isShell: last === shell, outputFiles, finish };
+    connect(plan.stages, input, (stage, link) => {
+      started.push(startStage(stage, link));
+      return started.at(-1) as Started;
+    });
+    return { children: started, finish };
   } catch (error) {
-    for (const outputFile of outputFiles) outputFile?.cancel();
+    for (const { stderr } of started) stderr?.cancel();
+    endAll(started).then(finish);
     throw error;
   }
 }

@@ -19,13 +19,19 @@ export interface LineOutput extends DirectOutput {
 /** Gathers text into whole lines. */
 export class Lines {
   private readonly decoder = new TextDecoder();
-  private rest = "";
+  /** The line that is not complete yet. */
+  rest = "";
 
   /** Gives the lines that this chunk completes. */
   add(chunk: string | Uint8Array): string[] {
     const text = typeof chunk === "string" ? chunk : this.decoder.decode(chunk, { stream: true });
     const lines = (this.rest + text).split("\n");
-    this.rest = (lines.at(-1) as string).length > LONGEST_LINE ? "" : (lines.pop() as string);
+    let rest = lines.pop() as string;
+    // Of a progress bar that is redrawn again and again, only the last states matter.
+    if (rest.length > LONGEST_LINE)
+      rest = rest.slice(Math.max(rest.lastIndexOf("\r", rest.length - 2), 0));
+    if (rest.length > LONGEST_LINE) lines.push(rest);
+    this.rest = rest.length > LONGEST_LINE ? "" : rest;
     return lines;
   }
 

@@ -2,7 +2,8 @@ import { usesColor } from "../host/color.js";
 import type { Settings } from "../host/settings.js";
 import { lazy } from "../lazy.js";
 import { withoutPrefix } from "../process/output.js";
-import { type Group, openGroup } from "./ci.js";
+import { type Group, noteLine, openGroup } from "./ci.js";
+import type { Prefixer } from "./prefix.js";
 import { duration, textOf } from "./text.js";
 
 const COLORS = { stepDone: 32, stepFailed: 31, stepCancelled: 33 } as const;
@@ -33,18 +34,28 @@ function loadTerminal(): ReturnType<typeof lazy.terminal> | undefined {
  * Shows that a step has begun, as a CI group, an animated line or a plain line. The caller has
  * already passed `title` through `quoted`.
  */
-export function openLog(settings: Settings, title: string, mayGroup: boolean): StepLog {
+export function openLog(
+  settings: Settings,
+  title: string,
+  mayGroup: boolean,
+  prefixer?: Prefixer,
+): StepLog {
   const { host } = settings;
   const m = textOf(settings);
   const start = performance.now();
-  const note = (line: string) => withoutPrefix(() => host.print(2, line));
+  const note = (line: string) => noteLine(settings, line);
   const group = mayGroup ? withoutPrefix(() => openGroup(settings, title)) : undefined;
   const terminal = !group && host.isTerminal(2) ? loadTerminal() : undefined;
   const frames = host.env.TERM === "linux" ? "|/-\\" : "◒◐◓◑";
-  const render = (tick: number) => `${frames[tick % 4]} ${title}`;
+  // A question or a progress bar has no newline yet, so it is shown in the place of the spinner.
+  const isQuestion = () => prefixer?.unfinishedLine()?.isQuestion === true;
+  const render = (tick: number) =>
+    prefixer?.unfinishedLine()?.text ?? `${frames[tick % 4]} ${title}`;
   const live =
     terminal?.isLive() && !terminal.isAccessible()
-      ? withoutPrefix(() => terminal.liveLine(render, { summary: () => m.stepStarted(title) }))
+      ? withoutPrefix(() =>
+          terminal.liveLine(render, { summary: () => m.stepStarted(title), isQuestion }),
+        )
       : undefined;
   if (!group && !live) note(m.stepStarted(title));
   return {
@@ -56,7 +67,7 @@ export function openLog(settings: Settings, title: string, mayGroup: boolean): S
       withoutPrefix(() => {
         group?.close();
         if (live) live.finish(line);
-        else host.print(2, line);
+        else note(line);
       });
     },
   };

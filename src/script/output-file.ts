@@ -1,4 +1,5 @@
 import { nodeFs } from "../host/files.js";
+import type { Channel } from "./channel.js";
 import type { ChunkReader } from "./streams.js";
 
 const POLL_MS = 20;
@@ -9,8 +10,8 @@ const CHUNK_BYTES = 65_536;
  * inherits a pipe is killed by SIGPIPE when it next logs after the kit has stopped reading. A
  * daemon that inherits this file can go on writing.
  */
-export class OutputFile implements ChunkReader {
-  readonly fd: number;
+export class OutputFile implements Channel, ChunkReader {
+  private readonly fd: number;
   private position = 0;
   /** Where the command's own output ends, once that is known. */
   private end = Infinity;
@@ -22,6 +23,18 @@ export class OutputFile implements ChunkReader {
     const path = `${folder}/curtaincall-${crypto.randomUUID()}`;
     this.fd = nodeFs().openSync(path, "ax+", 0o600);
     nodeFs().unlinkSync(path);
+  }
+
+  get option(): number {
+    return this.fd;
+  }
+
+  open(): ChunkReader {
+    return this;
+  }
+
+  discard(): void {
+    this.cancel();
   }
 
   /** Call this when the command has exited. Anything that its daemons write later is not read. */

@@ -9,6 +9,7 @@ import type { ChunkReader, Sink } from "./streams.js";
 export const CAPTURE_MIB = 100;
 /** How many mebibytes of a stream are kept for the result when the stream is also printed. */
 export const KEEP_MIB = 8;
+const NEWLINE = 10;
 const TAIL_BYTES = 65_536;
 
 /** Keeps a stream's bytes up to a limit, and beyond that only its end. */
@@ -61,6 +62,7 @@ export function passOn({ run, prefixer }: Caller, stream: Stream): Sink {
   return {
     write(chunk) {
       if (host.write) return host.write(stream, chunk);
+      host.isMidLine = chunk.at(-1) !== NEWLINE;
       // While a spinner or prompt is drawn, write through the stream. The terminal manager
       // intercepts the stream's writes and makes room for them.
       return terminalUses.watchers.size > 0 && host.isTerminal(stream)
@@ -99,18 +101,4 @@ export async function pump(
 export function readerOf(bytes: Uint8Array): ChunkReader {
   const chunks = bytes.length > 0 ? [bytes] : [];
   return { read: async () => ({ value: chunks.pop() }), cancel: async () => {} };
-}
-
-/** A reader that does not keep the process alive. Only Node's streams offer that. */
-export function unrefReader(stream: ReadableStream<Uint8Array>): ChunkReader {
-  const readable = process.getBuiltinModule("node:stream").Readable.fromWeb(stream as never);
-  const chunks = readable[Symbol.asyncIterator]();
-  return {
-    read() {
-      const next = chunks.next();
-      (readable as { unref?(): void }).unref?.();
-      return next;
-    },
-    cancel: async () => void readable.destroy(),
-  };
 }

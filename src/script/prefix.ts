@@ -1,19 +1,68 @@
-import type { Stream } from "../host/host.js";
+import { usesColor } from "../host/color.js";
+import type { Host, Stream } from "../host/host.js";
+import type { Settings } from "../host/settings.js";
 import type { OutputSink } from "../process/console.js";
 import { type LineOutput, Lines, printLines, sendLines } from "./lines.js";
 import type { Sink } from "./streams.js";
 
+// biome-ignore-start lint/suspicious/noControlCharactersInRegex: they find escape codes
+/** A carriage return, or a code that moves the cursor to the start of its line. */
+const LINE_START = /\r|\x1b\[[01]?G/;
+/** Every escape code but colours and links. These could move the cursor, or erase another step's lines. */
+const CONTROL =
+  /\x1b\[[0-?]*[ -/]*[@-ln-~]|\x1b\](?!8;)[^\x07\x1b]*(?:\x07|\x1b\\)|\x1b[ -/]*[0-Z^-~]|\f/g;
+// biome-ignore-end lint/suspicious/noControlCharactersInRegex: they find escape codes
+
+/** The colours of the steps' names, in turn: cyan, magenta, blue, yellow and green. */
+const COLORS = [36, 35, 34, 33, 32];
+
+/** How one step's name is shown among those of its siblings. */
+export interface PrefixStyle {
+  /** The caller has already passed it through `quoted`. */
+  readonly label: string;
+  /** The width of the widest label. */
+  readonly width: number;
+  /** The step's place among its siblings, which chooses its colour. */
+  readonly index: number;
+}
+
+/** What a terminal would be left showing of a line, if the line could affect only itself. */
+function lastStateOf(line: string): string {
+  const states = line.split(LINE_START).map((state) => state.replace(CONTROL, ""));
+  const text = states.findLast((state) => Bun.stripANSI(state) !== "") ?? "";
+  // A colour must not run on into another step's line.
+  return text.includes("\x1b[") ? `${text}\x1b[0m` : text;
+}
+
 /** Puts a step's name before each line of its output. */
 export class Prefixer implements OutputSink {
   readonly label: string;
+  private readonly settings: Settings;
   private readonly output: LineOutput;
+  private readonly prefixes: Record<Stream, string>;
   private readonly own = { 1: new Lines(), 2: new Lines() };
+  /** The buffers of the step's own code and of its running children. */
+  private readonly buffers = new Set([this.own[1], this.own[2]]);
   private isOpen = true;
 
-  /** The caller has already passed `label` through `quoted`. */
-  constructor(output: LineOutput, label: string) {
+  constructor(settings: Settings, output: LineOutput, { label, width, index }: PrefixStyle) {
+    this.settings = settings;
     this.output = output;
     this.label = label;
+    const prefixFor = (stream: Stream) => {
+      if (!settings.host.isTerminal(stream)) return `[${label}] `;
+      const color = COLORS[index % COLORS.length];
+      const name = usesColor(settings, stream) ? `\x1b[${color}m[${label}]\x1b[39m` : `[${label}]`;
+      return name + " ".repeat(width - Bun.stringWidth(label) + 1);
+    };
+    this.prefixes = { 1: prefixFor(1), 2: prefixFor(2) };
+  }
+
+  /** A child's variables. It writes to a pipe, so it is told when that pipe leads to a terminal. */
+  withColors(env: Host["env"]): Host["env"] {
+    const { settings } = this;
+    const isColored = settings.host.isTerminal(1) && usesColor(settings, 1) && !env.NO_COLOR;
+    return isColored ? { ...env, FORCE_COLOR: env.FORCE_COLOR ?? "1" } : env;
   }
 
   /**
@@ -22,24 +71,40 @@ export class Prefixer implements OutputSink {
    */
   sink(stream: Stream): Sink {
     const lines = new Lines();
+    this.buffers.add(lines);
     return {
-      write: (chunk) => sendLines(this.output, stream, this.labelled(lines.add(chunk))),
-      end: () => this.show(stream, lines.end()),
+      write: (chunk) => sendLines(this.output, stream, this.labelled(stream, lines.add(chunk))),
+      end: () => {
+        this.buffers.delete(lines);
+        this.show(stream, lines.end());
+      },
     };
   }
 
-  private labelled(lines: readonly string[]): string[] {
-    // GitHub recognises `::add-mask::` only at the start of a line. With a prefix, the line would
-    // print the secret that it was meant to hide.
-    return lines.map((line) =>
-      line.startsWith("::add-mask::")
-        ? line
-        : `[${this.label}] ${line.replace(/\r$/, "").split("\r").at(-1)}`,
-    );
+  /** A line that has no newline yet, such as a question or a progress bar, with the step's name. */
+  unfinishedLine(): { readonly text: string; readonly isQuestion: boolean } | undefined {
+    for (const { rest } of this.buffers) {
+      const text = lastStateOf(rest);
+      if (!text || rest.startsWith("::add-mask::")) continue;
+      const isQuestion = !LINE_START.test(rest) && /[?:>)\]]\s*$/.test(Bun.stripANSI(text));
+      return { text: this.prefixes[2] + text, isQuestion };
+    }
+    return undefined;
+  }
+
+  private labelled(stream: Stream, lines: readonly string[]): string[] {
+    const isOnGitHub = this.settings.host.env.GITHUB_ACTIONS === "true";
+    return lines.map((line) => {
+      // With a prefix, GitHub would print the secret that this line is meant to hide.
+      if (/^(::add-mask::|##\[add-mask\])/.test(line)) return line.split("\r")[0] as string;
+      const text = this.prefixes[stream] + lastStateOf(line);
+      // A prefix disarms `::command::`, but GitHub obeys the older form anywhere in a line.
+      return isOnGitHub ? text.replaceAll("##[", "##\\[") : text;
+    });
   }
 
   private show(stream: Stream, lines: readonly string[]): void {
-    printLines(this.output, stream, this.labelled(lines));
+    printLines(this.output, stream, this.labelled(stream, lines));
   }
 
   /** Takes what the step's own code prints. */

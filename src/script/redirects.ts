@@ -1,16 +1,9 @@
 import type { BunFile } from "bun";
-import { nodeFs } from "../host/files.js";
-import type { Part, Redirect } from "./template.js";
-
-/**
- * A command whose buffers and blobs have been replaced by temporary files. The shell runs in
- * another process, so it cannot reach this process's memory.
- */
-export interface WithFiles {
-  readonly parts: Exclude<Part, { object: unknown }>[];
-  /** Copies what the command wrote into the buffers that it was meant for. */
-  readonly copyBack: () => Promise<void>;
-}
+import { hasPipes, nodeFs } from "../host/files.js";
+import { type Channel, newChannel } from "./channel.js";
+import type { ChunkReader } from "./streams.js";
+import { sourceOf } from "./syntax.js";
+import type { Part, Redirect, TextPart } from "./template.js";
 
 function bytesOf(buffer: ArrayBufferView | ArrayBufferLike): Uint8Array {
   return ArrayBuffer.isView(buffer)
@@ -26,6 +19,21 @@ function isAsync(object: Redirect): object is Blob | Response {
 function operatorBefore(parts: readonly Part[], at: number): string | undefined {
   const before = parts[at - 1];
   return before && "source" in before ? before.source.trimEnd().at(-1) : undefined;
+}
+
+/** Refuses a buffer or blob that is not the target of a redirect which it can take. */
+function checkPlace(parts: readonly Part[], at: number): void {
+  const part = parts[at] as Part;
+  if (!("object" in part)) return;
+  const { object } = part;
+  const operator = operatorBefore(parts, at);
+  // The only blob that can be written to is a `Bun.file`, and only that kind has a modification time.
+  const isWritable =
+    !isAsync(object) || (object instanceof Blob && (object as BunFile).lastModified > 0);
+  if (operator === "<" || (operator === ">" && isWritable)) return;
+  throw new TypeError(
+    "a buffer in a command must follow < or >, and a blob or response must follow <",
+  );
 }
 
 /** Whether an input has to be waited for before the command can start. */
@@ -44,33 +52,92 @@ export function readInputs(parts: readonly Part[]): Promise<Part[]> {
   return Promise.all(parts.map(read));
 }
 
-/** Replaces each redirected object with a file in `folder()`. Call `readInputs` first. */
-export function withFiles(parts: readonly Part[], folder: () => string): WithFiles {
-  const outputs: [file: string, target: Redirect][] = [];
-  const replace = (part: Part, at: number) => {
-    if (!("object" in part)) return part;
-    const { object } = part;
-    const operator = operatorBefore(parts, at);
-    // The only blob that can be written to is a `Bun.file`, and only that kind has a modification
-    // time.
-    const isWritable =
-      !isAsync(object) || (object instanceof Blob && (object as BunFile).lastModified > 0);
-    if (operator !== "<" && !(operator === ">" && isWritable)) {
-      throw new TypeError(
-        "a buffer in a command must follow < or >, and a blob or response must follow <",
-      );
-    }
-    const file = `${folder()}/${at}`;
-    nodeFs().writeFileSync(file, operator === "<" ? bytesOf(object as ArrayBufferView) : "");
-    if (operator === ">") outputs.push([file, object]);
-    return { value: file };
-  };
-  const copyBack = async () => {
-    for (const [file, target] of outputs) {
-      const written = nodeFs().readFileSync(file);
-      if (isAsync(target)) await Bun.write(target as BunFile, written);
-      else bytesOf(target).set(written.subarray(0, target.byteLength));
-    }
-  };
-  return { parts: parts.map(replace), copyBack };
+/** The descriptor that the shell gets for its first buffer. */
+const FIRST_EXTRA = 3;
+/** How long a buffer waits for more, when something that the command left running holds its pipe. */
+const LINGER_MS = 50;
+
+/**
+ * Keeps the first `size` bytes of a stream. As in Bun's `$`, the rest is dropped, and the writer goes
+ * on. The builtin `yes` would go on for ever, so its pipe is closed once the buffer is full.
+ */
+async function readUpTo(
+  reader: ChunkReader,
+  size: number,
+  isEndless: boolean,
+): Promise<Uint8Array> {
+  const kept = new Uint8Array(size);
+  let length = 0;
+  for (let next = await reader.read(); next.value; next = await reader.read()) {
+    const piece = next.value.subarray(0, size - length);
+    kept.set(piece, length);
+    length += piece.length;
+    if (length === size && isEndless) await reader.cancel();
+  }
+  return kept.subarray(0, length);
+}
+
+/** A buffer that a command writes to through a pipe. */
+interface PipedBuffer {
+  readonly channel: Channel;
+  readonly target: Uint8Array;
+  readonly isEndless: boolean;
+}
+
+/**
+ * Replaces a command's buffers and blobs with paths, because the shell runs in another process. Call
+ * `readInputs` first.
+ */
+export class Redirects {
+  readonly parts: TextPart[];
+  private readonly piped: PipedBuffer[] = [];
+  private readonly files: [path: string, target: Redirect][] = [];
+
+  constructor(parts: readonly Part[], folder: () => string) {
+    for (const at of parts.keys()) checkPlace(parts, at);
+    this.parts = parts.map((part, at) => {
+      if (!("object" in part)) return part;
+      const { object } = part;
+      const isInput = operatorBefore(parts, at) === "<";
+      if (!isInput && !isAsync(object) && hasPipes()) {
+        const isEndless = /(^|[;|&(\n])\s*yes\s[^;|&\n]*$/.test(sourceOf(parts.slice(0, at)));
+        this.piped.push({ channel: newChannel(), target: bytesOf(object), isEndless });
+        return { value: `/dev/fd/${FIRST_EXTRA + this.piped.length - 1}` };
+      }
+      const path = `${folder()}/${crypto.randomUUID()}`;
+      nodeFs().writeFileSync(path, isInput ? bytesOf(object as ArrayBufferView) : "");
+      if (!isInput) this.files.push([path, object]);
+      return { value: path };
+    });
+  }
+
+  /** The descriptors that the shell needs after stderr. */
+  get descriptors(): number[] {
+    return this.piped.map(({ channel }) => channel.option as number);
+  }
+
+  /** Call this if the shell could not be started. */
+  discard(): void {
+    for (const { channel } of this.piped) channel.discard();
+  }
+
+  /** Call this once the shell has started. Call the result when it has exited, to fill the buffers. */
+  read(): () => Promise<void> {
+    const reads = this.piped.map(({ channel, target, isEndless }) => {
+      const reader = channel.open(undefined, false);
+      return { reader, target, bytes: readUpTo(reader, target.length, isEndless) };
+    });
+    return async () => {
+      for (const { reader, target, bytes } of reads) {
+        const timer = setTimeout(() => reader.cancel(), LINGER_MS);
+        target.set(await bytes);
+        clearTimeout(timer);
+      }
+      for (const [path, target] of this.files) {
+        const written = nodeFs().readFileSync(path);
+        if (isAsync(target)) await Bun.write(target as BunFile, written);
+        else bytesOf(target).set(written.subarray(0, target.byteLength));
+      }
+    };
+  }
 }

@@ -1,4 +1,5 @@
 import { CliError } from "../errors.js";
+import type { Part } from "./template.js";
 
 /** Returns what a command wrote on one stream. It throws if the output was too large to keep. */
 export type Captured = () => Buffer;
@@ -27,17 +28,25 @@ export interface Ended {
   readonly signal: NodeJS.Signals | null;
   readonly stdout: Captured;
   readonly stderr: Captured;
+  /** With `pipefail`, the stage of the pipeline whose status this is. */
+  readonly stage?: readonly Part[] | undefined;
 }
 
-/**
- * Adds `stdout`, `stderr` and the methods that read them to `target`. On an error they are not
- * enumerable, so printing the error does not print the output.
- */
+/** A stream's bytes as a plain property, which Bun prints. Output that was not kept throws when read. */
+function propertyOf(captured: Captured): PropertyDescriptor {
+  try {
+    return { value: captured(), enumerable: true, writable: true, configurable: true };
+  } catch {
+    return { get: captured };
+  }
+}
+
+/** Adds `stdout`, `stderr` and the methods that read them to `target`. */
 function withOutput<T extends object>(target: T, { stdout, stderr }: Ended): T {
   const bytes = () => new Uint8Array(stdout());
   return Object.defineProperties(target, {
-    stdout: { get: stdout, enumerable: !(target instanceof Error) },
-    stderr: { get: stderr, enumerable: !(target instanceof Error) },
+    stdout: propertyOf(stdout),
+    stderr: propertyOf(stderr),
     text: { value: (encoding?: BufferEncoding) => stdout().toString(encoding) },
     json: { value: () => JSON.parse(stdout().toString()) },
     arrayBuffer: { value: () => bytes().buffer },
@@ -72,6 +81,8 @@ export class CommandError extends CliError implements CommandResult {
   declare readonly timedOut: boolean;
   declare readonly stdout: Buffer;
   declare readonly stderr: Buffer;
+  /** The status and the output again, as on Bun's error. */
+  declare readonly info: Pick<CommandResult, "exitCode" | "stdout" | "stderr">;
   declare text: CommandResult["text"];
   declare json: CommandResult["json"];
   declare arrayBuffer: CommandResult["arrayBuffer"];
@@ -82,6 +93,7 @@ export class CommandError extends CliError implements CommandResult {
     const { command, exitCode, signal, timedOut = false, hint, unseen } = failure;
     super(message, { exitCode: exitCode || 1, hint });
     Object.assign(withOutput(this, failure), { command, signal, timedOut });
-    Object.defineProperty(this, "~unseen", { value: unseen });
+    const info = () => ({ exitCode: this.exitCode, stdout: this.stdout, stderr: this.stderr });
+    Object.defineProperties(this, { info: { get: info }, "~unseen": { value: unseen } });
   }
 }

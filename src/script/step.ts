@@ -1,12 +1,15 @@
 import { nextTurn } from "../async.js";
 import { CancelledError, CliError } from "../errors.js";
 import { isExit } from "../lifecycle/outcome.js";
+import type { StepDefaults } from "../lifecycle/owner.js";
+import { LONGEST_TIMER_MS } from "../lifecycle/tasks.js";
 import { protectStep } from "../main/implicit.js";
+import { rememberSecretsIn } from "../output/secrets.js";
 import { describe } from "../output/thrown.js";
 import { withoutPrefix } from "../process/output.js";
 import { runAttempt, type StepFunction, type StepPlan } from "./attempt.js";
 import { annotate, maskSecrets } from "./ci.js";
-import { currentCaller, placeAt, type Site, signalOf } from "./context.js";
+import { type Caller, currentCaller, placeAt, type Site, signalOf } from "./context.js";
 import { openLog, type StepOutcome } from "./log.js";
 import type { Prefixer } from "./prefix.js";
 import { checkAtLeast, quoted, textOf } from "./text.js";
@@ -17,6 +20,15 @@ export interface StepOptions {
   readonly retry?: number;
   /** Milliseconds that each attempt may take. */
   readonly timeout?: number;
+  /**
+   * Milliseconds to wait before the next attempt, or a function that gets the number of the attempt
+   * that failed. An interruption ends the wait. Default: 0.
+   */
+  readonly retryDelay?: number | ((attempt: number) => number);
+  /** The folder of every `$` and `spawn` inside the step. The process's own folder does not change. */
+  readonly cwd?: string;
+  /** More variables for every `$` and `spawn` inside the step. `undefined` removes a variable. */
+  readonly env?: Readonly<Record<string, string | undefined>>;
 }
 
 /** What `parallel` adds to each of its steps. */
@@ -26,11 +38,39 @@ export interface Sibling {
   readonly isFolded: boolean;
 }
 
+/** A step's folder and variables, on top of those of the steps around it. */
+function defaultsInside(
+  { run, stepDefaults: outer }: Caller,
+  own: StepDefaults,
+): StepDefaults | undefined {
+  if (own.cwd === undefined && !own.env) return outer;
+  const { host } = run.settings;
+  const { resolve } = process.getBuiltinModule("node:path");
+  if (own.env) rememberSecretsIn(host, own.env);
+  return {
+    cwd: own.cwd === undefined ? outer?.cwd : resolve(outer?.cwd ?? host.cwd(), own.cwd),
+    env: own.env ? { ...outer?.env, ...own.env } : outer?.env,
+  };
+}
+
+/** Waits before the next attempt. It throws as soon as `signal` fires. */
+async function waitToRetry(milliseconds: number, signal: AbortSignal | undefined): Promise<void> {
+  checkAtLeast("retryDelay", milliseconds, 0);
+  const { promise, resolve } = Promise.withResolvers<unknown>();
+  // Even with no delay this takes a turn of the event loop, in which a waiting signal is delivered.
+  const timer = setTimeout(resolve, Math.min(milliseconds, LONGEST_TIMER_MS));
+  signal?.addEventListener("abort", resolve);
+  await promise;
+  clearTimeout(timer);
+  signal?.removeEventListener("abort", resolve);
+  signal?.throwIfAborted();
+}
+
 /** Runs a step, alone or beside others. */
 export async function runStep<T>(
   name: string,
   work: StepFunction<T>,
-  { retry = 0, timeout }: StepOptions,
+  { retry = 0, timeout, retryDelay = 0, cwd, env }: StepOptions,
   site: Site,
   sibling?: Sibling,
 ): Promise<Awaited<T>> {
@@ -39,6 +79,7 @@ export async function runStep<T>(
   }
   checkAtLeast("retry", retry, 0);
   checkAtLeast("timeout", timeout, 0);
+  if (typeof retryDelay !== "function") checkAtLeast("retryDelay", retryDelay, 0);
   const parent = currentCaller();
   const { run, attempt: outer } = parent;
   const { settings } = run;
@@ -52,9 +93,21 @@ export async function runStep<T>(
   const prefixer = sibling?.prefixer ?? parent.prefixer;
   const own = quoted(settings, String(name));
   const title = sibling ? sibling.prefixer.label : prefixer ? `${prefixer.label} › ${own}` : own;
-  const log = openLog(settings, title, !prefixer);
+  const log = openLog(settings, title, !prefixer, sibling?.prefixer);
   const isFolded = Boolean(log.group?.isFolded || sibling?.isFolded || outer?.isFolded);
-  const plan: StepPlan<T> = { title, work, timeout, parent, signal, site, prefixer, isFolded };
+  const stepDefaults = defaultsInside(parent, { cwd, env });
+  const plan: StepPlan<T> = {
+    name: String(name),
+    stepDefaults,
+    title,
+    work,
+    timeout,
+    parent,
+    signal,
+    site,
+    prefixer,
+    isFolded,
+  };
   const untrap = protectStep(run);
   let isShown = true;
   const finish = (outcome: StepOutcome) => {
@@ -80,6 +133,7 @@ export async function runStep<T>(
   try {
     for (let number = 1; ; number++) {
       const result = await runAttempt(plan, number);
+      if (log.group) await log.group.flush();
       if ("value" in result) {
         finish("stepDone");
         return result.value;
@@ -99,9 +153,7 @@ export async function runStep<T>(
           quoted(settings, describe(error)),
         ),
       );
-      // A signal may be waiting to be delivered.
-      await nextTurn();
-      signal?.throwIfAborted();
+      await waitToRetry(typeof retryDelay === "function" ? retryDelay(number) : retryDelay, signal);
     }
   } finally {
     finish("stepCancelled");

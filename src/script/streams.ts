@@ -11,4 +11,8 @@ export interface Sink {
 export interface ChunkReader {
   read(): Promise<{ readonly value?: Uint8Array | undefined }>;
   cancel(): Promise<void>;
+  /** Has a background reader keep the process alive from now on. */
+  ref?(): void;
+  /** Says that the command has exited. A file, unlike a pipe, has no other way to end. */
+  markEnd?(): void;
 }

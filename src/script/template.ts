@@ -7,6 +7,9 @@ export type Redirect = ArrayBufferView | ArrayBufferLike | Blob | Response;
 export type Part =
   { readonly source: string } | { readonly value: string } | { readonly object: Redirect };
 
+/** A part that can be given to a shell in another process. */
+export type TextPart = Exclude<Part, { object: unknown }>;
+
 function isRedirect(value: object): value is Redirect {
   const isBuffer = value instanceof ArrayBuffer || value instanceof SharedArrayBuffer;
   return (

@@ -14,8 +14,8 @@ export function textOf({ options }: Settings): typeof scriptMessages {
  * Makes a name or value safe to print on one line. Secrets are masked, and control characters and
  * CI log commands are disarmed.
  */
-export function quoted(settings: Settings, text: string): string {
-  return withoutCommands(settings, echo(redact(text, secretsOf(settings)), 300));
+export function quoted(settings: Settings, text: string, limit = 300): string {
+  return withoutCommands(settings, echo(redact(text, secretsOf(settings)), limit));
 }
 
 /** `250ms`, `1.5s` or `2m 5s`. */

@@ -27,6 +27,8 @@ export interface LiveLineOptions {
    * first frame.
    */
   readonly summary?: () => string;
+  /** Whether the line is a question that waits for an answer at the moment. */
+  readonly isQuestion?: () => boolean;
   /** Where to draw. Default: stderr. */
   readonly output?: Surface | undefined;
 }
@@ -70,10 +72,13 @@ export function liveLine(
 ): LiveLine {
   const oneLine = (text: string) => text.replace(/\r?\n|[\r\t\v\f]/g, " ");
   const first = render(0);
-  const { delay = FRAME_MS, summary = () => first, output } = options;
+  const { delay = FRAME_MS, summary = () => first, output, isQuestion } = options;
   let tick = 0;
   let line = first;
-  const shown = show({ lines: () => [oneLine(line)], summary: () => oneLine(summary()) }, output);
+  const shown = show(
+    { lines: () => [oneLine(line)], summary: () => oneLine(summary()), isQuestion },
+    output,
+  );
   const timer = setInterval(() => {
     line = render(++tick);
     shown.update();

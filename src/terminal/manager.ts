@@ -15,6 +15,8 @@ export interface Display {
   lines(): string[];
   /** One line that stands for the display while a child has the screen. */
   summary(): string;
+  /** Whether it shows a child's question. It is then drawn alone, so that the answer is not erased. */
+  readonly isQuestion?: (() => boolean) | undefined;
 }
 
 /**
@@ -130,7 +132,9 @@ class TerminalManager {
     } else if (this.isFree()) {
       this.hiddenAt = undefined;
       this.trapStop(true);
-      this.region.draw([...this.displays.keys()].flatMap((display) => display.lines()));
+      const all = [...this.displays.keys()];
+      const question = all.find((display) => display.isQuestion?.());
+      this.region.draw((question ? [question] : all).flatMap((display) => display.lines()));
     } else {
       this.withdraw();
       this.summarize();

@@ -43,7 +43,10 @@ function redirect<T>(host: StandIn, code: () => T): T {
   serveStandIns();
   // Never released, because a run's timers may outlive it.
   takeExit();
-  return withContext({ host, run: undefined, attempt: undefined, prefixer: undefined }, code);
+  return withContext(
+    { host, run: undefined, attempt: undefined, prefixer: undefined, stepDefaults: undefined },
+    code,
+  );
 }
 
 /**

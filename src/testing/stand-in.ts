@@ -37,6 +37,7 @@ export class StandIn implements DivertingHost, StandInHost {
   /** Both streams, in the order that they were written. */
   readonly transcript = new Transcript();
   exitCode = 0;
+  isMidLine = false;
   /** The run that `invoke` has started. */
   run: Run | undefined;
   /** How many runs have diverted stdout. */
@@ -100,6 +101,7 @@ export class StandIn implements DivertingHost, StandInHost {
     const text =
       typeof chunk === "string" ? chunk : this.decoders[stream].decode(chunk, { stream: true });
     this.written[stream] += text;
+    if (text) this.isMidLine = !text.endsWith("\n");
     this.transcript.append(text);
   }
 

@@ -124,7 +124,7 @@ const EXPORTS = {
     parseAsCount parseAsDate parseAsDuration parseAsEnum parseAsFloat parseAsInput parseAsInteger parseAsJson parseAsList
     parseAsPath parseAsPort parseAsRecord parseAsRegExp parseAsString parseAsTuple parseAsUrl renderHelp routeAndRun runCommand runMain`,
   "/prompts": ["CancelledError", ...Object.keys(await import("@clack/prompts"))].sort().join(" "),
-  "/script": "$ CommandError parallel step waitFor",
+  "/script": "$ CommandError addMask parallel step waitFor",
   "/colors": "colors stderrColors",
   "/banner": "banner",
   "/config": "configFile",

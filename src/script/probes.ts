@@ -1,0 +1,105 @@
+import { nodeFs } from "../host/files.js";
+import type { Caller } from "./context.js";
+import { listeningPorts } from "./ports.js";
+import { quoted, textOf } from "./text.js";
+
+/** Something that can become ready. */
+export type WaitTarget =
+  /** A TCP port accepts a connection. The default host is this machine, by IPv4 or IPv6. */
+  | { readonly port: number; readonly host?: string }
+  /** A GET is answered with a status below 400. */
+  | { readonly url: string | URL }
+  /** A path exists. */
+  | { readonly file: string };
+
+/** What was known just before a job began. */
+export interface Before {
+  readonly time: number;
+  readonly ports: ReadonlySet<number>;
+}
+
+/** A thing to wait for. */
+export interface Probe {
+  /** What messages call it. */
+  readonly name: string;
+  /** Resolves to true if it is ready. A rejection says why it is not. */
+  readonly isReady: (signal: AbortSignal) => boolean | Promise<boolean>;
+  /** Whether its port was in use, or its file existed, before a job began. */
+  readonly wasThere?: (before: Before) => boolean;
+}
+
+/** A file's times come from a coarse clock, which is up to this far behind the real one. */
+const CLOCK_TICK_MS = 10;
+
+/** Notes what is there now. Call this just before a job starts. */
+export function lookBeforeJob(): Before {
+  const time = Date.now() + 1;
+  const ports = listeningPorts();
+  // After this pause, a file that the job makes is sure to be dated later than `time`.
+  Bun.sleepSync(Math.max(time + CLOCK_TICK_MS + 1 - Date.now(), 0));
+  return { time, ports };
+}
+
+function isThisMachine(host: string): boolean {
+  return /^(.+\.)?localhost$|^127(\.\d+){3}$|^0\.0\.0\.0$|^\[?::1?\]?$/i.test(host);
+}
+
+async function accepts(hostname: string, port: number): Promise<boolean> {
+  (await Bun.connect({ hostname, port, socket: { data() {} } })).end();
+  return true;
+}
+
+function portProbe({ run: { settings } }: Caller, port: number, host?: string): Probe {
+  const acceptsOnLoopback = () =>
+    accepts("127.0.0.1", port).catch((error) =>
+      accepts("::1", port).catch(() => Promise.reject(error)),
+    );
+  return {
+    name: textOf(settings).portTarget(quoted(settings, host ?? "localhost"), port),
+    isReady: () => (host ? accepts(host, port) : acceptsOnLoopback()),
+    wasThere: ({ ports }) => isThisMachine(host ?? "localhost") && ports.has(port),
+  };
+}
+
+function urlProbe({ run: { settings } }: Caller, url: URL): Probe {
+  const isLocal = isThisMachine(url.hostname);
+  const port = Number(url.port || (url.protocol === "https:" ? 443 : 80));
+  // A proxy cannot reach a server on this machine, and such a server often signs its own certificate.
+  const local: object = isLocal ? { proxy: false, tls: { rejectUnauthorized: false } } : {};
+  return {
+    name: quoted(settings, url.origin + url.pathname),
+    async isReady(signal) {
+      const response = await fetch(url, { ...local, signal, redirect: "manual", keepalive: false });
+      await response.body?.cancel();
+      if (response.status >= 400) throw new Error(`HTTP ${response.status}`);
+      return true;
+    },
+    wasThere: ({ ports }) => isLocal && ports.has(port),
+  };
+}
+
+function fileProbe({ run: { settings }, stepDefaults }: Caller, file: string): Probe {
+  const folder = stepDefaults?.cwd ?? settings.host.cwd();
+  const path = process.getBuiltinModule("node:path").resolve(folder, file);
+  return {
+    name: `'${quoted(settings, file)}'`,
+    isReady: () => nodeFs().existsSync(path),
+    wasThere({ time }) {
+      const stats = nodeFs().statSync(path, { throwIfNoEntry: false });
+      // Some file systems keep no time of birth.
+      return stats !== undefined && (stats.birthtimeMs || stats.ctimeMs) <= time;
+    },
+  };
+}
+
+/** The probe for a target. A target that could never be ready is refused at once. */
+export function probeOf(caller: Caller, target: WaitTarget): Probe {
+  const { port, host, url, file } = Object(target) as Record<string, unknown>;
+  if (typeof port === "number" && Number.isInteger(port) && port > 0 && port < 65536)
+    return portProbe(caller, port, host as string | undefined);
+  const parsed = url === undefined ? null : URL.parse(String(url));
+  if (parsed?.protocol === "http:" || parsed?.protocol === "https:")
+    return urlProbe(caller, parsed);
+  if (typeof file === "string") return fileProbe(caller, file);
+  throw new TypeError("waitFor() needs a port from 1 to 65535, an http or https url, or a file");
+}
