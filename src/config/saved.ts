@@ -1,4 +1,5 @@
 import { refuseFile } from "./problem.js";
+import { Spelled } from "./syntax/spelling.js";
 import type { Table } from "./syntax/tree.js";
 
 // The format of the saved settings: `{ "version": 1, "settings": { … } }`, where `settings` is laid
@@ -13,7 +14,9 @@ export const SAVED_VERSION = 1;
 /** The settings in a parsed file. An empty file has none. */
 export function savedTableOf(root: Table): Table {
   if (root.size === 0) return new Map();
-  const version = root.get("version");
+  const written = root.get("version");
+  // A tool that rewrites JSON may turn 1 into 1.0.
+  const version = written instanceof Spelled ? Number(written.plain) : written;
   if (typeof version === "number" && version > SAVED_VERSION) {
     refuseFile((m) => m.configSavedTooNew(version, SAVED_VERSION));
   }

@@ -126,7 +126,8 @@ export function takesValue(spec: Spec): boolean {
 
 /** Whether the argument's value is an array of any number of items. */
 export function holdsMany(spec: Spec): boolean {
-  return spec.variadic !== undefined || spec.kind === "list";
+  // After `map`, which resets `write`, a list's value may be anything.
+  return spec.variadic !== undefined || (spec.kind === "list" && spec.write !== String);
 }
 
 /** Whether a run fails when no source gives the argument a value. */

@@ -27,7 +27,7 @@ export interface Inquiry {
 
 /** The parser of one choice: that of an item, for a list. */
 function itemSpecOf(spec: Spec): Spec {
-  return spec.kind === "list" && !spec.variadic ? (spec.items?.[0] as Spec) : spec;
+  return holdsMany(spec) && !spec.variadic ? (spec.items?.[0] as Spec) : spec;
 }
 
 /** The text that parses to `value`. After `map`, that need not be what `write` gives. */
@@ -50,6 +50,12 @@ function presetOf(spec: Spec, value: unknown): Preset | undefined {
   if (value === undefined) return undefined;
   // A function, so that a value which is itself a function is not called.
   return { value: () => (Array.isArray(value) ? value.slice() : value), shown: { value, spec } };
+}
+
+/** The choices of a list of an enum, so that they can be ticked as a variadic enum's are. */
+export function listChoicesOf(spec: Spec): readonly string[] | undefined {
+  const item = itemSpecOf(spec);
+  return item === spec || item.steps || spec.secret ? undefined : item.choices;
 }
 
 /** Joins an argument with a question about it. */

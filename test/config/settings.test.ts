@@ -167,7 +167,8 @@ test("a bad saved value and a key that the program has dropped can be removed", 
 });
 
 test("a write keeps what it does not know, and replaces another spelling of its key", async () => {
-  const text = '{ "version": 1, "later": [1.10], "settings": { "x": 1, "d": { "max-tries": 2 } } }';
+  const text =
+    '{ "version": 1.0, "later": [1.10], "settings": { "x": 1, "d": { "max-tries": 2 } } }';
   const { call, file, saved } = user({ home: { [SAVED]: text } });
   await call("config set deploy.maxTries 5");
   expect(saved()).toEqual({ x: 1, d: { "max-tries": "5" } });

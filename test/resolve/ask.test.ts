@@ -56,6 +56,12 @@ test.each([
   expect(got.stderr).toStartWith("error: missing required option --it\n  choices: a, b\n");
 });
 
+test("a list of an enum offers its choices, and names them when it is missing", async () => {
+  expect((await asking(parseAsList(kind), {})).error.hint).toBe("choices: a, b, c");
+  const got = await asking(parseAsList(kind), {}, "", { answers: [["d"]] });
+  expect(got.error.message).toContain("not among the options");
+});
+
 test("a default that the question rules out is not used", async () => {
   const outside = await asking(kind.withDefault("a"), { choices: ["b", "c"] });
   expect(outside.error.code).toBe("MISSING_ARG");
@@ -108,6 +114,7 @@ test.each([
   ["several", kind.variadic(), { choices: ["a", "c"] }, ["a", "c"], ["a", "c"], "--it=a --it=c"],
   ["a list", parseAsList(kind), { choices: ["a", "c"] }, ["a", "c"], ["a", "c"], "--it=a,c"],
   ["none ticked", kind.variadic(), { initial: ["a"], fallback: [] }, [], [], "--no-input"],
+  ["a list of an enum", parseAsList(kind), { fallback: [] }, [], [], "--it="],
   ["no", parseAsBoolean, {}, false, false, "--no-it"],
 ])(
   "%s gives the same value through the repeat command",
