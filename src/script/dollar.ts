@@ -50,7 +50,7 @@ export function createShell(): Shell {
     throws: (shouldThrow: boolean) => set({ throws: Boolean(shouldThrow) }),
     pipefail: (isOn = true) => set({ pipefail: isOn }),
     verbose: (isOn = true) => set({ isVerbose: isOn }),
-    braces: (pattern: string) => Bun.$.braces(pattern),
+    braces: (...args: Parameters<typeof Bun.$.braces>) => Bun.$.braces(...args),
     escape: (text: string) => Bun.$.escape(text),
     Shell: createShell as unknown as Shell["Shell"],
     ShellPromise,

@@ -11,6 +11,11 @@ function bytesOf(buffer: ArrayBufferView | ArrayBufferLike): Uint8Array {
     : new Uint8Array(buffer);
 }
 
+/** Copies what fits. The script may have shrunk or transferred the buffer while the command ran. */
+function fill(target: Uint8Array, bytes: Uint8Array): void {
+  if (target.length > 0) target.set(bytes.subarray(0, target.length));
+}
+
 function isAsync(object: Redirect): object is Blob | Response {
   return object instanceof Blob || object instanceof Response;
 }
@@ -130,13 +135,13 @@ export class Redirects {
     return async () => {
       for (const { reader, target, bytes } of reads) {
         const timer = setTimeout(() => reader.cancel(), LINGER_MS);
-        target.set(await bytes);
+        fill(target, await bytes);
         clearTimeout(timer);
       }
       for (const [path, target] of this.files) {
         const written = nodeFs().readFileSync(path);
         if (isAsync(target)) await Bun.write(target as BunFile, written);
-        else bytesOf(target).set(written.subarray(0, target.byteLength));
+        else if (target.byteLength > 0) fill(bytesOf(target), written);
       }
     };
   }

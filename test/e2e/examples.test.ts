@@ -1,11 +1,12 @@
 import { expect, test } from "bun:test";
-import { existsSync, readdirSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { spawnTerminal } from "curtaincall/testing";
 import {
   BUN,
   isAlive,
   must,
+  pidsIn,
   ROOT,
   readOr,
   run,
@@ -124,4 +125,24 @@ test.each([
   expect((await it.result).status).toBe(status);
   if (signal === "SIGKILL") await until(() => !existsSync(folder) && !isAlive(pid));
   expect([existsSync(folder), isAlive(pid)]).toEqual([false, false]);
+});
+
+test.each([
+  ["a signal", 143],
+  ["a watcher that dies", 3],
+])("dev serves the first bundle, and leaves nothing after %s", async (ending, status) => {
+  const wait = "echo $$ >> pids; until test -e crash; do sleep 0.01; done; exit 3";
+  const cwd = scratch({
+    "bin/tsc": `#!/bin/sh\necho 'Found 0 errors'; ${wait}`,
+    "bin/esbuild": `#!/bin/sh\necho $$ >> pids; mkdir new; echo bundled > new/main.js; mv new dist; cat`,
+  });
+  for (const name of ["tsc", "esbuild"]) chmodSync(join(cwd, "bin", name), 0o755);
+  const env = { PATH: `${cwd}/bin:${process.env.PATH}` };
+  const it = start([...example("dev.ts"), "--port", "38419"], { cwd, env });
+  await Promise.all([it.seen("[types] Found 0 errors"), it.seen("[server] http://")]);
+  expect(await (await fetch("http://localhost:38419/main.js")).text()).toBe("bundled\n");
+  await until(() => pidsIn(cwd).length === 2);
+  if (ending === "a signal") it.child.kill("SIGTERM");
+  else await Bun.write(join(cwd, "crash"), "");
+  expect([(await it.result).status, pidsIn(cwd).filter(isAlive)]).toEqual([status, []]);
 });

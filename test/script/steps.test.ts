@@ -8,12 +8,7 @@ import { invoke, spawnTerminal } from "curtaincall/testing";
 import { app, failure } from "../support/commands.ts";
 import { packedFolder, typeCheck } from "../support/packed.ts";
 import { BUN, isAlive, run, scratch, until } from "../support/processes.ts";
-import { sh, steady, wrapped } from "../support/scripts.ts";
-
-const inRun = async (run, options) => {
-  const result = await invoke(app({ run }), [], options);
-  return { ...result, stderr: steady(result.stderr).replace(/ {2}at .*\n/g, "") };
-};
+import { inRun, sh, steady, wrapped } from "../support/scripts.ts";
 
 function freePort() {
   using server = Bun.listen({ hostname: "127.0.0.1", port: 0, socket: { data() {} } });

@@ -1,6 +1,9 @@
+import { invoke } from "curtaincall/testing";
+import { app } from "./commands.ts";
 import { command, program } from "./programs.ts";
 
-const IMPORT = 'import { $, CommandError, parallel, step, waitFor } from "curtaincall/script";';
+const IMPORT =
+  'import { $, addMask, CommandError, parallel, step, waitFor } from "curtaincall/script";';
 
 /** A script with no `runMain`. Its first line is line 3 of app.ts. */
 export const bare = (source) => program(`${IMPORT}\n${source}`);
@@ -21,3 +24,9 @@ export const sh = (script) => `$\`sh -c \${${JSON.stringify(script)}}\``;
 /** A log without the durations and folders that change from run to run. */
 export const steady = (text) =>
   text.replace(/\d[\d.]*m?s\)/g, "TIME)").replace(/ at \/.*\/(app\.ts:\d+):\d+/g, " at $1");
+
+/** Calls a script in this process, as the `run` of a command. Its log is steady, and names no places. */
+export async function inRun(run, options) {
+  const result = await invoke(app({ run }), [], options);
+  return { ...result, stderr: steady(result.stderr).replace(/ {2}at .*\n/g, "") };
+}
