@@ -1,5 +1,7 @@
 import { expect, test } from "bun:test";
 import { join } from "node:path";
+import { Client } from "@modelcontextprotocol/client";
+import { StdioClientTransport } from "@modelcontextprotocol/client/stdio";
 import { parseAsBoolean, parseAsList, parseAsString, parseAsUrl } from "curtaincall";
 import { configFile } from "curtaincall/config";
 import { describeCommand } from "curtaincall/docs";
@@ -92,4 +94,33 @@ test("check warns of an untrusted URL beside a secret, and still passes", async 
     status: 0,
     stderr: expect.stringContaining("warning: app: --url is a URL"),
   });
+});
+
+test("an MCP call cannot reach it through a rule or a rival", async () => {
+  const cwd = scratch({
+    "app.ts": `import { defineCommand, parseAsBoolean, parseAsString, runMain } from "${ROOT}/src/index.ts";
+      await runMain(defineCommand({
+        meta: { name: "app", effect: "read" },
+        args: { url: parseAsString.trusted(), host: parseAsString.trusted().withEnv("APP_HOST"), dev: parseAsBoolean, socket: parseAsString },
+        rules: { implies: { dev: { url: "dev" } }, conflicts: [["host", "socket"]] },
+        commands: { mcp: () => import("${ROOT}/src/mcp/index.ts") },
+        run: ({ args }) => args,
+        output: true,
+      }));`,
+  });
+  const client = new Client({ name: "test", version: "1" });
+  const env = { PATH: process.env.PATH, APP_HOST: "mine" };
+  await client.connect(
+    new StdioClientTransport({ command: BUN, args: ["app.ts", "mcp"], cwd, env, stderr: "ignore" }),
+  );
+  try {
+    const call = (given) => client.callTool({ name: "app", arguments: given });
+    expect((await call({ dev: true })).structuredContent).toMatchObject({
+      url: null,
+      host: "mine",
+    });
+    expect((await call({ socket: "s" })).content[0].text).toContain("cannot be used together");
+  } finally {
+    await client.close();
+  }
 });
