@@ -1,117 +1,94 @@
+import type { FileSink } from "bun";
 import { lazy } from "../lazy.js";
 import type { Run } from "../lifecycle/run.js";
 import { redact, secretsOf } from "../output/secrets.js";
-import { text } from "./text.js";
+import { echo } from "../output/text.js";
+import { type Answer, answerOf } from "./answer.js";
+import { Capture } from "./capture.js";
+import {
+  CALL_VARIABLE,
+  type CallEvent,
+  type CallRequest,
+  newMarker,
+  readEvents,
+  VERSION,
+} from "./channel.js";
+import type { Program } from "./program.js";
+import type { Progress } from "./progress.js";
 import type { Tool } from "./tools.js";
-import { CALL_VARIABLE, type CallRequest, MOST_BYTES } from "./worker.js";
 
-/** A tool's answer, as the protocol has it. */
-export type Answer = {
-  content: { type: "text"; text: string }[];
-  structuredContent?: Record<string, unknown>;
-  isError?: true;
-};
+/** One call of a tool, whose inputs have been checked. */
+export interface Call {
+  readonly tool: Tool;
+  readonly inputs: CallRequest["inputs"];
+  readonly signal: AbortSignal;
+  /** Absent if the client did not ask for progress. */
+  readonly progress: Progress | undefined;
+}
 
 /** How long the last output is waited for, once a call's processes have been ended. */
 const LINGER_MS = 200;
+const LONGEST_PROGRESS = 500;
 
-/** Reads a stream as it comes, and keeps its start, or with `keepsEnd` its end. */
-function capture(
-  stream: ReadableStream<Uint8Array>,
-  keepsEnd: boolean,
-): { done: Promise<void>; text(): string } {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  let isCut = false;
-  const read = async () => {
-    for await (const chunk of stream) {
-      isCut ||= size + chunk.length > MOST_BYTES;
-      if (size >= MOST_BYTES && !keepsEnd) continue;
-      chunks.push(chunk);
-      size += chunk.length;
-      while (keepsEnd && size - (chunks[0] as Uint8Array).length >= MOST_BYTES)
-        size -= (chunks.shift() as Uint8Array).length;
-    }
-  };
-  return {
-    done: read().catch(() => {}),
-    text() {
-      const bytes = Buffer.concat(chunks);
-      const kept = Bun.stripANSI(
-        `${keepsEnd ? bytes.subarray(-MOST_BYTES) : bytes.subarray(0, MOST_BYTES)}`,
-      );
-      const notice = text().mcpOutputCut(MOST_BYTES);
-      return isCut ? (keepsEnd ? `${notice}\n${kept}` : `${kept}\n${notice}`) : kept;
-    },
-  };
+async function readInto(capture: Capture, stream: ReadableStream<Uint8Array>): Promise<void> {
+  for await (const chunk of stream) capture.add(chunk);
 }
 
-/** This program's own command line. */
-function ownArgv(): string[] {
-  const words = process.argv.slice(2);
-  if (Bun.isStandaloneExecutable) return [process.execPath, ...words];
-  // Under these, a call would never exit.
-  const flags = process.execArgv.filter((flag) => !/^--(watch|hot|inspect)/.test(flag));
-  return [process.execPath, ...flags, Bun.main, ...words];
-}
-
-/** A command may have changed it by the time of a call. */
-const startFolder = process.cwd();
-
-function contentOf(...texts: string[]): Answer["content"] {
-  return texts.filter(Boolean).map((text) => ({ type: "text", text }));
-}
-
-function answerOf(tool: Tool, json: string): Answer {
-  const result: unknown = JSON.parse(json);
-  const isObject = typeof result === "object" && result !== null && !Array.isArray(result);
-  const structuredContent =
-    isObject && !tool.isWrapped ? (result as Record<string, unknown>) : { result };
-  return { content: contentOf(typeof result === "string" ? result : json), structuredContent };
+async function sendRequest(stdin: FileSink, request: CallRequest): Promise<void> {
+  await stdin.write(JSON.stringify(request));
+  await stdin.end();
 }
 
 /** Runs one call in a process of its own. By the time of the answer, nothing of it is left. */
-export async function callTool(
-  run: Run,
-  tool: Tool,
-  inputs: CallRequest["inputs"],
-  signal: AbortSignal,
-): Promise<Answer> {
+export async function callTool(run: Run, program: Program, call: Call): Promise<Answer> {
+  const { tool, inputs, signal, progress } = call;
+  signal.throwIfAborted();
   const owner = { run, scope: run.scope.nest() };
-  const { startChild, tempDir } = lazy.resources();
   try {
-    const folder = tempDir(owner);
-    await Bun.write(
-      `${folder}/request`,
-      JSON.stringify({ path: tool.path, inputs } satisfies CallRequest),
-    );
-    signal.throwIfAborted();
-    const child = startChild(owner, ownArgv(), {
-      cwd: startFolder,
-      env: { ...run.settings.host.env, [CALL_VARIABLE]: `${process.pid}:${folder}` },
-      stdio: ["ignore", "pipe", "pipe"],
+    const child = lazy.resources().startChild(owner, program.argv, {
+      cwd: program.cwd,
+      env: { ...run.settings.host.env, [CALL_VARIABLE]: `${process.pid}:${VERSION}` },
+      stdio: ["pipe", "pipe", "pipe"],
       // Away from any terminal, on which a child could ask for a password.
       detached: true,
     });
-    const stdout = capture(child.process.stdout as ReadableStream, false);
-    const stderr = capture(child.process.stderr as ReadableStream, true);
+    let secrets = secretsOf(run.settings);
+    let json: string | undefined;
+    let hasSameInputs: boolean | undefined;
+    const onEvent = (event: CallEvent) => {
+      if (event.kind === "result") json = event.json;
+      else if (event.kind === "secrets") secrets = [...secrets, ...event.secrets];
+      else if (event.kind === "progress")
+        progress?.report(echo(redact(event.message, secrets), LONGEST_PROGRESS));
+      else
+        hasSameInputs = Bun.deepEquals(
+          event.inputKeys,
+          tool.inputs.map(({ arg }) => arg.key),
+        );
+    };
+    const marker = newMarker();
+    const { path, effect } = tool;
+    const request = { marker, path, effect, inputs, wantsProgress: progress !== undefined };
+    const [stdout, stderr] = [new Capture("start"), new Capture("end")];
+    // A stream fails only when the process dies early, and the status tells of that.
+    const streams = Promise.allSettled([
+      sendRequest(child.process.stdin as FileSink, request),
+      readEvents(child.process.stdout as ReadableStream, marker, onEvent, (bytes) =>
+        stdout.add(bytes),
+      ),
+      readInto(stderr, child.process.stderr as ReadableStream),
+    ]);
     signal.addEventListener("abort", child.end);
     const status = await child.process.exited;
     signal.removeEventListener("abort", child.end);
     await child.end();
-    await Promise.race([Promise.all([stdout.done, stderr.done]), Bun.sleep(LINGER_MS)]);
+    await Promise.race([streams, Bun.sleep(LINGER_MS)]);
+    signal.throwIfAborted();
 
-    const secrets = secretsOf(run.settings);
-    const printed = (output: typeof stdout) => redact(output.text(), secrets);
-    const result = Bun.file(`${folder}/result`);
-    const json = (await result.exists()) ? await result.text() : undefined;
-    if (status === 0 && json !== undefined) return answerOf(tool, json);
-    if (status === 0 && !tool.outputSchema)
-      return { content: contentOf(printed(stdout), printed(stderr)) };
-    return {
-      content: contentOf(printed(stderr), json ?? printed(stdout), text().mcpCallFailed(status)),
-      isError: true,
-    };
+    // The server got as far as `mcp` with this command line. A process that does not is another program.
+    const isStale = !hasSameInputs || program.hasChanged();
+    const hasRun = hasSameInputs !== undefined;
+    return answerOf(tool, { status, hasRun, json, stdout, stderr, secrets, isStale });
   } finally {
     await owner.scope.close();
   }

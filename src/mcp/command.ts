@@ -5,7 +5,7 @@ import { currentRun } from "../lifecycle/current.js";
 import type { Run } from "../lifecycle/run.js";
 import { serve } from "./server.js";
 import { text } from "./text.js";
-import { callFolder, runCall } from "./worker.js";
+import { runCall, serverVersion } from "./worker.js";
 
 const definition = defineCommand({
   meta: {
@@ -23,8 +23,7 @@ const definition = defineCommand({
   run({ args }) {
     const run = currentRun() as Run;
     const root = run.leaf?.chain[0] as Level;
-    const folder = callFolder(run);
-    return folder ? runCall(run, root, folder) : serve(run, root, args);
+    return serverVersion(run) === undefined ? serve(run, root, args) : runCall(run, root);
   },
 });
 

@@ -1,10 +1,17 @@
 import type { Arg } from "../command/arg.js";
 import { isDisplaced, type Level } from "../command/level.js";
 import type { JsonSchema } from "../command/output.js";
-import { lazy } from "../lazy.js";
 import { isRequired, type Spec, textsOf } from "../parsers/spec.js";
+import { inputNames } from "./names.js";
+import { portable } from "./portable.js";
 
-// A tool's inputs: their JSON Schema, and the text that each value stands for.
+// A tool's inputs, and their JSON Schema.
+
+/** An argument, under the name that clients know it by. */
+export interface Input {
+  readonly name: string;
+  readonly arg: Arg;
+}
 
 /** The arguments that a call may give, by key. Of two with one key, the nearer command's counts. */
 export function inputsOf(leaf: Level): Map<string, Arg> {
@@ -15,6 +22,35 @@ export function inputsOf(leaf: Level): Map<string, Arg> {
     secret === true || items.some(isSecret);
   return new Map([...nearest].filter(([, { spec }]) => !spec.hidden && !isSecret(spec)));
 }
+
+/** A tool's inputs. */
+export function namedInputsOf(leaf: Level): Input[] {
+  const args = [...inputsOf(leaf).values()];
+  const names = inputNames(
+    leaf.path.join(" "),
+    args.map(({ key }) => key),
+  );
+  return args.map((arg, at) => ({ name: names[at] as string, arg }));
+}
+
+interface Convertible {
+  readonly "~standard"?: {
+    readonly jsonSchema?: { input(options: { target: string }): JsonSchema };
+  };
+}
+
+/** The schema that was given to `parseAsJson`, if it can be written as JSON Schema. */
+export function ownSchemaOf({ schema }: Spec): JsonSchema {
+  try {
+    const convert = (schema as Convertible | undefined)?.["~standard"]?.jsonSchema;
+    return portable(convert?.input({ target: "draft-2020-12" }) ?? {});
+  } catch {
+    return {}; // It has a part that JSON Schema cannot say, such as a date.
+  }
+}
+
+/** Gives the schema of a `parseAsJson` value. */
+type DescribeJson = (spec: Spec) => JsonSchema;
 
 const NUMBERS: Record<string, JsonSchema> = {
   integer: { type: "integer" },
@@ -30,18 +66,18 @@ const FORMS: Record<string, string> = {
   date: "an ISO 8601 date or time",
 };
 
-function valueSchema(spec: Spec): JsonSchema {
+function valueSchema(spec: Spec, describeJson: DescribeJson): JsonSchema {
   const { kind, choices, items = [], range, typeName } = spec;
-  const [item] = items as [Spec];
-  if (choices) return { type: "string", enum: [...choices] };
+  const itemSchemas = items.map((item) => valueSchema(item, describeJson));
+  if (choices) return { type: "string", enum: [...new Set(choices)] };
   if (kind === "boolean") return { type: "boolean" };
-  if (kind === "json") return {};
-  if (kind === "list") return { type: "array", items: valueSchema(item) };
-  if (kind === "record") return { type: "object", additionalProperties: valueSchema(item) };
+  if (kind === "json") return describeJson(spec);
+  if (kind === "list") return { type: "array", items: itemSchemas[0] };
+  if (kind === "record") return { type: "object", additionalProperties: itemSchemas[0] };
   if (kind === "tuple") {
     return {
       type: "array",
-      prefixItems: items.map(valueSchema),
+      prefixItems: itemSchemas,
       minItems: items.length,
       maxItems: items.length,
     };
@@ -50,30 +86,36 @@ function valueSchema(spec: Spec): JsonSchema {
   const [minimum, maximum] = range ?? [];
   return {
     ...(kind === "count" ? { type: "integer", minimum: 0 } : NUMBERS[typeName]),
-    ...(minimum !== undefined && { minimum: Number(minimum) }),
-    ...(maximum !== undefined && { maximum: Number(maximum) }),
+    ...(Number.isFinite(Number(minimum)) && { minimum: Number(minimum) }),
+    ...(Number.isFinite(Number(maximum)) && { maximum: Number(maximum) }),
   };
 }
 
 /** The JSON value that a default's text stands for, if that is plain. */
 function jsonOf(spec: Spec, text: string): unknown {
-  if (spec.kind === "boolean" || spec.kind === "json") return JSON.parse(text);
+  if (spec.kind === "boolean" || spec.kind === "json") return text && JSON.parse(text);
   const isNumber = (spec.kind === "number" || spec.kind === "count") && `${Number(text)}` === text;
-  return isNumber ? Number(text) : spec.items ? undefined : text;
+  if (isNumber) return Number.isFinite(Number(text)) ? Number(text) : undefined;
+  return spec.items ? undefined : text;
 }
 
-function argSchema({ spec }: Arg): JsonSchema {
-  const { variadic, description, typeName } = spec;
-  const one = valueSchema(spec);
+function argSchema({ spec }: Arg, describeJson: DescribeJson): JsonSchema {
+  const { variadic, typeName } = spec;
+  const one = valueSchema(spec, describeJson);
+  const description = [spec.description, !variadic && one.description].filter(Boolean).join(" ");
   const many = variadic && {
     type: "array",
     items: one,
     minItems: variadic.min,
-    maxItems: variadic.max,
+    maxItems: Number.isFinite(variadic.max) ? variadic.max : undefined,
   };
   const defaults = textsOf(spec.fallback)?.map((text) => jsonOf(spec, text));
   const isVague =
-    one.type === "string" && !one.enum && typeName !== "string" && typeName !== "value";
+    spec.kind !== "json" &&
+    one.type === "string" &&
+    !one.enum &&
+    typeName !== "string" &&
+    typeName !== "value";
   const form = FORMS[typeName] ?? (isVague ? typeName : undefined);
   return {
     ...(many ?? one),
@@ -84,35 +126,21 @@ function argSchema({ spec }: Arg): JsonSchema {
   };
 }
 
-/** A tool's input schema. What the server can supply by itself is not required. */
-export function inputSchemaOf(leaf: Level, isSupplied: (arg: Arg) => boolean): JsonSchema {
-  const inputs = [...inputsOf(leaf)];
+/** The schema of all the inputs. What the server can supply by itself is not required. */
+export function inputSchemaOf(
+  inputs: readonly Input[],
+  isSupplied: (arg: Arg) => boolean,
+  describeJson: DescribeJson,
+): JsonSchema {
   const schema = {
     type: "object",
-    properties: Object.fromEntries(inputs.map(([key, arg]) => [key, argSchema(arg)])),
+    properties: Object.fromEntries(
+      inputs.map(({ name, arg }) => [name, argSchema(arg, describeJson)]),
+    ),
     required: inputs
-      .filter(([, arg]) => isRequired(arg.spec) && !isSupplied(arg))
-      .map(([key]) => key),
+      .filter(({ arg }) => isRequired(arg.spec) && !isSupplied(arg))
+      .map(({ name }) => name),
     additionalProperties: false,
   };
   return JSON.parse(JSON.stringify(schema));
-}
-
-function textOf(spec: Spec, value: unknown): string {
-  const { kind, items = [], join } = spec;
-  const itemText = (item: unknown, at = 0) => textOf(items[at] ?? (items[0] as Spec), item);
-  if (kind === "json") return JSON.stringify(value);
-  if (join && Array.isArray(value)) return join(value.map(itemText));
-  if (kind !== "record") return String(value);
-  const pairs = Object.entries(value as object).map(([key, item]) => [key, itemText(item)]);
-  return JSON.stringify(Object.fromEntries(pairs));
-}
-
-/** An input as the text for its parser. It never passes through a command line. */
-export function tokensOf({ spec }: Arg, value: unknown): string[] {
-  if (!spec.variadic) return [textOf(spec, value)];
-  const texts = (value as unknown[]).map((each) => textOf(spec, each));
-  const { separator } = spec.variadic;
-  const join = separator && lazy.formats().list(spec, separator).join;
-  return join && texts.length > 0 ? [join(texts)] : texts;
 }

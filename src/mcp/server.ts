@@ -1,54 +1,106 @@
 import type { Level } from "../command/level.js";
-import { CliError } from "../errors.js";
+import { isHungUp } from "../host/streams.js";
+import { descriptors } from "../host/write.js";
 import { lazy } from "../lazy.js";
+import { runsOf } from "../lifecycle/current.js";
 import type { Run } from "../lifecycle/run.js";
-import { type Answer, callTool } from "./call.js";
+import { echo } from "../output/text.js";
+import { createHandler, type Handler } from "./handler.js";
+import { MOST_ERROR_BYTES } from "./limits.js";
+import { ownProgram } from "./program.js";
+import { startProgress } from "./progress.js";
+import { loadSdk, type Sdk } from "./sdk.js";
 import { text } from "./text.js";
-import { listTools, type Selection } from "./tools.js";
+import { listTools, type Selection, type Tool } from "./tools.js";
+import { StdioTransport } from "./transport.js";
 
-const PACKAGE = "@modelcontextprotocol/server";
-/** The most calls that run at once. Any more wait their turn. */
-const MOST_CALLS = 8;
+/** How long calls may go on after the client has closed stdin, as `echo … | app mcp` does at once. */
+const FINISH_MS = 5000;
+/** How long the last answers wait for a client that does not read them. */
+const FLUSH_MS = 500;
+/** How long the code after `runMain` has, before a server that has stopped is made to exit. */
+const EXIT_MS = 2000;
 
-/** The optional peer. In a `try`, a bundler too lets it be missing. */
-async function loadSdk() {
-  try {
-    // biome-ignore lint/suspicious/noTsIgnore: a program that is type-checked may not have it
-    // @ts-ignore
-    return {
-      ...(await import("@modelcontextprotocol/server")),
-      ...(await import("@modelcontextprotocol/server/stdio")),
-    };
-  } catch (cause) {
-    const isMissing = String((cause as Error)?.message).includes(PACKAGE);
-    throw new CliError(text().mcpNotInstalled(PACKAGE), {
-      hint: text().mcpInstallHint(PACKAGE),
-      ...(!isMissing && { cause }),
-    });
-  }
+// These two are spelled out, so that this file passes a type check where the SDK is not installed.
+interface CallMessage {
+  readonly params: { name: string; arguments?: Record<string, unknown> | undefined };
+}
+interface CallContext {
+  readonly mcpReq: {
+    signal: AbortSignal;
+    _meta?: { progressToken?: string | number | undefined } | undefined;
+    notify(notification: { method: string; params: Record<string, unknown> }): Promise<void>;
+  };
 }
 
-/** Lets a number of tasks run at once, and the others in their order. */
-function limiter(limit: number): <T>(task: () => Promise<T>) => Promise<T> {
-  const waiting: (() => void)[] = [];
-  let running = 0;
-  return async (task) => {
-    if (running < limit) running++;
-    else await new Promise<void>((resolve) => waiting.push(resolve));
-    try {
-      return await task();
-    } finally {
-      const next = waiting.shift();
-      if (next) next();
-      else running--;
-    }
-  };
+/** Waits until one of the promises settles, or the time is up. */
+async function within(milliseconds: number, ...promises: Promise<unknown>[]): Promise<void> {
+  const timeout = Promise.withResolvers<void>();
+  const timer = setTimeout(timeout.resolve, milliseconds);
+  await Promise.race([timeout.promise, ...promises]);
+  clearTimeout(timer);
+}
+
+/**
+ * Makes sure that the process ends after its run. An answer that nobody reads would keep it alive,
+ * and so would a timer or a connection that a command opened when it was imported.
+ */
+function exitSoonAfter(run: Run): void {
+  if (runsOf(run.settings.host).mainRun !== run) return;
+  run.ended.promise.then(() => setTimeout(() => process.exit(), EXIT_MS).unref());
+}
+
+/** Gives an SDK server its tools. `registerTool` is not used: it has no aliases, and refuses `null`. */
+function addTools(
+  sdk: Sdk,
+  server: InstanceType<Sdk["Server"]>,
+  tools: readonly Tool[],
+  handle: Handler,
+): void {
+  server.setRequestHandler("tools/list", () => ({
+    tools: tools.map(({ name, description, inputSchema, outputSchema, effect }) => ({
+      name,
+      description,
+      inputSchema: { ...inputSchema, type: "object" as const },
+      ...(outputSchema && { outputSchema }),
+      annotations: { readOnlyHint: effect === "read", destructiveHint: effect === "destroy" },
+    })),
+  }));
+  server.setRequestHandler(
+    "tools/call",
+    async ({ params }: CallMessage, { mcpReq }: CallContext) => {
+      const tool =
+        tools.find(({ name }) => name === params.name) ??
+        tools.find(({ alias }) => alias === params.name);
+      if (!tool) {
+        const message = text().mcpToolNotFound(echo(params.name));
+        throw new sdk.ProtocolError(sdk.ProtocolErrorCode.InvalidParams, message);
+      }
+      const progressToken = mcpReq._meta?.progressToken;
+      const progress =
+        progressToken === undefined
+          ? undefined
+          : startProgress((update) => {
+              if (mcpReq.signal.aborted) return;
+              const params = { progressToken, ...update };
+              // A notification fails only when the connection has closed.
+              mcpReq.notify({ method: "notifications/progress", params }).catch(() => {});
+            });
+      const answer = await handle(
+        { tool, progress, signal: mcpReq.signal },
+        params.arguments ?? {},
+      );
+      progress?.stop();
+      return server.projectCallToolResult(answer, tool.outputSchema);
+    },
+  );
 }
 
 /** Serves a tree's commands on stdin and stdout, until the client leaves or the run is interrupted. */
 export async function serve(run: Run, root: Level, selection: Selection): Promise<void> {
   // First: a command that prints while it is imported would break the protocol.
   const writeMessage = lazy.results().claimStdout(run);
+  const program = ownProgram();
   const sdk = await loadSdk();
   const tools = await listTools(run, root, selection);
   const version =
@@ -57,52 +109,41 @@ export async function serve(run: Run, root: Level, selection: Selection): Promis
 
   const closing = new AbortController();
   const calls = new Set<Promise<unknown>>();
-  const inTurn = limiter(MOST_CALLS);
-  const createServer = () => {
-    const server = new sdk.McpServer(
-      { name, version },
-      description ? { instructions: description } : {},
+  const handle = createHandler(run, program, sdk);
+  const handleUntilClosing: Handler = (call, sent) => {
+    const answer = handle(
+      { ...call, signal: AbortSignal.any([closing.signal, call.signal]) },
+      sent,
     );
-    for (const tool of tools) {
-      const config = {
-        description: tool.description,
-        inputSchema: sdk.fromJsonSchema(tool.inputSchema),
-        ...(tool.outputSchema && { outputSchema: sdk.fromJsonSchema(tool.outputSchema) }),
-        annotations: tool.annotations,
-      };
-      server.registerTool(
-        tool.name,
-        config,
-        (inputs: unknown, context: { mcpReq: { signal: AbortSignal } }): Promise<Answer> => {
-          const signal = AbortSignal.any([closing.signal, context.mcpReq.signal]);
-          const call = inTurn(() => callTool(run, tool, inputs as Record<string, unknown>, signal));
-          const settled: Promise<unknown> = call.catch(() => {}).then(() => calls.delete(settled));
-          calls.add(settled);
-          return call;
-        },
-      );
-    }
+    calls.add(answer);
+    return answer.finally(() => calls.delete(answer));
+  };
+  const createServer = () => {
+    const server = new sdk.Server(
+      { name, version },
+      { capabilities: { tools: {} }, ...(description && { instructions: description }) },
+    );
+    addTools(sdk, server, tools, handleUntilClosing);
     return server;
   };
 
-  const stop = () => closing.abort();
-  const closed = new Promise((resolve) => closing.signal.addEventListener("abort", resolve));
-  const output = new (process.getBuiltinModule("node:stream").Writable)({
-    decodeStrings: false,
-    write: (chunk: string, _encoding, done) =>
-      void Promise.try(writeMessage, chunk).then(() => done(), done),
-  });
-  output.on("error", stop);
-  process.stdin.on("end", stop).on("close", stop).on("error", stop);
-  run.abortSignal().addEventListener("abort", stop);
-  const transport = new sdk.StdioServerTransport(process.stdin, output);
-  const onerror = (error: Error) => lazy.output().warn(run.settings, () => error.message);
-  const handle = sdk.serveStdio(createServer, { transport, onerror });
-  // It gives up by itself on a message that is too long.
-  const { onclose } = transport;
-  transport.onclose = () => [onclose?.(), stop()];
-  if (!run.abortSignal().aborted) await closed;
+  const transport = new StdioTransport(writeMessage, sdk.parseJSONRPCMessage);
+  const onerror = (error: Error) =>
+    lazy.output().warn(run.settings, () => echo(error.message, MOST_ERROR_BYTES));
+  const connection = sdk.serveStdio(createServer, { transport, onerror });
+  const signal = run.abortSignal();
+  const interrupted = new Promise<void>((resolve) =>
+    signal.aborted ? resolve() : signal.addEventListener("abort", () => resolve()),
+  );
+  const stopped = Promise.race([transport.broken, interrupted]);
+  const error = await Promise.race([transport.inputEnded, stopped]);
+  if (!isHungUp(descriptors.results)) await within(FINISH_MS, transport.drained(), stopped);
+  closing.abort();
   await Promise.all(calls);
-  await handle.close();
-  process.stdin.destroy();
+  await within(FLUSH_MS, transport.drained(), transport.broken);
+  await connection.close();
+  exitSoonAfter(run);
+  // A client that has left is no failure of the server's.
+  const { code } = Object(error) as { code?: string };
+  if (error && code !== "EPIPE" && code !== "ECONNRESET") throw error;
 }

@@ -3,23 +3,32 @@ import type { Level } from "../command/level.js";
 import { loadChild } from "../command/load.js";
 import { describeOutput, type JsonSchema } from "../command/output.js";
 import { listingOf } from "../command/ref.js";
-import { CliError, DefinitionError, UsageError } from "../errors.js";
+import type { Effect } from "../command/types.js";
+import { CliError, UsageError } from "../errors.js";
 import type { Run } from "../lifecycle/run.js";
 import { echo } from "../output/text.js";
-import { inputSchemaOf } from "./inputs.js";
+import { type Input, inputSchemaOf, namedInputsOf, ownSchemaOf } from "./inputs.js";
+import { plainName, toolNames, wordsOf } from "./names.js";
+import { portable } from "./portable.js";
 import { text } from "./text.js";
 
 /** A command, as a client sees it. */
 export interface Tool {
   readonly name: string;
+  /** Its `plainName`, which it also answers to, unless another tool has the same one. */
+  readonly alias: string | undefined;
   /** The keys that lead to it from the root. */
   readonly path: readonly string[];
   readonly description: string;
+  readonly effect: Effect;
+  readonly inputs: readonly Input[];
+  /** The schema that clients are shown. */
   readonly inputSchema: JsonSchema;
+  /** The schema that a call is checked against. It leaves JSON values to their own parsers. */
+  readonly checkedSchema: JsonSchema;
   readonly outputSchema: JsonSchema | undefined;
   /** Whether its result is sent as `{ result }`, since only an object can be structured content. */
   readonly isWrapped: boolean;
-  readonly annotations: { readonly readOnlyHint: boolean; readonly destructiveHint: boolean };
 }
 
 /** Which commands are served. */
@@ -41,23 +50,18 @@ async function visibleFrom(level: Level): Promise<Level[]> {
   return found;
 }
 
-function nameOf(path: readonly string[]): string {
-  return (path.length > 1 ? path.slice(1) : path).join("_").replace(/[^\w.-]/g, "_");
-}
-
-/** Puts a schema under `result`. Its references are from the root, and so have to follow it. */
-function wrapped({ $schema: _dialect, ...schema }: JsonSchema, isStream: boolean): JsonSchema {
-  const place = `#/properties/result${isStream ? "/items" : ""}`;
-  const moved = JSON.parse(JSON.stringify(schema), (key, value) =>
-    key === "$ref" && typeof value === "string" && /^#(\/|$)/.test(value)
-      ? place + value.slice(1)
-      : value,
-  );
-  const result = isStream ? { type: "array", items: moved } : moved;
+/** Puts a schema under `result`. */
+function wrapped(schema: JsonSchema, isStream: boolean): JsonSchema {
+  const result = isStream ? { type: "array", items: schema } : schema;
   return { type: "object", properties: { result }, required: ["result"] };
 }
 
-async function toolOf({ settings, scan }: Run, level: Level): Promise<Tool> {
+async function toolOf(
+  { settings, scan }: Run,
+  level: Level,
+  name: string,
+  alias: string | undefined,
+): Promise<Tool> {
   const { command, path, chain } = level;
   const { effect, description, summary } = command.meta;
   const { config, envPrefix } = settings.options;
@@ -74,15 +78,35 @@ async function toolOf({ settings, scan }: Run, level: Level): Promise<Tool> {
   const { stream = false, schema = null } = describeOutput(command) ?? {};
   const isWrapped = stream || (schema !== null && schema.type !== "object");
   const ref = chain.at(-2)?.command.commands?.[path.at(-1) as string];
+  const inputs = namedInputsOf(level);
+  const resultSchema = schema ? portable(schema) : undefined;
   return {
-    name: nameOf(path),
+    name,
+    alias,
     path: path.slice(1),
-    description: description ?? summary ?? (ref && listingOf(ref).description) ?? "",
-    inputSchema: inputSchemaOf(level, isSupplied),
-    outputSchema: schema ? (isWrapped ? wrapped(schema, stream) : schema) : undefined,
+    // VS Code and the models behind it refuse an empty description.
+    description: description || summary || (ref && listingOf(ref).description) || path.join(" "),
+    effect: effect as Effect,
+    inputs,
+    inputSchema: portable(inputSchemaOf(inputs, isSupplied, ownSchemaOf)),
+    checkedSchema: inputSchemaOf(inputs, isSupplied, () => ({})),
+    outputSchema: resultSchema && isWrapped ? wrapped(resultSchema, stream) : resultSchema,
     isWrapped,
-    annotations: { readOnlyHint: effect === "read", destructiveHint: effect === "destroy" },
   };
+}
+
+/** The commands that `--only` means by a word: a command's or group's own words, or else a tool's name. */
+function meantBy(word: string, levels: readonly Level[], names: Map<Level, string>): Level[] {
+  const under = (isMatch: (path: readonly string[]) => boolean) =>
+    levels.filter(({ chain }) =>
+      chain.some(({ path }) => (path.length > 1 || chain.length === 1) && isMatch(path)),
+    );
+  const readings = [
+    under((path) => wordsOf(path).join(" ") === word),
+    under((path) => plainName(path) === plainName([word])),
+    levels.filter((level) => names.get(level) === word),
+  ];
+  return readings.find((found) => found.length > 0) ?? [];
 }
 
 /** The tools to serve: each runnable, visible command that declares an effect. */
@@ -91,34 +115,28 @@ export async function listTools(
   root: Level,
   { allowDestroy, only }: Selection,
 ): Promise<Tool[]> {
-  const allowed = (await visibleFrom(root)).filter(
-    ({ command: { run, meta } }) =>
-      run && meta.effect && (allowDestroy || meta.effect !== "destroy"),
+  const all = (await visibleFrom(root)).filter(({ command }) => command.run && command.meta.effect);
+  // Every command is named before any is left out, so that a name does not depend on the flags.
+  const allNames = toolNames(
+    root.command.meta.name,
+    all.map(({ path }) => path),
   );
-  const isIn = (name: string) => (level: Level) =>
-    level.chain.some(
-      ({ path }) => (path.length > 1 || level === root) && nameOf(path) === nameOf([name]),
-    );
-  for (const name of only) {
-    if (!allowed.some(isIn(name)))
-      throw new UsageError(text().mcpNoSuchTool(echo(name)), { hint: text().mcpNoToolsHint });
-  }
-  const chosen = allowed.filter(
-    (level) => only.length === 0 || only.some((name) => isIn(name)(level)),
-  );
+  const names = new Map(all.map((level, at) => [level, allNames[at] as string]));
+  const allowed = all.filter(({ command }) => allowDestroy || command.meta.effect !== "destroy");
+  const asked = only.flatMap((word) => {
+    const found = meantBy(word, all, names).filter((level) => allowed.includes(level));
+    if (found.length > 0) return found;
+    throw new UsageError(text().mcpNoSuchTool(echo(word)), { hint: text().mcpNoToolsHint });
+  });
+  const chosen = allowed.filter((level) => only.length === 0 || asked.includes(level));
   if (chosen.length === 0) throw new CliError(text().mcpNoTools, { hint: text().mcpNoToolsHint });
 
-  const tools = new Map<string, Tool>();
+  const byPlainName = Map.groupBy(chosen, ({ path }) => plainName(path));
+  const tools: Tool[] = [];
   for (const level of chosen) {
-    const tool = await toolOf(run, level);
-    const rival = tools.get(tool.name);
-    if (rival)
-      throw new DefinitionError(
-        level.path.join(" "),
-        tool.name,
-        `'${rival.path.join(" ")}' has this tool name too`,
-      );
-    tools.set(tool.name, tool);
+    const plain = plainName(level.path);
+    const alias = byPlainName.get(plain)?.length === 1 ? plain : undefined;
+    tools.push(await toolOf(run, level, names.get(level) as string, alias));
   }
-  return [...tools.values()];
+  return tools;
 }

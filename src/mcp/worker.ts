@@ -2,37 +2,31 @@ import { startScan } from "../argv/scan.js";
 import type { Level } from "../command/level.js";
 import { loadChild } from "../command/load.js";
 import { CliError, UsageError } from "../errors.js";
+import { onProgress } from "../host/progress.js";
 import type { Run } from "../lifecycle/run.js";
 import { runChosen } from "../main/execute.js";
+import { redact, secretsOf } from "../output/secrets.js";
 import { echo } from "../output/text.js";
+import { listen } from "../process/listeners.js";
 import type { Collector } from "../results/deliver.js";
-import { inputsOf, tokensOf } from "./inputs.js";
+import { CALL_VARIABLE, type CallRequest, sendEvent, VERSION } from "./channel.js";
+import { inputsOf } from "./inputs.js";
+import { MOST_BYTES } from "./limits.js";
+import { throttledProgress } from "./progress.js";
 import { text } from "./text.js";
 
-// Each call is the server's own command line again, in a new process. This variable tells that
-// process to run one command in place of serving. The two talk through files in a private folder.
+// Each call is the server's own command line again, in a new process, which runs one command.
 
-/** The server's pid, a colon, and the folder. */
-export const CALL_VARIABLE = "CURTAINCALL_MCP_CALL";
-/** The most that a call may give: of its result, and of each stream that it prints on. */
-export const MOST_BYTES = 1024 * 1024;
-
-/** What the server asks for, in the folder's `request`. */
-export interface CallRequest {
-  readonly path: readonly string[];
-  readonly inputs: Readonly<Record<string, unknown>>;
-}
-
-/** The folder of the call that this process was started for, if it was. */
-export function callFolder({ settings }: Run): string | undefined {
+/** The server's `VERSION`, if this process was started for a call. */
+export function serverVersion({ settings }: Run): string | undefined {
   const value = settings.host.env[CALL_VARIABLE] ?? "";
   const prefix = `${process.ppid}:`;
   // A descendant of a call inherits the variable, but has another parent.
   return value.startsWith(prefix) ? value.slice(prefix.length) : undefined;
 }
 
-/** Writes the result into the folder's `result`, as one JSON value. */
-function collectorFor(folder: string): Collector {
+/** Sends the result to the server, as one JSON value. */
+function collectorFor(marker: string): Collector {
   const parts: string[] = [];
   let size = 0;
   return {
@@ -41,16 +35,49 @@ function collectorFor(folder: string): Collector {
       if (size > MOST_BYTES) throw new CliError(text().mcpResultTooLarge(MOST_BYTES));
       parts.push(json);
     },
-    finish: (isStream) =>
-      Bun.write(`${folder}/result`, isStream ? `[${parts.join(",")}]` : (parts[0] ?? "null")),
+    async finish(isStream) {
+      const json = isStream ? `[${parts.join(",")}]` : (parts[0] ?? "null");
+      sendEvent(marker, { kind: "result", json });
+    },
   };
 }
 
-/** Runs the command that a call asks for, as the rest of this run. */
-export async function runCall(run: Run, root: Level, folder: string): Promise<void> {
-  const { path, inputs }: CallRequest = await Bun.file(`${folder}/request`).json();
+/**
+ * The command that the client was told of, or `undefined` if an upgrade has removed or changed it.
+ * A command that only read when it was listed must not destroy now.
+ */
+async function leafOf(root: Level, { path, effect }: CallRequest): Promise<Level | undefined> {
   let leaf = root;
-  for (const key of path) leaf = await loadChild(leaf, key);
+  for (const key of path) {
+    if (!Object.hasOwn(leaf.command.commands ?? {}, key)) return undefined;
+    leaf = await loadChild(leaf, key);
+  }
+  const { run, meta } = leaf.command;
+  return run && meta.effect === effect && !meta.hidden ? leaf : undefined;
+}
+
+/** Tells the server of progress, and of secrets that only this run knows, such as a fetched token. */
+function reportToServer({ settings }: Run, { marker, wantsProgress }: CallRequest): void {
+  const progress = throttledProgress((message) =>
+    sendEvent(marker, {
+      kind: "progress",
+      message: redact(Bun.stripANSI(message), secretsOf(settings)),
+    }),
+  );
+  if (wantsProgress) onProgress(progress.listener);
+  listen("exit", () => {
+    progress.flush();
+    sendEvent(marker, { kind: "secrets", secrets: secretsOf(settings) });
+  });
+}
+
+/** Runs the command that a call asks for, as the rest of this run. */
+export async function runCall(run: Run, root: Level): Promise<void> {
+  if (serverVersion(run) !== VERSION) throw new CliError(text().mcpRestart);
+  const request: CallRequest = await Bun.file(0).json();
+  const leaf = await leafOf(root, request);
+  if (!leaf)
+    throw new CliError(text().mcpCommandChanged(request.path.join(" ") || root.path.join(" ")));
   // The client has asked its user, by the tool's hints, and the server was told to allow it.
   const scan = startScan(
     [],
@@ -62,11 +89,13 @@ export async function runCall(run: Run, root: Level, folder: string): Promise<vo
   run.leaf = leaf;
 
   const known = inputsOf(leaf);
-  for (const [key, value] of Object.entries(inputs)) {
+  sendEvent(request.marker, { kind: "started", inputKeys: [...known.keys()] });
+  for (const [key, tokens] of request.inputs) {
     const arg = known.get(key);
     if (!arg) throw new UsageError(text().mcpUnknownInput(echo(key)));
-    const tokens = tokensOf(arg, value);
+    if (tokens.length > 1 && !arg.spec.variadic) throw new CliError(text().mcpRestart);
     if (tokens.length > 0) scan.given.set(arg, tokens);
   }
-  await runChosen(run, leaf, scan, { collector: collectorFor(folder) });
+  reportToServer(run, request);
+  await runChosen(run, leaf, scan, { collector: collectorFor(request.marker) });
 }

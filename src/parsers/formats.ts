@@ -53,7 +53,13 @@ function jsonParser(schema?: Schema<unknown>): Parser {
     const value = lazy.formats().readJson(text);
     return schema ? lazy.formats().applySchema(schema, value) : value;
   };
-  return parser({ typeName: "json", kind: "json", read, write: (value) => JSON.stringify(value) });
+  return parser({
+    typeName: "json",
+    kind: "json",
+    schema,
+    read,
+    write: (value) => JSON.stringify(value),
+  });
 }
 
 /** An array from one word: `a,b,c`. The empty text is `[]`; `\,` keeps a separator in an item. */

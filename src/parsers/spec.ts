@@ -42,6 +42,8 @@ export interface Spec {
   readonly steps?: readonly ((value: unknown) => unknown)[];
   readonly choices?: readonly string[];
   readonly pathType?: "file" | "directory" | undefined;
+  /** The schema that was given to `parseAsJson`. */
+  readonly schema?: object | undefined;
   /** The parsers inside a list, tuple or record. */
   readonly items?: readonly Spec[];
   /** Makes the one text that a list or tuple splits into these. */

@@ -1,5 +1,6 @@
 import * as clack from "@clack/prompts";
 import { stderrColors } from "../colors/index.js";
+import { reportProgress } from "../host/progress.js";
 import { currentRun, currentSettings } from "../lifecycle/current.js";
 import { messagesOf } from "../messages/core.js";
 import { type LiveLine, liveLine, screen } from "../terminal/index.js";
@@ -55,6 +56,7 @@ function createSpinner(options: clack.SpinnerOptions, prefix = () => ""): clack.
     finish("", null);
     const run = currentRun();
     text = first;
+    reportProgress(text);
     startedAt = performance.now();
     isCancelled = false;
     const undisplay = run?.screen.add(() => {
@@ -88,6 +90,7 @@ function createSpinner(options: clack.SpinnerOptions, prefix = () => ""): clack.
     clear: () => finish("", null),
     message(next = "") {
       if (release && !animates && next && next !== text) output.write(`${next}\n`);
+      if (release && next !== text) reportProgress(next);
       text = next;
     },
     get isCancelled() {
@@ -114,6 +117,7 @@ export function progress(options: clack.ProgressOptions = {}): clack.ProgressRes
     advance(step = 1, text?: string) {
       done += step;
       if (text !== undefined) bar.message(text);
+      reportProgress(undefined, done, max);
     },
   });
 }

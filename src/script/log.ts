@@ -1,4 +1,5 @@
 import { usesColor } from "../host/color.js";
+import { reportProgress } from "../host/progress.js";
 import type { Settings } from "../host/settings.js";
 import { lazy } from "../lazy.js";
 import { withoutPrefix } from "../process/output.js";
@@ -47,6 +48,7 @@ export function openLog(settings: Settings, title: string, mayGroup: boolean): S
       ? withoutPrefix(() => terminal.liveLine(render, { summary: () => m.stepStarted(title) }))
       : undefined;
   if (!group && !live) note(m.stepStarted(title));
+  reportProgress(title);
   return {
     group,
     note,

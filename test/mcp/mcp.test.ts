@@ -62,7 +62,7 @@ async function connect(revision, { argv = [BUN, file], words = ["mcp"] } = {}) {
       call("hold", {}, options).catch(() => {});
       await until(() => log().includes("held"));
       const pids = log().trim().split(" ").slice(1);
-      expect(readdirSync(TMPDIR).length).toBeGreaterThan(1);
+      expect(readdirSync(TMPDIR).length).toBeGreaterThan(0);
       return () => !pids.some(isAlive) && readdirSync(TMPDIR).length === 0;
     },
     [Symbol.asyncDispose]: () => client.close(),
