@@ -5,11 +5,17 @@ const HEARTBEAT_MS = 2000;
 /** At most this many updates are passed on in each window, so that a tight loop floods nobody. */
 const MOST_UPDATES = 20;
 const WINDOW_MS = 500;
+/**
+ * The pause between the last notification and the answer. If the official client reads both at once,
+ * it handles the answer first, and then reports the notification as an error.
+ */
+const PAUSE_MS = 50;
 
 /** The server's side of a call's progress. */
 export interface Progress {
   report(message: string): void;
-  stop(): void;
+  /** Resolves when the answer may follow. */
+  stop(): Promise<void>;
 }
 
 /**
@@ -21,7 +27,11 @@ export function startProgress(
 ): Progress {
   let count = 0;
   let last: { message: string } | undefined;
-  const send = () => notify({ progress: ++count, ...last });
+  let sentAt = -Infinity;
+  const send = () => {
+    sentAt = performance.now();
+    notify({ progress: ++count, ...last });
+  };
   const heartbeat = setInterval(send, HEARTBEAT_MS);
   let isStopped = false;
   return {
@@ -31,9 +41,10 @@ export function startProgress(
       heartbeat.refresh();
       send();
     },
-    stop() {
+    async stop() {
       isStopped = true;
       clearInterval(heartbeat);
+      await Bun.sleep(Math.max(sentAt + PAUSE_MS - performance.now(), 0));
     },
   };
 }

@@ -90,7 +90,7 @@ function addTools(
         { tool, progress, signal: mcpReq.signal },
         params.arguments ?? {},
       );
-      progress?.stop();
+      await progress?.stop();
       return server.projectCallToolResult(answer, tool.outputSchema);
     },
   );

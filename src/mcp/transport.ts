@@ -16,6 +16,11 @@ interface Message {
 const PARSE_ERROR = -32700;
 const INVALID_REQUEST = -32600;
 
+/** Text that was cut inside an emoji ends in half a character, for which strict parsers drop the message. */
+function wellFormed(_key: string, value: unknown): unknown {
+  return typeof value === "string" ? value.toWellFormed() : value;
+}
+
 /**
  * Messages on stdin and stdout. The SDK's own transport rounds numbers, closes at a message that is
  * too long, and drops the requests that are open when stdin ends.
@@ -58,7 +63,7 @@ export class StdioTransport<Parsed extends Message> {
   send(message: Message): Promise<void> {
     const { id, method, error } = message;
     const short = error && { error: { ...error, message: clip(error.message, MOST_ERROR_BYTES) } };
-    const line = `${JSON.stringify({ ...message, ...short })}\n`;
+    const line = `${JSON.stringify({ ...message, ...short }, wellFormed)}\n`;
     this.written = this.written.then(() => this.write(line)).catch(this.failure.resolve);
     if (method === undefined) this.settle(id);
     return this.written;
@@ -93,7 +98,9 @@ export class StdioTransport<Parsed extends Message> {
       this.refuse(line.id, INVALID_REQUEST, text().mcpMessageTooLarge(MOST_MESSAGE_BYTES));
       return;
     }
-    const message = line.trim() === "" ? undefined : this.parse(line);
+    // This also removes the byte order mark that PowerShell puts before the first line.
+    const json = line.trim();
+    const message = json === "" ? undefined : this.parse(json);
     if (!message) return;
     const { id, method, params } = message;
     // A subscription is a request that stays open for as long as the server runs.
@@ -111,9 +118,12 @@ export class StdioTransport<Parsed extends Message> {
         json.params.arguments = (parseExactly(line) as Message).params?.arguments;
       return this.check(json);
     } catch {
+      // A notification or a response gets no answer, even a bad one.
+      const isNotification = typeof json?.method === "string" && json.id === undefined;
+      const isResponse = "result" in Object(json) || "error" in Object(json);
       if (json === undefined) this.refuse(null, PARSE_ERROR, text().mcpNotJson);
-      // Answering a bad response could start an endless exchange of errors.
-      else if (!json?.error) this.refuse(json?.id, INVALID_REQUEST, text().mcpBadMessage);
+      else if (!isNotification && !isResponse)
+        this.refuse(json?.id, INVALID_REQUEST, text().mcpBadMessage);
       return undefined;
     }
   }

@@ -7,6 +7,7 @@ import type { Run } from "../lifecycle/run.js";
 import { runChosen } from "../main/execute.js";
 import { redact, secretsOf } from "../output/secrets.js";
 import { echo } from "../output/text.js";
+import { emptyStdin } from "../process/empty-stdin.js";
 import { listen } from "../process/listeners.js";
 import type { Collector } from "../results/deliver.js";
 import { CALL_VARIABLE, type CallRequest, sendEvent, VERSION } from "./channel.js";
@@ -75,6 +76,7 @@ function reportToServer({ settings }: Run, { marker, wantsProgress }: CallReques
 export async function runCall(run: Run, root: Level): Promise<void> {
   if (serverVersion(run) !== VERSION) throw new CliError(text().mcpRestart);
   const request: CallRequest = await Bun.file(0).json();
+  emptyStdin();
   const leaf = await leafOf(root, request);
   if (!leaf)
     throw new CliError(text().mcpCommandChanged(request.path.join(" ") || root.path.join(" ")));

@@ -12,6 +12,7 @@ const source = serving(
   `echo: tool({ args: { text: k.parseAsString, list: k.parseAsString.variadic() } }),
   big: tool({ async run() { await Bun.write("answered", ""); return "x".repeat(1e6); } }),
   partial: tool({ args: { token }, run({ args }) { console.warn("2 of 5 answered for", args.token); return [1, 2]; } }),
+  stdin: tool({ run: async () => [require("node:fs").readFileSync("/dev/stdin", "utf8"), await Bun.stdin.text()] }),
   blank: tool({ run() { console.warn("nothing matched"); return ""; } }),
   loud: tool({ args: { token, fails: k.parseAsBoolean }, output: false, run({ args }) {
     for (const print of [console.log, console.warn]) print(args.token.repeat(2e5), "last words");
@@ -147,6 +148,20 @@ test.each(
   },
 );
 
+test("a bad notification gets no answer, and a byte order mark is no error", async () => {
+  const from = server.messages.length;
+  await server.ask(
+    `{"method":"notifications/odd","params":5}\n\ufeff${callLine(79, "echo")}\r`,
+    79,
+  );
+  expect(server.messages.slice(from)).toMatchObject([{ id: 79, result: {} }]);
+});
+
+test("half a character is replaced, since a strict client would drop the whole answer", async () => {
+  const result = await server.call("echo", { text: "a😀".slice(0, 2) });
+  expect(result.structuredContent.text).toBe("a\ufffd");
+});
+
 test("a request of several megabytes reaches its command", async () => {
   const result = await server.call("echo", { text: "x".repeat(5 * MIB) });
   expect(textsOf(result)[0]).toContain("the result is larger than the limit");
@@ -186,6 +201,16 @@ describe("when stdin ends", () => {
     const { status } = await run(piped(callLine(1, "big"), "1<>pipe"), { cwd });
     expect([status, await Bun.file(join(cwd, "answered")).exists()]).toEqual([0, true]);
   });
+});
+
+test("a command finds stdin empty, also when it opens /dev/stdin", async () => {
+  expect((await server.call("stdin")).structuredContent).toEqual({ result: ["", ""] });
+});
+
+test("an input that is nested very deeply gets an error", async () => {
+  const result = await server.call("echo", `{"text":${"[".repeat(1e5)}1e9${"]".repeat(1e5)}}`);
+  expect(result.isError ?? result.error).toBeTruthy();
+  expect((await server.call("echo")).isError).toBeUndefined();
 });
 
 test("a call needs no writable temporary folder", async () => {
