@@ -1,5 +1,6 @@
 import * as clack from "@clack/prompts";
 import { stderrColors } from "../colors/index.js";
+import { reportProgress } from "../host/progress.js";
 import { currentRun, currentSettings } from "../lifecycle/current.js";
 import { messagesOf } from "../messages/core.js";
 import { type LiveLine, liveLine, screen } from "../terminal/index.js";
@@ -67,6 +68,7 @@ function createSpinner(
     finish("", null);
     const run = currentRun();
     text = first;
+    reportProgress(text);
     startedAt = performance.now();
     isCancelled = false;
     const undisplay = run?.screen.add(() => {
@@ -100,6 +102,7 @@ function createSpinner(
     clear: () => finish("", null),
     message(next = "") {
       if (release && !animates && next && next !== text && isDue()) output.write(`${next}\n`);
+      if (release && next !== text) reportProgress(next);
       text = next;
     },
     get isCancelled() {
@@ -135,6 +138,7 @@ export function progress(options: clack.ProgressOptions = {}): clack.ProgressRes
     advance(step = 1, text?: string) {
       done += step;
       if (text !== undefined) bar.message(text);
+      reportProgress(undefined, done, max);
     },
   });
 }

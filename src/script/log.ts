@@ -1,4 +1,5 @@
 import { usesColor } from "../host/color.js";
+import { reportProgress } from "../host/progress.js";
 import type { Settings } from "../host/settings.js";
 import { lazy } from "../lazy.js";
 import { withoutPrefix } from "../process/output.js";
@@ -58,6 +59,7 @@ export function openLog(
         )
       : undefined;
   if (!group && !live) note(m.stepStarted(title));
+  reportProgress(title);
   return {
     group,
     note,
