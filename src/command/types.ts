@@ -1,6 +1,7 @@
 import type { StandardSchema } from "../parsers/schema-types.js";
 import type { AnyParser } from "../parsers/types.js";
 import type { Outcome, Resources, ShutdownOptions, Source } from "./context.js";
+import type { Question } from "./question.js";
 
 type Empty = Record<never, never>;
 type Plain<T> = { [K in keyof T]: T[K] } & {};
@@ -58,6 +59,17 @@ export interface Context<Args = Record<string, unknown>, State = Record<string, 
   readonly signal: AbortSignal;
   /** The top of the tree, and the subcommand names that led to the chosen command. */
   readonly command: { readonly root: AnyCommand; readonly path: readonly string[] };
+  /**
+   * The argument's value, if a flag, variable, config file or rule gave one. Otherwise it asks now.
+   * Where nobody can be asked it gives `fallback`, or else the default, or else fails with status 2.
+   */
+  ask<Key extends keyof Args & string>(
+    this: void,
+    key: Key,
+    question?: NoInfer<Question<Exclude<Args[Key], null>>>,
+  ): Promise<Exclude<Args[Key], null>>;
+  /** Whether a prompt would be shown. */
+  readonly canAsk: boolean;
   /** The chosen command's help, as `--help` prints it. */
   readonly help: () => string;
   /** Unwinds the hook by throwing, cleans up, and ends the run with this status. */
@@ -102,10 +114,29 @@ type Producing<T> = unknown extends T
 type ItemOf<R> =
   Awaited<R> extends AsyncIterable<infer Item> | Generator<infer Item> ? Item : Awaited<R>;
 
+/** One row of a result: an item of a list, or else the result itself. Text is printed as it is. */
+type RowOf<Item> = Item extends readonly (infer Row)[] | ReadonlySet<infer Row>
+  ? Row
+  : Exclude<Item, string | null | undefined>;
+
+/** The keys that any member of `Row` has. */
+type KeyOf<Row> =
+  Row extends ReadonlyMap<infer Key, unknown>
+    ? Key & string
+    : Row extends object
+      ? keyof Row & string
+      : never;
+
+/** A table's column: a key of the rows, or a header with a key or a function that gives the cell. */
+export type Column<Row = Record<string, unknown>, Key = KeyOf<Row>> =
+  Key | { readonly header: string; readonly value: Key | ((row: Row) => unknown) };
+
 /** How a command's result is shown and described. For a stream, both are about one item. */
-export interface Output<Item = unknown, Accepted = unknown> {
+export interface Output<Item = unknown, Accepted = unknown, Key = KeyOf<RowOf<Item>>> {
   /** The text for people. Default: a table for rows, `key: value` for an object, text as it is. */
   text?(result: Item): string;
+  /** The table's columns in order, in place of `text`. `--json` still has every field. */
+  columns?: readonly Column<RowOf<Item>, Key>[];
   /** A Standard Schema. The result must pass it, and what it gives is printed under `--json`. */
   schema?: StandardSchema<unknown> & {
     readonly "~standard": { readonly types?: { readonly input: Accepted } | undefined };
@@ -206,11 +237,12 @@ export interface AnyCommand {
   rules?: object;
   help?: HelpConfig;
   builtins?: Builtins;
-  output?: boolean | Output<never>;
+  output?: boolean | Output<never, unknown, string>;
   shutdown?: ShutdownOptions;
   /** For the kit's own commands: runs without its ancestors' arguments, config and hooks. */
   readonly "~alone"?: boolean;
   validate?(args: never): unknown;
+  confirm?(context: never): unknown;
   setup?(context: never): unknown;
   run?(context: never): unknown;
   cleanup?(context: never): unknown;
@@ -220,6 +252,7 @@ export interface AnyCommand {
 /** A command's hooks as the kit calls them, with whatever its parsers and `setup` hooks gave. */
 export interface Hooks {
   validate?(args: Record<string, unknown>): unknown;
+  confirm?(context: { args: Record<string, unknown> }): unknown;
   setup?(context: Context): unknown;
   run?(context: Context): unknown;
   cleanup?(context: CleanupContext): unknown;
@@ -237,6 +270,7 @@ export interface CommandDef<
   SetupAdvice = never,
   Result = unknown,
   Accepted = unknown,
+  ExtraKey = never,
 > {
   /** The command's name and description. */
   meta: CommandMeta;
@@ -260,6 +294,13 @@ export interface CommandDef<
   validate?(
     args: NoInfer<HookValues<A, ParentArgs, Routes>>,
   ): string | undefined | Promise<string | undefined>;
+  /**
+   * For a command whose effect is `"destroy"`: the question to ask before any hook runs. `false`
+   * means that no question and no `--yes` are needed, as for a dry run.
+   */
+  confirm?(
+    context: NoInfer<{ readonly args: ParsedArgs<A, ParentArgs> }>,
+  ): string | false | Promise<string | false>;
   /** Runs before `run`, and before a subcommand. What it returns is merged into `state`. */
   setup?(
     context: NoInfer<Context<HookValues<A, ParentArgs, Routes>, ParentState>>,
@@ -269,7 +310,9 @@ export interface CommandDef<
     context: NoInfer<Context<ParsedArgs<A, ParentArgs>, StateOf<ParentState, Returned>>>,
   ): Result & NoInfer<Producing<Accepted>>;
   /** Makes what `run` returns or yields the command's result, and adds `--json`. Write it below `run`. */
-  output?: boolean | Output<NoInfer<ItemOf<Result>>, Accepted>;
+  output?:
+    | boolean
+    | Output<NoInfer<ItemOf<Result>>, Accepted, NoInfer<KeyOf<RowOf<ItemOf<Result>>> | ExtraKey>>;
   /** Runs exactly once after `setup` was reached, however the run ends. */
   cleanup?(
     context: NoInfer<

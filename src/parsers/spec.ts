@@ -42,6 +42,8 @@ export interface Spec {
   readonly steps?: readonly ((value: unknown) => unknown)[];
   readonly choices?: readonly string[];
   readonly pathType?: "file" | "directory" | undefined;
+  /** The schema that was given to `parseAsJson`. */
+  readonly schema?: object | undefined;
   /** The parsers inside a list, tuple or record. */
   readonly items?: readonly Spec[];
   /** Makes the one text that a list or tuple splits into these. */
@@ -68,13 +70,26 @@ export interface Spec {
   readonly env?: readonly string[];
   readonly prompt?: string;
   readonly secret?: boolean;
+  readonly trusted?: boolean;
 
   readonly description?: string;
   readonly placeholder?: string;
   readonly group?: string;
   readonly hidden?: boolean;
   readonly deprecated?: string | true;
-  readonly complete?: (partial: string) => readonly string[] | Promise<readonly string[]>;
+  readonly complete?: (
+    partial: string,
+    context: CompletionContext,
+  ) => readonly string[] | Promise<readonly string[]>;
+}
+
+/** What a `withCompletion` function is told. Name `Args` to have the values typed. */
+export interface CompletionContext<Args = Record<string, unknown>> {
+  /**
+   * What the line, variables, config and fixed defaults give so far. A missing or bad value is left
+   * out.
+   */
+  readonly args: { readonly [K in keyof Args]?: Exclude<Args[K], null> };
 }
 
 /** Options of `.variadic()`. */
@@ -109,6 +124,12 @@ export function convert(spec: Spec, text: string): unknown {
 /** Whether a flag needs a value, which may be the next word. */
 export function takesValue(spec: Spec): boolean {
   return spec.kind !== "boolean" && spec.kind !== "count" && !spec.implicit;
+}
+
+/** Whether the argument's value is an array of any number of items. */
+export function holdsMany(spec: Spec): boolean {
+  // After `map`, which resets `write`, a list's value may be anything.
+  return spec.variadic !== undefined || (spec.kind === "list" && spec.write !== String);
 }
 
 /** Whether a run fails when no source gives the argument a value. */

@@ -1,11 +1,12 @@
 import { expect, test } from "bun:test";
-import { existsSync, readdirSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { spawnTerminal } from "curtaincall/testing";
 import {
   BUN,
   isAlive,
   must,
+  pidsIn,
   ROOT,
   readOr,
   run,
@@ -47,6 +48,34 @@ test("init gives the same project from flags and from answers", async () => {
   expect(await terminal.exited).toBe(0);
   expect(readOr(join(cwd, "asked/index.ts"))).toContain('new Response("hi")');
   expect(readOr(join(cwd, "flags/index.ts"))).toBe(readOr(join(cwd, "asked/index.ts")));
+});
+
+test("init asks only what earlier answers and the disk call for, and its repeat command works", async () => {
+  const cwd = scratch({ "My App/notes": "" });
+  const refused = await run([...example("init.ts"), "My App"], { cwd });
+  expect(refused).toMatchObject({ status: 2, stderr: expect.stringContaining("--overwrite") });
+  const script = await caller("init.ts", { cwd })("x --template script --target browser");
+  expect(script.stderr).toContain("expected one of bun, node\n");
+  await using terminal = spawnTerminal(example("init.ts"), { cwd, columns: 200 });
+  for (const [cue, keys] of [
+    ["Project name?", "My App\r"],
+    ["Replace them?", "\x1b[D\r"],
+    ["Package name?", "Bad\r"],
+    [/lower-case letters.*Package name\?/s, "good\r"],
+    ["script", "\r"],
+    ["browser", "\x1b[A\r"],
+  ]) {
+    await terminal.waitFor(cue);
+    terminal.type(keys);
+  }
+  const repeat = await terminal.waitFor(/(?<=without questions:\s+)\S.*\n/);
+  expect(repeat.trim()).toEndWith(
+    "--overwrite --name=good --template=library --target=browser 'My App'",
+  );
+  expect(await terminal.exited).toBe(0);
+  const again = scratch();
+  await must(["bash", "-c", repeat.trim()], { cwd: again });
+  expect(readOr(join(again, "My App/tsconfig.json"))).toContain("dom");
 });
 
 test("release makes an archive, refuses to repeat it, and leaves no staging folder", async () => {
@@ -124,4 +153,24 @@ test.each([
   expect((await it.result).status).toBe(status);
   if (signal === "SIGKILL") await until(() => !existsSync(folder) && !isAlive(pid));
   expect([existsSync(folder), isAlive(pid)]).toEqual([false, false]);
+});
+
+test.each([
+  ["a signal", 143],
+  ["a watcher that dies", 3],
+])("dev serves the first bundle, and leaves nothing after %s", async (ending, status) => {
+  const wait = "echo $$ >> pids; until test -e crash; do sleep 0.01; done; exit 3";
+  const cwd = scratch({
+    "bin/tsc": `#!/bin/sh\necho 'Found 0 errors'; ${wait}`,
+    "bin/esbuild": `#!/bin/sh\necho $$ >> pids; mkdir new; echo bundled > new/main.js; mv new dist; cat`,
+  });
+  for (const name of ["tsc", "esbuild"]) chmodSync(join(cwd, "bin", name), 0o755);
+  const env = { PATH: `${cwd}/bin:${process.env.PATH}` };
+  const it = start([...example("dev.ts"), "--port", "38419"], { cwd, env });
+  await Promise.all([it.seen("[types] Found 0 errors"), it.seen("[server] http://")]);
+  expect(await (await fetch("http://localhost:38419/main.js")).text()).toBe("bundled\n");
+  await until(() => pidsIn(cwd).length === 2);
+  if (ending === "a signal") it.child.kill("SIGTERM");
+  else await Bun.write(join(cwd, "crash"), "");
+  expect([(await it.result).status, pidsIn(cwd).filter(isAlive)]).toEqual([status, []]);
 });
