@@ -6,7 +6,6 @@ import type { Level } from "../command/level.js";
 import { builtinFlagOf, spellingsOf } from "../command/spellings.js";
 import { UsageError } from "../errors.js";
 import { hosts } from "../host/host.js";
-import { resourcesOf } from "../lifecycle/context.js";
 import { currentRun } from "../lifecycle/current.js";
 import type { Run } from "../lifecycle/run.js";
 import { messagesOf } from "../messages/core.js";
@@ -151,10 +150,12 @@ function printAtEnd(call: Call, values: Values): void {
   const run = currentRun() as Run;
   // Worked out now, because a hook may change the working folder.
   const program = programWords(call, call.leaf.path[0] as string);
-  resourcesOf({ run, scope: run.scope }).defer(() => {
+  const action = () => {
     const isRefused = run.frames.length === 0 || run.ending.failures[0] instanceof UsageError;
     if (!isRefused && unanswered.get(values) === 0) printRepeat(call, values, program);
-  });
+  };
+  // Not `defer`, which listens for signals: Ctrl-C must still stop a busy loop.
+  run.scope.hold({ action });
 }
 
 /** Waits for an answer that is to be part of the command which repeats the run. */

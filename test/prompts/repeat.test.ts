@@ -9,7 +9,7 @@ test.each([
   ["is interrupted", WAIT, 130],
 ])("the repeat command is printed once when the hook %s", async (_how, ending, status) => {
   const argv = await command(`args: { a: parseAsString.withPrompt("First?"), b: parseAsString },
-    async run({ ask }) { await ask("b", { message: "Second?" }); ${ending} }`);
+    async run({ ask }) { await ask("b", { message: "Second?" }); ${ending} }, cleanup() {}`);
   await using terminal = spawnTerminal(argv, { env: cleanEnv(), columns: 200 });
   for (const cue of ["First?", "Second?"]) {
     await terminal.waitFor(cue);

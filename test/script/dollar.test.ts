@@ -16,6 +16,11 @@ describe("what a script does with Bun's $", () => {
     expect(error.info.exitCode).toBe(2);
   });
 
+  test("$1 and $2 are the script and its first argument", async () => {
+    const argv = await bare('for (const shell of [$, Bun.$]) await shell`echo $1 "$2"x`;');
+    expect((await run([...argv, "a b"])).stdout).toBe(`${argv[1]} a bx\n`.repeat(2));
+  });
+
   test("expect() can wait for a command", async () => {
     const cwd = await packedFolder({
       "a.test.ts": `import { expect, test } from "bun:test"; import { $ } from "curtaincall/script";
