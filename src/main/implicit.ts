@@ -1,3 +1,4 @@
+import { nextTurn } from "../async.js";
 import { usesColor } from "../host/color.js";
 import { type Host, hosts } from "../host/host.js";
 import { lazy } from "../lazy.js";
@@ -122,5 +123,6 @@ export function protectStep({ isImplicit, settings }: Run): Release {
   if (!isImplicit || settings.host !== hosts.real) return () => {};
   const runs = runsOf(hosts.real);
   runs.openSteps++;
-  return releaseAll([takeSignals(), takeExit(), () => void runs.openSteps--]);
+  // The step may have blocked the event loop. One more turn delivers a signal that came meanwhile.
+  return releaseAll([takeSignals(), takeExit(), () => void runs.openSteps--, nextTurn]);
 }

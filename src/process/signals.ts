@@ -72,7 +72,7 @@ function removeReleasedTrap(): void {
 /**
  * Restores the default effect of signals at once, so that Ctrl-C can stop a busy loop that follows.
  * The listeners stay for one more turn of the event loop. Otherwise Bun would drop a signal that
- * has arrived and is not yet delivered.
+ * has arrived and is not yet delivered. A program that has nothing left to do does not wait for that turn.
  */
 function releaseSoon(remove: Release): void {
   const ignored = ignoredAtStart();
@@ -85,8 +85,13 @@ function releaseSoon(remove: Release): void {
   const unwatch = listen("newListener", (event: string, listener: object) => {
     if (event in IGNORABLE && !isKitListener(listener)) removeReleasedTrap();
   });
-  const timer = setImmediate(removeReleasedTrap);
-  state.removeReleased = releaseAll([() => clearImmediate(timer), unwatch, remove]);
+  // Under `--watch`, an idle Bun runs no timers, and it calls the SIGTERM listeners before it restarts.
+  const stopAtEnd = listen("beforeExit", removeReleasedTrap);
+  const removeAll = releaseAll([() => clearTimeout(timer), unwatch, stopAtEnd, remove]);
+  // Bun delivers signals before it calls an immediate, but it may call a timer first.
+  const removeIfDue = () => state.removeReleased === removeAll && removeReleasedTrap();
+  const timer = setTimeout(() => setImmediate(removeIfDue)).unref();
+  state.removeReleased = removeAll;
 }
 
 /**
