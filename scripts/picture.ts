@@ -1,10 +1,10 @@
-// Draws docs/picture.svg from what the init example really shows in a terminal.
+// Draws docs/picture.svg from what a script's steps really show in a terminal.
 import { join } from "node:path";
 import { type IBufferCell, Terminal } from "@xterm/headless";
 import { defineCommand, runMain } from "../src/index.ts";
 import { spawnTerminal } from "../src/testing/index.ts";
 
-const COLUMNS = 84;
+const COLUMNS = 64;
 const CELL = { width: 8.4, height: 19 };
 const MARGIN = 16;
 const PALETTE = [
@@ -20,16 +20,20 @@ const PALETTE = [
 ];
 const root = join(import.meta.dir, "..");
 
+const SCRIPT = `import { $, parallel, step } from ${JSON.stringify(join(root, "src/script/index.ts"))};
+await step("Install", () => $\`sleep 0.4\`);
+await parallel({
+  lint: () => $\`sleep 0.2 && echo no problems\`,
+  types: () => $\`sleep 0.7 && echo 0 errors\`,
+});
+await step("Smoke test", () => $\`echo listening on 3000 && sleep 600\`);`;
+
+/** What the terminal has received when the script's last step is running. */
 async function record(cwd: string): Promise<string> {
-  const example = [process.execPath, join(root, "examples/init.ts")];
-  const typed = (line: string) => `\x1b[32m$\x1b[39m ${line}\r\n`;
-  await using help = spawnTerminal([...example, "--help"], { cwd, columns: COLUMNS });
-  await help.exited;
-  await using asking = spawnTerminal(example, { cwd, columns: COLUMNS });
-  await asking.waitFor("Project name?");
-  asking.type("my-app\r");
-  await asking.waitFor(/Which kind.*confirm\n└/s);
-  return `${typed("bun init.ts --help")}${help.output}\r\n${typed("bun init.ts")}${asking.output}`;
+  await Bun.write(join(cwd, "ci.ts"), SCRIPT);
+  await using script = spawnTerminal([process.execPath, "ci.ts"], { cwd, columns: COLUMNS });
+  await script.waitFor(/listening on 3000.*Smoke test/s);
+  return `\x1b[32m$\x1b[39m bun run ci.ts\r\n${script.output}`;
 }
 
 function glyph(cell: IBufferCell | undefined, column: number): string {
@@ -45,7 +49,7 @@ async function draw(output: string): Promise<string> {
   const terminal = new Terminal({ cols: COLUMNS, rows: 100, allowProposedApi: true });
   await new Promise<void>((resolve) => terminal.write(output, resolve));
   const screen = terminal.buffer.active;
-  const lines = Array.from({ length: screen.cursorY }, (_, row) => {
+  const lines = Array.from({ length: screen.cursorY + 1 }, (_, row) => {
     const cells = Array.from({ length: COLUMNS }, (_, at) =>
       glyph(screen.getLine(row)?.getCell(at), at),
     );
@@ -53,7 +57,7 @@ async function draw(output: string): Promise<string> {
   });
   const size = `width="${Math.ceil(2 * MARGIN + COLUMNS * CELL.width)}" height="${2 * MARGIN + lines.length * CELL.height}"`;
   return `<svg xmlns="http://www.w3.org/2000/svg" ${size} font-family="Menlo, Consolas, 'DejaVu Sans Mono', monospace" font-size="14">
-<title>Help and a prompt from the init example</title>
+<title>The steps of a script, running in a terminal</title>
 <rect ${size} rx="8" fill="#0d1117"/>
 ${lines.join("\n")}
 </svg>

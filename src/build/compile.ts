@@ -13,7 +13,14 @@ export async function compile(project: Project, target: Target, folder: string):
     ...commonConfig(project),
     conditions: ["module"],
     bytecode: true,
-    compile: { target: `bun-${target}`, outfile, autoloadDotenv: false, autoloadBunfig: false },
+    compile: {
+      target: `bun-${target}`,
+      outfile,
+      autoloadDotenv: false,
+      autoloadBunfig: false,
+      // The JIT waits four times as long, so a short run never pays for starting it.
+      jitPolicy: 4,
+    },
   });
   return outfile;
 }

@@ -65,12 +65,10 @@ test("the starter's script obeys neither the bunfig.toml nor the .env of its cal
   // Without its first line, it obeys both.
   expect(await must([BUN, script, "--help"], { cwd })).toContain("\x1b[");
   expect(existsSync(join(cwd, "preloaded"))).toBe(true);
-  expect(readOr(join(ROOT, "docs/getting-started.md"))).toContain(readOr(script).split("\n")[0]);
+  expect(readOr(join(ROOT, "docs/shipping.md"))).toContain(readOr(script).split("\n")[0]);
 });
 
-const [, manualTsconfig] = /```json\n([^`]*)```/.exec(
-  readOr(join(ROOT, "docs/getting-started.md")),
-);
+const [, manualTsconfig] = /```json\n([^`]*)```/.exec(readOr(join(ROOT, "docs/guide-tool.md")));
 
 test("the manual's tsconfig.json is the starter's", () => {
   expect(JSON.parse(manualTsconfig)).toEqual({ compilerOptions: COMPILER_OPTIONS });

@@ -12,12 +12,34 @@ const blocks = (page, language) =>
     ([, text]) => text,
   );
 
-/** A page's files. A block that starts with a comment such as `// cli.ts` gets that name. */
+const ENTRIES = ["", "/script", "/prompts", "/testing", "/config"];
+const entryOf = new Map();
+for (const entry of ENTRIES.map((path) => `curtaincall${path}`))
+  for (const name of Object.keys(await import(entry))) entryOf.set(name, entry);
+entryOf.delete("default");
+const imports = [...entryOf].map(([name, entry]) => `import { ${name} } from "${entry}";`);
+
+/**
+ * A page's files. A block that starts with a comment such as `// cli.ts` gets that name. A short
+ * example, which imports nothing, gets the kit's exports.
+ */
 function filesOf(page) {
   const named = (text) => /^(?:\/\/|#) (\S+\.\w+)\n/.exec(text)?.[1];
+  const whole = (text) => (/^import /m.test(text) ? text : `${imports.join("\n")}\n{\n${text}}`);
   const all = ["ts", "toml"].flatMap((language) => blocks(page, language));
-  return Object.fromEntries(all.map((text, at) => [named(text) ?? `block-${at}.ts`, text]));
+  return Object.fromEntries(
+    all.map((text, at) => (named(text) ? [named(text), text] : [`block-${at}.ts`, whole(text)])),
+  );
 }
+
+/** The anchors of a page's headings, as GitHub makes them. */
+const anchorsOf = (page) =>
+  [...read(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, "")
+      .replaceAll(" ", "-"),
+  );
 
 describe.each(PAGES)("%s", (page) => {
   if (blocks(page, "(?:ts|console)").length > 0)
@@ -35,8 +57,12 @@ describe.each(PAGES)("%s", (page) => {
     });
 
   test("its links lead somewhere", () => {
-    const links = [...read(page).matchAll(/\]\((?!https?:)([^)#]+)/g)].map(([, path]) => path);
-    expect(links.filter((path) => !existsSync(join(ROOT, dirname(page), path)))).toEqual([]);
+    const isBroken = ([, path, anchor]) => {
+      const target = path ? join(dirname(page), path) : page;
+      return !existsSync(join(ROOT, target)) || (anchor && !anchorsOf(target).includes(anchor));
+    };
+    const links = [...read(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g)];
+    expect(links.filter(isBroken).map(([link]) => link)).toEqual([]);
   });
 });
 
