@@ -34,6 +34,6 @@ export async function request<T>(
     throw new CliError(`cannot reach ${apiUrl}`, { cause });
   });
   if (response.ok) return (await response.json()) as T;
-  const hint = response.status === 401 ? "run 'forge logout', and log in again" : undefined;
+  const hint = response.status === 401 ? "run 'forge login' again" : undefined;
   throw new CliError(`the server answered ${response.status} for /${path}`, { hint });
 }

@@ -19,6 +19,8 @@ export const settingsMessages = {
   /** `source` is a variable, a file or a flag. */
   settingsHidden: (key: string, source: string) =>
     `${key} is saved, but ${source} overrides it here`,
+  settingsNotRead: (key: string) =>
+    `${key} is saved, but saved settings are not read when a config file is named`,
   settingsStillSet: (key: string, source: string) => `${key} is still set by ${source}`,
   settingsClash: (key: string) =>
     `'${key}' names both a command and an option, and only one of them can have saved settings`,

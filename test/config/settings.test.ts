@@ -91,6 +91,9 @@ test("saved settings rank below a project's file and above the user's, which is 
   expect((await call("deploy")).result).toMatchObject({ key: "project", value: "saved" });
   const env = { APP_VALUE: "x" };
   expect((await call("config set value y", { env })).stderr).toContain("APP_VALUE overrides it");
+  expect((await call("--config app.config.toml config set value y")).stderr).toContain(
+    "saved settings are not read",
+  );
   expect((await call("config unset value")).stderr).toMatch(/value is still set by .*config.toml/);
   expect((await call("config get value")).stdout).toBe("user\n");
   expect(readOr(join(file, "../config.toml"))).toBe(own);

@@ -53,10 +53,11 @@ test("at a terminal: log in, list, refuse a delete and then confirm it", async (
     return { status: await terminal.exited, output: terminal.output };
   };
   expect((await forge(`login --api-url ${url}`)).stderr).toContain(
-    "missing required option --token",
+    "missing required option --new-token",
   );
   expect((await answer(["login", "--api-url", url], "Token for", "wrong\r")).status).toBe(1);
   expect((await forge("list")).stderr).toContain("you are not logged in");
+  await forge("config set token expired");
   const login = await answer(["login", "--api-url", url], "Token for", `${TOKEN}\r`);
   expect(login.output).toContain("Logged in as ada");
   expect(login.output).not.toContain(TOKEN);

@@ -49,10 +49,11 @@ async function warnIfHidden(program: Program, setting: Setting): Promise<void> {
   const { settings } = program;
   const raw = (await openLookup(program))(setting);
   if (raw?.origin === savedFile(program)) return;
-  const { config } = settings.builtins;
-  const source = raw?.origin ?? (raw ? setting.arg.flags[0] : config);
-  if (typeof source !== "string") return;
-  lazy.output().warn(settings, () => text().settingsHidden(keyOf(setting), echo(source, 400)));
+  const source = raw?.origin ?? (raw && setting.arg.flags[0]);
+  const key = keyOf(setting);
+  if (source) lazy.output().warn(settings, () => text().settingsHidden(key, echo(source, 400)));
+  else if (typeof settings.builtins.config === "string")
+    lazy.output().warn(settings, () => text().settingsNotRead(key));
 }
 
 /** Removes a key that the program does not have, or no longer has. It returns whether it was there. */
