@@ -91,6 +91,8 @@ export class Run {
   isImplicit = false;
   /** Prints an error that is not the kit's own, in place of the usual report. */
   printBug: ((error: Error) => void) | undefined;
+  /** Is told of each failure just before its report. */
+  beforeReport: ((error: unknown) => void) | undefined;
   /** Set while the run reserves stdout for its result, as with `--json`. */
   hasStdout = false;
   /**
@@ -169,6 +171,7 @@ export class Run {
   printFailure(error: unknown): void {
     const { settings } = this;
     try {
+      this.beforeReport?.(error);
       if (this.printBug && error instanceof Error && !(error instanceof CliError))
         this.printBug(error);
       else lazy.output().report(settings, error, this.leaf);

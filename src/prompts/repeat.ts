@@ -22,6 +22,8 @@ function programWords({ settings: { host }, rootInputs }: Call, name: string): s
   const file = Bun.isStandaloneExecutable ? process.execPath : Bun.main;
   const linked = Bun.which(name);
   if (linked && realpathSync(linked) === realpathSync(file)) return [name];
+  // An executable in node_modules is started by a launcher, and that launcher is what is on the PATH.
+  if (linked && Bun.isStandaloneExecutable && /[\\/]node_modules[\\/]/.test(file)) return [name];
   const nearby = relative(host.cwd(), file);
   const path = nearby.startsWith("..") ? file : `./${nearby}`;
   return Bun.isStandaloneExecutable ? [path] : [Bun.which("bun") ? "bun" : process.execPath, path];

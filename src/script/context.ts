@@ -6,7 +6,7 @@ import { handleUncaught } from "../lifecycle/shutdown.js";
 import { implicitOwner } from "../main/implicit.js";
 import { framesOutsideKit, placeOf } from "../output/thrown.js";
 import { isTestRunner } from "../process/crashes.js";
-import { maskSecrets } from "./ci.js";
+import { annotate, maskSecrets } from "./ci.js";
 import type { Prefixer } from "./prefix.js";
 import type { CommandError } from "./result.js";
 import { textOf } from "./text.js";
@@ -53,6 +53,14 @@ hooks.before = maskSecrets;
  */
 const importedDuringCleanup = currentRun()?.ending.phase === "cleaning" ? currentRun() : undefined;
 
+/** Bun annotates a script's uncaught error on GitHub. The implicit run takes that error, so it does the same. */
+function implicitCaller(): Caller {
+  const owner = implicitOwner(currentHost());
+  owner.run.beforeReport ??= (error) =>
+    error instanceof Error && annotate(owner.run.settings, error.name, error);
+  return owner;
+}
+
 /** The step or run that the calling code belongs to. */
 export function currentCaller(): Caller {
   const context = currentContext<Caller>();
@@ -63,7 +71,7 @@ export function currentCaller(): Caller {
     known = known.attempt.parent;
   if (known && !(known.run.ending.phase === "ended" && known.run.ending.isClean)) return known;
   const run = currentRun();
-  if (!run || run.isImplicit) return implicitOwner(currentHost());
+  if (!run || run.isImplicit) return implicitCaller();
   return {
     run,
     scope: run.frames.at(-1)?.scope ?? run.scope,

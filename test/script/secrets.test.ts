@@ -82,6 +82,18 @@ describe("on GitHub Actions", () => {
     ]);
   });
 
+  test.each([
+    `await ${sh(`false ${SECRET}`)};`,
+    "await $`true`; throw new Error(process.env.TOKEN);",
+    `await step("s", () => ${sh(`false ${SECRET}`)});`,
+  ])("with no runMain, %s gets one annotation, which has no secret", async (source) => {
+    const argv = await bare(source);
+    const { stderr } = await run(argv, { env: { ...env, GITHUB_WORKSPACE: join(argv[1], "..") } });
+    expect(stderr.match(/^::error.*/gm)).toEqual([
+      expect.stringMatching(/^::error file=app\.ts,line=3,.*\*\*\*/),
+    ]);
+  });
+
   test("output that a script captures gets no markers", async () => {
     const argv = await bare('await step("One", () => $`echo value`);');
     expect((await underRunner('echo "[$("$@")]"', argv)).stdout).toBe("[value]\n");
