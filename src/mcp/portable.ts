@@ -42,7 +42,7 @@ function pick(schema: JsonSchema, keys: readonly string[]): JsonSchema {
 }
 
 /** A schema for any of these. */
-export function unionOf(schemas: readonly JsonSchema[]): JsonSchema {
+function unionOf(schemas: readonly JsonSchema[]): JsonSchema {
   const distinct = [...new Map(schemas.map((each) => [JSON.stringify(each), each])).values()];
   return distinct.length > 1 ? { anyOf: distinct } : (distinct[0] ?? {});
 }

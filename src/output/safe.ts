@@ -8,10 +8,19 @@ const STYLE = /(\x1b\[[\d;]*m)/;
 /** Code 8 conceals text, unless it is a number in a colour's own code. */
 const CONCEAL = /(?<![34]8;5|[34]8;2(;\d+){0,2})[[;]0*8[;m]/;
 
-/** GitHub Actions obeys a line that starts with `::`, even after spaces, and `##[` anywhere. */
-export function withoutCommands({ host }: Settings, text: string): string {
-  if (host.env.GITHUB_ACTIONS !== "true") return text;
-  return text.replace(/^(\s*)::/gm, "$1\\::").replaceAll("##[", "##\\[");
+/** Whether the program runs in GitHub Actions. */
+export function onGitHub({ host }: Settings): boolean {
+  return host.env.GITHUB_ACTIONS === "true";
+}
+
+/** Disarms `##[command]`, the older form of a workflow command. GitHub obeys it anywhere in a line. */
+export function withoutOldCommands(text: string): string {
+  return text.replaceAll("##[", "##\\[");
+}
+
+/** Disarms both forms of a workflow command. GitHub obeys `::` at the start of a line, even after spaces. */
+export function withoutCommands(settings: Settings, text: string): string {
+  return onGitHub(settings) ? withoutOldCommands(text.replace(/^(\s*)::/gm, "$1\\::")) : text;
 }
 
 /**

@@ -1,14 +1,13 @@
 import type { Spawn, Subprocess } from "bun";
 import type { ChildOptions } from "../command/context.js";
 import { CliError } from "../errors.js";
-import { currentContext } from "../host/context.js";
 import { canOpen, isFolder } from "../host/files.js";
 import { IS_WINDOWS, nativeEnv } from "../host/platform.js";
 import { lazy } from "../lazy.js";
 import type { Owner } from "../lifecycle/owner.js";
 import { ignoredAtStart } from "../process/ignored.js";
 import { exemptFromAdoption, withoutAdoption } from "./adopt.js";
-import { withStepDefaults } from "./defaults.js";
+import { stepDefaultsOf, withStepDefaults } from "./defaults.js";
 import { leaveKeysToChild, saveModes } from "./interactive.js";
 import { hasShell, type Launch, throughShell } from "./launcher.js";
 import { checkSignalName } from "./signal-name.js";
@@ -168,8 +167,8 @@ export function startChild(
 }
 
 /**
- * Implements `context.spawn`. It warns if the caller wrote `await spawn(…)` where `await
- * spawn(…).exited` was meant, and cleanup therefore ends a child that is still running.
+ * Implements `context.spawn`. It warns if the caller wrote `await spawn(…)` where
+ * `await spawn(…).exited` was meant, and cleanup therefore ends a child that is still running.
  */
 export function spawn(
   owner: Owner,
@@ -179,7 +178,7 @@ export function spawn(
   const { settings, ending } = owner.run;
   let wasAwaited = false;
   let knowsOfExit = false;
-  const step = currentContext<Owner>().stepDefaults ?? owner.stepDefaults;
+  const step = stepDefaultsOf(owner);
   const all = step ? { ...options, ...withStepDefaults(settings.host, step, options) } : options;
   const { process: child, stop } = startChild(owner, argv, all as SpawnOptions, () => {
     if (!wasAwaited || knowsOfExit || ending.signal) return;

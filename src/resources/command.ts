@@ -1,5 +1,4 @@
 import { CliError } from "../errors.js";
-import { currentContext } from "../host/context.js";
 import { close, nodeFs, readSome } from "../host/files.js";
 import type { Host } from "../host/host.js";
 import { IS_WINDOWS, nativeEnv } from "../host/platform.js";
@@ -9,7 +8,7 @@ import { lazy } from "../lazy.js";
 import type { Owner } from "../lifecycle/owner.js";
 import type { Run } from "../lifecycle/run.js";
 import { exemptFromAdoption } from "./adopt.js";
-import { withStepDefaults } from "./defaults.js";
+import { stepDefaultsOf, withStepDefaults } from "./defaults.js";
 import { addToJournal, type JournalHandle, journalDescriptor } from "./guard.js";
 import { type DeferredCommand, journalLine } from "./journal.js";
 import { hasShell, throughShell, withoutMarks } from "./launcher.js";
@@ -125,8 +124,7 @@ export function deferCommand(owner: Owner, words: readonly string[]): void {
     throw new TypeError("deferCommand() needs an array of strings: a program and its arguments");
   }
   const program = argv[0];
-  const step = currentContext<Owner>().stepDefaults ?? owner.stepDefaults;
-  const { cwd = host.cwd(), env = host.env } = withStepDefaults(host, step, {});
+  const { cwd = host.cwd(), env = host.env } = withStepDefaults(host, stepDefaultsOf(owner), {});
   const command = { argv, cwd, env: withoutMarks(nativeEnv(env)) };
   const entry = addToJournal(run, command);
   const action = async () => {

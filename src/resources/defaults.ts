@@ -1,10 +1,16 @@
+import { currentContext } from "../host/context.js";
 import type { Host } from "../host/host.js";
-import type { StepDefaults } from "../lifecycle/owner.js";
+import type { Owner, StepDefaults } from "../lifecycle/owner.js";
 
 /** The `cwd` and `env` options of a child. */
 interface Surroundings {
   readonly cwd?: string | undefined;
   readonly env?: Host["env"] | undefined;
+}
+
+/** The defaults of the step that is calling. A run's own `spawn` may be called from inside a step. */
+export function stepDefaultsOf(owner: Owner): StepDefaults | undefined {
+  return currentContext<Owner>().stepDefaults ?? owner.stepDefaults;
 }
 
 /**

@@ -39,8 +39,8 @@ export function leaveKeysToChild(run: Run): (signal?: Subprocess["signalCode"]) 
 
   return async (signal) => {
     if (signal !== "SIGINT") {
-      // The SIGINT from a key press that the child handled may not have reached us yet, and `bun
-      // run` forwards a second one. Keep ignoring SIGINT until both have had time to arrive.
+      // The SIGINT from a key press that the child handled may not have reached us yet, and
+      // `bun run` forwards a second one. Keep ignoring SIGINT until both have had time to arrive.
       await nextTurn();
       const rest = pressedAt + ECHO_MS - performance.now();
       if (rest > 0) await Bun.sleep(rest);

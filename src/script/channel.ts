@@ -32,14 +32,14 @@ function backgroundReader(stream: ReadableStream<Uint8Array>): ChunkReader {
   };
 }
 
-function readerOf(stream: unknown, isBackground: boolean): ChunkReader {
+function streamReader(stream: unknown, isBackground: boolean): ChunkReader {
   const readable = stream as ReadableStream<Uint8Array>;
   return isBackground ? backgroundReader(readable) : readable.getReader();
 }
 
 /** Reads the end of a pipe, and closes that descriptor afterwards. */
 function pipeReader(fd: number, isBackground: boolean): ChunkReader {
-  const reader = readerOf(Bun.file(fd).stream(), isBackground);
+  const reader = streamReader(Bun.file(fd).stream(), isBackground);
   let isOpen = true;
   const closePipe = () => {
     if (isOpen) close(fd);
@@ -61,7 +61,7 @@ function pipeReader(fd: number, isBackground: boolean): ChunkReader {
  * which a child cannot open as `/dev/stdout` or `/dev/stderr`.
  */
 export function newChannel(): Channel {
-  if (!hasPipes()) return { option: "pipe", open: readerOf, discard() {} };
+  if (!hasPipes()) return { option: "pipe", open: streamReader, discard() {} };
   const { reader, writer } = openPipe();
   return {
     option: writer,

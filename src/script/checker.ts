@@ -2,7 +2,7 @@ import { CliError } from "../errors.js";
 import { SIGNAL_STATUS } from "../lifecycle/outcome.js";
 import { describe, fieldOf } from "../output/thrown.js";
 import { type Caller, placeAt } from "./context.js";
-import { describeCommand } from "./describe.js";
+import { commandText } from "./describe.js";
 import { CAPTURE_MIB, KEEP_MIB, type Recording } from "./output.js";
 import type { CommandRequest } from "./plan.js";
 import { CommandError, type Ended, type Failure } from "./result.js";
@@ -66,9 +66,7 @@ export class ResultChecker {
           ? m.commandOverdue(command)
           : m.commandCutShort(command);
       if (missing) return m.commandNotFound(command, quoted(settings, missing));
-      const shown = ended.stage
-        ? quoted(settings, describeCommand(settings, ended.stage))
-        : command;
+      const shown = ended.stage ? quoted(settings, commandText(settings, ended.stage)) : command;
       const how = signal ? m.commandKilled(shown, signal) : m.commandExited(shown, exitCode);
       return ended.stage ? m.stageFailed(command, how) : how;
     };
@@ -119,7 +117,8 @@ export class ResultChecker {
     });
   }
 
-  private describe(): string {
-    return describeCommand(this.caller.run.settings, this.request.parts);
+  /** The command as one line of text, with its secrets masked. */
+  describe(): string {
+    return commandText(this.caller.run.settings, this.request.parts);
   }
 }

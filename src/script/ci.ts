@@ -1,6 +1,7 @@
 import { pendingOutput } from "../host/flush.js";
 import { hosts } from "../host/host.js";
 import type { Settings } from "../host/settings.js";
+import { onGitHub, withoutOldCommands } from "../output/safe.js";
 import { declaredSecretsOf, formsOf, redact, secretsOf } from "../output/secrets.js";
 import { describe, placeOf } from "../output/thrown.js";
 import { holdChildren } from "../process/children.js";
@@ -11,7 +12,6 @@ import { isReadByRunner } from "./runner.js";
 // The log commands that CI services understand. They go to stderr with the rest of the log, so that
 // a secret is never written into output that a script captures.
 
-const onGitHub = ({ host }: Settings) => host.env.GITHUB_ACTIONS === "true";
 const onGitLab = ({ host }: Settings) => host.env.GITLAB_CI === "true";
 
 /** Escapes the text of a GitHub workflow command, so that a line break cannot end the command. */
@@ -24,9 +24,10 @@ function property(text: string): string {
 }
 
 /** Prints a line of the kit's own on stderr, with no step's prefix. */
-export function noteLine({ host }: Settings, line: string): void {
+export function noteLine(settings: Settings, line: string): void {
+  const { host } = settings;
   // In CI the line may be a marker, which counts only at the start of a line.
-  const isGlued = host.isMidLine && (host.env.GITHUB_ACTIONS ?? host.env.GITLAB_CI) === "true";
+  const isGlued = host.isMidLine && (onGitHub(settings) || onGitLab(settings));
   withoutPrefix(() => host.print(2, isGlued ? `\n${line}` : line));
   host.isMidLine = false;
 }
@@ -50,8 +51,9 @@ export function askGitHubToMask(settings: Settings, values: readonly string[]): 
 }
 
 /**
- * The same for the `.secret()` arguments known so far. The request holds the secret, so it is made only
- * if the runner is sure to be its reader. A file, `tee` or a prefix would publish it. `invoke` captures it.
+ * Asks GitHub to hide the `.secret()` arguments that are known so far. The request holds the secret,
+ * and a file, `tee` or a prefix would publish it. So it is made only if the runner reads stderr
+ * directly, or if `invoke` captures stderr.
  */
 export function maskSecrets(settings: Settings): void {
   if (settings.secrets.length === 0 || !onGitHub(settings)) return;
@@ -147,6 +149,6 @@ export function annotate(settings: Settings, title: string, error: unknown): voi
   const message = redact(Bun.stripANSI(describe(error)), secretsOf(settings));
   noteLine(
     settings,
-    `::error ${where}title=${property(title)}::${data(message).replaceAll("##[", "##\\[")}`,
+    `::error ${where}title=${property(title)}::${withoutOldCommands(data(message))}`,
   );
 }

@@ -53,7 +53,10 @@ hooks.before = maskSecrets;
  */
 const importedDuringCleanup = currentRun()?.ending.phase === "cleaning" ? currentRun() : undefined;
 
-/** Bun annotates a script's uncaught error on GitHub. The implicit run takes that error, so it does the same. */
+/**
+ * The caller in a script with no `runMain`. On GitHub, Bun would print an annotation for an uncaught
+ * error. The implicit run catches such errors first, so it has to print the annotation itself.
+ */
 function implicitCaller(): Caller {
   const owner = implicitOwner(currentHost());
   owner.run.beforeReport ??= (error) =>

@@ -4,7 +4,7 @@ import { shellQuote } from "../output/text.js";
 import type { Part } from "./template.js";
 
 /** A command as one line of text, with its values quoted and its secrets masked. */
-export function describeCommand(settings: Settings, parts: readonly Part[]): string {
+export function commandText(settings: Settings, parts: readonly Part[]): string {
   const secrets = secretsOf(settings);
   const show = (part: Part) => {
     if ("source" in part) return part.source;

@@ -5,7 +5,6 @@ import { protectCommand } from "../main/implicit.js";
 import { type Recordings, ResultChecker, type StopReason } from "./checker.js";
 import { maskSecrets, noteLine } from "./ci.js";
 import { type Caller, currentCaller, signalOf } from "./context.js";
-import { describeCommand } from "./describe.js";
 import { type Launched, launch } from "./launch.js";
 import { CAPTURE_MIB, KEEP_MIB, passOn, pump, Recording, readerOf } from "./output.js";
 import { failedStage, type StageEnding } from "./pipefail.js";
@@ -13,14 +12,8 @@ import { endAll } from "./pipes.js";
 import { type CommandPlan, type CommandRequest, planOf, runBuiltin } from "./plan.js";
 import { hasAsyncInput, readInputs } from "./redirects.js";
 import type { Ended } from "./result.js";
-import type { ChunkReader, Sink } from "./streams.js";
+import { type ChunkReader, LINGER_MS, type Sink } from "./streams.js";
 import { quoted, textOf } from "./text.js";
-
-/**
- * How long to wait for the last output when a surviving process, such as a daemon, holds the pipe
- * open.
- */
-const LINGER_MS = 50;
 
 /** How long a command that has exited is waited for in silence, while its output is held open. */
 const HELD_OPEN_MS = 3000;
@@ -229,7 +222,9 @@ export class Execution {
       planOf(this.caller, this.request, parts, this.extraSinks.job !== undefined),
     );
     this.checker.cwd = plan.cwd;
-    if (options.isVerbose) noteLine(this.caller.run.settings, `$ ${this.describe()}`);
+    const { settings } = this.caller.run;
+    if (options.isVerbose)
+      noteLine(settings, `$ ${quoted(settings, this.checker.describe(), Infinity)}`);
     const first = plan.builtin && (await this.unlessStopped(runBuiltin(plan.builtin, plan)));
     if (first) {
       const isAll = plan.stages.length === 0;
@@ -248,7 +243,7 @@ export class Execution {
     return this.endedAs(plan, endings);
   }
 
-  /** Calls a step of starting the command. Its error is noted, because `.start()` throws it at once. */
+  /** Calls `step`, and keeps its error in `startError`. `.start()` has to throw that error synchronously. */
   private starting<T>(step: () => T): T {
     try {
       return step();
@@ -256,11 +251,6 @@ export class Execution {
       this.startError = error;
       throw error;
     }
-  }
-
-  private describe(): string {
-    const { settings } = this.caller.run;
-    return quoted(settings, describeCommand(settings, this.request.parts), Infinity);
   }
 
   /** Reads the output of a command that has started, until the command has ended. */
@@ -298,11 +288,14 @@ export class Execution {
     }));
   }
 
-  /** Says why a command that has exited is still waited for, unless a slow reader of ours is why. */
+  /**
+   * Warns that a command has exited, but its output is still open. It stays silent if the wait is for
+   * a slow reader of this program's own output.
+   */
   private warnOfHeldOutput(): void {
     if (this.busyPumps > 0) return;
     const { settings } = this.caller.run;
-    const command = quoted(settings, describeCommand(settings, this.request.parts));
+    const command = quoted(settings, this.checker.describe());
     noteLine(settings, textOf(settings).outputHeldOpen(command));
   }
 

@@ -34,7 +34,7 @@ export interface Job extends AsyncDisposable {
    * there before the job began, or if the job exits first.
    */
   waitFor(target: WaitTarget, options?: WaitOptions): Promise<void>;
-  /** Either of those. */
+  /** For a target whose kind is not known until run time. Only an `output` target gives a match. */
   waitFor(target: JobTarget, options?: WaitOptions): Promise<RegExpExecArray | undefined>;
 }
 
@@ -121,7 +121,7 @@ export function startJob(request: CommandRequest): Job {
     if (output) jobOutput.watchers.add(output.watch);
     try {
       const { wasAbsent } = await poll(probe, options, site, gone.signal);
-      // If it was seen to be absent since the job began, whatever was there before has gone.
+      // A try that found the target absent proves that any stale server or file has gone since.
       if (!wasAbsent && !ownTargets.has(probe.name) && probe.wasThere?.(before)) {
         const m = textOf(settings);
         const error = new CliError(m.alreadyThere(probe.name), { hint: m.alreadyThereHint });

@@ -12,8 +12,8 @@ export interface StageEnding {
 
 /**
  * Whether a stage failed only because the next one had stopped reading, as `head` does. A program
- * then dies of SIGPIPE. A builtin of Bun's shell gives a status instead, but explains any other failure
- * on stderr.
+ * then dies of SIGPIPE. A builtin of Bun's shell exits with a failing status, and prints nothing. After
+ * any other failure, a builtin prints a message on stderr.
  */
 function hasLostReader({ exitCode, hasComplained }: StageEnding, parts: readonly Part[]): boolean {
   const source = sourceOf(parts);

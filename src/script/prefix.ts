@@ -1,6 +1,7 @@
 import { usesColor } from "../host/color.js";
 import type { Host, Stream } from "../host/host.js";
 import type { Settings } from "../host/settings.js";
+import { onGitHub, withoutOldCommands } from "../output/safe.js";
 import type { OutputSink } from "../process/console.js";
 import { type LineOutput, Lines, printLines, sendLines } from "./lines.js";
 import type { Sink } from "./streams.js";
@@ -93,13 +94,12 @@ export class Prefixer implements OutputSink {
   }
 
   private labelled(stream: Stream, lines: readonly string[]): string[] {
-    const isOnGitHub = this.settings.host.env.GITHUB_ACTIONS === "true";
     return lines.map((line) => {
       // With a prefix, GitHub would print the secret that this line is meant to hide.
       if (/^(::add-mask::|##\[add-mask\])/.test(line)) return line.split("\r")[0] as string;
       const text = this.prefixes[stream] + lastStateOf(line);
       // A prefix disarms `::command::`, but GitHub obeys the older form anywhere in a line.
-      return isOnGitHub ? text.replaceAll("##[", "##\\[") : text;
+      return onGitHub(this.settings) ? withoutOldCommands(text) : text;
     });
   }
 

@@ -1,7 +1,7 @@
 import type { BunFile } from "bun";
 import { hasPipes, nodeFs } from "../host/files.js";
 import { type Channel, newChannel } from "./channel.js";
-import type { ChunkReader } from "./streams.js";
+import { type ChunkReader, LINGER_MS } from "./streams.js";
 import { sourceOf } from "./syntax.js";
 import type { Part, Redirect, TextPart } from "./template.js";
 
@@ -59,8 +59,6 @@ export function readInputs(parts: readonly Part[]): Promise<Part[]> {
 
 /** The descriptor that the shell gets for its first buffer. */
 const FIRST_EXTRA = 3;
-/** How long a buffer waits for more, when something that the command left running holds its pipe. */
-const LINGER_MS = 50;
 
 /**
  * Keeps the first `size` bytes of a stream. As in Bun's `$`, the rest is dropped, and the writer goes

@@ -32,7 +32,10 @@ export interface Ended {
   readonly stage?: readonly Part[] | undefined;
 }
 
-/** A stream's bytes as a plain property, which Bun prints. Output that was not kept throws when read. */
+/**
+ * The property for `stdout` or `stderr`. It is a plain value, because `console.error(error)` skips
+ * getters. If the output was too large to keep, it is a getter that throws.
+ */
 function propertyOf(captured: Captured): PropertyDescriptor {
   try {
     return { value: captured(), enumerable: true, writable: true, configurable: true };

@@ -4,9 +4,7 @@ import { newChannel } from "./channel.js";
 import { type Caller, failCaller } from "./context.js";
 import { passOn, pump } from "./output.js";
 import type { Prefixer } from "./prefix.js";
-
-/** How long a step's end waits for the last output of a child that it has stopped. */
-const LINGER_MS = 50;
+import { LINGER_MS } from "./streams.js";
 
 /**
  * Wraps `spawn` for a step in `parallel`. Output that the child would inherit is piped instead, so

@@ -1,4 +1,10 @@
 /**
+ * How long to wait for a command's last output, when a process that it left behind holds the pipe
+ * open.
+ */
+export const LINGER_MS = 50;
+
+/**
  * Receives a command's output, chunk by chunk. If `write` returns a promise, the next chunk waits
  * for it.
  */

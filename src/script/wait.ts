@@ -29,8 +29,8 @@ async function pause(milliseconds: number, ...events: Promise<unknown>[]): Promi
 }
 
 /**
- * Tries a probe until it is ready, and says whether any try found it not ready. It fails at the
- * timeout, with its caller, or when `stop` fires.
+ * Tries a probe until its target is ready. `wasAbsent` is true if an earlier try failed. It rejects
+ * at the timeout, when the caller's step or run is interrupted, or when `stop` fires.
  */
 export async function poll(
   probe: Probe,

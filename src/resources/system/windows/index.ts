@@ -31,8 +31,8 @@ export function isHungUp(fd: number): boolean {
 }
 
 /**
- * Merges variables whose names differ only in letter case, keeping the last. For example, `{
- * ...process.env, PATH }` holds both `Path` and `PATH`, and Bun would keep the first.
+ * Merges variables whose names differ only in letter case, keeping the last. For example,
+ * `{ ...process.env, PATH }` holds both `Path` and `PATH`, and Bun would keep the first.
  */
 export function mergeNames(env: Host["env"]): Host["env"] {
   const byName = new Map<string, [string, string | undefined]>();

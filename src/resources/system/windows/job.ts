@@ -5,7 +5,7 @@ import { ENDED_STATUS, ProcessHandle } from "./processes.js";
  * A job flag: its processes end when its last handle closes, which happens however the program
  * dies.
  */
-export const KILL_ON_CLOSE = 0x2000;
+const KILL_ON_CLOSE = 0x2000;
 /** A job flag: new children of the job's processes do not join the job. */
 export const SILENT_BREAKAWAY = 0x1000;
 
