@@ -85,6 +85,13 @@ test("a signal that came in a step's last moment is not lost", async () => {
   expect((await run(argv)).status).toBe(143);
 });
 
+test("a signal from a step is not lost when the script stays busy after that step", async () => {
+  const argv = await bare(`await $\`/bin/true\`;
+    await step("s", () => Bun.spawnSync(["kill", "" + process.pid]));
+    Bun.sleepSync(20); await new Promise(() => setInterval(() => {}, 1000));`);
+  expect((await run(argv)).status).toBe(143);
+});
+
 test("its own bug is shown as Bun shows it, after the cleanup", async () => {
   const argv = await bare(`await step("s", ({ defer }) => { defer(() => console.warn("released"));
     setTimeout(function inner() { throw new Error("a bug"); }); return $\`sleep 600\`; });`);

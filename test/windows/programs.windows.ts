@@ -1,8 +1,10 @@
 import { expect, test } from "bun:test";
 import { dirname, join } from "node:path";
-import { parseAsPath } from "curtaincall";
+import { parseAsPath, parseAsString } from "curtaincall";
+import { configFile, saveConfig } from "curtaincall/config";
 import { $ } from "curtaincall/script";
-import { resolved } from "../support/commands.ts";
+import { invoke } from "curtaincall/testing";
+import { app, resolved } from "../support/commands.ts";
 import { scratch } from "../support/processes.ts";
 import { command } from "../support/programs.ts";
 import { bare } from "../support/scripts.ts";
@@ -113,4 +115,25 @@ test("an annotation for GitHub names the file within the workspace", async () =>
   const { stderr } = await launch(argv, { env: { GITHUB_ACTIONS: "true", GITHUB_WORKSPACE } })
     .result;
   expect(stderr).toContain(`::error file=${folder.split("\\").at(-1)}/app.ts,line=3,`);
+});
+
+test("pipefail fails with a pipeline's first stage, and passes its output on", async () => {
+  const pipeline = () => $`bun -e ${"console.log(1); process.exit(3)"} | cat`.quiet().nothrow();
+  const [lax, strict] = [await pipeline(), await pipeline().pipefail()];
+  expect([lax.exitCode, strict.exitCode, strict.text()]).toEqual([0, 3, "1\n"]);
+});
+
+test("a job's stdin stays open", async () => {
+  const watcher = "Bun.stdin.text().then(() => process.exit(1)); setTimeout(process.exit, 300)";
+  expect(await $`bun -e ${watcher}`.nothrow().start().exited).toBe(0);
+});
+
+test("a setting that was saved is read by the next run", async () => {
+  const tool = app({
+    args: { name: parseAsString },
+    run: ({ args }) => (args.name ? console.log(args.name) : saveConfig({ name: "saved" })),
+  });
+  const options = { config: configFile({ name: "app" }), env: { XDG_CONFIG_HOME: scratch() } };
+  expect(await invoke(tool, [], options)).toMatchObject({ exitCode: 0, stderr: "" });
+  expect((await invoke(tool, [], options)).stdout).toBe("saved\n");
 });
