@@ -21,7 +21,7 @@ const PEER = "programs/extras-cac.ts";
 const hello = (...argv: string[]) => printing("Hello world!", ...argv, "--name", "world");
 
 /** Builds a program with the packed kit's own executable, and gives the output's folder. */
-async function build(folder: string, file: string, format: string): Promise<string> {
+export async function build(folder: string, file: string, format: string): Promise<string> {
   const project = join(folder, "built", `${Bun.hash(file)}`);
   await Bun.write(join(project, "package.json"), '{ "name": "app", "version": "1.0.0" }');
   cpSync(join(folder, file), join(project, "app.ts"));

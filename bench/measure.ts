@@ -4,6 +4,8 @@ export interface Subject {
   readonly argv: readonly string[];
   /** Runs it in a pseudo-terminal, whose output counts as stdout. */
   readonly atTerminal?: boolean;
+  /** At a terminal, the clock stops when this question appears. `keys` then answers it. */
+  readonly asks?: { readonly question: string; readonly keys: string };
   /** Whether a run did the work that is being compared. A run that did not stops the benchmark. */
   readonly isRight: (stdout: string, stderr: string, status: number) => boolean;
 }
@@ -42,16 +44,20 @@ function inPipes({ argv }: Subject, cwd: string): Sample {
   return { time, stdout: `${stdout}`, stderr: `${stderr}`, status: exitCode };
 }
 
-async function inTerminal({ argv }: Subject, cwd: string): Promise<Sample> {
+async function inTerminal({ argv, asks }: Subject, cwd: string): Promise<Sample> {
   let stdout = "";
   const drained = Promise.withResolvers<unknown>();
-  const data = (_terminal: unknown, bytes: Uint8Array) => {
+  let askedAt: number | undefined;
+  const data = (terminal: Bun.Terminal, bytes: Uint8Array) => {
     stdout += Buffer.from(bytes);
+    if (!asks || askedAt || !stdout.includes(asks.question)) return;
+    askedAt = performance.now();
+    terminal.write(asks.keys);
   };
   const start = performance.now();
   const child = Bun.spawn([...argv], { cwd, env, terminal: { data, exit: drained.resolve } });
   const status = await child.exited;
-  const time = performance.now() - start;
+  const time = (askedAt ?? performance.now()) - start;
   await drained.promise;
   child.terminal?.close();
   return { time, stdout, stderr: "", status };

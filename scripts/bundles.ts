@@ -1,6 +1,7 @@
-import { dirname, join, resolve } from "node:path";
+import { dirname, join, relative, resolve } from "node:path";
 import type { BuildConfig, BunPlugin } from "bun";
 import manifest from "../package.json" with { type: "json" };
+import { quickImports } from "./clack-copy.ts";
 
 const source = (path: string) => join(import.meta.dir, "..", path);
 const CORE = source("src/index.ts");
@@ -35,6 +36,16 @@ export const precompiled = new Map([
 /** Where the packed core keeps `lazy` for the other entry points, which have no `require`. */
 const LAZY_KEY = 'Symbol.for("curtaincall.lazy")';
 
+async function exportsOf(file: string): Promise<string[]> {
+  return new Bun.Transpiler({ loader: "ts" }).scan(await Bun.file(file).text()).exports;
+}
+
+/** The file of the bundle that holds a source file's exports, if another bundle can link to it. */
+function bundleOf(file: string): string | undefined {
+  const name = precompiled.get(file === source("src/errors.ts") ? CORE : file);
+  return name && `./${name}.cjs`;
+}
+
 /**
  * Each bundle is whole, with no shared chunks, so that a run loads few files. Pure code is simply
  * repeated. The error classes and the other bundles are linked to, except that a bundle which
@@ -45,10 +56,21 @@ function linker(own: string, standsAlone = false): BunPlugin {
     name: "linker",
     setup(build) {
       build.onResolve({ filter: /^\.\.?\// }, ({ path, importer, kind }) => {
+        if (path.endsWith(".cjs") && importer.endsWith(".link")) return { path, external: true };
         if (standsAlone && kind === "import-statement") return undefined;
         const file = resolve(dirname(importer), path).replace(/\.js$/, ".ts");
-        const other = precompiled.get(file === source("src/errors.ts") ? CORE : file);
-        return other && other !== own ? { path: `./${other}.cjs`, external: true } : undefined;
+        const other = bundleOf(file);
+        if (!other || other === `./${own}.cjs`) return undefined;
+        // In CommonJS, each import would become a `require` that resolves its path again. So all
+        // imports of one file go through one small module.
+        return own && kind === "import-statement"
+          ? { path: `${relative(SOURCE_FOLDER, file)}.link`, namespace: "link" }
+          : { path: other, external: true };
+      });
+      build.onLoad({ filter: /./, namespace: "link" }, async ({ path }) => {
+        const file = join(SOURCE_FOLDER, path.slice(0, -".link".length));
+        const contents = `export { ${await exportsOf(file)} } from "${bundleOf(file)}";`;
+        return { contents, loader: "js" };
       });
     },
   };
@@ -93,7 +115,7 @@ async function writeModule(folder: string, entry: string, name: string): Promise
 /** Options that build `entry` as CommonJS, the only form that Bun takes bytecode for. */
 async function asCommonJs(entry: string, name: string): Promise<BuildConfig> {
   // A plain object: the getters that Bun would make of `export` cost about a millisecond.
-  const { exports } = new Bun.Transpiler({ loader: "ts" }).scan(await Bun.file(entry).text());
+  const exports = await exportsOf(entry);
   const fields = name === "index" ? [...exports, `[${LAZY_KEY}]: lazy`] : exports;
   const start = source(`${name}.cjs`);
   const code = `import { ${exports} } from ${JSON.stringify(entry)};
@@ -110,6 +132,10 @@ async function asCommonJs(entry: string, name: string): Promise<BuildConfig> {
     banner: '"use strict";',
     // These two libraries load much faster as bytecode than from their packages.
     ...(["picocolors", "js-yaml"].includes(name) && (await including(name))),
+    ...(name === "clackCopy" && {
+      ...(await including("@clack/prompts")),
+      plugins: [quickImports],
+    }),
   };
 }
 
@@ -121,7 +147,7 @@ async function asCommonJs(entry: string, name: string): Promise<BuildConfig> {
 async function writeBytecode(folder: string, name: string, config: BuildConfig): Promise<void> {
   const footer = `;{let _=this===globalThis||(module.exports=require("./plain/${name}.cjs"))}`;
   // Each further file would cost a script as much as a command, and the script may have deleted it.
-  const plugins = [linker(name, name === "script")];
+  const plugins = [linker(name, name === "script"), ...(config.plugins ?? [])];
   await writeBundle(join(folder, `${name}.cjs`), { ...config, plugins, bytecode: true, footer });
 }
 
@@ -130,13 +156,17 @@ async function writeBytecode(folder: string, name: string, config: BuildConfig):
  * module to the program's start, however lazily that is loaded. So clack is inside this form.
  */
 async function writePlain(folder: string, name: string, config: BuildConfig): Promise<void> {
+  const path = join(folder, `plain/${name}.cjs`);
+  // One copy of clack is enough.
+  if (name === "clackCopy")
+    return void (await Bun.write(path, 'module.exports=require("./clack.cjs");'));
   const { outputs } = await Bun.build({
     ...config,
     target: "node",
     plugins: [linker(name)],
-    ...(name === "prompts" && (await including("@clack/prompts"))),
+    ...(name === "clack" && (await including("@clack/prompts"))),
   });
-  await Bun.write(join(folder, `plain/${name}.cjs`), outputs[0] as Blob);
+  await Bun.write(path, outputs[0] as Blob);
 }
 
 /** Options that put a library inside a bundle, with its licence and those of its dependencies. */

@@ -43,7 +43,7 @@ export {
   UnknownOptionError,
   UsageError,
 } from "./errors.js";
-export type { Theme } from "./host/settings.js";
+export type { PromptOptions, Theme } from "./host/settings.js";
 export type { MainOptions } from "./lifecycle/run.js";
 export { type RunOptions, renderHelp, routeAndRun, runCommand } from "./main/embed.js";
 export { runMain } from "./main/main.js";

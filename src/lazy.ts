@@ -22,8 +22,17 @@ export const lazy = {
   picocolors: (): typeof import("./process/picocolors.js") => require("./process/picocolors.js"),
   /** Terminal state, typed Ctrl-C and closed pipes. */
   stdio: (): typeof import("./main/stdio.js") => require("./main/stdio.js"),
-  /** Prompts and displays, and with them clack. */
+  /** Prompts and displays. */
   prompts: (): typeof import("./prompts/loaded.js") => require("./prompts/loaded.js"),
+  /** The questions of `withPrompt` and `ask`. */
+  questions: (): typeof import("./prompts/ask.js") => require("./prompts/ask.js"),
+  /** The run of a program with no `runMain`, for a prompt that is cancelled there. */
+  implicit: (): typeof import("./main/implicit-run.js") => require("./main/implicit-run.js"),
+  /** The installed clack. */
+  clack: (): typeof import("./prompts/clack/installed.js") =>
+    require("./prompts/clack/installed.js"),
+  /** The kit's own copy of clack, which starts faster. */
+  clackCopy: (): typeof import("./prompts/clack/copy.js") => require("./prompts/clack/copy.js"),
   /** Results, `--json` and the question before a command that destroys. */
   results: (): typeof import("./results/index.js") => require("./results/index.js"),
   /** All that only Windows needs. */

@@ -2,7 +2,7 @@
 // CommonJS. The packed kit already is. So a bundle takes the kit's files as they are, bytecode and
 // all, and only the rest goes through the bundler.
 
-import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import type { BunPlugin } from "bun";
 import { packageOf } from "./packages.js";
@@ -23,6 +23,8 @@ export class PrebuiltKit {
   /** The names of the files that the program may load. */
   private readonly used = new Set<string>();
   private readonly libraries: readonly string[];
+  /** Whether the program imports clack itself. The kit must then use that clack, and not its own copy. */
+  private sharesClack = false;
 
   private constructor(readonly folder: string) {
     const { dependencies, peerDependencies } = packageOf(join(folder, "index.cjs"))?.manifest ?? {};
@@ -43,6 +45,10 @@ export class PrebuiltKit {
         path,
         external: true,
       }));
+      build.onResolve({ filter: /^@clack\/prompts$/ }, ({ importer }) => {
+        this.sharesClack ||= dirname(importer) !== this.folder;
+        return undefined;
+      });
       build.onLoad({ filter: /\.cjs$/ }, ({ path }) => {
         if (dirname(path) !== this.folder) return undefined;
         this.use(basename(path));
@@ -93,6 +99,11 @@ export class PrebuiltKit {
   copyInto(programFolder: string): void {
     for (const name of this.used) {
       const [from, to] = [join(this.folder, name), join(programFolder, KIT_FOLDER, name)];
+      if (name === "clackCopy.cjs" && this.sharesClack) {
+        mkdirSync(dirname(to), { recursive: true });
+        writeFileSync(to, 'module.exports = require("./clack.cjs");');
+        continue;
+      }
       const text = readFileSync(from, "utf8");
       const linked = text.replace(IMPORT, (call, kind, specifier) =>
         this.isLibrary(specifier) ? `${kind}("../../${bridgeName(specifier)}.js")` : call,

@@ -46,6 +46,19 @@ function isTerminal(fd: number): boolean {
   }
 }
 
+/**
+ * Whether any of these streams of `process` exists yet. Bun builds a stream at first use, which is
+ * slow, so this must not read them. It looks for them in the engine's list of the properties built
+ * so far. If that list has an unknown format, the safe answer is yes.
+ */
+export function isStreamBuilt(...names: ("stdin" | "stdout" | "stderr")[]): boolean {
+  const engine = process.getBuiltinModule("bun:jsc") as
+    | Partial<typeof import("bun:jsc")>
+    | undefined;
+  const built = engine?.jscDescribe?.(process) ?? "";
+  return !built.includes("getBuiltinModule:") || names.some((name) => built.includes(`${name}:`));
+}
+
 /** The real process. */
 export const hosts = shared<{ readonly real: Host }>("hosts", {
   real: {
@@ -66,20 +79,8 @@ export const hosts = shared<{ readonly real: Host }>("hosts", {
     columns: (stream) => (stream === 1 ? process.stdout : process.stderr).columns,
     // Unlike console.error, console.warn adds no colour of its own.
     print: (stream, line) => (stream === 1 ? console.log(line) : console.warn(line)),
-    // Only `process.stdout` and `process.stderr` buffer. Bun builds them at first use, which is
-    // slow, so this must not read them. It looks for them in the engine's list of the properties
-    // built so far. If that list has an unknown format, the safe answer is yes.
-    isBuffering() {
-      const engine = process.getBuiltinModule("bun:jsc") as
-        | Partial<typeof import("bun:jsc")>
-        | undefined;
-      const built = engine?.jscDescribe?.(process) ?? "";
-      return (
-        !built.includes("getBuiltinModule:") ||
-        built.includes("stdout:") ||
-        built.includes("stderr:")
-      );
-    },
+    // Only `process.stdout` and `process.stderr` buffer.
+    isBuffering: () => isStreamBuilt("stdout", "stderr"),
   },
 });
 

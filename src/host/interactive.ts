@@ -1,4 +1,4 @@
-import type { Host } from "./host.js";
+import type { Host, Stream } from "./host.js";
 import type { Settings } from "./settings.js";
 
 /** Whether the `CI` variable is set to anything but a false value. */
@@ -6,12 +6,16 @@ export function isCI({ env }: Host): boolean {
   return !["", "false", "0", "no", "off"].includes(env.CI?.toLowerCase() ?? "");
 }
 
+/** The stream that `log`, spinners and the other displays write to. */
+export function displayStream({ options }: Settings): Stream {
+  return options.prompts?.output === "stdout" ? 1 : 2;
+}
+
 /** Why nobody can be asked a question, or `undefined` if somebody can. */
-export function whyNotInteractive({
-  host,
-  builtins,
-}: Settings): "noInput" | "ci" | "noTerminal" | undefined {
+export function whyNotInteractive(settings: Settings): "noInput" | "ci" | "noTerminal" | undefined {
+  const { host, builtins } = settings;
   if (builtins["no-input"]) return "noInput";
   if (isCI(host)) return "ci";
-  return host.answer || (host.isTerminal(0) && host.isTerminal(2)) ? undefined : "noTerminal";
+  const isSeen = host.isTerminal(2) || host.isTerminal(displayStream(settings));
+  return host.answer || (host.isTerminal(0) && isSeen) ? undefined : "noTerminal";
 }

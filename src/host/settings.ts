@@ -25,6 +25,17 @@ export interface Theme {
   warning: (text: string) => string;
 }
 
+/** How a program's questions and displays behave. */
+export interface PromptOptions {
+  /** With `false`, the command that repeats the run is never printed. */
+  repeat?: boolean | undefined;
+  /**
+   * Where prompts and displays write. `--json` and MCP still keep them out of the result. Default:
+   * `"stderr"`.
+   */
+  output?: "stdout" | "stderr" | undefined;
+}
+
 /** The options of a program that parsing and rendering read. */
 export interface ProgramOptions {
   /** Gives every option a variable: with `"APP"`, `dryRun` is read from `APP_DRY_RUN`. */
@@ -33,6 +44,8 @@ export interface ProgramOptions {
   theme?: Partial<Theme> | undefined;
   /** Replaces the kit's own words, to translate them. */
   messages?: Partial<Messages> | undefined;
+  /** Changes where prompts write, and whether the command that repeats the run is printed. */
+  prompts?: PromptOptions | undefined;
 }
 
 /**

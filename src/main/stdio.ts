@@ -4,6 +4,7 @@ import { runsOf } from "../lifecycle/current.js";
 import { ignoreSignal } from "../process/ignored.js";
 
 export { isOutputClosed, signalBehind } from "../host/streams.js";
+export { handleSignal } from "../lifecycle/shutdown.js";
 export { watchKeys } from "./keys.js";
 
 /**

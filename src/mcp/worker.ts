@@ -85,6 +85,9 @@ export async function runCall(run: Run, root: Level): Promise<void> {
     [],
     Object.assign(run.settings.builtins, { "no-input": true, yes: true } as const),
   );
+  // Stdout is the call's result, so displays stay off it.
+  const { options } = run.settings;
+  Object.assign(run.settings, { options: { ...options, prompts: { output: "stderr" } } });
   // The options that the server itself was started with hold for every call.
   for (const [arg, tokens] of run.scan?.given ?? [])
     if (leaf.all.includes(arg)) scan.given.set(arg, tokens);

@@ -25,6 +25,7 @@ export const usageMessages = {
   effectNote: (effect: "read" | "write" | "destroy") =>
     ({ read: "only reads", write: "makes changes", destroy: "cannot be undone" })[effect],
   requiredNote: "required",
+  askedNote: "asked for if missing",
   repeatableNote: "repeatable",
   defaultCommandNote: "default",
   defaultNote: (value: string) => `default: ${value}`,
@@ -52,6 +53,7 @@ export const usageMessages = {
   attachValueHint: (joined: string) => `to pass a value that starts with a dash, write '${joined}'`,
   takesNoValue: "it takes no value",
   missingOption: (flag: string) => `missing required option ${flag}`,
+  eitherFlag: (flag: string, negation: string) => `${flag} or ${negation}`,
   missingArgument: (label: string) => `missing required argument ${label}`,
   orSetVariable: (names: readonly string[]) => `(or set ${or(names)})`,
   /** `value` is `null` for a secret; `origin` is a variable or file, or `null`. */

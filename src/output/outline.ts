@@ -39,11 +39,25 @@ export function descriptionOf({ spec, builtin }: Arg, m: CoreMessages): string {
   return builtin ? m[BUILTIN_TEXT[builtin]] : (spec.description ?? "");
 }
 
-/** An option's flags, short ones first. A switch that is on by default shows its negation. */
-export function flagsOf({ flags, spec }: Arg): string[] {
+/** The flag that says no to a switch, such as `--no-git`. */
+export function negationOf({ flags, spec }: Arg): string | undefined {
+  const long = flags.find((flag) => flag[1] === "-");
+  // Nobody would write `--no-no-git`.
+  const hasOne = spec.kind === "boolean" && long && !long.startsWith("--no-");
+  return hasOne ? `--no-${long.slice(2)}` : undefined;
+}
+
+/**
+ * An option's flags, short ones first. A switch shows its negation if it is on by default, or if
+ * leaving it out does not mean no.
+ */
+export function flagsOf(arg: Arg): string[] {
+  const { flags, spec } = arg;
   const isOn = spec.kind === "boolean" && textsOf(spec.fallback)?.[0] === "true";
   const long = flags.filter((flag) => flag[1] === "-");
-  if (isOn && long[0]) long[0] = `--[no-]${long[0].slice(2)}`;
+  const negation = (spec.prompt || isRequired(spec)) && negationOf(arg);
+  if (negation) long.push(negation);
+  else if (isOn && long[0]) long[0] = `--[no-]${long[0].slice(2)}`;
   return [...flags.filter((flag) => flag[1] !== "-"), ...long];
 }
 
@@ -90,7 +104,7 @@ export function notesOf(arg: Arg, m: CoreMessages, envPrefix: string | undefined
   const [min, max] = (spec.range ?? []).map((end) => (end === undefined ? null : spec.write(end)));
   const isRepeatable = spec.variadic || spec.kind === "count" || spec.kind === "record";
   return [
-    !spec.positional && isRequired(spec) && m.requiredNote,
+    spec.prompt ? m.askedNote : !spec.positional && isRequired(spec) && m.requiredNote,
     !spec.positional && isRepeatable && m.repeatableNote,
     open?.choices && m.choicesNote(open.choices),
     min && m.rangeNote(min, max ?? null),

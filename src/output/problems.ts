@@ -14,6 +14,7 @@ import {
 import type { Settings } from "../host/settings.js";
 import { type CoreMessages, messagesOf } from "../messages/core.js";
 import { commandNames, flagHint, hasSecret, restHint } from "./hints.js";
+import { negationOf } from "./outline.js";
 import { reasonFor } from "./reason.js";
 import { MASK, redact, secretsOf } from "./secrets.js";
 import { suggest } from "./suggest.js";
@@ -68,7 +69,9 @@ function missing(
     const hint = next && m.attachValueHint(`${flag}=${arg.spec.secret ? "…" : echo(next)}`);
     return create(MissingArgError, m.needsValue(flag), hint, facts);
   }
-  const message = arg.spec.positional ? m.missingArgument(label) : m.missingOption(label);
+  const negation = negationOf(arg);
+  const flags = negation ? m.eitherFlag(label, negation) : label;
+  const message = arg.spec.positional ? m.missingArgument(label) : m.missingOption(flags);
   const choices = arg.spec.choices && !arg.spec.secret ? m.choicesNote(arg.spec.choices) : null;
   const whole = env.length > 0 ? `${message} ${m.orSetVariable(env)}` : message;
   return create(MissingArgError, whole, arg.spec.rest ? m.restHint(label) : choices, facts);

@@ -10,8 +10,15 @@ export let CANCEL_SYMBOL = Symbol("clack:cancel") as typeof clack.CANCEL_SYMBOL;
 /** Loads clack, and all that needs it. */
 export function load(): ReturnType<typeof lazy.prompts> {
   const loaded = lazy.prompts();
-  CANCEL_SYMBOL = loaded.clack.CANCEL_SYMBOL;
+  CANCEL_SYMBOL = loaded.clack().CANCEL_SYMBOL;
   return loaded;
+}
+
+/** Loads the installed clack, whose settings the program shares if it imports clack too. */
+export function loadInstalled(): typeof clack {
+  const installed = lazy.prompts().installedClack();
+  CANCEL_SYMBOL = installed.CANCEL_SYMBOL;
+  return installed;
 }
 
 /** Stands for an object that is fetched when it is first looked at. `empty` is one of its kind. */
@@ -30,7 +37,7 @@ export function deferred<T extends object>(empty: object, get: () => T): T {
 /** A program that imports clack too may compare its answers with the symbol. */
 function adoptLoadedClack(): void {
   const files = Object.keys(import.meta.require?.cache ?? {});
-  if (files.some((file) => file.includes("@clack"))) load();
+  if (files.some((file) => file.includes("@clack"))) loadInstalled();
 }
 
 adoptLoadedClack();

@@ -1,60 +1,80 @@
-import * as clack from "@clack/prompts";
+import type * as Clack from "@clack/prompts";
+import { type Colors, colors, stderrColors } from "../colors/index.js";
+import { displayStream } from "../host/interactive.js";
+import { currentSettings } from "../lifecycle/current.js";
 import { isAccessible, isLive, screen } from "../terminal/index.js";
+import { forgetCancellation } from "./cancel.js";
+import { clack, clackSettings } from "./clack/choose.js";
+import { S_BAR, S_ERROR, S_INFO, S_STEP_SUBMIT, S_SUCCESS, S_WARN } from "./symbols.js";
 
 type Chunks = Iterable<string> | AsyncIterable<string>;
 
-/** Whether a display is redrawn in place. Otherwise it prints plain lines. */
-export function isAnimated({ accessible, output }: clack.CommonOptions): boolean {
-  if (accessible ?? clack.settings.accessible ?? isAccessible()) return false;
-  return output ? clack.isTTY(output) : isLive();
+/** The colours of the stream that displays write to. */
+export function displayColors(): Colors {
+  return displayStream(currentSettings()) === 1 ? colors : stderrColors;
 }
 
-function onStderr<Options extends clack.CommonOptions>(options: Options | undefined): Options {
+/** Whether a display is redrawn in place. Otherwise it prints plain lines. */
+export function isAnimated(options: Clack.CommonOptions): boolean {
+  const { accessible, output } = options;
+  if (accessible ?? clackSettings().accessible ?? isAccessible()) return false;
+  return output ? clack().isTTY(output) : isLive(displayStream(currentSettings()));
+}
+
+/** Clack's options, with the kit's stream unless the author gave one. */
+function onScreen<Options extends Clack.CommonOptions>(options: Options | undefined): Options {
   const given = options?.output as NodeJS.WriteStream | undefined;
   // Clack would lay out for a width of 0. `screen` stands for the same terminal, with a size.
   const hasNoSize = given?.isTTY && given.columns === 0 && isLive();
   return { ...options, output: given && !hasNoSize ? given : screen() } as Options;
 }
 
-export const intro: typeof clack.intro = (title, options) => clack.intro(title, onStderr(options));
+export const intro: typeof Clack.intro = (title, options) =>
+  clack(options).intro(title, onScreen(options));
 
-export const outro: typeof clack.outro = (text, options) => clack.outro(text, onStderr(options));
+export const outro: typeof Clack.outro = (text, options) => {
+  forgetCancellation();
+  clack(options).outro(text, onScreen(options));
+};
 
-export const cancel: typeof clack.cancel = (text, options) => clack.cancel(text, onStderr(options));
+export const cancel: typeof Clack.cancel = (text, options) => {
+  forgetCancellation();
+  clack(options).cancel(text, onScreen(options));
+};
 
-export const note: typeof clack.note = (text, title, options) =>
-  clack.note(text, title, onStderr(options));
+export const note: typeof Clack.note = (text, title, options) =>
+  clack(options).note(text, title, onScreen(options));
 
-export const box: typeof clack.box = (text, title, options) =>
-  clack.box(text, title, onStderr(options));
+export const box: typeof Clack.box = (text, title, options) =>
+  clack(options).box(text, title, onScreen(options));
 
-export const log: typeof clack.log = {
-  message: (text, options) => clack.log.message(text, onStderr(options)),
-  info: (text, options) => clack.log.info(text, onStderr(options)),
-  success: (text, options) => clack.log.success(text, onStderr(options)),
-  step: (text, options) => clack.log.step(text, onStderr(options)),
-  warn: (text, options) => clack.log.warn(text, onStderr(options)),
-  warning: (text, options) => clack.log.warn(text, onStderr(options)),
-  error: (text, options) => clack.log.error(text, onStderr(options)),
+export const log: typeof Clack.log = {
+  message: (text, options) => clack(options).log.message(text, onScreen(options)),
+  info: (text, options) => clack(options).log.info(text, onScreen(options)),
+  success: (text, options) => clack(options).log.success(text, onScreen(options)),
+  step: (text, options) => clack(options).log.step(text, onScreen(options)),
+  warn: (text, options) => clack(options).log.warn(text, onScreen(options)),
+  warning: (text, options) => clack(options).log.warn(text, onScreen(options)),
+  error: (text, options) => clack(options).log.error(text, onScreen(options)),
 };
 
 /** Clack's own `stream` can only write to stdout. */
-async function writeChunks(chunks: Chunks, symbol: string, output = screen()): Promise<void> {
-  output.write(`${clack.S_BAR}\n${symbol}  `);
+async function writeChunks(chunks: Chunks, symbol?: string, output = screen()): Promise<void> {
+  const bar = displayColors().gray(S_BAR);
+  output.write(`${bar}\n${symbol ?? bar}  `);
   try {
-    for await (const chunk of chunks) output.write(chunk.replaceAll("\n", `\n${clack.S_BAR}  `));
+    for await (const chunk of chunks) output.write(chunk.replaceAll("\n", `\n${bar}  `));
   } finally {
     output.write("\n");
   }
 }
 
-export const stream: typeof clack.stream = {
-  message: (chunks, options) =>
-    writeChunks(chunks, options?.symbol ?? clack.S_BAR, options?.output),
-  info: (chunks) => writeChunks(chunks, clack.S_INFO),
-  success: (chunks) => writeChunks(chunks, clack.S_SUCCESS),
-  step: (chunks) => writeChunks(chunks, clack.S_STEP_SUBMIT),
-  warn: (chunks) => writeChunks(chunks, clack.S_WARN),
-  warning: (chunks) => writeChunks(chunks, clack.S_WARN),
-  error: (chunks) => writeChunks(chunks, clack.S_ERROR),
+export const stream: typeof Clack.stream = {
+  message: (chunks, options) => writeChunks(chunks, options?.symbol, options?.output),
+  info: (chunks) => writeChunks(chunks, displayColors().blue(S_INFO)),
+  success: (chunks) => writeChunks(chunks, displayColors().green(S_SUCCESS)),
+  step: (chunks) => writeChunks(chunks, displayColors().green(S_STEP_SUBMIT)),
+  warn: (chunks) => writeChunks(chunks, displayColors().yellow(S_WARN)),
+  warning: (chunks) => stream.warn(chunks),
+  error: (chunks) => writeChunks(chunks, displayColors().red(S_ERROR)),
 };

@@ -1,5 +1,5 @@
 import { ERASE_DOWN, HIDE_CURSOR, SHOW_CURSOR, up } from "../terminal/codes.js";
-import { type Reader, sizeOf } from "../terminal/index.js";
+import { drawnStream, type Reader, sizeOf, windowSize } from "../terminal/index.js";
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: it finds escape codes
 const MOVES = /(\n|\x1b\[\??\d*[A-Za-ln-z])/;
@@ -39,7 +39,7 @@ export class DrawnPrompt implements Reader {
 
   /** The first row that has not scrolled out of reach. */
   private top(): number {
-    return Math.max(this.rows.length - sizeOf(process.stderr).rows, 0);
+    return Math.max(this.rows.length - sizeOf(windowSize(drawnStream())).rows, 0);
   }
 
   private move(code: string): void {

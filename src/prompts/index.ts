@@ -1,6 +1,6 @@
 import type * as clack from "@clack/prompts";
 import { CancelledError } from "../errors.js";
-import { CANCEL_SYMBOL, deferred, load } from "./deferred.js";
+import { CANCEL_SYMBOL, deferred, load, loadInstalled } from "./deferred.js";
 import type * as loaded from "./loaded.js";
 
 // Every export of clack, without loading it: that waits for the first call that needs it.
@@ -44,7 +44,7 @@ function own<Name extends keyof typeof loaded>(name: Name): (typeof loaded)[Name
 
 /** One of clack's own helpers, likewise. */
 function clacks<Name extends keyof typeof clack>(name: Name): (typeof clack)[Name] {
-  return forward(() => load().clack[name], name);
+  return forward(() => loadInstalled()[name], name);
 }
 
 function forward<T>(get: () => T, name: string): T {
@@ -101,22 +101,22 @@ export const autocompleteMultiselect: typeof loaded.autocompleteMultiselect =
  */
 export const group: typeof loaded.group = own("group");
 
-/** Opens a series of prompts with a title, on stderr. */
+/** Opens a series of prompts with a title. */
 export const intro: typeof loaded.intro = own("intro");
 
-/** Closes a series of prompts, on stderr. */
+/** Closes a series of prompts. */
 export const outro: typeof loaded.outro = own("outro");
 
-/** Closes a series of prompts as cancelled, on stderr. It does not end the run. */
+/** Closes a series of prompts as cancelled. It does not end the run. */
 export const cancel: typeof loaded.cancel = own("cancel");
 
-/** Shows text in a titled frame that joins the prompts' guide line, on stderr. */
+/** Shows text in a titled frame that joins the prompts' guide line. */
 export const note: typeof loaded.note = own("note");
 
-/** Shows text in a box, on stderr. */
+/** Shows text in a box. */
 export const box: typeof loaded.box = own("box");
 
-/** Lines with a symbol for their kind, on stderr. */
+/** Lines with a symbol for their kind. */
 export const log: typeof loaded.log = methods(() => load().log);
 
 /** Like `log`, for text that arrives in pieces. */
@@ -125,10 +125,10 @@ export const stream: typeof loaded.stream = methods(() => load().stream);
 /** A log that folds away on success. In a pipe or a CI log, every line is printed as it comes. */
 export const taskLog: typeof loaded.taskLog = own("taskLog");
 
-/** A spinner on stderr. It stops when the run ends, and prints plain lines in a pipe or CI log. */
+/** A spinner. It stops when the run ends, and prints plain lines in a pipe or CI log. */
 export const spinner: typeof loaded.spinner = own("spinner");
 
-/** A progress bar on stderr. Like `spinner`, it stops by itself and is plain in a pipe or CI log. */
+/** A progress bar. Like `spinner`, it stops by itself and is plain in a pipe or CI log. */
 export const progress: typeof loaded.progress = own("progress");
 
 /** Runs tasks in turn, each under a spinner. A task that throws is marked, and stops the rest. */
@@ -157,15 +157,18 @@ export const symbolBar: typeof clack.symbolBar = clacks("symbolBar");
 export const updateSettings: typeof clack.updateSettings = clacks("updateSettings");
 
 /** Clack's settings. Reading or changing one loads clack. */
-export const settings: typeof clack.settings = deferred({}, () => load().clack.settings);
+export const settings: typeof clack.settings = deferred({}, () => loadInstalled().settings);
 
 /** The key hints of `select`. */
-export const SELECT_INSTRUCTIONS: string[] = deferred([], () => load().clack.SELECT_INSTRUCTIONS);
+export const SELECT_INSTRUCTIONS: string[] = deferred(
+  [],
+  () => loadInstalled().SELECT_INSTRUCTIONS,
+);
 
 /** The key hints of `multiselect`. */
 export const MULTISELECT_INSTRUCTIONS: string[] = deferred(
   [],
-  () => load().clack.MULTISELECT_INSTRUCTIONS,
+  () => loadInstalled().MULTISELECT_INSTRUCTIONS,
 );
 
 /**

@@ -1,6 +1,5 @@
-// All that needs clack. `index.ts` loads it at the first call.
-export * as clack from "@clack/prompts";
-export { ask, askUntilValid } from "./ask.js";
+// All that draws. `index.ts` loads it at the first call.
+export { clack, installedClack } from "./clack/choose.js";
 export { box, cancel, intro, log, note, outro, stream } from "./displays.js";
 export {
   autocomplete,

@@ -1,75 +1,108 @@
-import { CANCEL_SYMBOL, type CommonOptions, isCancel } from "@clack/prompts";
+import type { Readable } from "node:stream";
+import type { CommonOptions } from "@clack/prompts";
 import { CancelledError, CliError, UsageError } from "../errors.js";
 import { hosts } from "../host/host.js";
 import { whyNotInteractive } from "../host/interactive.js";
 import type { Settings } from "../host/settings.js";
+import { shared } from "../host/shared.js";
+import { lazy } from "../lazy.js";
 import { currentRun, currentSettings, primaryRunOf } from "../lifecycle/current.js";
-import { handleSignal } from "../lifecycle/shutdown.js";
 import { messagesOf } from "../messages/core.js";
 import { echo } from "../output/text.js";
-import { isStdinTaken, type Takes, takeTurn } from "../terminal/index.js";
+import { drawnStream, isStdinTaken, type Takes, takeTurn } from "../terminal/index.js";
+import { cancellation, forgetCancellation } from "./cancel.js";
 import { DrawnPrompt } from "./drawn-prompt.js";
+import { CANCELLED } from "./widgets/widget.js";
 
 /** The options that every prompt has. */
 export interface QuestionOptions extends CommonOptions {
   message: string;
 }
 
-type Widget<Options, Value> = (options: Options) => Promise<Value | symbol>;
+/** One of clack's prompts, or a widget of the kit. It gives a symbol if it is cancelled. */
+export type Prompt<Options, Value> = (options: Options) => Promise<Value | symbol>;
+
+const CTRL_C = "\x03";
+const CTRL_D = "\x04";
 
 /** Two prompts at once would both read every key, so each waits for the one before. */
-let previous: Promise<unknown> = Promise.resolve();
+const queue = shared<{ last: Promise<unknown> }>("questions", { last: Promise.resolve() });
 
-/** Whether an author's stream is none at all, or only another name for the terminal. */
-function isTerminal(stream: unknown, ...names: { isTTY: boolean }[]): boolean {
-  return names.some((name) => name.isTTY && (stream ?? name) === name);
+/** Whether a prompt draws on the terminal: the author gave no stream, or another name for it. */
+function drawsOnTerminal({ output }: QuestionOptions): boolean {
+  if (!hosts.real.isTerminal(drawnStream())) return false;
+  return !output || [process.stderr, process.stdout].some((it) => it.isTTY && it === output);
 }
 
-/** The terminal has closed, which ends the run even if the signal for that never comes. */
-function hangUp(): void {
-  const primaryRun = primaryRunOf(hosts.real);
-  if (primaryRun) handleSignal(primaryRun, "SIGHUP");
+/** Whether a prompt reads the terminal, likewise. */
+function readsTerminal({ input }: QuestionOptions): boolean {
+  return hosts.real.isTerminal(0) && (!input || input === process.stdin);
+}
+
+/** Whether a prompt gave a cancel symbol. Each copy of clack has its own. */
+function isCancelled(answer: unknown): boolean {
+  return (
+    answer === CANCELLED || (typeof answer === "symbol" && answer.description === "clack:cancel")
+  );
+}
+
+/**
+ * Closes the prompt that has just started to listen to `input`. Given only an abort signal, clack
+ * would leave its frame looking open. So it is first sent the key that cancels, if `input` is ours.
+ */
+function closerFor(input: Readable, isOurs: boolean, abort: () => void): () => void {
+  const listener = input.listeners("keypress").at(-1);
+  const isOpen = () => input.listeners("keypress").some((each) => each === listener);
+  return () => {
+    if (isOurs && isOpen()) listener?.(undefined, { sequence: CTRL_C });
+    // Clack ignores keys while it validates.
+    if (isOpen()) abort();
+  };
 }
 
 async function draw<Options extends QuestionOptions, Value>(
-  widget: Widget<Options, Value>,
+  prompt: Prompt<Options, Value>,
   options: Options,
   takes: Takes,
   stop: AbortController,
 ): Promise<Value | symbol> {
   const signal = options.signal ? AbortSignal.any([stop.signal, options.signal]) : stop.signal;
-  if (signal.aborted) return CANCEL_SYMBOL;
+  if (signal.aborted) return CANCELLED;
   const cancel = () => stop.abort();
-  const isOnScreen =
-    process.stderr.isTTY && isTerminal(options.output, process.stderr, process.stdout);
+  const isOnScreen = drawsOnTerminal(options);
   const turn = takeTurn({
     reader: isOnScreen ? (write) => new DrawnPrompt(write) : undefined,
-    takes: isTerminal(options.input, process.stdin) ? takes : undefined,
+    takes: readsTerminal(options) ? takes : undefined,
     onHangUp() {
-      hangUp();
+      // That ends the run, even if the signal for a closed terminal never comes.
+      const primaryRun = primaryRunOf(hosts.real);
+      if (primaryRun) lazy.stdio().handleSignal(primaryRun, "SIGHUP");
       cancel();
     },
   });
   const input = turn.input ?? options.input ?? process.stdin;
   const output = isOnScreen ? turn.output : (options.output ?? turn.output);
   const onKey = (char: unknown, key: unknown) => {
-    // Clack would wait for ever once Ctrl-D on an empty line has paused its input.
-    if (char === "\x04" && input.isPaused()) cancel();
+    // Clack would wait for ever once Ctrl-D on an empty line, or Ctrl-C during a check, has paused
+    // its input.
+    if ((char === CTRL_D || char === CTRL_C) && input.isPaused()) cancel();
     // A program may listen for keys of its own during a prompt.
     if (turn.input) process.stdin.emit("keypress", char, key);
   };
   // Clack never removes its abort listener, so it gets a signal that is cut off afterwards.
   const own = new AbortController();
-  const forward = () => own.abort();
-  signal.addEventListener("abort", forward);
+  let forward = () => {};
   try {
-    const asked = widget({ ...options, input, output, signal: own.signal });
+    const asked = prompt({ ...options, input, output, signal: own.signal });
+    turn.watch();
+    forward = closerFor(input, input === turn.input, () => own.abort());
+    signal.addEventListener("abort", forward);
     input.on("end", cancel).on("keypress", onKey);
     const answer = await asked;
     signal.removeEventListener("abort", forward);
-    if (isCancel(answer)) return answer;
+    if (isCancelled(answer)) return answer;
     await turn.absorbEnter(stop.signal);
-    return stop.signal.aborted ? CANCEL_SYMBOL : answer;
+    return stop.signal.aborted ? CANCELLED : answer;
   } finally {
     signal.removeEventListener("abort", forward);
     input.off("end", cancel).off("keypress", onKey);
@@ -82,9 +115,9 @@ function whyNotAskable(settings: Settings): ReturnType<typeof whyNotInteractive>
   return obstacle ?? (!settings.host.answer && isStdinTaken() ? "stdinTaken" : undefined);
 }
 
-/** Asks with one of clack's prompts, as part of the current run. */
+/** Asks with a prompt, as part of the current run. */
 export async function question<Options extends QuestionOptions, Value>(
-  widget: Widget<Options, Value>,
+  prompt: Prompt<Options, Value>,
   options: Options,
   takes: Takes,
 ): Promise<Exclude<Value, symbol>> {
@@ -102,6 +135,7 @@ export async function question<Options extends QuestionOptions, Value>(
   if (run?.ending.signal || run?.ending.phase === "unwinding")
     throw new CancelledError(m.cancelled);
 
+  forgetCancellation();
   const stop = new AbortController();
   const undisplay = run?.screen.add(() => stop.abort());
   try {
@@ -109,11 +143,11 @@ export async function question<Options extends QuestionOptions, Value>(
     if (host.answer) {
       answer = await host.answer(options);
     } else {
-      const turn = previous.then(() => draw(widget, options, takes, stop));
-      previous = turn.catch(() => {});
+      const turn = queue.last.then(() => draw(prompt, options, takes, stop));
+      queue.last = turn.catch(() => {});
       answer = await turn;
     }
-    if (isCancel(answer)) throw new CancelledError(m.cancelled);
+    if (isCancelled(answer)) throw cancellation();
     return answer as Exclude<Value, symbol>;
   } finally {
     undisplay?.();

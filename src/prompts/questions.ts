@@ -1,71 +1,84 @@
-import * as clack from "@clack/prompts";
+import type * as Clack from "@clack/prompts";
 import { CancelledError } from "../errors.js";
+import { lazy } from "../lazy.js";
 import { currentRun, currentSettings } from "../lifecycle/current.js";
-import { handleSignal } from "../lifecycle/shutdown.js";
 import { messagesOf } from "../messages/core.js";
-import { question } from "./question.js";
+import type { Takes } from "../terminal/index.js";
+import { clack } from "./clack/choose.js";
+import { type Prompt, type QuestionOptions, question } from "./question.js";
+import { leaveOutRepeat } from "./unrepeatable.js";
 
-// Each takes clack's own options, draws on stderr, and throws `CancelledError` when cancelled.
+// Each takes clack's own options, and throws `CancelledError` when cancelled.
 // `index.ts` documents them.
 
-export function text(options: clack.TextOptions): Promise<string> {
-  return question(clack.text, options, "line");
+function ask<Options extends QuestionOptions, Value>(
+  prompt: Prompt<Options, Value>,
+  options: Options,
+  takes: Takes,
+): Promise<Exclude<Value, symbol>> {
+  // No flag gives this answer.
+  leaveOutRepeat();
+  return question(prompt, options, takes);
 }
 
-export function multiline(options: clack.MultiLineOptions): Promise<string> {
-  return question(clack.multiline, options, "lines");
+export function text(options: Clack.TextOptions): Promise<string> {
+  return ask(clack(options).text, options, "line");
 }
 
-export async function password(options: clack.PasswordOptions): Promise<string> {
-  const answer = (await question(clack.password, options, "line")) ?? "";
+export function multiline(options: Clack.MultiLineOptions): Promise<string> {
+  return ask(clack(options).multiline, options, "lines");
+}
+
+export async function password(options: Clack.PasswordOptions): Promise<string> {
+  const answer = (await ask(clack(options).password, options, "line")) ?? "";
   currentSettings().secrets.push(() => answer);
   return answer;
 }
 
-export function path(options: clack.PathOptions): Promise<string> {
-  return question(clack.path, options, "line");
+export function path(options: Clack.PathOptions): Promise<string> {
+  return ask(clack(options).path, options, "line");
 }
 
-export function date(options: clack.DateOptions): Promise<Date> {
-  return question(clack.date, options, "line");
+export function date(options: Clack.DateOptions): Promise<Date> {
+  return ask(clack(options).date, options, "line");
 }
 
-export function confirm(options: clack.ConfirmOptions): Promise<boolean> {
+export function confirm(options: Clack.ConfirmOptions): Promise<boolean> {
   const { yes, no } = messagesOf(currentSettings());
-  return question(clack.confirm, { active: yes, inactive: no, ...options }, "keys");
+  return ask(clack(options).confirm, { active: yes, inactive: no, ...options }, "keys");
 }
 
-export function select<Value>(options: clack.SelectOptions<Value>): Promise<Value> {
-  return question(clack.select<Value>, options, "keys");
+export function select<Value>(options: Clack.SelectOptions<Value>): Promise<Value> {
+  return ask(clack(options).select<Value>, options, "keys");
 }
 
 export function selectKey<Value extends string>(
-  options: clack.SelectKeyOptions<Value>,
+  options: Clack.SelectKeyOptions<Value>,
 ): Promise<Value> {
-  return question(clack.selectKey<Value>, options, "keys");
+  return ask(clack(options).selectKey<Value>, options, "keys");
 }
 
-export function multiselect<Value>(options: clack.MultiSelectOptions<Value>): Promise<Value[]> {
-  return question(clack.multiselect<Value>, options, "keys");
+export function multiselect<Value>(options: Clack.MultiSelectOptions<Value>): Promise<Value[]> {
+  return ask(clack(options).multiselect<Value>, options, "keys");
 }
 
 export function groupMultiselect<Value>(
-  options: clack.GroupMultiSelectOptions<Value>,
+  options: Clack.GroupMultiSelectOptions<Value>,
 ): Promise<Value[]> {
-  return question(clack.groupMultiselect<Value>, options, "keys");
+  return ask(clack(options).groupMultiselect<Value>, options, "keys");
 }
 
-export function autocomplete<Value>(options: clack.AutocompleteOptions<Value>): Promise<Value> {
-  return question(clack.autocomplete<Value>, options, "line");
+export function autocomplete<Value>(options: Clack.AutocompleteOptions<Value>): Promise<Value> {
+  return ask(clack(options).autocomplete<Value>, options, "line");
 }
 
 export function autocompleteMultiselect<Value>(
-  options: clack.AutocompleteMultiSelectOptions<Value>,
+  options: Clack.AutocompleteMultiSelectOptions<Value>,
 ): Promise<Value[]> {
-  return question(clack.autocompleteMultiselect<Value>, options, "line");
+  return ask(clack(options).autocompleteMultiselect<Value>, options, "line");
 }
 
-export const group: typeof clack.group = async (prompts, options) => {
+export const group: typeof Clack.group = async (prompts, options) => {
   const results: Record<string, unknown> = {};
   for (const [name, ask] of Object.entries<(given: { results: never }) => unknown>(prompts)) {
     try {
@@ -77,7 +90,7 @@ export const group: typeof clack.group = async (prompts, options) => {
           options?.onCancel?.({ results: results as never });
         } finally {
           const run = currentRun();
-          if (run?.ending.outcome.kind === "exit") handleSignal(run, "SIGINT");
+          if (run?.ending.outcome.kind === "exit") lazy.stdio().handleSignal(run, "SIGINT");
         }
       }
       throw error;

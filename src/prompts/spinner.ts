@@ -1,10 +1,11 @@
-import * as clack from "@clack/prompts";
-import { stderrColors } from "../colors/index.js";
+import type * as Clack from "@clack/prompts";
 import { reportProgress } from "../host/progress.js";
 import { currentRun, currentSettings } from "../lifecycle/current.js";
 import { messagesOf } from "../messages/core.js";
 import { type LiveLine, liveLine, screen } from "../terminal/index.js";
-import { isAnimated } from "./displays.js";
+import { clackSettings } from "./clack/choose.js";
+import { displayColors, isAnimated } from "./displays.js";
+import { S_BAR, S_STEP_CANCEL, S_STEP_ERROR, S_STEP_SUBMIT, unicode } from "./symbols.js";
 
 // Clack's spinner is not used: it takes stdin, even when that is the program's data, swallows
 // SIGTERM, and answers Ctrl-C with `process.exit(0)`. This one only draws, so Ctrl-C stays a signal.
@@ -24,12 +25,12 @@ const LONGEST_SILENCE_MS = 30_000;
  * a new message is printed.
  */
 function createSpinner(
-  options: clack.SpinnerOptions,
+  options: Clack.SpinnerOptions,
   prefix = () => "",
   isDue = () => true,
-): clack.SpinnerResult {
-  const { frames = clack.unicode ? [..."◒◐◓◑"] : [..."•oO0"], delay } = options;
-  const { styleFrame = stderrColors.magenta, output = screen(), signal } = options;
+): Clack.SpinnerResult {
+  const { frames = unicode ? [..."◒◐◓◑"] : [..."•oO0"], delay } = options;
+  const { styleFrame = displayColors().magenta, output = screen(), signal } = options;
   const animates = isAnimated(options);
   let text = "";
   let startedAt = 0;
@@ -42,7 +43,9 @@ function createSpinner(
 
   const render = (tick: number) => {
     const dots = options.indicator === "timer" ? "" : ".".repeat((tick >> 3) % 4);
-    return `${styleFrame(frames[tick % frames.length] ?? "")}  ${prefix()}${timed(text)}${dots}`;
+    // The animated dots stand in for any that end the message.
+    const message = timed(text.replace(/\.+$/, ""));
+    return `${styleFrame(frames[tick % frames.length] ?? "")}  ${prefix()}${message}${dots}`;
   };
 
   const finish = (symbol: string, last: string | null) => {
@@ -52,11 +55,11 @@ function createSpinner(
     if (line) line.finish(last === null ? null : `${symbol}  ${timed(last)}`);
     else if (last) output.write(`${timed(last)}\n`);
   };
-  const stop = (last = "") => finish(stderrColors.green(clack.S_STEP_SUBMIT), last);
-  const error = (last = "") => finish(stderrColors.red(clack.S_STEP_ERROR), last);
+  const stop = (last = "") => finish(displayColors().green(S_STEP_SUBMIT), last);
+  const error = (last = "") => finish(displayColors().red(S_STEP_ERROR), last);
   const cancel = (last = "") => {
     isCancelled ||= release !== undefined;
-    finish(stderrColors.red(clack.S_STEP_CANCEL), last);
+    finish(displayColors().red(S_STEP_CANCEL), last);
   };
   const interrupt = () => {
     if (!release) return;
@@ -84,9 +87,9 @@ function createSpinner(
       signal?.removeEventListener("abort", interrupt);
     };
     if (animates) {
-      const hasGuide = options.withGuide ?? clack.settings.withGuide;
-      if (hasGuide) output.write(`${stderrColors.gray(clack.S_BAR)}\n`);
-      const summary = () => text && `${stderrColors.gray(clack.S_BAR)}  ${text}`;
+      const hasGuide = options.withGuide ?? clackSettings().withGuide;
+      if (hasGuide) output.write(`${displayColors().gray(S_BAR)}\n`);
+      const summary = () => text && `${displayColors().gray(S_BAR)}  ${text}`;
       line = liveLine(render, { delay, summary, output: options.output });
     } else if (text) {
       output.write(`${text}\n`);
@@ -111,13 +114,13 @@ function createSpinner(
   };
 }
 
-export function spinner(options: clack.SpinnerOptions = {}): clack.SpinnerResult {
+export function spinner(options: Clack.SpinnerOptions = {}): Clack.SpinnerResult {
   return createSpinner(options);
 }
 
-export function progress(options: clack.ProgressOptions = {}): clack.ProgressResult {
+export function progress(options: Clack.ProgressOptions = {}): Clack.ProgressResult {
   const { style = "heavy", max = 100, size = 40 } = options;
-  const char = (clack.unicode ? "─━█" : "-=#").charAt(["light", "heavy", "block"].indexOf(style));
+  const char = (unicode ? "─━█" : "-=#").charAt(["light", "heavy", "block"].indexOf(style));
   let done = 0;
   let printed = { part: 0, at: performance.now() };
   const isDue = () => {
@@ -131,7 +134,7 @@ export function progress(options: clack.ProgressOptions = {}): clack.ProgressRes
     const cells = Math.max(size, 1);
     const filled = Math.floor(Math.min(Math.max(done / Math.max(max, 1), 0), 1) * cells);
     const [left, right] = [char.repeat(filled), char.repeat(cells - filled)];
-    return `${stderrColors.magenta(left)}${stderrColors.dim(right)} `;
+    return `${displayColors().magenta(left)}${displayColors().dim(right)} `;
   };
   const bar = createSpinner(options, drawBar, isDue);
   return Object.assign(bar, {
@@ -143,7 +146,7 @@ export function progress(options: clack.ProgressOptions = {}): clack.ProgressRes
   });
 }
 
-export const tasks: typeof clack.tasks = async (list, options) => {
+export const tasks: typeof Clack.tasks = async (list, options) => {
   const run = currentRun();
   const phase = run?.ending.phase;
   for (const { title, task, enabled } of list) {

@@ -1,12 +1,13 @@
-import * as clack from "@clack/prompts";
-import { stderrColors } from "../colors/index.js";
+import type * as Clack from "@clack/prompts";
 import { currentRun } from "../lifecycle/current.js";
 import { type Shown, screen, show, sizeOf } from "../terminal/index.js";
-import { isAnimated, log } from "./displays.js";
+import { clack, clackSettings } from "./clack/choose.js";
+import { displayColors, isAnimated, log } from "./displays.js";
+import { S_BAR, S_ERROR, S_STEP_SUBMIT, S_SUCCESS } from "./symbols.js";
 
 // Clack's own is not used at a terminal: it guesses how many rows it drew, and erases that many.
 
-type TaskLog = ReturnType<typeof clack.taskLog>;
+type TaskLog = ReturnType<typeof Clack.taskLog>;
 
 /** A line as a terminal would leave it, with its colours but nothing that moves the cursor. */
 function settled(line: string): string {
@@ -25,11 +26,11 @@ class Section {
   readonly header: string;
   /** The line that stands for a group once it is done. */
   result: string | undefined;
-  private readonly options: clack.TaskLogOptions;
+  private readonly options: Clack.TaskLogOptions;
   private readonly messages: string[] = [];
   private wasRaw = false;
 
-  constructor(header: string, options: clack.TaskLogOptions) {
+  constructor(header: string, options: Clack.TaskLogOptions) {
     this.header = header;
     this.options = options;
   }
@@ -48,9 +49,9 @@ class Section {
 
   /** The header, and at most `count` of the last messages. */
   lines(count: number): string[] {
-    const headers = this.header ? this.header.split("\n").map(stderrColors.bold) : [];
+    const headers = this.header ? this.header.split("\n").map(displayColors().bold) : [];
     const messages = this.messages.slice(Math.max(this.messages.length - count, 0));
-    return [...headers, ...messages.map((line) => stderrColors.dim(line.replace("\r", "")))];
+    return [...headers, ...messages.map((line) => displayColors().dim(line.replace("\r", "")))];
   }
 
   get isEmpty(): boolean {
@@ -58,27 +59,23 @@ class Section {
   }
 }
 
-function liveLog(options: clack.TaskLogOptions): TaskLog {
+function liveLog(options: Clack.TaskLogOptions): TaskLog {
   const { title, spacing = 1, limit = Infinity, output = screen() } = options;
-  const bar = stderrColors.gray(clack.S_BAR);
-  const hasGuide = options.withGuide ?? clack.settings.withGuide;
+  const bar = displayColors().gray(S_BAR);
+  const hasGuide = options.withGuide ?? clackSettings().withGuide;
   const gap: string[] = Array(spacing).fill(bar);
   const guided = (line: string) => (hasGuide ? `${bar}  ${line}` : line);
   const marked = (symbol: string, text: string) =>
     text.split("\n").map((line, at) => (at > 0 || !hasGuide ? guided(line) : `${symbol}  ${line}`));
-  const succeeded = (text: string) => marked(stderrColors.green(clack.S_SUCCESS), text);
-  const failed = (text: string) => marked(stderrColors.red(clack.S_ERROR), text);
+  const succeeded = (text: string) => marked(displayColors().green(S_SUCCESS), text);
+  const failed = (text: string) => marked(displayColors().red(S_ERROR), text);
   let main = new Section("", options);
   let sections = [main];
 
   /** The title stays in view, and the oldest messages make way. */
   const lines = (): string[] => {
     const { columns, rows } = sizeOf(output as NodeJS.WriteStream);
-    const head = [
-      bar,
-      ...`${stderrColors.green(clack.S_STEP_SUBMIT)}  ${title}`.split("\n"),
-      ...gap,
-    ];
+    const head = [bar, ...`${displayColors().green(S_STEP_SUBMIT)}  ${title}`.split("\n"), ...gap];
     const room = Math.max(rows - 1 - head.length, 1);
     const wrap = (line: string) =>
       Bun.wrapAnsi(line, Math.max(columns - 4, 1), { hard: true, trim: false }).split("\n");
@@ -114,7 +111,7 @@ function liveLog(options: clack.TaskLogOptions): TaskLog {
     const body = logs.flatMap((section) => [...gap, ...section.lines(Infinity).map(guided)]);
     close([...(hasGuide ? [bar] : [""]), ...result, ...body]);
   };
-  const add = (section: Section, text: string, given?: clack.TaskLogMessageOptions) => {
+  const add = (section: Section, text: string, given?: Clack.TaskLogMessageOptions) => {
     section.add(text, given?.raw === true);
     update();
   };
@@ -140,7 +137,7 @@ function liveLog(options: clack.TaskLogOptions): TaskLog {
   };
 }
 
-function plainLog({ title, output = screen() }: clack.TaskLogOptions): TaskLog {
+function plainLog({ title, output = screen() }: Clack.TaskLogOptions): TaskLog {
   const plain = {
     message: (text: string) => log.message(text, { spacing: 0, output }),
     error: (text: string) => log.error(text, { spacing: 0, output }),
@@ -153,7 +150,8 @@ function plainLog({ title, output = screen() }: clack.TaskLogOptions): TaskLog {
   return { ...group(title), group };
 }
 
-export function taskLog(options: clack.TaskLogOptions): TaskLog {
-  if (options.output && !clack.isTTY(options.output)) return clack.taskLog(options);
+export function taskLog(options: Clack.TaskLogOptions): TaskLog {
+  if (options.output && !clack(options).isTTY(options.output))
+    return clack(options).taskLog(options);
   return isAnimated(options) ? liveLog(options) : plainLog(options);
 }

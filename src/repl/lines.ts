@@ -108,6 +108,7 @@ export async function* typedLines(run: Run, root: Level, prompt: string): AsyncG
       pause();
     });
     reader.prompt();
+    turn.watch();
     reader.write(unfinished);
     unfinished = "";
     const isLast = await isOver;

@@ -98,7 +98,7 @@ export async function askFor(
   const isSkipped = inquiry.arg.spec.fallback && isRuledOut(call.leaf.chain, values, arg);
   const answer =
     isAskable && !isSkipped
-      ? await lazy.prompts().ask(call, values, inquiry)
+      ? await lazy.questions().ask(call, values, inquiry)
       : await unasked(call, inquiry);
   record(call, values, entered, arg, answer);
   return answer.value;

@@ -71,7 +71,7 @@ async function askQuestions(call: Call, values: Values, questions: Arg[]): Promi
   for (const arg of questions) {
     // An earlier answer may have implied this one, or ruled out all but its default.
     if (values.has(arg) || (arg.spec.fallback && isRuledOut(chain, values, arg))) continue;
-    values.set(arg, await lazy.prompts().ask(call, values, await inquiryOf(arg)));
+    values.set(arg, await lazy.questions().ask(call, values, await inquiryOf(arg)));
     applyImplied(chain, values);
   }
   checkRules(chain, values, [], call.scan.problems);

@@ -1,6 +1,6 @@
 import type { Level } from "../command/level.js";
 import { builtinFlagOf, spellingsOf } from "../command/spellings.js";
-import { CancelledError, UsageError } from "../errors.js";
+import { UsageError } from "../errors.js";
 import { whyNotInteractive } from "../host/interactive.js";
 import type { Settings } from "../host/settings.js";
 import { lazy } from "../lazy.js";
@@ -37,7 +37,7 @@ export async function confirmEffect(
   }
   const isWorded = typeof question === "string" && question !== "";
   const message = isWorded ? safe(settings, question) : m.confirmEffect(command);
-  if (!(await lazy.prompts().confirm({ message, initialValue: false }))) throw new CancelledError();
+  await lazy.questions().askToGoAhead(settings, message);
   // The command that repeats this run then has the flag.
   settings.builtins.yes = true;
 }

@@ -1,3 +1,5 @@
+export { drawnStream, windowSize } from "./device.js";
+export { newKeyStream } from "./key-stream.js";
 export { type LiveLine, liveLine, type Shown, show } from "./live.js";
 export { isAccessible, isLive, screen, sizeOf } from "./output.js";
 export type { Takes } from "./paste.js";

@@ -7,6 +7,8 @@ import { type Release, releaseAll } from "../process/hold.js";
 import { listen } from "../process/listeners.js";
 import { isUsedByChild } from "./children.js";
 import { MARK_PASTES, SHOW_CURSOR, UNMARK_PASTES } from "./codes.js";
+import { drawnStream, writeTo } from "./device.js";
+import { newKeyStream } from "./key-stream.js";
 import { terminalManager } from "./manager.js";
 import { canRedraw } from "./output.js";
 import { type Input, isOneKey, isPasteOpen, readBurst, type Takes } from "./paste.js";
@@ -56,7 +58,7 @@ function refusalOf(input: Input): string {
 /** Delivers key presses to one prompt or REPL line. It also handles pastes and job control. */
 export class Keyboard {
   /** Give this to readline in place of stdin. */
-  readonly input: Readable = new (process.getBuiltinModule("node:stream").Readable)({ read() {} });
+  readonly input: Readable = newKeyStream();
   private readonly takes: Takes;
   private readonly view: ReaderView | undefined;
   private readonly onHangUp: () => void;
@@ -188,7 +190,7 @@ export class Keyboard {
     for (const input of readBurst(burst, this.takes)) {
       if (input.kind === "keys") this.press(input.text);
       else if (input.kind === "text") this.insert(input.text);
-      else return void process.stderr.write(`${refusalOf(input)}\n`);
+      else return void writeTo(drawnStream(), `${refusalOf(input)}\n`);
     }
   };
 

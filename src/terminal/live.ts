@@ -1,4 +1,6 @@
+import { streamOf } from "../host/streams.js";
 import { listen } from "../process/listeners.js";
+import { drawnStream } from "./device.js";
 import { type Display, terminalManager } from "./manager.js";
 import { Region, type Surface } from "./region.js";
 
@@ -29,7 +31,7 @@ export interface LiveLineOptions {
   readonly summary?: () => string;
   /** Whether the line is a question that waits for an answer at the moment. */
   readonly isQuestion?: () => boolean;
-  /** Where to draw. Default: stderr. */
+  /** Where to draw. Default: the terminal. */
   readonly output?: Surface | undefined;
 }
 
@@ -53,8 +55,9 @@ function showOn(output: Surface, display: Display): Shown {
 
 /** Keeps a display below all other output. Without `output`, the caller checks `isLive()` first. */
 export function show(display: Display, output?: Surface): Shown {
-  const isOurs = (output === process.stdout || output === process.stderr) && process.stderr.isTTY;
-  if (output && !isOurs) return showOn(output, display);
+  const isOurs = (stream: Surface) =>
+    (stream === process.stdout || stream === process.stderr) && streamOf(drawnStream()).isTTY;
+  if (output && !isOurs(output)) return showOn(output, display);
   terminalManager.add(display);
   return {
     update: terminalManager.refresh,
@@ -63,7 +66,7 @@ export function show(display: Display, output?: Surface): Shown {
 }
 
 /**
- * Shows an animated line on stderr, below any others, cut to the terminal's width. `render` gets
+ * Shows an animated line below any others, cut to the terminal's width. `render` gets
  * the number of the frame. The caller checks `isLive()` first.
  */
 export function liveLine(

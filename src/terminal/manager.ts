@@ -1,9 +1,10 @@
 import { terminalUses } from "../host/terminal-use.js";
 import type { Release } from "../process/hold.js";
 import { listen } from "../process/listeners.js";
-import { type DirectOutput, directOutput } from "../process/output.js";
+import { type DirectOutput, directOutput, withoutPrefix } from "../process/output.js";
 import { isChildAsking, isUsedByChild } from "./children.js";
 import { lineAbove } from "./codes.js";
+import { drawnStream, windowSize, writeTo } from "./device.js";
 import { intercept } from "./intercept.js";
 import { sizeOf } from "./output.js";
 import { type Reader, ReaderView } from "./reader.js";
@@ -58,21 +59,26 @@ class TerminalManager {
    * screen.
    */
   private held = "";
-  private detach: (() => void) | undefined;
+  private detach: Release | undefined;
+  private stopIntercepting: Release | undefined;
   /**
    * The write methods as they were when drawing began, without any wrapper that was added later.
    */
   private output: DirectOutput | undefined;
   private untrapStop: Release | undefined;
 
-  /** Stderr, for writes that need no room made for them. */
+  /** The terminal, for writes that need no room made for them. */
   readonly surface: Surface = {
-    write: (text) => this.directly(() => (this.output ?? directOutput()).write(2, text)),
+    write: (text) =>
+      this.directly(() => {
+        if (this.output) this.output.write(drawnStream(), text);
+        else withoutPrefix(() => writeTo(drawnStream(), text));
+      }),
     get columns() {
-      return process.stderr.columns;
+      return windowSize(drawnStream()).columns;
     },
     get rows() {
-      return process.stderr.rows;
+      return windowSize(drawnStream()).rows;
     },
   };
   private readonly region = new Region(this.surface);
@@ -90,7 +96,10 @@ class TerminalManager {
     this.refresh();
   }
 
-  /** Gives the screen to a reader that is about to draw. Displays wait until it is removed. */
+  /**
+   * Gives the screen to a reader that is about to draw. Displays wait until it is removed. Call
+   * `watchOutput` once the reader has drawn its first frame.
+   */
   addReader(reader: Reader): ReaderView {
     const view = new ReaderView(reader, this.surface, this.region);
     this.erase();
@@ -106,6 +115,23 @@ class TerminalManager {
       view.show();
     this.readers.splice(this.readers.indexOf(view), 1);
     this.resumeDrawing();
+  }
+
+  /**
+   * Makes room for the program's output and children, for as long as anything is drawn. The first
+   * call is slow, because it builds the process's streams.
+   */
+  watchOutput(): void {
+    if (this.stopIntercepting || !this.detach) return;
+    this.stopIntercepting = intercept({
+      makeRoom: (write, text) => this.makeRoom(write, text),
+      beforePiping: () => this.makeRoomForPipe(),
+      beforeBlocking: () => {
+        this.region.showCursor();
+        this.trapStop(false);
+      },
+    });
+    this.output = directOutput();
   }
 
   /** Draws even if the program has left a line unfinished, by starting a new one. */
@@ -127,6 +153,7 @@ class TerminalManager {
       return;
     }
     this.detach ??= this.attach();
+    if (!reader) this.watchOutput();
     if (reader) {
       if (!this.isWaiting()) reader.refresh();
     } else if (this.isFree()) {
@@ -146,21 +173,12 @@ class TerminalManager {
     this.region.forget();
     this.isMidLine = false;
     this.hiddenAt = undefined;
-    const restore = intercept({
-      makeRoom: (write, text) => this.makeRoom(write, text),
-      beforePiping: () => this.makeRoomForPipe(),
-      beforeBlocking: () => {
-        this.region.showCursor();
-        this.trapStop(false);
-      },
-    });
-    this.output = directOutput();
     const timer = setInterval(this.refresh, POLL_MS).unref();
     terminalUses.watchers.add(this.onChildrenChange);
     const stopListening = listen("exit", this.onExit);
     return () => {
-      restore();
-      this.output = undefined;
+      this.stopIntercepting?.();
+      this.stopIntercepting = this.output = undefined;
       clearInterval(timer);
       terminalUses.watchers.delete(this.onChildrenChange);
       stopListening();
@@ -293,5 +311,5 @@ class TerminalManager {
   };
 }
 
-/** The single manager of the terminal on stderr. */
+/** The single manager of the terminal. */
 export const terminalManager: TerminalManager = new TerminalManager();

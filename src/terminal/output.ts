@@ -1,8 +1,12 @@
 import type { Writable } from "node:stream";
 import { usesColor } from "../host/color.js";
-import { currentHost } from "../host/host.js";
-import { isCI } from "../host/interactive.js";
+import { currentHost, type Stream } from "../host/host.js";
+import { displayStream, isCI } from "../host/interactive.js";
 import { currentSettings } from "../lifecycle/current.js";
+import { drawnStream, windowSize, writeTo } from "./device.js";
+
+// biome-ignore lint/suspicious/noControlCharactersInRegex: it finds escape codes
+const CODES = /\x1b\[[\d;?]*([A-Za-z])/g;
 
 /** A stream that may know its size. */
 export interface Sized {
@@ -18,15 +22,15 @@ export function sizeOf({ columns, rows }: Sized): { columns: number; rows: numbe
   return { columns: columns || 80, rows: rows || 24 };
 }
 
-/** Whether stderr is a terminal on which things can be redrawn. */
-export function canRedraw(): boolean {
+/** Whether a stream is a terminal on which things can be redrawn. */
+export function canRedraw(stream: Stream = drawnStream()): boolean {
   const host = currentHost();
-  return host.isTerminal(2) && host.env.TERM !== "dumb";
+  return host.isTerminal(stream) && host.env.TERM !== "dumb";
 }
 
-/** Whether stderr is a terminal that somebody is watching, on which things can be redrawn. */
-export function isLive(): boolean {
-  return canRedraw() && !isCI(currentHost());
+/** Whether a stream is a terminal that somebody is watching, on which things can be redrawn. */
+export function isLive(stream: Stream = drawnStream()): boolean {
+  return canRedraw(stream) && !isCI(currentHost());
 }
 
 /** Whether the `ACCESSIBLE` variable asks for output that holds still, for a screen reader. */
@@ -35,30 +39,29 @@ export function isAccessible(): boolean {
 }
 
 /**
- * A stream that stands for stderr, for clack to draw on. Clack chooses colour by looking at stdout.
- * So this stream drops colour codes if stderr has no colour, and cursor codes if stderr is no
- * terminal. The remaining text goes to `deliver`.
+ * A stand-in for stdout or stderr, for clack to draw on. Clack chooses colour by looking at stdout.
+ * So this drops colour codes if `stream` has no colour, and cursor codes if `stream` is no
+ * terminal. The remaining text goes to `deliver`. It has only what clack and readline use of a
+ * stream, because `node:stream` is slow to load.
  */
 export function screen(
-  deliver: (text: string) => unknown = (text) => process.stderr.write(text),
+  stream: Stream = displayStream(currentSettings()),
+  deliver: (text: string) => unknown = (text) => writeTo(stream, text),
 ): Writable {
-  const keepsMoves = currentHost().isTerminal(2);
-  const isColored = usesColor(currentSettings(), 2);
-  const output = new (process.getBuiltinModule("node:stream").Writable)({
-    decodeStrings: false,
-    write(text: string, _encoding, done) {
-      // biome-ignore lint/suspicious/noControlCharactersInRegex: it finds escape codes
-      const codes = /\x1b\[[\d;?]*([A-Za-z])/g;
-      const keep = (code: string, kind: string) =>
-        (kind === "m" ? isColored : keepsMoves) ? code : "";
-      deliver(String(text).replace(codes, keep));
-      done();
+  const keepsMoves = currentHost().isTerminal(stream);
+  const isColored = usesColor(currentSettings(), stream);
+  const keep = (code: string, kind: string) =>
+    (kind === "m" ? isColored : keepsMoves) ? code : "";
+  const output = Object.assign(new (process.getBuiltinModule("node:events").EventEmitter)(), {
+    write(text: string) {
+      deliver(isColored && keepsMoves ? text : text.replace(CODES, keep));
+      return true;
     },
-  });
+  }) as unknown as Writable;
   if (!keepsMoves) return output;
   return Object.defineProperties(output, {
-    isTTY: { value: isLive() },
-    columns: { get: () => sizeOf(process.stderr).columns },
-    rows: { get: () => sizeOf(process.stderr).rows },
+    isTTY: { value: isLive(stream) },
+    columns: { get: () => sizeOf(windowSize(stream)).columns },
+    rows: { get: () => sizeOf(windowSize(stream)).rows },
   });
 }

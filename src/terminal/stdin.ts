@@ -1,3 +1,5 @@
+import { enterRawMode, isBareTerminal } from "./device.js";
+
 type Listener = (...args: unknown[]) => void;
 
 /** How often a terminal that cannot be watched is checked for keys. */
@@ -92,6 +94,7 @@ function borrowStream(onBytes: (bytes: Uint8Array) => void, onEnd: () => void): 
 }
 
 function isStreamInUse(): boolean {
+  if (isBareTerminal(0)) return false;
   const { stdin } = process;
   if (stdin.destroyed) return false;
   return (
@@ -106,31 +109,19 @@ function isStreamInUse(): boolean {
  * to step aside, and would take some of the keys.
  */
 export function isStdinTaken(): boolean {
-  const { stdin } = process;
-  const isUnused = stdin.readableFlowing === null && !stdin.readableDidRead;
+  const stdin = isBareTerminal(0) ? undefined : process.stdin;
+  const isUnused = !stdin || (stdin.readableFlowing === null && !stdin.readableDidRead);
   return isUnused && Bun.stdin.stream().locked;
-}
-
-function setRawMode(isRaw: boolean): void {
-  try {
-    process.stdin.setRawMode(isRaw);
-  } catch {
-    // The terminal has closed, and reading it will say so.
-  }
 }
 
 /** Reads the terminal in raw mode. The returned function leaves stdin as it was found. */
 export function readStdin(onText: (text: string) => void, onEnd: () => void): () => void {
-  const { isRaw } = process.stdin;
   const decoder = new TextDecoder();
-  // Bun skips a request for the mode that it set last, although a shell may have changed the mode
-  // since. Switching raw mode off first forces the change.
-  if (isRaw) setRawMode(false);
-  setRawMode(true);
+  const leaveRawMode = enterRawMode();
   const read = isStreamInUse() ? borrowStream : readDescriptor;
   const stop = read((bytes) => onText(decoder.decode(bytes, { stream: true })), onEnd);
   return () => {
     stop();
-    setRawMode(isRaw);
+    leaveRawMode();
   };
 }

@@ -1,6 +1,7 @@
 import { libcOnDemand } from "../host/libc.js";
+import { drawnStream } from "./device.js";
 
-// Facts about the terminal on stderr that only the C library can give. Where that library cannot be
+// Facts about the terminal that only the C library can give. Where that library cannot be
 // called, each function returns the answer that lets drawing go on.
 
 const IS_MAC = process.platform === "darwin";
@@ -26,7 +27,7 @@ const libc = libcOnDemand(FUNCTIONS);
 
 /** Whether the shell has given the terminal to another job, as after `bg`. */
 export function isInBackground(): boolean {
-  const foreground = libc()?.tcgetpgrp(2) ?? -1;
+  const foreground = libc()?.tcgetpgrp(drawnStream()) ?? -1;
   return foreground > 0 && foreground !== libc()?.getpgrp();
 }
 
@@ -58,5 +59,7 @@ export function trapOnlyFirstStop(): void {
 /** Whether typing is hidden, as it is for a password or a full-screen program. */
 export function isEchoOff(): boolean {
   const modes = new Uint32Array(32);
-  return libc()?.tcgetattr(2, modes) === 0 && ((modes[LOCAL_FLAGS] as number) & ECHO) === 0;
+  return (
+    libc()?.tcgetattr(drawnStream(), modes) === 0 && ((modes[LOCAL_FLAGS] as number) & ECHO) === 0
+  );
 }

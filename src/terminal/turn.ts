@@ -1,4 +1,6 @@
 import type { Readable, Writable } from "node:stream";
+import { streamOf } from "../host/streams.js";
+import { drawnStream } from "./device.js";
 import { Keyboard } from "./keyboard.js";
 import { terminalManager } from "./manager.js";
 import { canRedraw, screen } from "./output.js";
@@ -8,7 +10,7 @@ import type { Reader } from "./reader.js";
 /** Options of `takeTurn`. */
 export interface TurnOptions {
   /**
-   * Makes the reader that draws on stderr, given a function that writes there. Leave it out to draw
+   * Makes the reader that draws on the terminal, given a function that writes there. Leave it out to draw
    * elsewhere.
    */
   readonly reader?:
@@ -26,8 +28,13 @@ export interface TurnOptions {
 export interface Turn {
   /** Stands for stdin. */
   readonly input: Readable | undefined;
-  /** Stands for stderr. */
+  /** Stands for the terminal. */
   readonly output: Writable;
+  /**
+   * Starts to follow the program's other output, and the terminal's size. That is slow the first
+   * time, so call it just after the reader has drawn its first frame.
+   */
+  watch(): void;
   /** Waits a moment for the Enter that often follows an answer of one letter. */
   absorbEnter(signal: AbortSignal): Promise<void> | undefined;
   /** Gives the terminal back. */
@@ -41,22 +48,27 @@ export function takeTurn({ reader: makeReader, takes, onHangUp }: TurnOptions): 
     : undefined;
   const view = reader && terminalManager.addReader(reader);
   const keyboard = takes && new Keyboard(takes, view, onHangUp);
-  const output = screen((text) => {
+  const stream = drawnStream();
+  const output = screen(stream, (text) => {
     reader?.record?.(text);
     if (!view || view.isShown) terminalManager.surface.write(text);
     else queueMicrotask(terminalManager.refresh);
   });
   const onResize = () => output.emit("resize");
-  process.stderr.on("resize", onResize);
   let isOver = false;
   return {
     input: keyboard?.input,
     output,
+    watch() {
+      if (isOver) return;
+      terminalManager.watchOutput();
+      streamOf(stream).on("resize", onResize);
+    },
     absorbEnter: (signal) => keyboard?.absorbEnter(signal),
     end() {
       if (isOver) return;
       isOver = true;
-      process.stderr.off("resize", onResize);
+      streamOf(stream).off("resize", onResize);
       keyboard?.close();
       if (view) terminalManager.removeReader(view);
     },

@@ -9,6 +9,8 @@ interface Prompt {
   readonly defaultValue?: unknown;
   readonly options?: unknown;
   readonly validate?: unknown;
+  /** Set if the prompt takes answers until an empty one. It is the message of the later ones. */
+  readonly again?: string;
 }
 
 type Validator = ((value: unknown) => unknown) & {
@@ -36,15 +38,25 @@ export function scriptedAnswers(
 ): (prompt: Prompt) => Promise<unknown> {
   const queue = Array.isArray(answers) ? [...answers] : undefined;
   const byQuestion = new Map(queue ? [] : Object.entries(answers));
+  const next = (prompt: Prompt, message: string) => {
+    if (queue ? queue.length === 0 : !byQuestion.has(message)) {
+      throw new CliError(`no scripted answer is left for "${message}"`);
+    }
+    const answer = asTyped(queue ? queue.shift() : byQuestion.get(message), prompt);
+    byQuestion.delete(message);
+    if (answer instanceof Error) throw answer;
+    return answer;
+  };
+  const nextList = (prompt: Prompt, again: string) => {
+    const lines: unknown[] = [];
+    for (let line = next(prompt, prompt.message); line; line = next(prompt, again))
+      lines.push(line);
+    return lines;
+  };
   return async (prompt) => {
-    const { message, options, defaultValue } = prompt;
+    const { message, options, defaultValue, again } = prompt;
     for (;;) {
-      if (queue ? queue.length === 0 : !byQuestion.has(message)) {
-        throw new CliError(`no scripted answer is left for "${message}"`);
-      }
-      const answer = asTyped(queue ? queue.shift() : byQuestion.get(message), prompt);
-      byQuestion.delete(message);
-      if (answer instanceof Error) throw answer;
+      const answer = again ? nextList(prompt, again) : next(prompt, message);
       const isOffered = (value: unknown) =>
         !Array.isArray(options) || options.some((option) => Bun.deepEquals(option.value, value));
       if (!isOffered(answer) && !(Array.isArray(answer) && answer.every(isOffered))) {

@@ -20,7 +20,7 @@ async function askForWords(program: Program, setting: Setting): Promise<readonly
     const spec = { ...arg.spec, fallback: undefined };
     const message = spec.prompt ?? text().settingsQuestion(key);
     const inquiry = await lazy.validation().inquiryOf({ ...arg, spec }, { message });
-    return (await lazy.prompts().askUntilValid(settings, inquiry)).tokens as readonly string[];
+    return (await lazy.questions().askAside(settings, inquiry)).tokens as readonly string[];
   }
   if (arg.spec.secret && !settings.host.isTerminal(0)) return [await readSecret(program, key)];
   const hint = arg.spec.secret ? text().settingsPipeHint : undefined;

@@ -1,0 +1,121 @@
+import type { Problem } from "../argv/problem.js";
+import type { Settings } from "../host/settings.js";
+import { messagesOf } from "../messages/core.js";
+import { reasonFor } from "../output/reason.js";
+import { secretsOf } from "../output/secrets.js";
+import {
+  holdsMany,
+  isRequired,
+  type Preset,
+  type Spec,
+  textsOf,
+  valueOfPreset,
+} from "../parsers/spec.js";
+import type { Inquiry } from "../resolve/inquiry.js";
+import type { Resolved } from "../resolve/types.js";
+import { parseValue } from "../resolve/value.js";
+import { defaultOf } from "../resolve/values.js";
+import { leaveOutRepeat } from "./unrepeatable.js";
+
+/** An argument's default, ready to be offered. */
+export interface Offer {
+  readonly value: unknown;
+  readonly texts: string[];
+}
+
+/** Works out the value and the text of a default. */
+export async function offerOf(spec: Spec, preset: Preset | undefined): Promise<Offer | undefined> {
+  if (!preset) return undefined;
+  const value = await valueOfPreset(preset);
+  const texts = textsOf(preset) ?? textsOf({ value, shown: { value, spec } });
+  return { value, texts: texts ?? [] };
+}
+
+/**
+ * Turns what a widget gives into an argument's value. Each method returns the reason if it refuses
+ * the answer, and otherwise stores the value in `accepted`.
+ */
+export class AnswerReader {
+  accepted: Resolved | undefined;
+  private readonly settings: Settings;
+  private readonly inquiry: Inquiry;
+  /** The value where nobody is asked. */
+  private readonly usual: Offer | undefined;
+
+  constructor(settings: Settings, inquiry: Inquiry, usual: Offer | undefined) {
+    this.settings = settings;
+    this.inquiry = inquiry;
+    this.usual = usual;
+  }
+
+  /** Reads typed texts. No texts at all is an empty answer, which takes `offer`. */
+  async readTexts(tokens: string[], offer: Offer | undefined): Promise<string | undefined> {
+    const problems: Problem[] = [];
+    if (tokens.length === 0 && offer) {
+      // After `map`, the default's text may read back as another value.
+      const again = offer.texts.length > 0 && (await this.parse(offer.texts, []));
+      const isTypeable = Bun.deepEquals(again, offer.value);
+      return this.accept(offer.value, isTypeable ? offer.texts : [], problems);
+    }
+    if (tokens.length === 0 && isRequired(this.inquiry.arg.spec))
+      return messagesOf(this.settings).answerRequired;
+    return this.accept(await this.parse(tokens, problems), tokens, problems);
+  }
+
+  /** Checks one text of several by itself. It accepts nothing. */
+  async checkItem(token: string): Promise<string | undefined> {
+    const problems: Problem[] = [];
+    await this.parse([token], problems);
+    // A problem with no text is about the whole list, which is not complete yet.
+    return this.reasonOf(problems.filter((each) => each.kind === "invalid" && each.text !== null));
+  }
+
+  /** Reads the values that were chosen from a list. */
+  async readChoices(values: readonly unknown[]): Promise<string | undefined> {
+    const { arg, choices } = this.inquiry;
+    const { spec } = arg;
+    // No flag says "none" for a variadic, so the repeat command can only get it from an empty default.
+    const needsOne = spec.variadic && (isRequired(spec) || this.usual?.texts.length);
+    if (values.length === 0 && needsOne) return messagesOf(this.settings).choiceRequired;
+    if (!choices) return this.readTexts(values.map(String), this.usual);
+
+    const picked = choices.filter(({ value }) => values.some((it) => Bun.deepEquals(it, value)));
+    const texts = picked.map(({ text }) => text);
+    const words = spec.join && holdsMany(spec) && !spec.variadic ? [spec.join(texts)] : texts;
+    const tokens = picked.every(({ isTypeable }) => isTypeable) ? words : [];
+    const problems: Problem[] = [];
+    // The parser's own checks hold too, such as the least and most values.
+    if (tokens.length > 0) await this.parse(tokens, problems);
+    const all = picked.map(({ value }) => value);
+    return this.accept(holdsMany(spec) ? all : all[0], tokens, problems);
+  }
+
+  private parse(tokens: string[], problems: Problem[]): unknown {
+    const { arg } = this.inquiry;
+    if (arg.spec.secret) this.settings.secrets.push(() => tokens);
+    return parseValue(arg, { source: "prompt", tokens, origin: null }, problems);
+  }
+
+  private async accept(
+    value: unknown,
+    tokens: string[],
+    problems: Problem[],
+  ): Promise<string | undefined> {
+    const answer: Resolved = { value, source: "prompt", tokens };
+    const reason = this.reasonOf(problems.length > 0 ? problems : await this.inquiry.check(answer));
+    if (reason) return reason;
+    this.accepted = answer;
+    // An answer that cannot be typed is repeated with `--no-input`, which gives only the default.
+    const usual = this.usual ?? defaultOf(this.inquiry.arg);
+    if (tokens.length === 0 && !Bun.deepEquals(usual.value, value)) leaveOutRepeat();
+    return undefined;
+  }
+
+  private reasonOf(problems: readonly Problem[]): string | undefined {
+    const { settings } = this;
+    const reasons = problems
+      .filter((problem) => problem.kind === "invalid" || problem.kind === "count")
+      .map((problem) => reasonFor(problem, messagesOf(settings), secretsOf(settings)));
+    return [...new Set(reasons)].join("\n") || undefined;
+  }
+}

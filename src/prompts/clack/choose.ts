@@ -1,0 +1,59 @@
+import type * as Clack from "@clack/prompts";
+import { shared } from "../../host/shared.js";
+import { lazy } from "../../lazy.js";
+
+// The kit's copy of clack is used only while nothing can have changed clack's settings. So the
+// copy's settings are always the defaults, and never need to be shared.
+
+const state = shared<{ installed?: typeof Clack; copy?: typeof Clack; hasLooked?: boolean }>(
+  "clack",
+  {},
+);
+
+/** Loads the installed clack. The kit uses it from then on. */
+export function installedClack(): typeof Clack {
+  state.installed ??= lazy.clack().clack;
+  return state.installed;
+}
+
+/** Whether the program has imported clack itself. The answer is reused until the next `await`. */
+function isImportedByProgram(): boolean {
+  if (state.hasLooked) return false;
+  state.hasLooked = true;
+  queueMicrotask(() => {
+    state.hasLooked = false;
+  });
+  return Object.keys(require.cache).some((file) => file.includes("@clack"));
+}
+
+/** The settings that the kit's own widgets and displays follow. */
+export type SharedSettings = Pick<typeof Clack.settings, "withGuide" | "aliases" | "accessible">;
+
+/** Clack's defaults, so that a question need not load clack. A test compares them. */
+export const DEFAULT_SETTINGS: SharedSettings = {
+  withGuide: true,
+  accessible: undefined,
+  aliases: new Map([
+    ["k", "up"],
+    ["j", "down"],
+    ["h", "left"],
+    ["l", "right"],
+    ["\x03", "cancel"],
+    ["escape", "cancel"],
+  ]),
+};
+
+/** Clack's settings, as the program has left them. */
+export function clackSettings(): SharedSettings {
+  return state.installed || isImportedByProgram() ? installedClack().settings : DEFAULT_SETTINGS;
+}
+
+/**
+ * The clack to draw with. The copy always adds colours, which only the kit's own streams remove
+ * again. So an `output` of the author's gets the installed clack.
+ */
+export function clack(options?: Clack.CommonOptions): typeof Clack {
+  if (state.installed || options?.output || isImportedByProgram()) return installedClack();
+  state.copy ??= lazy.clackCopy().clack;
+  return state.copy;
+}

@@ -1,0 +1,2 @@
+// The `@clack/prompts` that is installed, and that the program may import too.
+export * as clack from "@clack/prompts";

@@ -1,0 +1,63 @@
+import { S_PASSWORD_MASK } from "../symbols.js";
+import { Editor, visible } from "./editor.js";
+import {
+  type DrawList,
+  judge,
+  type Key,
+  type Verdict,
+  type Widget,
+  type WidgetOptions,
+} from "./widget.js";
+
+/** What all widgets that take typed text are told. */
+export interface TextOptions {
+  /** The answer that an empty line accepts. It is shown until something is typed. */
+  readonly offer: string;
+  readonly isSecret: boolean;
+}
+
+/** Typed text as an answer: it loses its outer spaces, unless it is a secret. */
+export function answerOf(text: string, { isSecret }: TextOptions): string {
+  return isSecret ? text : text.trim();
+}
+
+/** The character that hides typed text, if the text is a secret. */
+export function maskOf({ isSecret }: TextOptions): string | undefined {
+  return isSecret ? S_PASSWORD_MASK : undefined;
+}
+
+/** Asks for one line of text. */
+export class Line implements Widget<string> {
+  protected readonly editor = new Editor();
+  protected readonly options: TextOptions & WidgetOptions<string>;
+
+  constructor(options: TextOptions & WidgetOptions<string>) {
+    this.options = options;
+  }
+
+  press(key: Key): boolean {
+    this.editor.press(key);
+    return key.name === "return";
+  }
+
+  submit(): Promise<Verdict<string>> {
+    return judge(this.editor.text, this.options.validate);
+  }
+
+  body(_list: DrawList): string[] {
+    return [this.editor.draw(this.options.offer, maskOf(this.options))];
+  }
+
+  hints(): string[] {
+    return [];
+  }
+
+  summary(isAccepted: boolean): string {
+    const typed = visible(answerOf(this.editor.text, this.options), maskOf(this.options));
+    return typed || (isAccepted ? this.options.offer : "");
+  }
+
+  hasText(): boolean {
+    return this.editor.text !== "";
+  }
+}
