@@ -22,7 +22,7 @@ const WRAP = `export const wrapAnsi = (text, columns, options) =>
   options?.trim === false && !text.includes("\\t") && !text.includes("\\r") &&
   text.split("\\n").every((line) => Bun.stringWidth(line) <= columns)
     ? text
-    : require(${JSON.stringify(require.resolve("fast-wrap-ansi"))}).wrapAnsi(text, columns, options);`;
+    : require("real/fast-wrap-ansi").wrapAnsi(text, columns, options);`;
 
 /**
  * A prompt makes its line editor before it draws. This `createInterface` makes the real editor at
@@ -74,6 +74,9 @@ export const quickImports: BunPlugin = {
     build.onResolve({ filter: /^stand-in\/|^fast-(string-width|wrap-ansi)$/ }, ({ path }) => ({
       path: path.replace("stand-in/", "node:"),
       namespace,
+    }));
+    build.onResolve({ filter: /^real\// }, ({ path }) => ({
+      path: Bun.resolveSync(path.replace("real/", ""), import.meta.dir),
     }));
     build.onLoad({ filter: /./, namespace }, ({ path }) => ({
       contents: STAND_INS[path] ?? onDemand(path),

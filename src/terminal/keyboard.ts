@@ -10,7 +10,7 @@ import { MARK_PASTES, SHOW_CURSOR, UNMARK_PASTES } from "./codes.js";
 import { drawnStream, writeTo } from "./device.js";
 import { newKeyStream } from "./key-stream.js";
 import { terminalManager } from "./manager.js";
-import { canRedraw } from "./output.js";
+import { canRedraw, sizeOf } from "./output.js";
 import { type Input, isOneKey, isPasteOpen, readBurst, type Takes } from "./paste.js";
 import type { ReaderView } from "./reader.js";
 import { readStdin } from "./stdin.js";
@@ -51,8 +51,9 @@ let typedAhead = { text: "", at: 0 };
 
 function refusalOf(input: Input): string {
   const m = translate(promptMessages, currentSettings().options.messages);
-  if (input.kind === "tooManyLines") return m.pasteHasLines(input.lines);
-  return input.kind === "notText" ? m.pasteNotWanted : m.pasteHasControls;
+  const other = input.kind === "notText" ? m.pasteNotWanted : m.pasteHasControls;
+  const text = input.kind === "tooManyLines" ? m.pasteHasLines(input.lines) : other;
+  return `${Bun.wrapAnsi(text, sizeOf(terminalManager.surface).columns)}\n`;
 }
 
 /** Delivers key presses to one prompt or REPL line. It also handles pastes and job control. */
@@ -190,7 +191,7 @@ export class Keyboard {
     for (const input of readBurst(burst, this.takes)) {
       if (input.kind === "keys") this.press(input.text);
       else if (input.kind === "text") this.insert(input.text);
-      else return void writeTo(drawnStream(), `${refusalOf(input)}\n`);
+      else return void writeTo(drawnStream(), refusalOf(input));
     }
   };
 

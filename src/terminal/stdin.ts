@@ -117,9 +117,11 @@ export function isStdinTaken(): boolean {
 /** Reads the terminal in raw mode. The returned function leaves stdin as it was found. */
 export function readStdin(onText: (text: string) => void, onEnd: () => void): () => void {
   const decoder = new TextDecoder();
-  const leaveRawMode = enterRawMode();
   const read = isStreamInUse() ? borrowStream : readDescriptor;
   const stop = read((bytes) => onText(decoder.decode(bytes, { stream: true })), onEnd);
+  // Start reading first. A change of mode wakes every reader, and a loop over `console` leaves a
+  // reader behind. If only that reader were woken, it would be first in line for the next key.
+  const leaveRawMode = enterRawMode();
   return () => {
     stop();
     leaveRawMode();

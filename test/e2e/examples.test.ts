@@ -61,7 +61,7 @@ test("init asks only what earlier answers and the disk call for, and its repeat 
     ["Project name?", "My App\r"],
     ["Replace them?", "\x1b[D\r"],
     ["Package name?", "Bad\r"],
-    [/lower-case letters.*Package name\?/s, "good\r"],
+    ["lower-case letters", "\x15good\r"],
     ["script", "\r"],
     ["browser", "\x1b[A\r"],
   ]) {

@@ -124,7 +124,7 @@ describe("withPrompt", () => {
       note: parseAsString.positional().withPrompt("Note?"),
     }, run: ({ args }) => Bun.write(process.env.OUT, JSON.stringify(args))`;
 
-  test("picks each widget from the parser, asks again after a bad answer, and prints a command that repeats the run", async () => {
+  test("picks each widget from the parser, stays open after a bad answer, and prints a command that repeats the run", async () => {
     const cwd = scratch({ "reports/old.txt": "" });
     const note = `-it's "$(touch pwned)" \\ é`;
     await using terminal = spawnTerminal([...(await command(fields)), "-t", "a\x1bb"], {
@@ -139,12 +139,12 @@ describe("withPrompt", () => {
       ["Token?", "hush-hush\r"],
       ["reports/", "reports/new.txt\r"],
       ["Port?", "80x\r"],
-      [/expected a port from 1 to 65535.*Port\?/s, "80\r"],
+      ["expected a port from 1 to 65535", "\x7f\r"],
       ["1m30s", "\r"],
       ["Tags?", "one\r"],
       ["leave empty", "\r"],
       ["Note?", "\r"],
-      [/an answer is required.*Note\?/s, `${note}\r`],
+      ["an answer is required", `${note}\r`],
     ]) {
       await terminal.waitFor(cue);
       terminal.type(keys);

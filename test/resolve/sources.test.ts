@@ -180,7 +180,7 @@ test("--no-input stops questions even when it is also the author's negation", as
   });
 });
 
-test("the repeat command keeps the place of a positional whose default cannot be typed", async () => {
+test("there is no repeat command if it needs a positional whose default cannot be typed", async () => {
   const args = {
     wait: parseAsInteger
       .map((seconds) => seconds * 1000)
@@ -190,5 +190,5 @@ test("the repeat command keeps the place of a positional whose default cannot be
     tries: parseAsInteger.withDefault(1).positional().withPrompt("Tries?"),
   };
   const { stderr } = await resolved({ args }, "", { answers: ["", "3"] });
-  expect(stderr).toContain("\n  app --no-input '<wait>' 3\n");
+  expect(stderr).toBe("");
 });

@@ -9,9 +9,26 @@ export function app(body, fields = "") {
   return command(`async run({ spawn }) { ${body} }, ${fields}`, { before });
 }
 
+const COLORS = "black red green yellow blue magenta cyan white gray".split(" ");
+const EFFECTS = ["Bold", "Dim", "Inverse", "Invisible", "Strikethrough"];
+
+/** The name of each style that a line's characters have, from left to right. */
+function stylesOf(line) {
+  const names = [];
+  for (let column = 0; column < line.length; column++) {
+    const cell = line.getCell(column);
+    if (!cell.getChars().trim()) continue;
+    const effects = EFFECTS.filter((effect) => cell[`is${effect}`]());
+    const parts = [COLORS[cell.getFgColor()], ...effects].filter(Boolean);
+    const name = parts.join("+").toLowerCase() || "plain";
+    if (name !== names.at(-1)) names.push(name);
+  }
+  return names.join(" ");
+}
+
 /** A process on a pseudo-terminal whose output an emulator draws, so that tests see what a user does. */
-export function emulate(argv, { cols = 80, rows = 24, env = {} } = {}) {
-  const folder = scratch();
+export function emulate(argv, { cols = 80, rows = 24, env = {}, files = {} } = {}) {
+  const folder = scratch(files);
   const screen = new Terminal({ cols, rows, allowProposedApi: true });
   const drained = Promise.withResolvers();
   let output = "";
@@ -40,6 +57,20 @@ export function emulate(argv, { cols = 80, rows = 24, env = {} } = {}) {
     pid: child.pid,
     lines,
     text,
+    /** The screen, with the styles of each line's words listed beside it. */
+    styledText() {
+      const all = lines();
+      const width = Math.max(0, ...all.map((line) => Bun.stringWidth(line)));
+      const beside = (line, row) => {
+        const gap = " ".repeat(width - Bun.stringWidth(line));
+        return `${line}${gap}  ┊ ${stylesOf(screen.buffer.active.getLine(row))}`.trimEnd();
+      };
+      return all.map(beside).join("\n");
+    },
+    resize(columns) {
+      screen.resize(columns, rows);
+      child.terminal.resize(columns, rows);
+    },
     output: () => output,
     isCursorShown: () => output.lastIndexOf("\x1b[?25h") >= output.lastIndexOf("\x1b[?25l"),
     isPasteMarked: () => screen.modes.bracketedPasteMode,

@@ -81,7 +81,7 @@ export function frameOf(
     ? wrap(note, width).map(kind === "refused" ? colors.yellow : colors.dim)
     : [""];
   const corner = (at: number) => (at === 0 ? colors[guideColor](S_BAR_END) : " ");
-  const end = withGuide ? notes.map((line, at) => `${corner(at)}  ${line}`) : notes;
+  const end = withGuide ? notes.map((line, at) => corner(at) + (line && `  ${line}`)) : notes;
   // The cursor rests on an empty line below the frame.
   const foot = [...hints, ...end.filter(Boolean), ""];
   const list: DrawList = ({ items, cursor, draw, above = 0, maxItems = Infinity }) =>

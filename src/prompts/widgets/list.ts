@@ -46,7 +46,8 @@ export class List implements Widget<unknown> {
     this.editor = isSearchable(items) ? new Editor() : undefined;
     this.shown = items;
     this.ticked = offered;
-    this.cursor = isMultiple ? 0 : Math.max(items.indexOf(offered[0] as Item), 0);
+    // A short list of several choices starts at its top, as clack's does.
+    this.cursor = isMultiple && !this.editor ? 0 : Math.max(items.indexOf(offered[0] as Item), 0);
   }
 
   press(key: Key): boolean {
@@ -69,7 +70,8 @@ export class List implements Widget<unknown> {
     const { isMultiple, validate } = this.options;
     const values = this.chosen().map(({ value }) => value);
     if (isMultiple) return judge(values, validate);
-    return values.length > 0 ? judge(values[0], validate) : { reason: this.m.noMatches };
+    // With no match, the list already says why Enter does nothing.
+    return values.length > 0 ? judge(values[0], validate) : { reason: undefined };
   }
 
   body(list: DrawList): string[] {
