@@ -148,7 +148,14 @@ async function writeBytecode(folder: string, name: string, config: BuildConfig):
   const footer = `;{let _=this===globalThis||(module.exports=require("./plain/${name}.cjs"))}`;
   // Each further file would cost a script as much as a command, and the script may have deleted it.
   const plugins = [linker(name, name === "script"), ...(config.plugins ?? [])];
-  await writeBundle(join(folder, `${name}.cjs`), { ...config, plugins, bytecode: true, footer });
+  const define = { ...config.define, HAS_CLACK_COPY: "true" };
+  await writeBundle(join(folder, `${name}.cjs`), {
+    ...config,
+    define,
+    plugins,
+    bytecode: true,
+    footer,
+  });
 }
 
 /**
@@ -157,9 +164,8 @@ async function writeBytecode(folder: string, name: string, config: BuildConfig):
  */
 async function writePlain(folder: string, name: string, config: BuildConfig): Promise<void> {
   const path = join(folder, `plain/${name}.cjs`);
-  // One copy of clack is enough.
-  if (name === "clackCopy")
-    return void (await Bun.write(path, 'module.exports=require("./clack.cjs");'));
+  // This form never draws with the copy, so it is left empty.
+  if (name === "clackCopy") return void (await Bun.write(path, ""));
   const { outputs } = await Bun.build({
     ...config,
     target: "node",

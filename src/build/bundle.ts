@@ -51,7 +51,8 @@ async function bundleProgram(project: Project, kit?: PrebuiltKit): Promise<Build
   if (!kit) return outputs;
   const files = kit.bridges();
   const entrypoints = [project.entry, ...Object.keys(files)];
-  return (await runBundler({ ...config, entrypoints, files })).outputs;
+  const banner = config.banner + kit.banner;
+  return (await runBundler({ ...config, banner, entrypoints, files })).outputs;
 }
 
 /** Writes the `bundle` format into `folder`: a package with no dependencies, which runs on Bun. */

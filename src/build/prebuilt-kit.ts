@@ -2,7 +2,7 @@
 // CommonJS. The packed kit already is. So a bundle takes the kit's files as they are, bytecode and
 // all, and only the rest goes through the bundler.
 
-import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import type { BunPlugin } from "bun";
 import { packageOf } from "./packages.js";
@@ -35,6 +35,11 @@ export class PrebuiltKit {
   static of(project: Project): PrebuiltKit | undefined {
     const core = resolveOptional("curtaincall", dirname(project.entry));
     return core?.endsWith("index.cjs") ? new PrebuiltKit(dirname(core)) : undefined;
+  }
+
+  /** Code for the top of each file of the program. It is complete after a first pass of the bundler. */
+  get banner(): string {
+    return this.sharesClack ? 'globalThis[Symbol.for("curtaincall.bundlesClack")]=true;' : "";
   }
 
   /** Replaces each CommonJS file of the kit with a `require` of its copy. */
@@ -99,11 +104,6 @@ export class PrebuiltKit {
   copyInto(programFolder: string): void {
     for (const name of this.used) {
       const [from, to] = [join(this.folder, name), join(programFolder, KIT_FOLDER, name)];
-      if (name === "clackCopy.cjs" && this.sharesClack) {
-        mkdirSync(dirname(to), { recursive: true });
-        writeFileSync(to, 'module.exports = require("./clack.cjs");');
-        continue;
-      }
       const text = readFileSync(from, "utf8");
       const linked = text.replace(IMPORT, (call, kind, specifier) =>
         this.isLibrary(specifier) ? `${kind}("../../${bridgeName(specifier)}.js")` : call,

@@ -6,6 +6,7 @@ import { isAccessible, isLive, screen } from "../terminal/index.js";
 import { forgetCancellation } from "./cancel.js";
 import { clack, clackSettings } from "./clack/choose.js";
 import { S_BAR, S_ERROR, S_INFO, S_STEP_SUBMIT, S_SUCCESS, S_WARN } from "./symbols.js";
+import { leaveOutRepeat } from "./unrepeatable.js";
 
 type Chunks = Iterable<string> | AsyncIterable<string>;
 
@@ -39,6 +40,7 @@ export const outro: typeof Clack.outro = (text, options) => {
 
 export const cancel: typeof Clack.cancel = (text, options) => {
   forgetCancellation();
+  leaveOutRepeat();
   clack(options).cancel(text, onScreen(options));
 };
 

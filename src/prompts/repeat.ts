@@ -49,7 +49,7 @@ function printRepeat(call: Call, values: Values, cwd: string): void {
   const command = [...programWords(call, cwd), ...words].map(shellQuote).join(" ");
   const notes = variables.length > 0 ? [m.secretsLeftOut(variables)] : [];
   const text = [m.repeatCommand, `  ${command}`, ...notes].join("\n");
-  settings.host.print(2, `\n${usesColor(settings, 2) ? `\x1b[2m${text}\x1b[22m` : text}\n`);
+  settings.host.print(2, `\n${usesColor(settings, 2) ? `\x1b[2m${text}\x1b[22m` : text}`);
 }
 
 /** Prints the repeat command once the run has ended, so that it comes below any report. */
@@ -57,6 +57,10 @@ function printAtEnd(call: Call, values: Values): void {
   const run = currentRun() as Run;
   // Read now, because a hook may change the working folder.
   const cwd = call.settings.host.cwd();
+  run.ending.abortSignal().addEventListener("abort", () => {
+    // A real signal aborts the run before its cleanup. So here a hook has thrown `CancelledError`.
+    if (run.ending.signal && run.ending.phase === "cleaning") unrepeatable.add(run);
+  });
   run.ended.promise.then(() => {
     const isRefused = run.frames.length === 0 || run.ending.failures[0] instanceof UsageError;
     if (isRefused || unanswered.get(values) !== 0 || unrepeatable.has(run)) return;

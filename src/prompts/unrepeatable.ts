@@ -2,10 +2,10 @@ import { shared } from "../host/shared.js";
 import { currentRun } from "../lifecycle/current.js";
 import type { Run } from "../lifecycle/run.js";
 
-/** The runs that have had an answer which no command line can give. */
+/** The runs that were cancelled, or that have had an answer which no command line can give. */
 export const unrepeatable = shared("unrepeatable", new WeakSet<Run>());
 
-/** Notes a question that no flag can answer. The run then prints no command to repeat it. */
+/** Keeps the current run, and the runs around it, from printing a command to repeat them. */
 export function leaveOutRepeat(): void {
   for (let run = currentRun(); run; run = run.caller) unrepeatable.add(run);
 }

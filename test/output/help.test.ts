@@ -192,3 +192,14 @@ test("a theme restyles help and errors, and loses its escape codes where colour 
   );
   expect((await invoke(root, ["nope"], { theme })).stderr).toStartWith("!error:");
 });
+
+test("an option that is asked for is not called required, and a switch shows its no", async () => {
+  const git = parseAsBoolean.withPrompt("Git?");
+  const root = app({ args: { git, push: parseAsBoolean.withRequired(), loud: parseAsBoolean } });
+  expect((await invoke(root, ["--help"])).stdout.replace(/ +/g, " ")).toContain(
+    " --git, --no-git (asked for if missing)\n --push, --no-push (required)\n --loud\n",
+  );
+  expect((await invoke(root, ["--push"])).stderr).toStartWith(
+    "error: missing required option --git or --no-git\n",
+  );
+});

@@ -1,8 +1,8 @@
 import { expect, test } from "bun:test";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { spawnTerminal } from "curtaincall/testing";
 import { packedFolder } from "../support/packed.ts";
-import { BUN, must, ROOT, readOr, scratch } from "../support/processes.ts";
+import { BUN, must, ROOT, readOr, scratch, until } from "../support/processes.ts";
 
 // What each of the benchmark's programs loads. Their speed follows from it.
 
@@ -106,6 +106,32 @@ test("a script's commands need one bundle and no node: module, even to print", a
     output: "Linux\na\n",
     loaded: { files: ["script.cjs", "script.mjs"], builtins: [], streams: null },
   });
+});
+
+test.each([
+  ["asks", ["index.cjs", "picocolors.cjs", "questions.cjs", "terminal.cjs", "validation.cjs"]],
+  ["asks-text", ["clackCopy.cjs", "index.cjs", "prompts.cjs", "terminal.cjs"]],
+])("%s draws its question before it builds a stream or loads readline", async (name, files) => {
+  // Each frame is written through the C library, so this sees what was loaded by then.
+  const spy = `const { dlopen } = Bun.FFI; Bun.FFI.dlopen = (...args) => {
+    const { symbols } = dlopen(...args);
+    const write = (fd, bytes, size) => {
+      if (Buffer.from(bytes).includes("Name?")) { ${AFTER} process.kill(process.pid, "SIGKILL"); }
+      return symbols.write(fd, bytes, size);
+    };
+    return { symbols: { ...symbols, write } };
+  };`;
+  const cwd = await packedFolder({ "app.ts": `${BEFORE}\n${spy}\n${benchmarked(name)}` });
+  await using terminal = spawnTerminal([BUN, "app.ts"], { cwd });
+  await until(
+    () => readOr(join(cwd, "loaded.json")),
+    () => terminal.text,
+  );
+  const seen = JSON.parse(readOr(join(cwd, "loaded.json")));
+  expect(seen.files.map((file) => basename(file)).filter((it) => it.endsWith(".cjs"))).toEqual(
+    files,
+  );
+  expect([seen.streams, seen.asked.sort()]).toEqual([null, ["bun:jsc", "node:events"]]);
 });
 
 const TREE = `import { defineCommand, runMain } from "curtaincall";

@@ -1,6 +1,11 @@
-import { expect, test } from "bun:test";
-import { must } from "../support/processes.ts";
+import { describe, expect, test } from "bun:test";
+import { join } from "node:path";
+import { settings } from "@clack/prompts";
+import { DEFAULT_SETTINGS } from "../../src/prompts/clack/choose.ts";
+import { packedFolder } from "../support/packed.ts";
+import { BUN, must } from "../support/processes.ts";
 import { program } from "../support/programs.ts";
+import { emulate } from "../terminal/emulator.ts";
 
 const both = (script) =>
   program(
@@ -27,4 +32,41 @@ test("isCancel knows the symbol from before clack was loaded, and clack's own", 
     const early = CANCEL_SYMBOL;
     console.log([early, (await import("@clack/prompts")).CANCEL_SYMBOL, Symbol()].map(isCancel).join());`);
   expect(await must(argv)).toBe("true,true,false\n");
+});
+
+test("the defaults that the kit's widgets follow are clack's", () => {
+  expect(settings).toMatchObject(DEFAULT_SETTINGS);
+  expect([...DEFAULT_SETTINGS.aliases]).toEqual([...settings.aliases]);
+});
+
+describe("a setting of the program's own clack holds for the kit's prompts", () => {
+  const SOURCE = `import { defineCommand, parseAsString, runMain } from "curtaincall";
+    import { log } from "curtaincall/prompts";
+    await runMain(defineCommand({ meta: { name: "app" }, args: { it: parseAsString }, async run({ ask }) {
+      log.message("before");
+      (await import("@clack/prompts")).updateSettings({ withGuide: false });
+      log.message("after");
+      await ask("it", { message: "Name?", fallback: "x" });
+    } }));`;
+  const built =
+    (file, ...words) =>
+    async (cwd) => {
+      await must([BUN, ...words, "app.ts"], { cwd });
+      return file;
+    };
+
+  test.each([
+    ["even if it is imported late", () => "app.ts"],
+    ["in a bundle", built("dist/bundle/app.js", "run", "curtaincall", "build")],
+    [
+      "when bundled from the modules",
+      built("out/app.js", "build", "--target=bun", "--conditions=module", "--outdir=out"),
+    ],
+  ])("%s", async (_how, fileIn) => {
+    const manifest = '{ "name": "app", "version": "1.0.0" }';
+    const cwd = await packedFolder({ "app.ts": SOURCE, "package.json": manifest });
+    await using terminal = emulate([BUN, join(cwd, await fileIn(cwd))]);
+    await terminal.sees("Name?\nx");
+    expect(terminal.lines()).toEqual(["│", "│  before", "", "after", "◆  Name?", "x"]);
+  });
 });

@@ -1,7 +1,10 @@
-import { expect, test } from "bun:test";
+import { describe, expect, test } from "bun:test";
 import { mkdirSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { spawnTerminal } from "curtaincall/testing";
+import { CancelledError, CliError, parseAsBoolean, parseAsString } from "curtaincall";
+import { cancel, text } from "curtaincall/prompts";
+import { invoke, spawnTerminal } from "curtaincall/testing";
+import { app, words } from "../support/commands.ts";
 import { compile } from "../support/packed.ts";
 import { cleanEnv, scratch } from "../support/processes.ts";
 import { command, WAIT } from "../support/programs.ts";
@@ -38,4 +41,81 @@ test("an executable behind an npm launcher is named as it is on the PATH", async
   terminal.type("x\r");
   await terminal.exited;
   expect(terminal.text).toMatch(/^ +app --a=x/m);
+});
+
+describe("the repeat command", () => {
+  const first = parseAsString.withPrompt("First?");
+  const stderrOf = async (fields, line = "", options = {}) => {
+    const root = app({ run() {}, ...fields, args: { first, ...fields.args } });
+    return (await invoke(root, words(line), { answers: ["x", "y"], ...options })).stderr;
+  };
+  const REPEAT = "To repeat this run without questions:\n  app --first=x";
+  const throwing = (error) => ({ run: () => Promise.reject(error) });
+
+  test("comes below a failure's report", async () => {
+    expect(await stderrOf(throwing(new CliError("it failed")))).toBe(
+      `error: it failed\n\n${REPEAT}\n`,
+    );
+  });
+
+  test("is dimmed where there is colour", async () => {
+    expect(await stderrOf({}, "", { env: { FORCE_COLOR: "1" } })).toBe(
+      `\n\x1b[2m${REPEAT}\x1b[22m\n`,
+    );
+  });
+
+  test("names the variable of a secret", async () => {
+    const args = { key: parseAsString.secret().withEnv("KEY").withPrompt("Key?") };
+    expect(await stderrOf({ args })).toBe(
+      `\n${REPEAT}\nSecrets are left out. Supply KEY yourself.\n`,
+    );
+  });
+
+  const hidden = parseAsString.hidden();
+  test.each([
+    ["it is turned off", {}, "", { prompts: { repeat: false } }],
+    [
+      "a hidden option was asked for",
+      { args: { hidden }, run: ({ ask }) => ask("hidden") },
+      "",
+      {},
+    ],
+    ["a hidden switch was typed", { args: { on: parseAsBoolean.hidden() } }, "--no-on", {}],
+    [
+      "it needs a hidden --yes",
+      { meta: { name: "app", effect: "destroy" }, builtins: { yes: "hidden" } },
+      "",
+      {},
+    ],
+    ["a secret has no variable", { args: { key: first.secret() } }, "", {}],
+    [
+      "another answer holds a secret",
+      { args: { key: parseAsString.secret().withEnv("KEY") } },
+      "",
+      { env: { KEY: "hush-hush" }, answers: ["hush-hush"] },
+    ],
+    [
+      "a choice cannot be typed",
+      {
+        args: { it: parseAsString.map((name) => ({ name })) },
+        run: ({ ask }) => ask("it", { choices: [{ id: 1 }] }),
+      },
+      "",
+      { answers: ["x", { id: 1 }] },
+    ],
+    ["a prompt has no flag", { run: () => text({ message: "Second?" }) }, "", {}],
+    [
+      "a cancelled question was caught",
+      { args: { it: parseAsString }, run: ({ ask }) => ask("it").catch(() => {}) },
+      "",
+      { answers: ["x", new CancelledError()] },
+    ],
+    ["the hook cancels the run", throwing(new CancelledError()), "", {}],
+  ])("is left out if %s", async (_why, fields, line, options) => {
+    expect(await stderrOf(fields, line, options)).toBe("");
+  });
+
+  test("is left out once the program has said that it is cancelled", async () => {
+    expect(await stderrOf({ run: () => cancel("Nothing done") })).toBe("└  Nothing done\n\n");
+  });
 });

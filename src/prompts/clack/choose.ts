@@ -5,6 +5,9 @@ import { lazy } from "../../lazy.js";
 // The kit's copy of clack is used only while nothing can have changed clack's settings. So the
 // copy's settings are always the defaults, and never need to be shared.
 
+/** Defined only in the files that Bun runs from the packed kit. No other form has a copy. */
+declare const HAS_CLACK_COPY: true | undefined;
+
 const state = shared<{ installed?: typeof Clack; copy?: typeof Clack; hasLooked?: boolean }>(
   "clack",
   {},
@@ -16,8 +19,11 @@ export function installedClack(): typeof Clack {
   return state.installed;
 }
 
-/** Whether the program has imported clack itself. The answer is reused until the next `await`. */
-function isImportedByProgram(): boolean {
+/** Whether the program may have changed clack's settings. A no is reused until the next `await`. */
+function needsInstalled(): boolean {
+  if (state.installed || typeof HAS_CLACK_COPY === "undefined") return true;
+  // A bundle has no module cache to look in, so `curtaincall build` leaves this mark.
+  if (Symbol.for("curtaincall.bundlesClack") in globalThis) return true;
   if (state.hasLooked) return false;
   state.hasLooked = true;
   queueMicrotask(() => {
@@ -45,7 +51,7 @@ export const DEFAULT_SETTINGS: SharedSettings = {
 
 /** Clack's settings, as the program has left them. */
 export function clackSettings(): SharedSettings {
-  return state.installed || isImportedByProgram() ? installedClack().settings : DEFAULT_SETTINGS;
+  return needsInstalled() ? installedClack().settings : DEFAULT_SETTINGS;
 }
 
 /**
@@ -53,7 +59,7 @@ export function clackSettings(): SharedSettings {
  * again. So an `output` of the author's gets the installed clack.
  */
 export function clack(options?: Clack.CommonOptions): typeof Clack {
-  if (state.installed || options?.output || isImportedByProgram()) return installedClack();
+  if (options?.output || needsInstalled()) return installedClack();
   state.copy ??= lazy.clackCopy().clack;
   return state.copy;
 }

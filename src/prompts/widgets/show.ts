@@ -15,6 +15,8 @@ const SLOW_CHECK_MS = 100;
 /** Draws one frame over the last. Like clack, it rewrites whole lines, from the first that changed. */
 class Painter {
   private lines: readonly string[] = [];
+  /** How many of the lines have scrolled off the screen, and so cannot be reached. */
+  private gone = 0;
   private readonly output: NodeJS.WriteStream;
 
   constructor(output: NodeJS.WriteStream) {
@@ -28,12 +30,13 @@ class Painter {
     const { lines } = this;
     const changed = next.findIndex((line, at) => line !== lines[at]);
     if (changed < 0 && next.length === lines.length) return;
-    // A line that has scrolled off the screen cannot be reached.
-    const from = Math.max(changed, lines.length - rows, 0);
-    const start = Math.max(Math.min(from, lines.length - 1), 0);
+    const start = Math.max(Math.min(changed, lines.length - 1), this.gone);
     const height = lines.slice(start).reduce((sum, line) => sum + rowsOf(line), 0);
     const erase = lines.length > 0 ? `${up(height - 1)}\r${ERASE_DOWN}` : HIDE_CURSOR;
-    this.output.write(erase + next.slice(start < next.length ? start : 0).join("\n"));
+    // A frame that ends above the screen is drawn anew, below its old lines.
+    const isAnew = start >= next.length;
+    this.output.write(erase + next.slice(isAnew ? 0 : start).join("\n"));
+    this.gone = Math.max(isAnew ? 0 : this.gone, next.length - rows);
     this.lines = next;
   }
 }
