@@ -1,4 +1,5 @@
 import type { Problem } from "../argv/problem.js";
+import type { Arg } from "../command/arg.js";
 import type { Settings } from "../host/settings.js";
 import { messagesOf } from "../messages/core.js";
 import { reasonFor } from "../output/reason.js";
@@ -29,6 +30,14 @@ export async function offerOf(spec: Spec, preset: Preset | undefined): Promise<O
   const value = await valueOfPreset(preset);
   const texts = textsOf(preset) ?? textsOf({ value, shown: { value, spec } });
   return { value, texts: texts ?? [] };
+}
+
+/** The offer of the value that these texts stand for. There is none if the parser refuses them. */
+export async function offerOfTexts(arg: Arg, texts: string[]): Promise<Offer | undefined> {
+  if (texts.length === 0) return undefined;
+  const problems: Problem[] = [];
+  const value = await parseValue(arg, { source: "prompt", tokens: texts, origin: null }, problems);
+  return problems.length > 0 ? undefined : { value, texts };
 }
 
 /**

@@ -1,3 +1,4 @@
+import { CancelledError } from "../errors.js";
 import type { Settings } from "../host/settings.js";
 import { messagesOf } from "../messages/core.js";
 import { safe } from "../output/safe.js";
@@ -6,8 +7,7 @@ import { holdsMany } from "../parsers/spec.js";
 import type { Inquiry, Option } from "../resolve/inquiry.js";
 import type { Call, Resolved, Values } from "../resolve/types.js";
 import type { Takes } from "../terminal/index.js";
-import { AnswerReader, type Offer, offerOf } from "./answer.js";
-import { cancellation } from "./cancel.js";
+import { AnswerReader, type Offer, offerOf, offerOfTexts } from "./answer.js";
 import { pathsStartingWith } from "./paths.js";
 import { question } from "./question.js";
 import { withRepeat } from "./repeat.js";
@@ -55,27 +55,34 @@ function askList({ settings, inquiry, message, offer, reader }: Asking): Promise
   const offered = options.filter(({ value }) => values.some((it) => Bun.deepEquals(it, value)));
   const validate = (answer: unknown) => reader.readChoices(listOf(answer));
   const takes = isSearchable(options) ? "line" : "keys";
-  return askWith(List, { message, options, isMultiple, offered, validate }, takes);
+  const onEnter = isMultiple
+    ? offered.map(({ value }) => value)
+    : (offered[0] ?? options[0])?.value;
+  return askWith(List, { message, options, isMultiple, offered, validate, onEnter }, takes);
 }
 
 function askYesOrNo({ settings, message, offer, reader }: Asking): Promise<unknown> {
   const { yes: active, no: inactive } = messagesOf(settings);
-  const initialValue = offer?.texts[0] !== "false";
+  const onEnter = offer?.texts[0] !== "false";
   const validate = (isYes: boolean) => reader.readTexts([String(isYes)], offer);
-  return askWith(Confirm, { message, active, inactive, initialValue, validate }, "keys");
+  return askWith(Confirm, { message, active, inactive, onEnter, validate }, "keys");
 }
 
 function askText({ settings, inquiry, message, offer, reader }: Asking): Promise<unknown> {
   const { spec } = inquiry.arg;
   const isSecret = Boolean(spec.secret);
   const shown = isSecret ? "" : escapeControls(offer?.texts.join(", ") ?? "");
-  const common = { message, isSecret, offer: shown };
+  const common = { message, isSecret, offer: shown, onEnter: "" };
   const validateAll = (lines: string[]) =>
     reader.readTexts(lines.map((line) => answerOf(line, common)).filter(Boolean), offer);
   if (spec.variadic || spec.kind === "record") {
     const again = messagesOf(settings).anotherValue(message);
     const validateItem = (item: string) => reader.checkItem(item);
-    return askWith(Lines, { ...common, again, validateItem, validate: validateAll }, "line");
+    return askWith(
+      Lines,
+      { ...common, onEnter: [], again, validateItem, validate: validateAll },
+      "line",
+    );
   }
   const options = { ...common, validate: (line: string) => validateAll([line]) };
   if (spec.kind !== "path" || isSecret) return askWith(Line, options, "line");
@@ -85,10 +92,14 @@ function askText({ settings, inquiry, message, offer, reader }: Asking): Promise
 }
 
 /** Shows the widget that suits the argument's parser. It stays open until the answer is valid. */
-async function askUntilValid(settings: Settings, inquiry: Inquiry): Promise<Resolved> {
+async function askUntilValid(
+  settings: Settings,
+  inquiry: Inquiry,
+  given?: Offer,
+): Promise<Resolved> {
   const { spec } = inquiry.arg;
   const usual = await offerOf(spec, spec.fallback);
-  const offer = (await offerOf(spec, inquiry.initial)) ?? usual;
+  const offer = given ?? (await offerOf(spec, inquiry.initial)) ?? usual;
   const reader = new AnswerReader(settings, inquiry, usual);
   const asking = { settings, inquiry, message: spec.prompt as string, offer, reader };
   if (inquiry.choices || (spec.choices && !spec.secret)) await askList(asking);
@@ -102,10 +113,17 @@ export function ask(call: Call, values: Values, inquiry: Inquiry): Promise<Resol
   return withRepeat(call, values, () => askUntilValid(call.settings, inquiry));
 }
 
-/** Asks for a value that is not an argument of the running command, as `config set` does. */
-export function askAside(settings: Settings, inquiry: Inquiry): Promise<Resolved> {
+/**
+ * Asks for a value that is not an argument of the running command, as `config set` does. `texts` are
+ * offered, if they are valid.
+ */
+export async function askAside(
+  settings: Settings,
+  inquiry: Inquiry,
+  texts: string[],
+): Promise<Resolved> {
   leaveOutRepeat();
-  return askUntilValid(settings, inquiry);
+  return askUntilValid(settings, inquiry, await offerOfTexts(inquiry.arg, texts));
 }
 
 /** Asks whether a command that destroys may go ahead. A no ends the run as a cancellation does. */
@@ -115,8 +133,8 @@ export async function askToGoAhead(settings: Settings, message: string): Promise
     message,
     active,
     inactive,
-    initialValue: false,
+    onEnter: false,
     validate: async () => undefined,
   };
-  if (!(await askWith(Confirm, options, "keys"))) throw cancellation();
+  if (!(await askWith(Confirm, options, "keys"))) throw new CancelledError();
 }

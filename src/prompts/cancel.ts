@@ -1,39 +1,48 @@
-import { CancelledError } from "../errors.js";
 import { hosts } from "../host/host.js";
 import { shared } from "../host/shared.js";
 import { lazy } from "../lazy.js";
 import { currentRun, currentSettings } from "../lifecycle/current.js";
+import type { Ending } from "../lifecycle/ending.js";
 import { messagesOf } from "../messages/core.js";
 import { drawnStream, screen } from "../terminal/index.js";
 import { clack } from "./clack/choose.js";
 
-/** `stopWaiting` gives up on closing the frame of the last cancelled question. */
-const state = shared<{ stopWaiting?: () => void }>("cancellation", {});
+/** `stopWaiting` gives up on closing the frame of the last question. */
+const state = shared<{ stopWaiting?: () => void }>("openFrame", {});
 
-/** Notes that the program has gone on after a cancelled question, or has closed the frame itself. */
-export function forgetCancellation(): void {
+/**
+ * Whether a hook has thrown `CancelledError`. Call it as the run's abort signal fires, which a real
+ * signal makes it do before the cleanup.
+ */
+export function isCancelledByHook({ signal, phase }: Ending): boolean {
+  return signal === "SIGINT" && phase === "cleaning";
+}
+
+/** Notes that the last question's frame has been closed, or that another question continues it. */
+export function forgetFrame(): void {
   state.stopWaiting?.();
 }
 
 /**
- * The error that a cancelled question throws. The program may catch it and go on. So the question's
- * frame is closed, with the word that the run was cancelled, only once the run really ends by it.
+ * Closes the last question's frame with the word "Cancelled", if the run then ends as cancelled. That
+ * is not known yet: a program may go on after a cancelled question, or cancel the run after an answer.
  */
-export function cancellation(): CancelledError {
+export function closeFrameIfCancelled(wasAnswered: boolean): void {
   const settings = currentSettings();
-  const m = messagesOf(settings);
-  const error = new CancelledError(m.cancelled);
-  if (settings.host !== hosts.real) return error;
-  // With no run to take the error, Bun would print it as a crash.
-  const { ending } = currentRun() ?? lazy.implicit().implicitOwner(settings.host).run;
-  forgetCancellation();
-  const output = screen(drawnStream());
+  if (settings.host !== hosts.real) return;
+  // With no run to take the `CancelledError`, Bun would print it as a crash.
+  const run =
+    currentRun() ?? (wasAnswered ? undefined : lazy.implicit().implicitOwner(hosts.real).run);
+  if (!run) return;
+  const { ending } = run;
   const close = () => {
-    if (ending.signal && ending.signal !== "SIGHUP") clack().cancel(m.runCancelled, { output });
+    const isCancelled = wasAnswered ? isCancelledByHook(ending) : ending.signal;
+    if (!isCancelled || ending.signal === "SIGHUP") return;
+    clack().cancel(messagesOf(settings).runCancelled, { output: screen(drawnStream()) });
   };
   const signal = ending.abortSignal();
-  if (signal.aborted) close();
+  forgetFrame();
+  if (signal.aborted && !wasAnswered) close();
   signal.addEventListener("abort", close);
   state.stopWaiting = () => signal.removeEventListener("abort", close);
-  return error;
 }

@@ -3,7 +3,7 @@ import { type Colors, colors, stderrColors } from "../colors/index.js";
 import { displayStream } from "../host/interactive.js";
 import { currentSettings } from "../lifecycle/current.js";
 import { isAccessible, isLive, screen } from "../terminal/index.js";
-import { forgetCancellation } from "./cancel.js";
+import { forgetFrame } from "./cancel.js";
 import { clack, clackSettings } from "./clack/choose.js";
 import { S_BAR, S_ERROR, S_INFO, S_STEP_SUBMIT, S_SUCCESS, S_WARN } from "./symbols.js";
 import { leaveOutRepeat } from "./unrepeatable.js";
@@ -34,12 +34,12 @@ export const intro: typeof Clack.intro = (title, options) =>
   clack(options).intro(title, onScreen(options));
 
 export const outro: typeof Clack.outro = (text, options) => {
-  forgetCancellation();
+  forgetFrame();
   clack(options).outro(text, onScreen(options));
 };
 
 export const cancel: typeof Clack.cancel = (text, options) => {
-  forgetCancellation();
+  forgetFrame();
   leaveOutRepeat();
   clack(options).cancel(text, onScreen(options));
 };

@@ -10,7 +10,7 @@ import { currentRun, currentSettings, primaryRunOf } from "../lifecycle/current.
 import { messagesOf } from "../messages/core.js";
 import { echo } from "../output/text.js";
 import { drawnStream, isStdinTaken, type Takes, takeTurn } from "../terminal/index.js";
-import { cancellation, forgetCancellation } from "./cancel.js";
+import { closeFrameIfCancelled, forgetFrame } from "./cancel.js";
 import { DrawnPrompt } from "./drawn-prompt.js";
 import { CANCELLED } from "./widgets/widget.js";
 
@@ -135,7 +135,7 @@ export async function question<Options extends QuestionOptions, Value>(
   if (run?.ending.signal || run?.ending.phase === "unwinding")
     throw new CancelledError(m.cancelled);
 
-  forgetCancellation();
+  forgetFrame();
   const stop = new AbortController();
   const undisplay = run?.screen.add(() => stop.abort());
   try {
@@ -147,7 +147,8 @@ export async function question<Options extends QuestionOptions, Value>(
       queue.last = turn.catch(() => {});
       answer = await turn;
     }
-    if (isCancelled(answer)) throw cancellation();
+    closeFrameIfCancelled(!isCancelled(answer));
+    if (isCancelled(answer)) throw new CancelledError(m.cancelled);
     return answer as Exclude<Value, symbol>;
   } finally {
     undisplay?.();

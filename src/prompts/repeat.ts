@@ -1,37 +1,19 @@
 import { envNamesOf } from "../command/arg.js";
 import { UsageError } from "../errors.js";
 import { usesColor } from "../host/color.js";
-import { nodeFs } from "../host/files.js";
-import { hosts } from "../host/host.js";
 import { currentRun } from "../lifecycle/current.js";
 import type { Run } from "../lifecycle/run.js";
 import { messagesOf } from "../messages/core.js";
 import { redact, secretsOf } from "../output/secrets.js";
 import { shellQuote } from "../output/text.js";
 import type { Call, Resolved, Values } from "../resolve/types.js";
+import { isCancelledByHook } from "./cancel.js";
+import { programWords } from "./program-words.js";
 import { isTyped, repeatWords } from "./repeat-words.js";
 import { unrepeatable } from "./unrepeatable.js";
 
 /** For each call that has asked something, how many of its questions have no answer. */
 const unanswered = new WeakMap<Values, number>();
-
-/** The words that start this program again: its name if that is on the PATH, or else its file. */
-function programWords({ settings: { host }, rootInputs, leaf }: Call, cwd: string): string[] {
-  const name = leaf.path[0] as string;
-  // In a session, a line starts with its command.
-  if (rootInputs) return [];
-  if (host !== hosts.real) return [name];
-  const { realpathSync } = nodeFs();
-  const { relative } = process.getBuiltinModule("node:path");
-  const file = Bun.isStandaloneExecutable ? process.execPath : Bun.main;
-  const linked = Bun.which(name);
-  if (linked && realpathSync(linked) === realpathSync(file)) return [name];
-  // An executable in node_modules is started by a launcher, and that launcher is what is on the PATH.
-  if (linked && Bun.isStandaloneExecutable && /[\\/]node_modules[\\/]/.test(file)) return [name];
-  const nearby = relative(cwd, file);
-  const path = nearby.startsWith("..") ? file : `./${nearby}`;
-  return Bun.isStandaloneExecutable ? [path] : [Bun.which("bun") ? "bun" : process.execPath, path];
-}
 
 /** Prints the command line that gives the same values again, unless it cannot be complete. */
 function printRepeat(call: Call, values: Values, cwd: string): void {
@@ -58,8 +40,7 @@ function printAtEnd(call: Call, values: Values): void {
   // Read now, because a hook may change the working folder.
   const cwd = call.settings.host.cwd();
   run.ending.abortSignal().addEventListener("abort", () => {
-    // A real signal aborts the run before its cleanup. So here a hook has thrown `CancelledError`.
-    if (run.ending.signal && run.ending.phase === "cleaning") unrepeatable.add(run);
+    if (isCancelledByHook(run.ending)) unrepeatable.add(run);
   });
   run.ended.promise.then(() => {
     const isRefused = run.frames.length === 0 || run.ending.failures[0] instanceof UsageError;

@@ -11,6 +11,8 @@ interface Prompt {
   readonly validate?: unknown;
   /** Set if the prompt takes answers until an empty one. It is the message of the later ones. */
   readonly again?: string;
+  /** What Enter alone gives. Only the questions of `withPrompt` and `ask` have it. */
+  readonly onEnter?: unknown;
 }
 
 type Validator = ((value: unknown) => unknown) & {
@@ -25,8 +27,14 @@ async function complaintAbout(answer: unknown, { validate }: Prompt): Promise<un
 
 /** What the widget would give for this answer: a boolean from `confirm`, and text from `text`. */
 function asTyped(answer: unknown, prompt: Prompt): unknown {
-  if (answer instanceof Error || prompt.options) return answer;
-  if (!("active" in prompt)) return answer instanceof Date ? answer : String(answer);
+  const { options, onEnter, again } = prompt;
+  const isChoice = Array.isArray(options) && options.some(({ value }) => value === answer);
+  if (onEnter !== undefined && (answer ?? "") === "" && !isChoice) return onEnter;
+  if (answer instanceof Error || options) return answer;
+  if (again && Array.isArray(answer))
+    return answer.map((each) => asTyped(each, { message: again, onEnter: "" }));
+  if (answer instanceof Date) return onEnter === undefined ? answer : answer.toISOString();
+  if (!("active" in prompt)) return String(answer);
   const choice = parseAsBoolean.parse(String(answer).replace(/^y$/i, "yes").replace(/^n$/i, "no"));
   return choice ?? new CliError(`the scripted answer to "${prompt.message}" is not yes or no`);
 }
@@ -49,9 +57,10 @@ export function scriptedAnswers(
   };
   const nextList = (prompt: Prompt, again: string) => {
     const lines: unknown[] = [];
-    for (let line = next(prompt, prompt.message); line; line = next(prompt, again))
-      lines.push(line);
-    return lines;
+    let line = next(prompt, prompt.message);
+    // An array is the rest of the list, and an empty answer is an empty array.
+    for (; !Array.isArray(line); line = next(prompt, again)) lines.push(line);
+    return [...lines, ...line];
   };
   return async (prompt) => {
     const { message, options, defaultValue, again } = prompt;

@@ -49,6 +49,12 @@ test("a program that goes on is not said to be cancelled", async () => {
   expect(await endingOf(argv)).toEqual([0, [...CANCELLED, "going on"]]);
 });
 
+test("a hook that cancels the run after an answer closes the frame", async () => {
+  const argv = app(`await ${ASK}; throw new CancelledError();`);
+  const screen = ["│", "◇  Name?", "│  x", "└  Cancelled"];
+  expect(await endingOf(argv, (terminal) => terminal.type("x\r"))).toEqual([130, screen]);
+});
+
 test("a no to a command that destroys closes the frame too", async () => {
   const argv = command(
     'meta: { name: "app", effect: "destroy" }, confirm: () => "Name?", run() {}',

@@ -1,12 +1,12 @@
 import { describe, expect, test } from "bun:test";
-import { mkdirSync, renameSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, renameSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { CancelledError, CliError, parseAsBoolean, parseAsString } from "curtaincall";
 import { cancel, text } from "curtaincall/prompts";
 import { invoke, spawnTerminal } from "curtaincall/testing";
 import { app, words } from "../support/commands.ts";
 import { compile } from "../support/packed.ts";
-import { cleanEnv, scratch } from "../support/processes.ts";
+import { BUN, cleanEnv, scratch } from "../support/processes.ts";
 import { command, WAIT } from "../support/programs.ts";
 
 test.each([
@@ -41,6 +41,30 @@ test("an executable behind an npm launcher is named as it is on the PATH", async
   terminal.type("x\r");
   await terminal.exited;
   expect(terminal.text).toMatch(/^ +app --a=x/m);
+});
+
+test.each([
+  ["npm/11.0.0", "app", "elsewhere", "npx app"],
+  ["npm/11.0.0", "@acme/app", "elsewhere", "npx @acme/app"],
+  ["bun/1.4.5 npm/?", "tools", "elsewhere", "bunx --package=tools app"],
+  ["bun/1.4.5 npm/?", "tools", "project", "bun run app"],
+  ["pnpm/10.0.0", "app", "project", "pnpm exec app"],
+  ["", "app", "project", "app"],
+])("under %j, the package %s in %s is started again by `%s`", async (agent, name, cwd, start) => {
+  const [, source] = await command('args: { a: parseAsString.withPrompt("First?") }, run() {}');
+  const modules = join(source, "../project/node_modules");
+  for (const folder of [name, ".bin", "../../elsewhere"])
+    mkdirSync(join(modules, folder), { recursive: true });
+  writeFileSync(join(modules, name, "app.ts"), readFileSync(source), { mode: 0o755 });
+  symlinkSync(`../${name}/app.ts`, join(modules, ".bin/app"));
+  await using terminal = spawnTerminal([BUN, join(modules, ".bin/app")], {
+    cwd: join(source, "..", cwd),
+    env: { PATH: join(modules, ".bin"), npm_config_user_agent: agent },
+  });
+  await terminal.waitFor("First?");
+  terminal.type("x\r");
+  await terminal.exited;
+  expect(terminal.text).toContain(`:\n  ${start} --a=x\n`);
 });
 
 describe("the repeat command", () => {

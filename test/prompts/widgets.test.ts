@@ -1,7 +1,17 @@
 import { expect, test } from "bun:test";
-import { parseAsPath, parseAsString } from "curtaincall";
+import {
+  parseAsBoolean,
+  parseAsDate,
+  parseAsEnum,
+  parseAsInteger,
+  parseAsPath,
+  parseAsString,
+} from "curtaincall";
+import config, { configFile } from "curtaincall/config";
 import { invoke } from "curtaincall/testing";
-import { app } from "../support/commands.ts";
+import { search } from "../../src/prompts/widgets/search.ts";
+import { app, words } from "../support/commands.ts";
+import { scratch } from "../support/processes.ts";
 import { command, untilFile } from "../support/programs.ts";
 import { emulate } from "../terminal/emulator.ts";
 import { asked } from "./screens.ts";
@@ -16,7 +26,9 @@ test("a slow check keeps its question open, and keys typed meanwhile come after 
   await terminal.sees("◆  Which one?\n│  ab█\n└  Validating...");
   await terminal.open("go");
   await terminal.sees("▲  Which one?\n│  ab█\n└  taken");
-  terminal.type("\rc\x1b[Dx\r");
+  terminal.type("\rc\x1b[Dx");
+  await terminal.sees("▲  Which one?\n│  abxc\n└  taken");
+  terminal.type("\r");
   await terminal.exit();
   expect(terminal.lines()).toEqual(["│", "◇  Which one?", "│  abxc", '"abxc"']);
 });
@@ -59,6 +71,40 @@ test("without colour, a list of several choices still shows its cursor", async (
   await terminal.sees("│    ◻ a\n│  > ◻ b");
 });
 
+test("without colour, text still shows its cursor", async () => {
+  await using terminal = emulate(await asked("parseAsString"), { env: { NO_COLOR: "1" } });
+  await terminal.sees("Which one?");
+  terminal.type("abc\x1b[D");
+  await terminal.sees("│  ab|c\n");
+});
+
+test("a search looks at hidden values only if no label matches", () => {
+  const items = ["Nine", "Nine 9"].map((label, at) => ({ value: at, label, text: `id-9${at}` }));
+  expect(search(items, "9").found).toEqual([items[1]]);
+  expect(search(items, "id-90").found).toEqual([items[0]]);
+});
+
+test("`config set` offers the saved value, or else the default", async () => {
+  const root = app({
+    args: { size: parseAsEnum(["s", "m", "l"]).withDefault("m") },
+    commands: { config },
+  });
+  const options = {
+    config: configFile({ name: "app" }),
+    env: { HOME: scratch() },
+    cwd: scratch({ ".git": "" }),
+  };
+  const afterAnswer = async (answer) => {
+    await invoke(root, words("config set size"), { ...options, answers: [answer] });
+    return (await invoke(root, words("config get size"), options)).stdout;
+  };
+  expect([await afterAnswer(""), await afterAnswer("l"), await afterAnswer("")]).toEqual([
+    "m\n",
+    "l\n",
+    "l\n",
+  ]);
+});
+
 test("a question is drawn again for a narrower window", async () => {
   await using terminal = emulate(await asked("parseAsString"), { cols: 40 });
   await terminal.sees("Which one?");
@@ -86,9 +132,15 @@ test.each([
   ["a path", parseAsPath().withDefault("app"), " blog ", "blog"],
   ["a blank", parseAsString.withDefault("app"), "  ", "app"],
   ["a secret", parseAsString.secret(), " a b ", " a b "],
+  ["Enter at a list", parseAsEnum(["a", "b"]).withDefault("b"), "", "b"],
+  ["Enter at several choices", parseAsEnum(["a", "b"]).variadic().withDefault(["b"]), "", ["b"]],
+  ["Enter at yes or no", parseAsBoolean.withDefault(false), "", false],
+  ["undefined", parseAsString.withDefault("app"), undefined, "app"],
+  ["an array", parseAsInteger.variadic(), [1, "2"], [1, 2]],
+  ["a date", parseAsDate, new Date(0), new Date(0)],
 ])("a scripted answer is read as a typed one: %s", async (_what, it, answer, value) => {
   const root = app({ args: { it }, run: ({ ask }) => ask("it"), output: true });
-  expect((await invoke(root, [], { answers: [answer] })).result).toBe(value);
+  expect((await invoke(root, [], { answers: [answer] })).result).toEqual(value);
 });
 
 test.each([

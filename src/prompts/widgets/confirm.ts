@@ -7,7 +7,6 @@ const SWITCHING = ["up", "down", "left", "right", "space"];
 export interface ConfirmOptions extends WidgetOptions<boolean> {
   readonly active: string;
   readonly inactive: string;
-  readonly initialValue: boolean;
 }
 
 /** Asks for yes or no. The letters y and n answer at once. */
@@ -17,7 +16,7 @@ export class Confirm implements Widget<boolean> {
 
   constructor(options: ConfirmOptions) {
     this.options = options;
-    this.isYes = options.initialValue;
+    this.isYes = options.onEnter;
   }
 
   press(key: Key): boolean {

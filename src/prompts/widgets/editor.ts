@@ -27,7 +27,7 @@ export class Editor {
 
   /** The text with its cursor. `mask` stands for each character of a secret. */
   draw(placeholder = "", mask?: string): string {
-    const { inverse, hidden, dim } = paint();
+    const { inverse, hidden, dim, isColorSupported } = paint();
     const blank = inverse(hidden("_"));
     if (!this.text) {
       const [first, ...rest] = placeholder;
@@ -35,7 +35,9 @@ export class Editor {
     }
     const at = this.readline?.cursor ?? 0;
     const [under, ...after] = visible(this.text.slice(at), mask);
-    const cursor = under ? inverse(under) + after.join("") : mask ? blank : "█";
+    // Without colour, the character under the cursor cannot be inverted.
+    const marked = (text: string) => (isColorSupported ? inverse(text) : `|${text}`);
+    const cursor = under ? marked(under) + after.join("") : mask ? blank : "█";
     return visible(this.text.slice(0, at), mask) + cursor;
   }
 

@@ -12,9 +12,11 @@ export function search(items: readonly Item[], typed: string): { found: Item[]; 
   const wanted = typed.trim().toLowerCase();
   const plain = (text = "") => Bun.stripANSI(text).toLowerCase();
   const namesOf = ({ label, text }: Item) => [plain(label), plain(text)];
-  const found = items.filter((item) =>
-    [...namesOf(item), plain(item.hint)].some((text) => text.includes(wanted)),
-  );
+  const matching = (field: "label" | "hint" | "text") =>
+    items.filter((item) => plain(item[field]).includes(wanted));
+  // A match in text that is not on the screen counts only if no label matches.
+  const found =
+    (["label", "hint", "text"] as const).map(matching).find((it) => it.length > 0) ?? [];
   const indexOf = (fits: (name: string) => boolean) =>
     found.findIndex((item) => namesOf(item).some(fits));
   const ranked = [indexOf((name) => name === wanted), indexOf((name) => name.startsWith(wanted))];

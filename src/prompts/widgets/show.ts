@@ -91,8 +91,9 @@ export function showWidget<Value>(
       close("accepted");
       return resolve(verdict.answer);
     }
-    draw(verdict.reason ? { kind: "refused", note: verdict.reason } : { kind: "open" });
     for (const key of keys) press(key);
+    // The reason is drawn last, because those keys were typed before it could be read.
+    draw(verdict.reason ? { kind: "refused", note: verdict.reason } : { kind: "open" });
   };
   const fail = (error: unknown) => {
     close("cancelled");

@@ -19,6 +19,8 @@ export type Validate<Value> = (value: Value) => Promise<string | undefined>;
 export interface WidgetOptions<Value> extends CommonOptions {
   readonly message: string;
   readonly validate: Validate<Value>;
+  /** What Enter alone submits. `invoke` uses it for an empty scripted answer. */
+  readonly onEnter: Value;
 }
 
 /** What comes of submitting. With neither an answer nor a reason, the question goes on. */
