@@ -6,3 +6,10 @@ export const or = joinWith("or");
 
 /** `a, b and c`. */
 export const and = joinWith("and");
+
+const MOST_LISTED = 30;
+
+/** The start of a list that would push an error off the screen, with an ellipsis for the rest. */
+export function shortened(words: readonly string[]): readonly string[] {
+  return words.length > MOST_LISTED ? [...words.slice(0, MOST_LISTED), "…"] : words;
+}

@@ -23,6 +23,8 @@ export const promptMessages = {
   hintMove: "↑/↓ to navigate",
   hintPick: "↑/↓ to select",
   hintTick: "Space: select",
+  hintTickWithTab: "Tab: select",
+  hintAdd: "Enter: add one value",
   hintComplete: "Tab: complete",
   hintConfirm: "Enter: confirm",
   hintSearch: "Type: to search",

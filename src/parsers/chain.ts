@@ -115,6 +115,7 @@ class Chain {
     const { fallback, implicit, variadic } = this.spec;
     return this.step(step, {
       write: String,
+      isMapped: true,
       fallback: mapPreset(fallback, step, variadic !== undefined),
       implicit: mapPreset(implicit, step, false),
     });

@@ -40,6 +40,8 @@ export interface Spec {
   write(value: unknown): string;
   /** Checks and conversions applied, in order, to what `read` gave. */
   readonly steps?: readonly ((value: unknown) => unknown)[];
+  /** Set after `map`, when a value may no longer be written as the text that gave it. */
+  readonly isMapped?: boolean;
   readonly choices?: readonly string[];
   readonly pathType?: "file" | "directory" | undefined;
   /** The schema that was given to `parseAsJson`. */

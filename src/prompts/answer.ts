@@ -40,6 +40,12 @@ export async function offerOfTexts(arg: Arg, texts: string[]): Promise<Offer | u
   return problems.length > 0 ? undefined : { value, texts };
 }
 
+/** Whether a value's text is sure to stand for that value, so that the parser can judge it. */
+function readsBack(spec: Spec, value: unknown): boolean {
+  const isPlain = [value].flat().every((each) => typeof each !== "object");
+  return isPlain && ![spec, ...(spec.items ?? [])].some(({ isMapped }) => isMapped);
+}
+
 /**
  * Turns what a widget gives into an argument's value. Each method returns the reason if it refuses
  * the answer, and otherwise stores the value in `accepted`.
@@ -62,9 +68,11 @@ export class AnswerReader {
     const problems: Problem[] = [];
     if (tokens.length === 0 && offer) {
       // After `map`, the default's text may read back as another value.
-      const again = offer.texts.length > 0 && (await this.parse(offer.texts, []));
+      const again = offer.texts.length > 0 && (await this.parse(offer.texts, problems));
       const isTypeable = Bun.deepEquals(again, offer.value);
-      return this.accept(offer.value, isTypeable ? offer.texts : [], problems);
+      // A default is the author's own, but an `initial` often comes from outside, as a folder's name does.
+      const isChecked = offer !== this.usual && readsBack(this.inquiry.arg.spec, offer.value);
+      return this.accept(offer.value, isTypeable ? offer.texts : [], isChecked ? problems : []);
     }
     if (tokens.length === 0 && isRequired(this.inquiry.arg.spec))
       return messagesOf(this.settings).answerRequired;

@@ -8,7 +8,7 @@ import type { Inquiry, Option } from "../resolve/inquiry.js";
 import type { Call, Resolved, Values } from "../resolve/types.js";
 import type { Takes } from "../terminal/index.js";
 import { AnswerReader, type Offer, offerOf, offerOfTexts } from "./answer.js";
-import { pathsStartingWith } from "./paths.js";
+import { pathsStartingWith, withoutShellQuotes } from "./paths.js";
 import { question } from "./question.js";
 import { withRepeat } from "./repeat.js";
 import { leaveOutRepeat } from "./unrepeatable.js";
@@ -71,7 +71,7 @@ function askYesOrNo({ settings, message, offer, reader }: Asking): Promise<unkno
 function askText({ settings, inquiry, message, offer, reader }: Asking): Promise<unknown> {
   const { spec } = inquiry.arg;
   const isSecret = Boolean(spec.secret);
-  const shown = isSecret ? "" : escapeControls(offer?.texts.join(", ") ?? "");
+  const shown = isSecret ? "" : (offer?.texts ?? []).map((text) => escapeControls(text)).join("\n");
   const common = { message, isSecret, offer: shown, onEnter: "" };
   const validateAll = (lines: string[]) =>
     reader.readTexts(lines.map((line) => answerOf(line, common)).filter(Boolean), offer);
@@ -84,11 +84,12 @@ function askText({ settings, inquiry, message, offer, reader }: Asking): Promise
       "line",
     );
   }
-  const options = { ...common, validate: (line: string) => validateAll([line]) };
-  if (spec.kind !== "path" || isSecret) return askWith(Line, options, "line");
+  if (spec.kind !== "path" || isSecret)
+    return askWith(Line, { ...common, validate: (line: string) => validateAll([line]) }, "line");
   const complete = (typed: string) =>
     pathsStartingWith(typed, settings.host, spec.pathType === "directory");
-  return askWith(PathLine, { ...options, complete }, "line");
+  const validate = (line: string) => validateAll([withoutShellQuotes(line.trim(), settings.host)]);
+  return askWith(PathLine, { ...common, complete, validate }, "line");
 }
 
 /** Shows the widget that suits the argument's parser. It stays open until the answer is valid. */

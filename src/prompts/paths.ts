@@ -1,3 +1,4 @@
+import { splitLine, wordsOf } from "../argv/split.js";
 import { expandHome } from "../formats/paths.js";
 import { nodeFs } from "../host/files.js";
 import type { Host } from "../host/host.js";
@@ -16,4 +17,16 @@ export function pathsStartingWith(typed: string, host: Host, foldersOnly: boolea
   } catch {
     return []; // There is no such folder yet.
   }
+}
+
+/**
+ * A terminal quotes the path of a file that is dragged into it, as a shell would need. This gives
+ * the path itself if that exists, and the text as it was typed does not.
+ */
+export function withoutShellQuotes(typed: string, host: Host): string {
+  const [word = typed, ...more] = wordsOf(splitLine(typed));
+  if (word === typed || more.length > 0) return typed;
+  const { resolve } = process.getBuiltinModule("node:path");
+  const exists = (path: string) => nodeFs().existsSync(resolve(host.cwd(), expandHome(path)));
+  return word && exists(word) && !exists(typed) ? word : typed;
 }

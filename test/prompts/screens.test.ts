@@ -72,7 +72,7 @@ const QUESTIONS = {
     scenes: { blank: ["Enter"], typing: ["do", "Tab", "Down", "Down", "Enter"] },
   },
   several: {
-    ours: () => asked("parseAsPort.variadic({ max: 2 }).withDefault([80])"),
+    ours: () => asked("parseAsPort.variadic({ max: 2 }).withDefault([80, 443])"),
     scenes: {
       typing: ["1", "Enter", "2", "Enter", "Enter"],
       default: ["Enter"],
@@ -151,7 +151,7 @@ const QUESTIONS = {
     ours: () => asked("parseAsString.variadic()", `{ choices: ${ZONES}, initial: ["zone-2"] }`),
     clack: `p.autocompleteMultiselect({ message, options: ${ZONES}, initialValues: ["zone-2"], required: true })`,
     scenes: { typing: ["150", "Tab", "Enter"] },
-    differs: { typing: "Space always ticks, the ticks are counted, and the answer names them" },
+    differs: { typing: "Space ticks too, the ticks are counted, and the answer names them" },
   },
   "long-list-keys": {
     ours: () => asked("parseAsString.variadic()", `{ choices: ${ZONES} }`),

@@ -161,3 +161,41 @@ test.each([
   await terminal.exit();
   expect(terminal.output()).toMatch(/\sicanon\s/);
 });
+
+test("a space goes on with a search that a label continues, and otherwise ticks", async () => {
+  const question = `{ choices: ["New York", "New Delhi", ...${numbered(12)}] }`;
+  await using terminal = emulate(await asked("parseAsString.variadic()", question));
+  await terminal.sees("Which one?");
+  terminal.type("new");
+  await terminal.sees("Tab: select");
+  terminal.type(" d \r");
+  await terminal.exit();
+  expect(terminal.lines().at(-1)).toBe('["New Delhi"]');
+});
+
+const answered = (it, question, options) =>
+  invoke(app({ args: { it }, run: ({ ask }) => ask("it", question), output: true }), [], options);
+
+test("the parser refuses an offered `initial` as it would the same text typed", async () => {
+  const lower = parseAsString.refine((it) => it === it.toLowerCase(), "lower case only");
+  const got = await answered(lower, { initial: "App" }, { answers: ["", "app"] });
+  expect([got.result, got.stderr]).toEqual(["app", expect.stringContaining("lower case only")]);
+  const seconds = parseAsInteger.withRange(1, 60).map((it) => it * 1000);
+  expect((await answered(seconds, { initial: 5000 }, { answers: [""] })).result).toBe(5000);
+});
+
+test.each([
+  ["'my docs/a' ", "my docs/a"],
+  ["my\\ docs/a", "my docs/a"],
+  ["'new'", "'new'"],
+])("a path that was dragged in as %j is %j", async (typed, path) => {
+  const options = { answers: [typed], cwd: scratch({ "my docs/a": "" }) };
+  expect((await answered(parseAsPath(), {}, options)).result).toBe(path);
+});
+
+test("an error lists only the start of a long list", async () => {
+  const choices = Array.from({ length: 400 }, (_, n) => `c${n}`);
+  const root = app({ args: { it: parseAsEnum(choices).withPrompt("Which?") } });
+  for (const line of ["", "--it=x"])
+    expect((await invoke(root, words(line))).stderr).toMatch(/ c0, .* c29, …\n/);
+});

@@ -11,7 +11,7 @@ import {
 
 /** What all widgets that take typed text are told. */
 export interface TextOptions {
-  /** The answer that an empty line accepts. It is shown until something is typed. */
+  /** The answer that an empty line accepts. It is shown until something is typed, one value on each line. */
   readonly offer: string;
   readonly isSecret: boolean;
 }

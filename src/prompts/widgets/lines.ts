@@ -1,3 +1,6 @@
+import { currentSettings } from "../../lifecycle/current.js";
+import { messagesOf } from "../../messages/core.js";
+import { paint } from "./style.js";
 import { Editor, visible } from "./editor.js";
 import { answerOf, maskOf, type TextOptions } from "./line.js";
 import {
@@ -50,16 +53,18 @@ export class Lines implements Widget<string[]> {
   }
 
   body(): string[] {
-    const offer = this.items.length > 0 ? "" : this.options.offer;
-    return [...this.shownItems(), this.editor.draw(offer, maskOf(this.options))];
+    const isOffering = this.items.length === 0 && !this.editor.text;
+    const [first, ...more] = isOffering ? this.options.offer.split("\n") : [];
+    const line = this.editor.draw(first, maskOf(this.options));
+    return [...this.shownItems(), line, ...more.map(paint().dim)];
   }
 
   hints(): string[] {
-    return [];
+    return this.editor.text ? [messagesOf(currentSettings()).hintAdd] : [];
   }
 
   summary(isAccepted: boolean): string {
-    return this.shownItems().join(", ") || (isAccepted ? this.options.offer : "");
+    return this.shownItems().join(", ") || (isAccepted ? this.options.offer.replaceAll("\n", ", ") : "");
   }
 
   hasText(): boolean {

@@ -39,6 +39,8 @@ export class List implements Widget<unknown> {
   private shown: readonly Item[];
   private ticked: readonly Item[];
   private cursor: number;
+  /** Whether an arrow key has been pressed since the search last changed. */
+  private hasMoved = false;
 
   constructor(options: ListOptions) {
     const { options: items, offered, isMultiple } = options;
@@ -57,7 +59,9 @@ export class List implements Widget<unknown> {
     const action = editor ? (key.name ?? "") : actionOf(key);
     const step = STEPS[action];
     // An input method for Chinese or Japanese types a wide space.
-    const ticks = action === "space" || key.text === " " || key.text === "\u3000";
+    const isSpace = action === "space" || key.text === " " || key.text === "\u3000";
+    const ticks = isSpace && !this.expectsSpace();
+    if (step) this.hasMoved = true;
     if (step) this.cursor = (this.cursor + step + shown.length) % Math.max(shown.length, 1);
     else if (isMultiple && (ticks || (editor && action === "tab"))) this.tick();
     else if (editor) this.type(editor, key);
@@ -83,7 +87,8 @@ export class List implements Widget<unknown> {
   hints(): string[] {
     const { m, editor } = this;
     const searching = editor ? [m.hintSearch] : [];
-    if (this.options.isMultiple) return [m.hintMove, m.hintTick, m.hintConfirm, ...searching];
+    const tick = this.expectsSpace() ? m.hintTickWithTab : m.hintTick;
+    if (this.options.isMultiple) return [m.hintMove, tick, m.hintConfirm, ...searching];
     return [editor ? m.hintPick : m.hintMove, m.hintConfirm, ...searching];
   }
 
@@ -103,6 +108,13 @@ export class List implements Widget<unknown> {
     return this.shown.slice(this.cursor, this.cursor + 1);
   }
 
+  /** Whether a space goes on with the search, as in "New York", and so ticks nothing. */
+  private expectsSpace(): boolean {
+    const typed = this.editor?.text.toLowerCase();
+    if (!typed || this.hasMoved) return false;
+    return this.shown.some(({ label }) => Bun.stripANSI(label).toLowerCase().includes(`${typed} `));
+  }
+
   private tick(): void {
     const item = this.shown[this.cursor];
     const others = this.ticked.filter((each) => each !== item);
@@ -116,6 +128,7 @@ export class List implements Widget<unknown> {
     const { found, best } = search(this.options.options, editor.text);
     this.shown = found;
     this.cursor = best;
+    this.hasMoved = false;
   }
 
   private searchLines(editor: Editor): string[] {
