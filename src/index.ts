@@ -1,10 +1,12 @@
 export type { BannerOptions } from "./banner/options.js";
 export type {
   ChildOptions,
+  CleanupCommandOptions,
   Outcome,
   ShutdownOptions,
   Signal,
   Source,
+  TempDirOptions,
 } from "./command/context.js";
 export { defineCommand } from "./command/define.js";
 export type { Choice, Question } from "./command/question.js";

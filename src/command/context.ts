@@ -32,14 +32,39 @@ export interface Stoppable {
   stop(signal?: NodeJS.Signals): Promise<void>;
 }
 
+/** Options of `tempDir`. */
+export interface TempDirOptions {
+  /**
+   * The folder to make it in, so that it can be renamed into place. It then has the permissions
+   * that `mkdir` gives. Default: the system's temporary folder.
+   */
+  in?: string | undefined;
+}
+
+/** Options of `deferCommand` and `rollbackCommand`. */
+export interface CleanupCommandOptions {
+  /** Accepts any status, as `|| true` does in a shell. */
+  nothrow?: boolean | undefined;
+}
+
+// Each function with options also has a signature without them, so that it fits `map` and `forEach`.
+type CleanupCommand<Result> = ((
+  argv: readonly string[],
+  options?: CleanupCommandOptions,
+) => Result) &
+  ((argv: readonly string[]) => Result);
+
 /** The ways to make something that is released at the end. They can be destructured. */
 export interface Resources {
   /** Calls `release` when the run ends, last deferred first. If that is past, calls it now. */
   readonly defer: (release: () => unknown) => void;
   /** Returns `resource`, and disposes of it when the run ends. */
   readonly use: <T extends Disposable | AsyncDisposable | null | undefined>(resource: T) => T;
-  /** Makes a private folder that is removed when the run ends, even by `kill -9`. */
-  readonly tempDir: () => Promise<string>;
+  /**
+   * Makes a private folder that is removed when the run ends, even by `kill -9`. A folder that was
+   * moved away is left alone.
+   */
+  readonly tempDir: ((options?: TempDirOptions) => Promise<string>) & (() => Promise<string>);
   /**
    * `Bun.spawn`, with output inherited by default. The child and its descendants are ended when
    * the run ends, even by `kill -9`. It does not wait: await the result's `exited`.
@@ -53,7 +78,14 @@ export interface Resources {
     options?: Spawn.SpawnOptions<In, Out, Err> & ChildOptions,
   ) => Subprocess<In, Out, Err> & Stoppable;
   /** Runs this program when the run ends, even by `kill -9`. No shell reads the arguments. */
-  readonly deferCommand: (argv: readonly string[]) => void;
+  readonly deferCommand: CleanupCommand<void>;
+  /**
+   * Calls `undo` only if the work fails: this attempt, a step around it, or the run. A signal and
+   * a status other than 0 are failures. Returns a function that cancels it.
+   */
+  readonly rollback: (undo: () => unknown) => () => void;
+  /** Like `rollback`, for a program. It runs at most once, even after `kill -9`. */
+  readonly rollbackCommand: CleanupCommand<() => void>;
 }
 
 /** How an interrupted run shuts down. */

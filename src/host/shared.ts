@@ -6,7 +6,7 @@
  */
 export function shared<T>(name: string, initial: T): T {
   const values = globalThis as unknown as Record<symbol, T>;
-  const key = Symbol.for(`curtaincall.3.${name}`);
+  const key = Symbol.for(`curtaincall.4.${name}`);
   values[key] ??= initial;
   return values[key];
 }

@@ -1,4 +1,4 @@
-import type { Resources } from "../command/context.js";
+import type { CleanupCommandOptions, Resources, TempDirOptions } from "../command/context.js";
 import type { Level } from "../command/level.js";
 import type { Context } from "../command/types.js";
 import { lazy } from "../lazy.js";
@@ -34,9 +34,13 @@ export function resourcesOf(owner: Owner): Resources {
   return {
     defer: (action) => defer(owner, action),
     use: (resource) => use(owner, resource),
-    tempDir: async () => load().tempDir(owner),
+    tempDir: async (options?: TempDirOptions) => load().tempDir(owner, options),
     spawn: ((argv, options) => load().spawn(owner, argv, options)) as Resources["spawn"],
-    deferCommand: (argv) => load().deferCommand(owner, argv),
+    deferCommand: (argv, options?: CleanupCommandOptions) =>
+      load().deferCommand(owner, argv, options),
+    rollback: (undo) => load().rollback(owner, undo),
+    rollbackCommand: (argv, options?: CleanupCommandOptions) =>
+      load().rollbackCommand(owner, argv, options),
   };
 }
 

@@ -39,6 +39,8 @@ export class Ending {
   printed = 0;
   /** Set once the failures are reported. Nothing more may start inside the run. */
   isReported = false;
+  /** Whether the work had succeeded when cleanup began. Nothing that happens later undoes it. */
+  isWorkDone: boolean | undefined;
   private controller: AbortController | undefined;
   private firstSignalAt: number | undefined;
 
@@ -98,6 +100,11 @@ export class Ending {
     }
     if (outcome.kind === "exit" && (outcome.code || failures.length === 0)) return outcome.code;
     return failures.length > 0 ? statusOf(failures[0], usageStatus) : ownStatus;
+  }
+
+  /** Whether the work has failed, so that its rollbacks are due. `ownStatus` is as for `status`. */
+  hasFailed(ownStatus: number): boolean {
+    return !(this.isWorkDone ?? (this.outcome.kind !== "error" && this.status(ownStatus) === 0));
   }
 
   /** Fires once the run has ended by anything but success. */

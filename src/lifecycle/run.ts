@@ -93,6 +93,10 @@ export class Run {
   printBug: ((error: Error) => void) | undefined;
   /** Is told of each failure just before its report. */
   beforeReport: ((error: unknown) => void) | undefined;
+  /** Cancels the run's rollbacks, because it has succeeded. It is set only while some are pending. */
+  keepWork: (() => void) | undefined;
+  /** Is called when the first rollback is pending. Its result is called when none is left. */
+  protectRollbacks: (() => () => void) | undefined;
   /** Set while the run reserves stdout for its result, as with `--json`. */
   hasStdout = false;
   /**
@@ -131,6 +135,11 @@ export class Run {
     const agreed =
       wasAsked && failures.length === 0 && !hasTimedOut ? this.shutdown.exitCode : undefined;
     return agreed ?? this.ending.status(host.exitCode, options.usageExitCode);
+  }
+
+  /** Whether the run's work has failed. `process.exitCode` is not the status of an embedded run. */
+  hasFailed(): boolean {
+    return this.ending.hasFailed(this.isEmbedded ? 0 : this.settings.host.exitCode);
   }
 
   /** Starts handling signals. Call it as soon as the run has something to clean up. */

@@ -6,10 +6,23 @@ import type { Task } from "./tasks.js";
  */
 export type StartTask = (task: Task) => Promise<void> | undefined;
 
+/** The work that a scope was opened for: one attempt of a step. */
+export interface Work {
+  hasFailed(): boolean;
+  /** The rollbacks whose turn came while the work had not failed, last first. */
+  readonly skipped: Task[];
+}
+
 /** Holds resources, and releases them in reverse order. Scopes can be nested. */
 export class Scope {
   /** Whether releasing has begun. */
   isClosing = false;
+  /** The scope that this one is nested in. */
+  parent: Scope | undefined;
+  /** Decides whether the scope's rollbacks run. Without it, the run decides. */
+  work: Work | undefined;
+  /** The scope that takes what is registered here after this scope has closed. */
+  heir: Scope | undefined;
   /** `null` once all is released. */
   private held: Task[] | null = [];
   private closed: Promise<void> | undefined;
@@ -21,11 +34,12 @@ export class Scope {
   }
 
   /**
-   * Registers a task to run when this scope closes. If the scope has already closed, the task
-   * starts at once. Returns a function that unregisters the task.
+   * Registers a task to run when this scope closes. If the scope has already closed and has no
+   * `heir`, the task starts at once. Returns a function that unregisters the task.
    */
   hold(task: Task): () => void {
     if (this.held) this.held.push(task);
+    else if (this.heir) return this.heir.hold(task);
     else this.start(task);
     return () => {
       const at = this.held?.lastIndexOf(task) ?? -1;
@@ -36,6 +50,7 @@ export class Scope {
   /** Makes an inner scope, which closes with this scope unless it was closed earlier. */
   nest(start = this.start): Scope {
     const inner = new Scope(start);
+    inner.parent = this;
     inner.leaveParent = this.hold({ action: () => inner.close() });
     return inner;
   }

@@ -60,6 +60,8 @@ async function cleanUp(run: Run): Promise<void> {
   const { ending, tasks } = run;
   const hasCrashed = ending.phase === "unwinding" && ending.outcome.kind === "error";
   ending.phase = "cleaning";
+  ending.isWorkDone = !run.hasFailed();
+  if (ending.isWorkDone) run.keepWork?.();
   run.screen.clear();
   ending.abort();
   if (ending.signal || hasCrashed) setDeadline(run);

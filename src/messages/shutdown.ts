@@ -8,12 +8,20 @@ export const shutdownMessages = {
   folderTask: (path: string) => `the removal of ${path}`,
   childTask: (program: string) => `the child process '${program}'`,
   commandTask: (program: string) => `the deferred command '${program}'`,
+  /** `name` is the function's, and may be empty. */
+  rollbackTask: (name: string) => `a rollback${name ? ` (${name})` : ""}`,
+  rollbackCommandTask: (program: string) => `the rollback command '${program}'`,
   otherChildrenTask: "the run's other child processes",
   childNotAwaited: (program: string) =>
     `'${program}' had not finished, and was ended: 'await spawn(…)' does not wait for it. Write 'await spawn(…).exited'`,
   noSuchFolder: (path: string) => `cannot start a child in '${path}': there is no such folder`,
+  noFolderForTempDir: (path: string) =>
+    `cannot make a temporary folder in '${path}': there is no such folder`,
   commandLeftToGuard: (program: string) =>
     `too many open files to start the deferred command '${program}': it will run after this program has exited`,
   commandFailed: (program: string, status: number) =>
     `the deferred command '${program}' ended with status ${status}`,
+  /** `command` is the whole command, as it could be typed. */
+  rollbackFailed: (command: string, status: number) =>
+    `the work is not fully undone: a rollback ended with status ${status}: ${command}`,
 };

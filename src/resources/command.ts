@@ -1,3 +1,4 @@
+import type { CleanupCommandOptions } from "../command/context.js";
 import { CliError } from "../errors.js";
 import { close, nodeFs, readSome } from "../host/files.js";
 import type { Host } from "../host/host.js";
@@ -78,12 +79,20 @@ async function relay(stream: unknown): Promise<void> {
 }
 
 /** Runs the command, and gives its status. */
-async function launch(host: Host, command: DeferredCommand, entry: JournalHandle): Promise<number> {
+async function launch(
+  host: Host,
+  command: DeferredCommand,
+  entry: JournalHandle,
+  isRollback: boolean,
+): Promise<number> {
   const output = outputOf(host);
   for (let tries = 1; ; tries++) {
     const journal = hasShell() ? journalDescriptor() : undefined;
     const { argv, env } =
       journal === undefined ? command : throughShell(command, startNotice(entry.id));
+    // With no shell to report the start, a kill can come between starting and telling the guard. A
+    // rollback must not run twice, so the guard is told first.
+    if (journal === undefined && isRollback) entry.update({ running: process.pid });
     // The command gets no mark. Otherwise an outer program that uses the kit would end it as one of
     // its own descendants.
     const child = withMark(null, () =>
@@ -113,34 +122,58 @@ async function launch(host: Host, command: DeferredCommand, entry: JournalHandle
   }
 }
 
-/**
- * Runs a command when its owner ends, with the working directory and environment of this moment.
- */
-export function deferCommand(owner: Owner, words: readonly string[]): void {
-  const { run, scope } = owner;
-  const { host } = run.settings;
+/** A command with the working directory and environment of this moment. `caller` is for the error. */
+export function commandOf(owner: Owner, words: readonly string[], caller: string): DeferredCommand {
+  const { host } = owner.run.settings;
   const argv = Array.isArray(words) ? [...words] : [];
   if (!argv[0] || argv.some((word) => typeof word !== "string" || word.includes("\0"))) {
-    throw new TypeError("deferCommand() needs an array of strings: a program and its arguments");
+    throw new TypeError(`${caller}() needs an array of strings: a program and its arguments`);
   }
-  const program = argv[0];
   const { cwd = host.cwd(), env = host.env } = withStepDefaults(host, stepDefaultsOf(owner), {});
-  const command = { argv, cwd, env: withoutMarks(nativeEnv(env)) };
-  const entry = addToJournal(run, command);
-  const action = async () => {
-    const status = await launch(host, command, entry).catch((error) => {
-      if (!isOutOfDescriptors(error) || journalDescriptor() === undefined) {
-        entry.drop();
-        throw error;
-      }
-      // The entry stays in the journal, so the guard runs the command once this process has exited.
-      // It still counts as a failed cleanup, since its result will come too late for the status.
-      lastLeftToGuard = Math.max(lastLeftToGuard, entry.id);
-      throw leftToGuardError(run, program, error);
-    });
-    entry.drop();
-    if (status === 0) return;
-    throw new CliError(lazy.output().messagesOf(run.settings).commandFailed(program, status));
-  };
-  scope.hold({ name: (m) => m.commandTask(program), action });
+  return { argv, cwd, env: withoutMarks(nativeEnv(env)) };
+}
+
+/** Runs a command whose turn has come, and closes its journal entry. It throws if the command fails. */
+export async function runCommand(
+  run: Run,
+  command: DeferredCommand,
+  entry: JournalHandle,
+  { nothrow, isRollback = false }: CleanupCommandOptions & { isRollback?: boolean },
+): Promise<void> {
+  const program = command.argv[0] as string;
+  const status = await launch(run.settings.host, command, entry, isRollback).catch((error) => {
+    if (!isOutOfDescriptors(error) || journalDescriptor() === undefined) {
+      entry.drop();
+      // Where a shell starts the command, a missing program is status 127, which `nothrow` accepts.
+      if (nothrow && Object(error).code === "ENOENT") return 127;
+      throw error;
+    }
+    // The entry stays in the journal, so the guard runs the command once this process has exited.
+    // It still counts as a failed cleanup, since its result will come too late for the status.
+    entry.update(command);
+    lastLeftToGuard = Math.max(lastLeftToGuard, entry.id);
+    throw leftToGuardError(run, program, error);
+  });
+  entry.drop();
+  if (status === 0 || nothrow) return;
+  const m = lazy.output().messagesOf(run.settings);
+  throw new CliError(
+    isRollback
+      ? m.rollbackFailed(command.argv.join(" "), status)
+      : m.commandFailed(program, status),
+  );
+}
+
+/** Runs a command when its owner ends. */
+export function deferCommand(
+  owner: Owner,
+  words: readonly string[],
+  options?: CleanupCommandOptions,
+): void {
+  const command = commandOf(owner, words, "deferCommand");
+  const entry = addToJournal(owner.run, command);
+  owner.scope.hold({
+    name: (m) => m.commandTask(command.argv[0] as string),
+    action: () => runCommand(owner.run, command, entry, { nothrow: options?.nothrow }),
+  });
 }

@@ -1,9 +1,13 @@
+import type { TempDirOptions } from "../command/context.js";
+import { CliError } from "../errors.js";
 import { isFolder, nodeFs } from "../host/files.js";
 import type { Host } from "../host/host.js";
 import { IS_WINDOWS } from "../host/platform.js";
+import { lazy } from "../lazy.js";
 import type { Owner } from "../lifecycle/owner.js";
 import type { Run } from "../lifecycle/run.js";
 import { isNeededByGuard } from "./command.js";
+import { stepDefaultsOf } from "./defaults.js";
 import { addToJournal } from "./guard.js";
 import { ID_LENGTH, lockPathOf, register } from "./registry.js";
 import { RACE_MS, removeFolder, removeFolderSync } from "./remove.js";
@@ -65,13 +69,30 @@ function groupIn(run: Run, base: string): FolderGroup {
   return group;
 }
 
-function baseOf({ env }: Host): string {
+function systemFolder({ env }: Host): string {
   const { TMPDIR, TMP, TEMP } = process.env;
   // Git Bash sets TMPDIR to a path that only it understands.
-  const chosen = IS_WINDOWS
+  return IS_WINDOWS
     ? env.TEMP || process.getBuiltinModule("node:os").tmpdir()
     : env.TMPDIR || TMPDIR || TMP || TEMP || "/tmp";
-  const base = nodeFs().realpathSync(chosen);
+}
+
+/** The folder that the `in` option names. Inside a step with a `cwd`, it is relative to that. */
+function chosenFolder(owner: Owner, path: string): string {
+  const { settings } = owner.run;
+  const { isAbsolute, resolve } = process.getBuiltinModule("node:path");
+  const folder = isAbsolute(path)
+    ? path
+    : resolve(stepDefaultsOf(owner)?.cwd ?? settings.host.cwd(), path);
+  if (isFolder(folder)) return folder;
+  throw new CliError(lazy.output().messagesOf(settings).noFolderForTempDir(folder));
+}
+
+/** The real path of the folder in which to make a temporary folder, with no separator at its end. */
+function baseOf(owner: Owner, place: string | undefined): string {
+  const base = nodeFs().realpathSync(
+    place === undefined ? systemFolder(owner.run.settings.host) : chosenFolder(owner, place),
+  );
   return base.endsWith(SEPARATOR) ? base.slice(0, -1) : base;
 }
 
@@ -111,10 +132,12 @@ function leaveFolder(
   }
 }
 
-/** Makes a private folder that lasts as long as its owner. */
-export function tempDir({ run, scope }: Owner): string {
+/** Makes a folder that lasts as long as its owner, unless it is moved away. */
+export function tempDir(owner: Owner, options?: TempDirOptions): string {
+  const { run, scope } = owner;
   const { host } = run.settings;
-  const base = baseOf(host);
+  const place = options?.in;
+  const base = baseOf(owner, place);
   const previousCwd = cwdOf(host);
   if (!firstCwds.has(host)) firstCwds.set(host, previousCwd);
   const group = groupIn(run, base);
@@ -129,7 +152,8 @@ export function tempDir({ run, scope }: Owner): string {
     if (--group.inUse === 0) group.unregister?.();
   };
   try {
-    nodeFs().mkdirSync(folder, { mode: 0o700 });
+    // A folder that is renamed into place must be as readable as any other.
+    nodeFs().mkdirSync(folder, { mode: place === undefined ? 0o700 : 0o777 });
   } catch (error) {
     release();
     throw error;

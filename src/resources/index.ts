@@ -4,6 +4,7 @@ import * as child from "./child.js";
 import * as command from "./command.js";
 import * as folder from "./folder.js";
 import * as guard from "./guard.js";
+import * as undo from "./rollback.js";
 import * as trees from "./trees.js";
 
 export type { Child } from "./child.js";
@@ -15,6 +16,8 @@ export const {
   askForTime,
   deferCommand,
   forgetExited,
+  rollback,
+  rollbackCommand,
   spawn,
   startChild,
   tempDir,
@@ -23,6 +26,8 @@ export const {
   askForTime: guard.askForTime,
   deferCommand: command.deferCommand,
   forgetExited: trees.forgetExited,
+  rollback: undo.rollback,
+  rollbackCommand: undo.rollbackCommand,
   spawn: child.spawn,
   startChild: child.startChild,
   tempDir: folder.tempDir,

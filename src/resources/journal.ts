@@ -9,6 +9,8 @@ import type { TreeIdentity } from "./members.js";
 /** A command that runs when its owner ends. */
 export interface DeferredCommand extends Launch {
   readonly cwd: string;
+  /** For a rollback: the id of an `unfinished` entry. The command runs only if that entry is open. */
+  readonly onlyWhile?: number;
 }
 
 /** Something that the guard must release if the program dies. */
@@ -17,6 +19,8 @@ export type Entry =
   | LockedFolders
   | { readonly identity: TreeIdentity }
   | DeferredCommand
+  /** Stands for a run that has not succeeded yet. */
+  | { readonly unfinished: true }
   /** The pid of a deferred command that the program had already started. */
   | { readonly running: number };
 
@@ -25,7 +29,7 @@ export function journalLine(id: number, json = ""): string {
   return `${id}\t${json}\t.\n`;
 }
 
-/** The entries that a journal leaves open, newest first. */
+/** The entries that a journal leaves for the guard to release, newest first. */
 export function openEntries(journal: string): Entry[] {
   const byId = new Map<number, Entry>();
   for (const line of journal.split("\n")) {
@@ -33,5 +37,8 @@ export function openEntries(journal: string): Entry[] {
     if (end === "." && json) byId.set(Number(id), JSON.parse(json));
     else if (end === ".") byId.delete(Number(id));
   }
-  return [...byId].sort(([a], [b]) => b - a).map(([, entry]) => entry);
+  return [...byId]
+    .sort(([a], [b]) => b - a)
+    .map(([, entry]) => entry)
+    .filter((entry) => !("onlyWhile" in entry) || byId.has(entry.onlyWhile));
 }

@@ -106,7 +106,7 @@ export async function recover(journal: string, source: ProcessSource): Promise<v
     else if ("identity" in entry) await trees.end(entry.identity);
     else if ("argv" in entry) await waitForCommand(startCommand(entry));
     else if ("running" in entry) await waitForCommand(entry.running);
-    else removeLockedFolders(entry);
+    else if ("prefix" in entry) removeLockedFolders(entry);
   };
   // There is nobody left to tell of a failure, and the other entries still matter.
   const ignore = () => {};

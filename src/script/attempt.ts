@@ -2,9 +2,10 @@ import type { Resources } from "../command/context.js";
 import { CliError } from "../errors.js";
 import { withContext } from "../host/context.js";
 import { resourcesOf } from "../lifecycle/context.js";
-import { statusOf } from "../lifecycle/outcome.js";
+import { isExit, statusOf } from "../lifecycle/outcome.js";
 import type { StepDefaults } from "../lifecycle/owner.js";
 import { LONGEST_TIMER_MS, type Task } from "../lifecycle/tasks.js";
+import { isTestRunner } from "../process/crashes.js";
 import { type Attempt, type Caller, placeAt, signalOf } from "./context.js";
 import type { Prefixer } from "./prefix.js";
 import { withPrefix } from "./spawn.js";
@@ -67,6 +68,11 @@ async function untilAborted<T>(work: Promise<T>, signal: AbortSignal, grace: num
   }
 }
 
+/** Whether an attempt that ends with this error has failed. `exit(0)` ends the work as a success. */
+function isFailure(error: unknown): boolean {
+  return !isExit(error) || error.exitCode !== 0;
+}
+
 /** An attempt's value or error. `isFinal` forbids a retry, because a cleanup has failed. */
 export type Result<T> =
   { readonly value: T } | { readonly error: unknown; readonly isFinal: boolean };
@@ -91,7 +97,8 @@ export async function runAttempt<T>(
       failures.push(error);
     }
   };
-  const scope = parent.scope.nest((task) => run.tasks.start({ ...task, action: release(task) }));
+  const startTask = (task: Task) => run.tasks.start({ ...task, action: release(task) });
+  const scope = parent.scope.nest(startTask);
   scope.hold({
     action() {
       if (isRunEnding()) for (const error of failures.splice(0)) run.addFailure(error);
@@ -100,6 +107,17 @@ export async function runAttempt<T>(
       else if (signalOf(parent)?.aborted) parent.attempt?.failures.push(...failures.splice(0));
     },
   });
+  /** Why the step's function did not succeed. It is set once the function has ended. */
+  let errors: unknown[] | undefined;
+  const abortReasons = () => (signal.aborted ? [signal.reason] : []);
+  const hasFailed = () => failures.length > 0 || (errors ?? abortReasons()).some(isFailure);
+  const skipped: Task[] = [];
+  scope.work = { hasFailed, skipped };
+  // An attempt can still fail after a rollback has had its turn, as when an older cleanup throws.
+  const runSkipped = async () => {
+    if (hasFailed()) for (const task of skipped.splice(0)) await startTask(task);
+  };
+  scope.hold({ action: () => skipped.length > 0 && runSkipped() });
   const caller: Caller = {
     run,
     scope,
@@ -133,8 +151,12 @@ export async function runAttempt<T>(
   }
   clearTimeout(timer);
   plan.signal?.removeEventListener("abort", cancel);
-  const errors = signal.aborted ? [signal.reason] : [];
+  errors = abortReasons();
   await scope.close();
+  // If nothing awaited this step, its scope closed before its function had failed.
+  if (skipped.length > 0) await runSkipped();
+  // `bun test` has no end that the kit can see, so there the outermost step is the whole work.
+  if (run.keepWork && run.isImplicit && !parent.attempt && isTestRunner()) run.keepWork();
 
   errors.push(...failures);
   if (errors.length === 0) return { value: value as Awaited<T> };
