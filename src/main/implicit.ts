@@ -12,6 +12,7 @@ import { type Release, releaseAll } from "../process/hold.js";
 import { listen } from "../process/listeners.js";
 import { exitAfter } from "./exit.js";
 import { takeCrashes, takeExit, takeSignals } from "./traps.js";
+import { protectRollbacks } from "./undoable.js";
 
 // A script with no `runMain` gets an implicit run, at its first command or step. The run's work is the
 // rest of the script, and any failure ends it through `lifecycle/shutdown.ts`, as for `runMain`.
@@ -66,6 +67,7 @@ function printBug({ settings }: Run, error: Error): void {
 
 function attachImplicit(run: Run): void {
   run.printBug = (error) => printBug(run, error);
+  run.protectRollbacks = () => protectRollbacks(run);
   const runs = runsOf(hosts.real);
   const failed = Promise.withResolvers<void>();
   runs.trapSignals = takeSignals;

@@ -61,7 +61,9 @@ function onExit(code: unknown): void {
   // The run of this `invoke` is over. Throw, because a real exit would end the test's own process.
   if (host !== hosts.real) throw exitError(status);
   // Outside a step nothing is deferred, so a script's `process.exit` stays as it is in Bun.
-  const hasCleanup = implicit && (openSteps > 0 || !implicit.ending.isClean);
+  // The exception is a failure while rollbacks are pending.
+  const isUndoing = status !== 0 && implicit?.keepWork !== undefined;
+  const hasCleanup = implicit && (openSteps > 0 || isUndoing || !implicit.ending.isClean);
   if (hasCleanup && !isTestRunner()) exitRun(implicit, status);
 }
 
