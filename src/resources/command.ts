@@ -1,6 +1,6 @@
 import type { CleanupCommandOptions } from "../command/context.js";
 import { CliError } from "../errors.js";
-import { close, nodeFs, readSome } from "../host/files.js";
+import { close, readSome } from "../host/files.js";
 import type { Host } from "../host/host.js";
 import { IS_WINDOWS, nativeEnv } from "../host/platform.js";
 import { isHungUp } from "../host/streams.js";
@@ -13,6 +13,7 @@ import { stepDefaultsOf, withStepDefaults } from "./defaults.js";
 import { addToJournal, type JournalHandle, journalDescriptor } from "./guard.js";
 import { type DeferredCommand, journalLine } from "./journal.js";
 import { hasShell, throughShell, withoutMarks } from "./launcher.js";
+import { inStartingFolder } from "./starting-folder.js";
 import { withMark } from "./trees.js";
 
 const MOST_TRIES = 3;
@@ -97,7 +98,7 @@ async function launch(
     // its own descendants.
     const child = withMark(null, () =>
       (host.spawn ?? Bun.spawn)([...argv], {
-        cwd: nodeFs().existsSync(command.cwd) ? command.cwd : "/",
+        cwd: command.cwd,
         env,
         // Detached, so that a second Ctrl-C does not reach the command. Its stdout goes to stderr,
         // because it is not a result of the program.
@@ -141,7 +142,9 @@ export async function runCommand(
   { nothrow, isRollback = false }: CleanupCommandOptions & { isRollback?: boolean },
 ): Promise<void> {
   const program = command.argv[0] as string;
-  const status = await launch(run.settings.host, command, entry, isRollback).catch((error) => {
+  const launchIn = (cwd: string) =>
+    launch(run.settings.host, { ...command, cwd }, entry, isRollback);
+  const status = await inStartingFolder(command.cwd, launchIn).catch((error) => {
     if (!isOutOfDescriptors(error) || journalDescriptor() === undefined) {
       entry.drop();
       // Where a shell starts the command, a missing program is status 127, which `nothrow` accepts.

@@ -1,9 +1,9 @@
-import { nodeFs } from "../host/files.js";
 import { type DeferredCommand, type Entry, openEntries } from "./journal.js";
 import { lockFile, removeLockedFolders } from "./locks.js";
 import { findMembers, type TreeIdentity } from "./members.js";
 import { indexProcesses, type ProcessIndex, type ProcessSource } from "./process-list.js";
 import { removeFolderSync } from "./remove.js";
+import { inStartingFolder } from "./starting-folder.js";
 import { endTrees } from "./terminate.js";
 
 /** How long a deferred command is waited for. After that it is left running, and recovery goes on. */
@@ -77,9 +77,9 @@ class OrphanedTrees {
   }
 }
 
-function startCommand({ argv, env, cwd }: DeferredCommand): number {
+function startCommand({ argv, env }: DeferredCommand, cwd: string): number {
   return Bun.spawn([...argv], {
-    cwd: nodeFs().existsSync(cwd) ? cwd : "/",
+    cwd,
     env,
     stdio: ["ignore", "ignore", "ignore"],
     // On Windows, Bun would otherwise end the command when the guard exits.
@@ -104,7 +104,8 @@ export async function recover(journal: string, source: ProcessSource): Promise<v
   const release = async (entry: Entry) => {
     if ("folder" in entry) removeFolderSync(entry.folder);
     else if ("identity" in entry) await trees.end(entry.identity);
-    else if ("argv" in entry) await waitForCommand(startCommand(entry));
+    else if ("argv" in entry)
+      await inStartingFolder(entry.cwd, (cwd) => waitForCommand(startCommand(entry, cwd)));
     else if ("running" in entry) await waitForCommand(entry.running);
     else if ("prefix" in entry) removeLockedFolders(entry);
   };

@@ -320,6 +320,19 @@ const asking = defineCommand({
   },
 });
 
+// The functions with options also fit `map` and `forEach`, which pass an item or an index there.
+export async function undoing(context: kit.Context): Promise<void> {
+  const { tempDir, deferCommand, rollback, rollbackCommand } = context;
+  exactly<string[]>()(await Promise.all(["a", "b"].map(tempDir)));
+  exactly<string>()(await tempDir({ in: "." }));
+  [["true"]].forEach(deferCommand);
+  exactly<(() => void)[]>()([["true"]].map(rollbackCommand));
+  exactly<() => void>()(rollbackCommand(["true"], { nothrow: true }));
+  exactly<() => void>()(rollback(() => {}));
+  // @ts-expect-error: the option is called `in`
+  await tempDir({ inside: "." });
+}
+
 export const unused = [
   asking,
   whole,
