@@ -3,7 +3,7 @@
 import { appendFileSync } from "node:fs";
 import { mkdir } from "node:fs/promises";
 import { type Context, defineCommand, parseAsString, runMain } from "../src/index.ts";
-import { $, parallel, step } from "../src/script/index.ts";
+import { $, parallel, type StepContext, step } from "../src/script/index.ts";
 
 const log = process.env.STRESS_LOG as string;
 const note = (event: string) => appendFileSync(log, `${event}\n`);
@@ -23,6 +23,39 @@ async function holdOneOfEach(
   note(`owed command ${id}`);
   defer(() => note(`ran defer ${id}`));
   note(`owed defer ${id}`);
+}
+
+/** Registers a rollback command, which is owed unless the work becomes whole. */
+function undoable({ rollbackCommand }: Pick<Context, "rollbackCommand">, id: string): void {
+  rollbackCommand(["sh", "-c", 'echo "ran rollback $1" >> "$STRESS_LOG"', "sh", id]);
+  note(`pending rollback ${id}`);
+}
+
+/** Work that can be undone: steps in a row, nested, side by side and retried. */
+async function release(id: string): Promise<void> {
+  await step("first", async (context) => {
+    for (const part of [1, 2, 3]) undoable(context, `${id}-first-${part}`);
+    await Bun.write(`${await context.tempDir({ in: process.env.TMPDIR })}/file`, "data");
+  });
+  await $`sh -c true`;
+  await parallel({
+    quick: (context) => undoable(context, `${id}-quick`),
+    nested: () =>
+      step("inner", async (context) => {
+        undoable(context, `${id}-inner`);
+        await $`sh -c true | cat`;
+      }),
+  });
+  const flaky = async ({ attempt, rollbackCommand }: StepContext) => {
+    if (attempt > 1) return;
+    // This attempt always fails, so its rollback is owed however the run ends.
+    rollbackCommand(["sh", "-c", 'echo "ran command $1" >> "$STRESS_LOG"', "sh", `${id}-flaky`]);
+    note(`owed command ${id}-flaky`);
+    await $`sh -c false`;
+  };
+  await step("flaky", flaky, { retry: 1 });
+  await Bun.sleep(5);
+  note("whole");
 }
 
 const SCENARIOS: Record<
@@ -51,6 +84,12 @@ const SCENARIOS: Record<
     const inner = spawn([process.execPath, import.meta.path, "plain", `inner-${id}`], QUIET);
     if (id.endsWith("1")) await inner.exited;
   },
+  async undo(context, id) {
+    // This cleanup gives a signal time to arrive after the work has succeeded.
+    await holdOneOfEach(context, id);
+    undoable(context, id);
+    await release(id);
+  },
   script: (_context, id) =>
     parallel({
       job: (context) =>
@@ -62,6 +101,8 @@ const SCENARIOS: Record<
       list: () => $`sh -c true; sh -c true | cat`,
     }),
 };
+
+const ROUNDS: Record<string, number> = { nested: 2, script: 2, undo: 1 };
 
 const [, , scenario, name] = process.argv;
 console.log("started");
@@ -80,7 +121,7 @@ const command = defineCommand({
   shutdown: { children: scenario === "all" ? "all" : "own", grace: 50 },
   setup: () => note(`owed cleanup ${name}`),
   async run(context) {
-    const rounds = scenario === "nested" || scenario === "script" ? 2 : 4;
+    const rounds = ROUNDS[scenario as string] ?? 4;
     for (let round = 0; round < rounds && !context.signal.aborted; round++) {
       await SCENARIOS[scenario as string]?.(context, `${name}-${round}`);
       await Bun.sleep(1);
@@ -90,6 +131,7 @@ const command = defineCommand({
 });
 
 if (scenario === "bare") bareScript();
+else if (scenario === "bare-undo") await release(name as string);
 else await runMain(command);
 // The writers would go on for ever.
 if (scenario === "writers") process.exit();

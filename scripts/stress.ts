@@ -6,11 +6,21 @@ import { CliError, defineCommand, parseAsEnum, parseAsInteger, runMain } from ".
 const STATUS = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129, SIGKILL: 137 } as const;
 const SIGNALS = Object.keys(STATUS) as (keyof typeof STATUS)[];
 /** Those of `stress-subject.ts`, which take turns. */
-const SCENARIOS = ["plain", "writers", "daemons", "all", "nested", "script", "bare"];
+const SCENARIOS = [
+  "plain",
+  "writers",
+  "daemons",
+  "all",
+  "nested",
+  "script",
+  "bare",
+  "undo",
+  "bare-undo",
+];
 /** How long a guard may take before what it has not released counts as leaked. */
 const PATIENCE_MS = 15_000;
 
-/** What went wrong over all runs, and how many of them the signal reached in time. */
+/** What went wrong over all runs, and how many of them were interrupted, killed and undone. */
 export type Counts = Record<
   | "runs"
   | "interrupted"
@@ -19,6 +29,8 @@ export type Counts = Record<
   | "survivors"
   | "repeated"
   | "missed"
+  | "undone"
+  | "wronglyUndone"
   | "wrongStatus",
   number
 >;
@@ -41,6 +53,17 @@ function processesWith(...texts: string[]): number[] {
     }
   };
   return readdirSync("/proc").filter(Number).filter(has).map(Number);
+}
+
+/**
+ * Whether rollbacks kept their promise: either the work is whole and none has run, or the run did
+ * not succeed and all have run.
+ */
+function isAllOrNothing(events: readonly string[], status: number): boolean {
+  const pending = events.filter((event) => event.startsWith("pending rollback"));
+  if (!events.some((event) => event.startsWith("ran rollback")))
+    return pending.length === 0 || events.includes("whole");
+  return status !== 0 && pending.every((event) => events.includes(event.replace("pending", "ran")));
 }
 
 /** Runs the subject once, and gives how long it took. `blow` is the signal and when it comes. */
@@ -99,6 +122,8 @@ async function trial(
   counts.survivors += survivors.length;
   counts.repeated += ran.length - new Set(ran).size;
   counts.missed += owed.filter((event) => !ran.includes(event.replace("owed", "ran"))).length;
+  counts.undone += Number(ran.some((event) => event.startsWith("ran rollback")));
+  counts.wronglyUndone += Number(!isAllOrNothing(events, status));
   for (const pid of survivors) process.kill(pid, "SIGKILL");
   rmSync(folder, { recursive: true });
   return time;
@@ -118,6 +143,8 @@ export async function stress(
     survivors: 0,
     repeated: 0,
     missed: 0,
+    undone: 0,
+    wronglyUndone: 0,
     wrongStatus: 0,
   });
   await trial(none(), "plain"); // The first run is slower than the rest.
@@ -144,12 +171,12 @@ if (import.meta.main) {
         only: parseAsEnum(SCENARIOS).variadic().withDefault(SCENARIOS),
       },
       async run({ args }) {
-        const { runs, interrupted, killed, ...faults } = await stress(
+        const { runs, interrupted, killed, undone, ...faults } = await stress(
           args.runs,
           args.seed,
           args.only,
         );
-        console.log({ runs, interrupted, killed, ...faults });
+        console.log({ runs, interrupted, killed, undone, ...faults });
         if (Object.values(faults).some(Boolean)) throw new CliError("some cleanup went wrong");
       },
     }),

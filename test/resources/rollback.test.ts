@@ -3,6 +3,8 @@ import { join } from "node:path";
 import { runCommand } from "curtaincall";
 import { $, parallel, step } from "curtaincall/script";
 import { invoke } from "curtaincall/testing";
+import { stress } from "../../scripts/stress.ts";
+import { journalLine, openEntries } from "../../src/resources/journal.ts";
 import { app } from "../support/commands.ts";
 import { endBy } from "../support/endings.ts";
 import { BUN, guardsOf, readOr, scratch, start, until } from "../support/processes.ts";
@@ -113,6 +115,16 @@ describe.each(FORMS)("a script %s", (_name, script) => {
     });
   });
 
+  test.each(["SIGTERM", "SIGKILL"])(
+    "gives a command whose folder is gone an empty one, after %s",
+    async (signal) => {
+      const source = `await step("a", async ({ tempDir }) => step("b", ({ rollbackCommand }) => {
+        rollbackCommand(["sh", "-c", 'echo "files: $(ls -A)" >> "$0"', process.cwd() + "/log"]);
+      }, { cwd: await tempDir() })); ${WAIT}`;
+      expect((await ended(await script(source), signal)).log).toEqual(["files: "]);
+    },
+  );
+
   test("lets a rollback use the commands and folder of a step that has ended", async () => {
     const source = `await $\`mkdir sub\`; await step("a", ({ rollback, spawn, tempDir }) => void rollback(async () => {
         await $\`echo $WORD > ../log\`; await Bun.write((await tempDir()) + "/file", "");
@@ -121,6 +133,21 @@ describe.each(FORMS)("a script %s", (_name, script) => {
     expect((await ended(await script(source))).log).toEqual(["typed", "spawned"]);
   });
 });
+
+test("the guard runs all of a run's rollback commands or none, wherever its journal is cut", () => {
+  const command = { argv: ["true"], env: {}, cwd: "/", onlyWhile: 1 };
+  const entries = [{ unfinished: true }, command, command];
+  const opened = entries.map((entry, at) => journalLine(at + 1, JSON.stringify(entry))).join("");
+  const closed = [1, 2, 3].map((id) => journalLine(id)).join("");
+  const due = (length) => openEntries(opened + closed.slice(0, length)).filter(({ argv }) => argv);
+  expect(new Set([...closed].map((_, length) => due(length).length))).toEqual(new Set([2, 0]));
+});
+
+test("random signals leave the work whole, or undo all of it", async () => {
+  const counts = await stress(24, 1, ["undo", "bare-undo"]);
+  expect(counts).toMatchObject({ wronglyUndone: 0, repeated: 0, missed: 0, leakedFolders: 0 });
+  expect(counts.undone).toBeGreaterThan(0);
+}, 180_000);
 
 describe("a script with no runMain", () => {
   test("exits at once on process.exit(0), as in Bun", async () => {
