@@ -22,10 +22,10 @@ await runMain(
       console.warn(stderrColors.cyan(await banner("release")));
       return { staging: await tempDir(), archive: join(args.out, `release-${args.tag}.tgz`) };
     },
-    async run({ args, state: { staging, archive }, deferCommand }) {
+    async run({ args, state: { staging, archive }, rollbackCommand }) {
       if (await Bun.file(archive).exists()) throw new CliError(`${archive} already exists`);
       await $`cp -R -- ${args.source}/. ${staging} && echo ${args.tag} > ${staging}/VERSION`;
-      deferCommand(["rm", "-f", "--", `${archive}.partial`]);
+      rollbackCommand(["rm", "-f", "--", `${archive}.partial`, archive]);
       await $`mkdir -p ${args.out} && tar -czf ${archive}.partial -C ${staging} .`;
       await $`mv ${archive}.partial ${archive}`;
       console.log(archive);

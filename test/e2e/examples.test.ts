@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { spawnTerminal } from "curtaincall/testing";
 import {
   BUN,
+  guardsOf,
   isAlive,
   must,
   pidsIn,
@@ -76,6 +77,31 @@ test("init asks only what earlier answers and the disk call for, and its repeat 
   const again = scratch();
   await must(["bash", "-c", repeat.trim()], { cwd: again });
   expect(readOr(join(again, "My App/tsconfig.json"))).toContain("dom");
+});
+
+test("init makes missing parents, and leaves nothing but the project", async () => {
+  const cwd = scratch();
+  await must([...example("init.ts"), "packages/new/app"], { cwd });
+  expect(readdirSync(cwd, { recursive: true }).sort().join(" ")).toBe(
+    "packages packages/new packages/new/app packages/new/app/index.ts packages/new/app/package.json packages/new/app/tsconfig.json",
+  );
+});
+
+test("init that fails halfway puts an existing folder back as it was", async () => {
+  const cwd = scratch({ "app/package.json": "mine", "app/index.ts/in-the-way": "" });
+  expect((await caller("init.ts", { cwd })("app --overwrite")).status).toBe(1);
+  expect(readdirSync(join(cwd, "app")).sort()).toEqual(["index.ts", "package.json"]);
+  expect(readOr(join(cwd, "app/package.json"))).toBe("mine");
+});
+
+test("init that is killed halfway leaves no new folder", async () => {
+  const die = `const { write } = Bun;
+    Bun.write = (...args) => write(...args).then(() => process.kill(process.pid, "SIGKILL"));`;
+  const [cwd, preload] = [scratch(), join(scratch({ "die.ts": die }), "die.ts")];
+  const it = start([BUN, "--preload", preload, join(ROOT, "examples/init.ts"), "app"], { cwd });
+  expect((await it.result).status).toBe(137);
+  await until(() => guardsOf(it.child.pid).length === 0);
+  expect(readdirSync(cwd)).toEqual([]);
 });
 
 test("release makes an archive, refuses to repeat it, and leaves no staging folder", async () => {
