@@ -12,6 +12,8 @@ const LINE_START = /\r|\x1b\[[01]?G/;
 /** Every escape code but colours and links. These could move the cursor, or erase another step's lines. */
 const CONTROL =
   /\x1b\[[0-?]*[ -/]*[@-ln-~]|\x1b\](?!8;)[^\x07\x1b]*(?:\x07|\x1b\\)|\x1b[ -/]*[0-Z^-~]|\f/g;
+/** A line with none of these needs only its prefix. */
+const SPECIAL = /[\r\f\x1b]|##\[|^::/;
 // biome-ignore-end lint/suspicious/noControlCharactersInRegex: they find escape codes
 
 /** The colours of the steps' names, in turn: cyan, magenta, blue, yellow and green. */
@@ -59,10 +61,14 @@ export class Prefixer implements OutputSink {
     this.prefixes = { 1: prefixFor(1), 2: prefixFor(2) };
   }
 
+  /** Whether the step's lines lead to a terminal that shows colours. */
+  hasColors(stream: Stream): boolean {
+    return this.settings.host.isTerminal(stream) && usesColor(this.settings, stream);
+  }
+
   /** A child's variables. It writes to a pipe, so it is told when that pipe leads to a terminal. */
   withColors(env: Host["env"]): Host["env"] {
-    const { settings } = this;
-    const isColored = settings.host.isTerminal(1) && usesColor(settings, 1) && !env.NO_COLOR;
+    const isColored = this.hasColors(1) && !env.NO_COLOR;
     return isColored ? { ...env, FORCE_COLOR: env.FORCE_COLOR ?? "1" } : env;
   }
 
@@ -94,10 +100,12 @@ export class Prefixer implements OutputSink {
   }
 
   private labelled(stream: Stream, lines: readonly string[]): string[] {
+    const prefix = this.prefixes[stream];
     return lines.map((line) => {
+      if (!SPECIAL.test(line)) return prefix + line;
       // With a prefix, GitHub would print the secret that this line is meant to hide.
       if (/^(::add-mask::|##\[add-mask\])/.test(line)) return line.split("\r")[0] as string;
-      const text = this.prefixes[stream] + lastStateOf(line);
+      const text = prefix + lastStateOf(line);
       // A prefix disarms `::command::`, but GitHub obeys the older form anywhere in a line.
       return onGitHub(this.settings) ? withoutOldCommands(text) : text;
     });
