@@ -1,3 +1,4 @@
+import type { Secret } from "../output/secrets.js";
 import type { Capture } from "./capture.js";
 import { clip, MOST_BYTES, MOST_ERROR_BYTES } from "./limits.js";
 import { text } from "./text.js";
@@ -19,7 +20,7 @@ export interface CallOutcome {
   readonly json: string | undefined;
   readonly stdout: Capture;
   readonly stderr: Capture;
-  readonly secrets: readonly string[];
+  readonly secrets: readonly Secret[];
   /** Whether the program seems to differ from the one that the server loaded. */
   readonly isStale: boolean;
 }

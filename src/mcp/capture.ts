@@ -1,4 +1,4 @@
-import { formsOf, redact } from "../output/secrets.js";
+import { formsOf, redact, type Secret } from "../output/secrets.js";
 import { clip, type KeptEnd, MOST_BYTES } from "./limits.js";
 
 /** Keeps the start or the end of what a call prints on one stream, in bounded memory. */
@@ -30,7 +30,7 @@ export class Capture {
   }
 
   /** The text, with secrets masked, in at most `room` bytes. */
-  text(secrets: readonly string[], room: number): string {
+  text(secrets: readonly Secret[], room: number): string {
     const { keeps, wasCut } = this;
     let kept = redact(Bun.stripANSI(`${Buffer.concat(this.chunks)}`), secrets);
     // Part of a secret may lie at the cut, where masking cannot recognise it.

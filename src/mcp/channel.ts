@@ -1,6 +1,7 @@
 import type { Effect } from "../command/types.js";
 import { writeSome } from "../host/files.js";
 import { descriptors, PIPE_BUF } from "../host/write.js";
+import type { Secret } from "../output/secrets.js";
 
 // How the server and the process of one call talk. The request goes in on stdin. Events come back
 // on stdout, between the command's own output, in frames that start with a random marker. The
@@ -9,7 +10,7 @@ import { descriptors, PIPE_BUF } from "../host/write.js";
 /** Tells a process to run one call in place of serving: the server's pid, a colon, and `VERSION`. */
 export const CALL_VARIABLE = "CURTAINCALL_MCP_CALL";
 /** Raise this when a request or an event changes shape. An upgrade can put two versions together. */
-export const VERSION = "2";
+export const VERSION = "3";
 
 /** What the server asks for. */
 export interface CallRequest {
@@ -26,7 +27,7 @@ export interface CallRequest {
 export type CallEvent =
   | { readonly kind: "started"; readonly inputKeys: readonly string[] }
   | { readonly kind: "progress"; readonly message: string }
-  | { readonly kind: "secrets"; readonly secrets: readonly string[] }
+  | { readonly kind: "secrets"; readonly secrets: readonly Secret[] }
   | { readonly kind: "result"; readonly json: string };
 
 /** A frame is the marker, the length of its piece in this many digits, and a piece of an event. */

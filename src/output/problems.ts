@@ -15,7 +15,7 @@ import type { Settings } from "../host/settings.js";
 import { type CoreMessages, messagesOf } from "../messages/core.js";
 import { commandNames, flagHint, hasSecret, restHint } from "./hints.js";
 import { reasonFor } from "./reason.js";
-import { MASK, redact, secretsOf } from "./secrets.js";
+import { MASK, redact, type Secret, secretsOf } from "./secrets.js";
 import { suggest } from "./suggest.js";
 import { echo } from "./text.js";
 
@@ -28,7 +28,7 @@ interface Wording {
   readonly m: CoreMessages;
   /** Words that must not be quoted, because they could be a secret. */
   readonly unquotable: { has(word: string): boolean };
-  readonly secrets: readonly string[];
+  readonly secrets: readonly Secret[];
   readonly withHints: boolean;
 }
 

@@ -1,7 +1,7 @@
 import type { Problem } from "../argv/problem.js";
 import type { CoreMessages, Explain } from "../messages/core.js";
 import { typeNameOf } from "./outline.js";
-import { leaks, redact } from "./secrets.js";
+import { leaks, redact, type Secret } from "./secrets.js";
 import { echo } from "./text.js";
 
 const LONGEST_REASON = 400;
@@ -10,7 +10,7 @@ const LONGEST_REASON = 400;
 export function reasonFor(
   problem: Extract<Problem, { kind: "invalid" | "count" }>,
   m: CoreMessages,
-  secrets: readonly string[],
+  secrets: readonly Secret[],
 ): string {
   const { spec } = problem.arg;
   if (problem.kind === "count") {

@@ -1,12 +1,18 @@
 import type { Host } from "../host/host.js";
 import type { Settings } from "../host/settings.js";
 import { shared } from "../host/shared.js";
-import { jsonEscape } from "./text.js";
+import { inheritedSecrets } from "./secret-digests.js";
+import { SHORTEST_SECRET, writtenForms } from "./secret-forms.js";
+import { isSecretName, withoutLogins } from "./secret-places.js";
 
 /** What stands in for a secret. */
 export const MASK = "***";
-/** Hiding a shorter secret wherever it occurs would garble a message, and so give it away. */
-const SHORTEST_SECRET = 4;
+
+/**
+ * A text is hidden wherever it occurs. A `word` is only guessed to be secret, and could be part of
+ * any name, path or sentence. Hiding it there would give it away, so it is hidden only as a whole value.
+ */
+export type Secret = string | { readonly word: string };
 
 /** The texts of the `.secret()` arguments: as they were given, and every string in what they parsed to. */
 export function declaredSecretsOf({ secrets }: Settings): string[] {
@@ -19,123 +25,96 @@ export function declaredSecretsOf({ secrets }: Settings): string[] {
   return [...found].filter((each): each is string => typeof each === "string" && each !== "");
 }
 
-/** The secrets that are no argument's: those of `addMask`, and those in a command's own variables. */
-const remembered = shared("secrets", new WeakMap<Host, Set<string>>());
+/** The values of `addMask`. */
+const masked = shared("secrets", new WeakMap<Host, Set<string>>());
+/** The values that a command or step had in a place for a secret. */
+const guessed = shared("guesses", new WeakMap<Host, Set<string>>());
 
-/** A name such as `NPM_TOKEN`, `PGPASSWORD` or `npm_config__authToken`. */
-const SECRET_NAME =
-  /(TOKEN|SECRET|PASSWORD|PASSWD|PASSPHRASE|APIKEY|CREDENTIALS?)(_|$)|(^|_)(PASS|PAT|AUTH|KEY)(_|$)|_PWD$/i;
-/** A name for something that only concerns a secret, such as its file. */
-const PUBLIC_NAME =
-  /(^|_)PUBLIC_|_(FILE|PATH|DIR|SOCK|ID|NAME|TYPE|URL|URI|HOST|USER|USERNAME|METHOD|PROVIDER|ENDPOINT)$/i;
-/** A shorter value of such a variable is more likely a setting, such as `true`. */
-const SHORTEST_VARIABLE = 6;
+/** A shorter guess is more likely a setting, such as `true`. */
+const SHORTEST_GUESS = 6;
+/** One word as people write it, or a file's path. */
+const PLAIN =
+  /^([A-Z]?[a-z]{1,14}|[A-Z]{1,14}|[~.]*\/[a-z\d._/-]+|[\w./~-]+\/[\w.-]+\.[a-z]{2,4})$/;
 
-function isSecretName(name: string): boolean {
-  return SECRET_NAME.test(name) && !PUBLIC_NAME.test(name);
-}
-
-function secretsIn(env: Host["env"]): string[] {
-  const values = Object.keys(env)
+function secretValuesIn(env: Host["env"]): string[] {
+  return Object.keys(env)
     .filter(isSecretName)
     .map((name) => String(env[name] ?? ""));
-  return values.filter((value) => value.length >= SHORTEST_VARIABLE);
 }
 
 /** Hides a value in all that the kit prints from now on. */
 export function rememberSecret(host: Host, value: string): void {
-  remembered.set(host, (remembered.get(host) ?? new Set<string>()).add(value));
+  masked.set(host, (masked.get(host) ?? new Set<string>()).add(value));
 }
 
-/** The same for each variable whose name marks it as secret. */
+/** Like `rememberSecret`, for a value that is only guessed to be secret. */
+export function rememberGuess(host: Host, value: string): void {
+  guessed.set(host, (guessed.get(host) ?? new Set<string>()).add(value));
+}
+
+/** Calls `rememberGuess` for each variable whose name marks it as secret. */
 export function rememberSecretsIn(host: Host, env: Host["env"]): void {
-  for (const value of secretsIn(env)) rememberSecret(host, value);
+  for (const value of secretValuesIn(env)) rememberGuess(host, value);
 }
 
-/** Every text that the kit must not print: secret arguments, secret variables, and `addMask` values. */
-export function secretsOf(settings: Settings): string[] {
+/** The secrets that were declared: as arguments, with `addMask`, or by the program that started this one. */
+export function knownSecretsOf(settings: Settings): string[] {
   const { host } = settings;
-  return [...declaredSecretsOf(settings), ...secretsIn(host.env), ...(remembered.get(host) ?? [])];
+  return [...declaredSecretsOf(settings), ...(masked.get(host) ?? []), ...inheritedSecrets(host)];
 }
 
-/** Hides `user:password@` in a URL. Before a web host, a lone name is usually a token too. */
-function withoutCredentials(text: string): string {
-  if (!text.includes("@")) return text;
-  const hide = (all: string, scheme: string, login: string) =>
-    login.includes(":") || /https?$/i.test(scheme) ? `${scheme}://${MASK}@` : all;
-  return text.replace(/([a-z][a-z\d+.-]{0,30}):\/\/([^\s/?#]+)@/gi, hide);
+/** All that the kit must not print: the declared secrets, and the guessed ones. */
+export function secretsOf(settings: Settings): Secret[] {
+  const { host } = settings;
+  const guesses = [...secretValuesIn(host.env), ...(guessed.get(host) ?? [])]
+    .filter((value) => value.length >= SHORTEST_GUESS)
+    .map((value) => (PLAIN.test(value) ? { word: value } : value));
+  return [...knownSecretsOf(settings), ...guesses];
 }
 
-/**
- * The base64 that depends on nothing but these bytes, at each of the three offsets that they can
- * have in a longer text, as a password does in `user:password`.
- */
-function base64Forms(secret: string): string[] {
-  const bytes = Buffer.from(secret);
-  const inner = [0, 1, 2].map((offset) =>
-    Buffer.concat([Buffer.alloc(offset), bytes])
-      .toString("base64")
-      .slice(Math.ceil((offset * 4) / 3), Math.floor(((offset + bytes.length) * 4) / 3)),
-  );
-  const whole = bytes.toString("base64");
-  return [whole, whole.replace(/=+$/, ""), ...inner].flatMap((form) => [
-    form,
-    form.replaceAll("+", "-").replaceAll("/", "_"),
-    encodeURIComponent(form),
-  ]);
+/** Every text that is hidden wherever it occurs, longest first. */
+export function formsOf(secrets: readonly Secret[]): string[] {
+  return writtenForms(secrets.filter((secret) => typeof secret === "string"));
 }
 
-function urlForms(secret: string): string[] {
-  const component = encodeURIComponent(secret);
-  const percent = (char: string) => `%${char.charCodeAt(0).toString(16).toUpperCase()}`;
-  const url = Object.assign(new URL("http://user@localhost"), { password: secret });
-  const forms = [
-    component,
-    component.replace(/[!'()*]/g, percent),
-    encodeURI(secret),
-    `${new URLSearchParams([["", secret]])}`.slice(1),
-    url.password,
-  ];
-  return forms.flatMap((form) => [form, form.replace(/%\w\w/g, (code) => code.toLowerCase())]);
+/** The words that are hidden only as a whole value. */
+export function wordsOf(secrets: readonly Secret[]): string[] {
+  return secrets.flatMap((secret) => (typeof secret === "string" ? [] : secret.word));
 }
 
-function jsonForms(secret: string): string[] {
-  const json = JSON.stringify(secret).slice(1, -1);
-  return [
-    json,
-    JSON.stringify(json).slice(1, -1),
-    json.replaceAll("/", "\\/"),
-    json.replace(/[^ -~]/g, jsonEscape),
-    json.replace(/[<>&]/g, jsonEscape),
-  ];
+/** Hides a word where it is a whole value: after `=` or a secret's name, in quotes, or alone on a line. */
+function withoutWord(text: string, word: string): string {
+  if (!text.includes(word)) return text;
+  return text.replace(new RegExp(RegExp.escape(word), "g"), (_word, at: number) => {
+    const before = text.slice(Math.max(at - 60, 0), at);
+    const after = text.slice(at + word.length, at + word.length + 2);
+    const [, name = ""] = /([\w-]+)["']?: *$/.exec(before) ?? [];
+    const isAssigned =
+      (before.endsWith("=") || isSecretName(name)) && /^($|[\s"',;&)}])/.test(after);
+    const isQuoted = /["']$/.test(before) && after[0] === before.at(-1);
+    const isLine = /(^|\n)$/.test(before) && /^($|\r?\n)/.test(after) && text !== word;
+    return isAssigned || isQuoted || isLine ? MASK : word;
+  });
 }
 
-/** Every way in which these secrets are likely to be written, longest first. */
-export function formsOf(secrets: readonly string[]): string[] {
-  const texts = secrets
-    .flatMap((secret) => [secret, secret.trim()])
-    .filter((text) => text.length >= SHORTEST_SECRET);
-  const forms = [...new Set(texts)].flatMap((text) => [
-    text,
-    ...jsonForms(text),
-    ...urlForms(text.toWellFormed()),
-    ...base64Forms(text),
-  ]);
-  return [...new Set(forms)]
-    .filter((form) => form.length >= SHORTEST_SECRET)
-    .sort((a, b) => b.length - a.length);
+/** Returns `redact` for these secrets, which saves time where there are many texts. */
+export function redactor(secrets: readonly Secret[]): (text: string) => string {
+  const [forms, words] = [formsOf(secrets), wordsOf(secrets)];
+  return (text) => {
+    const hidden = forms.reduce((result, form) => result.replaceAll(form, MASK), text);
+    return withoutLogins(words.reduce(withoutWord, hidden), MASK);
+  };
 }
 
-/** Hides the credentials in URLs, and each secret, also where it appears trimmed, URL-encoded, JSON-escaped or in base64. */
-export function redact(text: string, secrets: readonly string[]): string {
-  return withoutCredentials(
-    formsOf(secrets).reduce((result, form) => result.replaceAll(form, MASK), text),
-  );
+/** Hides the logins in URLs, and each secret, also where it is trimmed, quoted, encoded or split into lines. */
+export function redact(text: string, secrets: readonly Secret[]): string {
+  return redactor(secrets)(text);
 }
 
 /** Whether the text shows a recognisable piece of the secret, in any letter case. */
-export function leaks(text: string, secret: string): boolean {
-  const [haystack, needle] = [text.toLowerCase(), secret.toLowerCase()];
+export function leaks(text: string, secret: Secret): boolean {
+  const whole = typeof secret === "string" ? secret : secret.word;
+  const [haystack, needle] = [text.toLowerCase(), whole.toLowerCase()];
   if (needle.length < SHORTEST_SECRET) return haystack.split(/[\s'"`:,]+/).includes(needle);
   for (let at = 0; at + SHORTEST_SECRET <= haystack.length; at++) {
     if (needle.includes(haystack.slice(at, at + SHORTEST_SECRET))) return true;

@@ -159,10 +159,11 @@ export async function runCommand(
   });
   entry.drop();
   if (status === 0 || nothrow) return;
-  const m = lazy.output().messagesOf(run.settings);
+  const { commandLine, messagesOf } = lazy.output();
+  const m = messagesOf(run.settings);
   throw new CliError(
     isRollback
-      ? m.rollbackFailed(command.argv.join(" "), status)
+      ? m.rollbackFailed(commandLine(run.settings, command.argv), status)
       : m.commandFailed(program, status),
   );
 }

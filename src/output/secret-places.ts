@@ -1,0 +1,138 @@
+// Where secrets usually stand: under which names, and in which places of a command or a URL.
+
+/** A name such as `NPM_TOKEN`, `PGPASSWORD` or `npm_config__authToken`. */
+const SECRET_NAME =
+  /(TOKEN|SECRET|PASSWORD|PASSWD|PASSPHRASE|APIKEY|CREDENTIALS?)(_|$)|(^|_)(PASS|PAT|AUTH|AUTHORIZATION|KEY|OTP)(_|$)|_PWD$|(STORE|KEY)PASS$/i;
+/** A name for something that only concerns a secret, such as its file. */
+const PUBLIC_NAME =
+  /(^|_)PUBLIC_|(CACHE|SORT|PARTITION|IDEMPOTENCY)_KEY|_(FILE|PATH|DIR|SOCK|ID|NAME|TYPE|MODE|STDIN|URL|URI|HOST|USER|USERNAME|METHOD|PROVIDER|ENDPOINT)$/i;
+/** A flag that concerns a secret but takes no value, such as `--no-auth` or `--with-token`. */
+const SWITCH = /^(no|with|use|ask|skip)-/;
+
+/** Whether the name of a variable, flag, header or field marks its value as secret. */
+export function isSecretName(name: string): boolean {
+  const plain = name.replaceAll("-", "_");
+  return SECRET_NAME.test(plain) && !PUBLIC_NAME.test(plain);
+}
+
+/** Stands between the words of a command. No word can hold it. */
+export const BETWEEN_WORDS = "\0";
+
+/** Where a secret starts and ends in a text. */
+export type Span = readonly [start: number, end: number];
+
+/** A place for a secret. `value` is the secret, if `applies` agrees with the `name` before it. */
+interface Place {
+  readonly pattern: RegExp;
+  readonly applies: (name: string, value: string) => boolean;
+}
+
+/** A value inside a longer word, such as the script of `sh -c`. */
+const INNER = String.raw`(?<=")[^"\0]+|(?<=')[^'\0]+|[^\s\0"'&;]+`;
+const NAME = String.raw`[\w.-]{1,80}`;
+const SCHEME = "(?:(?:[Bb]earer|[Bb]asic|[Tt]oken) +)?";
+const place = (source: string, applies: Place["applies"]): Place => ({
+  pattern: new RegExp(source, "dg"),
+  applies,
+});
+const isSecretFlag = (name: string) => isSecretName(name) && !SWITCH.test(name);
+const isSecretHeader = (name: string) => isSecretName(name) || name.toLowerCase() === "cookie";
+const isSecretField = (name: string) => isSecretName(name.replaceAll(".", "_"));
+
+// Each value is in a lookahead, so that a match that does not apply hides no place after it.
+const placesInCommands = (): Place[] => [
+  // --token value
+  place(String.raw`\0--?(?<name>${NAME})(?=\0(?!--)(?<value>[^\0]+))`, isSecretFlag),
+  // The same inside a word. Lower-case letters alone are more likely a sentence about the flag.
+  place(
+    ` --(?<name>${NAME})(?= +["']?(?![-$])(?<value>${INNER}))`,
+    (name, value) => isSecretFlag(name) && /[^a-z.,]/.test(value),
+  ),
+  // TOKEN=value, --token=value and --env=TOKEN=value, to the end of the word
+  place(String.raw`\0(?:-[\w-]+=)?(?<name>${NAME})=(?=(?<value>[^\0]+))`, isSecretField),
+  // The same inside a word, as in a URL's query
+  place(String.raw`[\s\0?&;:,"'](?<name>${NAME})=(?=["']?(?<value>${INNER}))`, isSecretField),
+  // config set token value
+  place(String.raw`\0set\0(?<name>[^\0=]+)(?=\0(?!-)(?<value>[^\0]+))`, (name) =>
+    isSecretField(name.replaceAll(":", "_")),
+  ),
+  // -H "X-Api-Key: value"
+  place(
+    String.raw`\0(?:-H\0?|--header[\0=])(?<name>${NAME}):(?= *${SCHEME}(?<value>[^\0]+))`,
+    isSecretHeader,
+  ),
+  // A header anywhere else. Only these names cannot be the start of a sentence.
+  place(
+    String.raw`(?<name>Authorization|authorization|AUTHORIZATION|Cookie|\b[Xx]-${NAME}|PRIVATE-TOKEN):(?= +${SCHEME}(?<value>[^\0\n"']+))`,
+    isSecretHeader,
+  ),
+  // "password": "value"
+  place(String.raw`"(?<name>${NAME})" *: *(?="(?<value>(?:[^"\\\0]|\\.)+))`, isSecretField),
+  // -u name:value, unless both are numbers, as for `docker run`
+  place(
+    String.raw`\0(?:-[sSfLk]*[uU]\0|-u|--(?:proxy-)?user[\0=])(?<name>[^\0:/]*):(?=(?!//)(?<value>[^\0]+))`,
+    (name, value) => !/^\d+$/.test(name + value),
+  ),
+  place(
+    String.raw` (?:-u|--user) +["']?(?<name>[^\s\0:/]*):(?=(?<value>${INNER}))`,
+    (name, value) => !/^\d+$/.test(name + value),
+  ),
+  // -p value, for the programs in which it is a password and not a port
+  place(String.raw`\0(?:login\0(?:[^\0]*\0){0,8}?|sshpass\0)-p\0?(?<value>[^\0]+)`, () => true),
+  place(String.raw`\0(?:mysql|mariadb)[\w-]*\0(?:[^\0]*\0){0,12}?-p(?<value>[^\0]+)`, () => true),
+];
+
+let places: Place[] | undefined;
+
+/** Finds the secrets in a command by where they stand. `BETWEEN_WORDS` is before each word of `text`. */
+export function secretSpansIn(text: string): Span[] {
+  places ??= placesInCommands();
+  const spans = places.flatMap(({ pattern, applies }) =>
+    [...text.matchAll(pattern)]
+      .filter(({ groups }) => applies(groups?.name ?? "", groups?.value ?? ""))
+      .map(({ indices }) => indices?.groups?.value as Span),
+  );
+  return [...spans, ...loginSpansIn(text)];
+}
+
+/**
+ * A URL's login. The second form has a password with `/`, `?` or `#`, which should have been
+ * encoded. Digits before that character are a port, as in `http://host:4873/@scope`.
+ */
+const LOGIN =
+  /(?<scheme>[a-z][a-z\d+.-]{0,30}):\/\/(?<login>[^\s\0/?#]+(?=@)|[^\s\0/?#:@[]*:(?!\d*[/?#])[^\s\0@"']+(?=@))/dgi;
+
+/** Finds `user:password` in URLs. Before a web host, a lone name is usually a token too. */
+function loginSpansIn(text: string): Span[] {
+  if (!text.includes("@")) return [];
+  return [...text.matchAll(LOGIN)]
+    .filter(({ groups }) => groups?.login?.includes(":") || /https?$/i.test(groups?.scheme ?? ""))
+    .map(({ indices }) => indices?.groups?.login as Span);
+}
+
+/** The spans in order, with those that overlap joined. */
+export function joinSpans(spans: readonly Span[]): Span[] {
+  const joined: [number, number][] = [];
+  for (const [start, end] of spans.toSorted(([a], [b]) => a - b)) {
+    const last = joined.at(-1);
+    if (last && start < last[1]) last[1] = Math.max(last[1], end);
+    else joined.push([start, end]);
+  }
+  return joined;
+}
+
+/** Replaces these parts of a text with `mask`. */
+export function maskSpans(text: string, spans: readonly Span[], mask: string): string {
+  let result = "";
+  let done = 0;
+  for (const [start, end] of joinSpans(spans)) {
+    result += text.slice(done, start) + mask;
+    done = end;
+  }
+  return result + text.slice(done);
+}
+
+/** Replaces the login of each URL with `mask`. */
+export function withoutLogins(text: string, mask: string): string {
+  return maskSpans(text, loginSpansIn(text), mask);
+}
