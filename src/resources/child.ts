@@ -5,6 +5,8 @@ import { canOpen, isFolder } from "../host/files.js";
 import { IS_WINDOWS, nativeEnv } from "../host/platform.js";
 import { lazy } from "../lazy.js";
 import type { Owner } from "../lifecycle/owner.js";
+import { withDigests } from "../output/secret-digests.js";
+import { knownSecretsOf } from "../output/secrets.js";
 import { ignoredAtStart } from "../process/ignored.js";
 import { exemptFromAdoption, withoutAdoption } from "./adopt.js";
 import { stepDefaultsOf, withStepDefaults } from "./defaults.js";
@@ -112,8 +114,9 @@ export function startChild(
   const limit = killAfter && Math.min(killAfter, Number.MAX_SAFE_INTEGER);
   const identity = { mark, known: {}, killAfter: limit, keepDaemons };
   const tree: Tree = new Tree(owner, identity, () => isGone(tree));
+  const secrets = knownSecretsOf(run.settings);
   const marked = {
-    ...withoutAdoption(nativeEnv(options.env ?? host.env)),
+    ...withDigests(withoutAdoption(nativeEnv(options.env ?? host.env)), words, secrets),
     [`CURTAINCALL_CHILD_${mark}`]: "1",
   };
   let child: Subprocess;

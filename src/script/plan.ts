@@ -5,9 +5,10 @@ import { nativeEnv } from "../host/platform.js";
 import { rememberSecretsIn } from "../output/secrets.js";
 import { withStepDefaults } from "../resources/defaults.js";
 import { type Caller, placeAt, type Site } from "./context.js";
+import { rememberSecretsOf } from "./describe.js";
 import { type CommandEnvironment, plainFormOf, type Words } from "./plain.js";
 import { siteOfCommand } from "./site.js";
-import { assignmentsIn, sourceOf, splitPipeline, syntaxErrorIn } from "./syntax.js";
+import { sourceOf, splitPipeline, syntaxErrorIn } from "./syntax.js";
 import type { Part } from "./template.js";
 import { textOf } from "./text.js";
 
@@ -85,7 +86,7 @@ export function planOf(
 ): CommandPlan {
   const { options } = request;
   const where = environmentOf(caller, request);
-  rememberSecretsIn(caller.run.settings.host, assignmentsIn(parts));
+  rememberSecretsOf(caller.run.settings.host, parts);
   // A job needs a pid at once, `interactive` asks whether a process died of Ctrl-C, and `keepDaemons`
   // spares what outlives a process. So these run in one process, unless `pipefail` needs each stage's.
   const needsOne = isJob || options.interactive || options.keepDaemons;

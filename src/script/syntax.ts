@@ -92,15 +92,3 @@ export function syntaxErrorIn(parts: readonly Part[]): string | undefined {
     return (error as Error).message;
   }
 }
-
-/** The values that a command assigns to variables, as in `TOKEN=${token} deploy`. */
-export function assignmentsIn(parts: readonly Part[]): Record<string, string> {
-  const assignments: Record<string, string> = {};
-  for (const [at, part] of parts.entries()) {
-    const next = parts[at + 1];
-    if (!("source" in part && next && "value" in next && part.source.includes("="))) continue;
-    const [, name] = /(\w+)=["']?$/.exec(part.source.slice(-100)) ?? [];
-    if (name) assignments[name] = next.value;
-  }
-  return assignments;
-}
