@@ -6,10 +6,21 @@ import { built } from "./built.ts";
 import { install } from "./install.ts";
 import { mcp } from "./mcp.ts";
 import { peers, scaling } from "./peers.ts";
+import { prefix } from "./prefix.ts";
 import { realPrograms } from "./programs.ts";
 import { cancel, children, scripts } from "./scripts.ts";
 
-const SECTIONS = { programs: realPrograms, built, scripts, mcp, peers, scaling, children, cancel };
+const SECTIONS = {
+  programs: realPrograms,
+  built,
+  scripts,
+  prefix,
+  mcp,
+  peers,
+  scaling,
+  children,
+  cancel,
+};
 const NAMES = Object.keys(SECTIONS) as (keyof typeof SECTIONS)[];
 
 await runMain(
