@@ -1,4 +1,5 @@
 import type { ShutdownOptions } from "../command/context.js";
+import { trackCallers } from "../host/context.js";
 import { currentHost, hosts } from "../host/host.js";
 import { lazy } from "../lazy.js";
 import { primaryRunOf, runsOf } from "../lifecycle/current.js";
@@ -40,6 +41,8 @@ function onSignal(signal: StopSignal): void {
   // The outer program sends SIGTERM when its own cleanup reaches this child. That is not a second
   // key press, so it must not cut this run's cleanup short.
   if (hasOuter && signal === "SIGTERM" && run.ending.signal) return;
+  // From now on, `spawn` has to tell the cleanup from a hook that has not stopped yet.
+  if (run.ending.phase === "running") trackCallers();
   handleSignal(run, signal);
   try {
     if (hasOuter) lazy.resources().askForTime(run);

@@ -1,4 +1,5 @@
 import { shared } from "../host/shared.js";
+import { forgetArrival, hasArrived, recordArrivals } from "./arrivals.js";
 import { isHandledByProgram } from "./bystanders.js";
 import { hold, type Release, releaseAll } from "./hold.js";
 import { IGNORABLE, ignoredAtStart, ignoreSignal, setDisposition } from "./ignored.js";
@@ -23,7 +24,17 @@ const state = shared<{
   removeReleased?: Release | undefined;
   /** Puts back the kit's listeners that `stepAside` removed. */
   beforeKill?: () => void;
+  /** The handler of the trap, for as long as the trap's listeners are there. */
+  handler?: SignalHandler | undefined;
+  /** Whether `hasArrived` knows of every trapped signal. */
+  isRecorded?: boolean;
+  /** The signals that were handled before Bun delivered them. Their delivery is then ignored. */
+  handledEarly?: Set<StopSignal>;
 }>("signals", {});
+
+function recordSignals(): void {
+  state.isRecorded = SIGNALS.every((signal) => recordArrivals(IGNORABLE[signal]));
+}
 
 /**
  * Removes the kit's listeners while the program's listeners are called. Many listeners end the
@@ -38,6 +49,8 @@ function stepAside(event: string): void {
   const comeBack = () => {
     unpatch();
     for (const listener of ours.splice(0).reverse()) emitter.prependListener(event, listener);
+    // If the signal had no listener for a moment, Bun has installed its own handler again.
+    recordSignals();
   };
   state.beforeKill = comeBack;
   const unpatch = holdPatches("kill", () => [[process, "kill", afterComingBack]]);
@@ -54,11 +67,15 @@ function listenFor(event: string, signal: StopSignal, handler: SignalHandler): R
   // Decide before the program's listeners are called. A `once` listener has been removed by the
   // time that a later listener could count it.
   const decide = () => {
+    forgetArrival(IGNORABLE[signal]);
     isLeftToProgram = isHandledByProgram(event) && handler.isLeftToProgram(signal);
     if (isLeftToProgram) stepAside(event);
   };
   const act = () =>
-    isLeftToProgram || ignoredAtStart().includes(signal) || handler.onSignal(signal);
+    state.handledEarly?.delete(signal) ||
+    isLeftToProgram ||
+    ignoredAtStart().includes(signal) ||
+    handler.onSignal(signal);
   return releaseAll([listen(event, decide, "first"), listen(event, act)]);
 }
 
@@ -100,21 +117,56 @@ function releaseSoon(remove: Release): void {
  */
 export type Untrap = (when?: "now") => void;
 
+function forgetSignals(): void {
+  for (const signal of SIGNALS) forgetArrival(IGNORABLE[signal]);
+  state.handledEarly?.clear();
+}
+
 /** Sends signals to `handler`, until the last holder releases them. */
 export function trapSignals(handler: SignalHandler): Untrap {
   return hold("signals", () => {
     ignoredAtStart();
+    // A signal that came under a trap which has only just been released is still to be delivered.
+    if (!state.handler) forgetSignals();
     removeReleasedTrap();
     const stops: Release[] = [];
     for (const signal of SIGNALS) stops.push(listenFor(signal, signal, handler));
     // Ctrl-Break counts as Ctrl-C.
     if (process.platform === "win32") stops.push(listenFor("SIGBREAK", "SIGINT", handler));
+    state.handler = handler;
+    recordSignals();
     const remove = () => {
+      state.handler = undefined;
       for (const stop of stops) stop();
       for (const signal of ignoredAtStart()) ignoreSignal(signal, IGNORABLE[signal]);
     };
     return (when?: "now") => (when === "now" ? remove() : releaseSoon(remove));
   });
+}
+
+/**
+ * Whether a trapped signal may have arrived that Bun has not delivered yet. That happens while the
+ * program blocks the event loop, as `prompt()` and `spawnSync` do. The next turn delivers it.
+ */
+export function maySignalBeWaiting(): boolean {
+  if (!state.handler) return false;
+  return !state.isRecorded || SIGNALS.some((signal) => hasArrived(IGNORABLE[signal]));
+}
+
+/**
+ * Handles the signals that have arrived now, for code that cannot wait for Bun to deliver them. A
+ * signal that is left to the program's own listener goes on waiting.
+ */
+export function handleArrivedSignals(): void {
+  const { handler } = state;
+  for (const signal of SIGNALS) {
+    if (!handler || !hasArrived(IGNORABLE[signal]) || ignoredAtStart().includes(signal)) continue;
+    if (isHandledByProgram(signal) && handler.isLeftToProgram(signal)) continue;
+    forgetArrival(IGNORABLE[signal]);
+    state.handledEarly ??= new Set();
+    state.handledEarly.add(signal);
+    handler.onSignal(signal);
+  }
 }
 
 /** Ends the process by a signal. It returns on Windows and as PID 1, where that cannot be done. */
