@@ -7,6 +7,7 @@ import type { Owner } from "../lifecycle/owner.js";
 import { Run } from "../lifecycle/run.js";
 import { printFailures, supervise } from "../lifecycle/shutdown.js";
 import { redact, secretsOf } from "../output/secrets.js";
+import { detailsOf } from "../output/thrown.js";
 import { forceStatus } from "../process/exit.js";
 import { type Release, releaseAll } from "../process/hold.js";
 import { listen } from "../process/listeners.js";
@@ -61,7 +62,9 @@ function endScript(run: Run): void {
 /** Prints a script's own bug as Bun would, with its source and stack, but with secrets masked. */
 function printBug({ settings }: Run, error: Error): void {
   const text = Bun.inspect(error, { colors: usesColor(settings, 2) });
-  settings.host.print(2, redact(text, secretsOf(settings)));
+  const { step } = detailsOf(error);
+  const report = step ? `${text.trimEnd()}\n  ${step}` : text;
+  settings.host.print(2, redact(report, secretsOf(settings)));
 }
 
 function attachImplicit(run: Run): void {

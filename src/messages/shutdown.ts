@@ -9,6 +9,8 @@ export const shutdownMessages = {
   childTask: (program: string) => `the child process '${program}'`,
   commandTask: (program: string) => `the deferred command '${program}'`,
   otherChildrenTask: "the run's other child processes",
+  childSkipped: (program: string) =>
+    `skipped '${program}', because the run was interrupted. If it is cleanup, move it into defer()`,
   childNotAwaited: (program: string) =>
     `'${program}' had not finished, and was ended: 'await spawn(…)' does not wait for it. Write 'await spawn(…).exited'`,
   noSuchFolder: (path: string) => `cannot start a child in '${path}': there is no such folder`,

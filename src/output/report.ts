@@ -10,11 +10,19 @@ import { safe } from "./safe.js";
 import { redact, secretsOf } from "./secrets.js";
 import { escapeControls } from "./text.js";
 import { themeFor } from "./theme.js";
-import { causesOf, describe, fieldOf, placeOf, stderrOf } from "./thrown.js";
+import {
+  causesOf,
+  describe,
+  detailsOf,
+  fieldOf,
+  type LastOutput,
+  placeOf,
+  stderrOf,
+} from "./thrown.js";
 
-/** How much of a failed command's stderr is shown. */
-const STDERR_LINES = 20;
-const STDERR_COLUMNS = 500;
+/** How much of each of a failed command's streams is shown. */
+const OUTPUT_LINES = 20;
+const OUTPUT_COLUMNS = 500;
 /** Deeper than any line of the report's own, so that text inside an error cannot pass for one. */
 const CONTINUATION = "       ";
 /** The kit's errors that stand for something unforeseen, and so say as much as that would. */
@@ -43,23 +51,44 @@ function indented(text: string, isAuthors: boolean, m: CoreMessages): string {
 }
 
 /** The end of what a command wrote. Of a progress line that it redrew, only the last state. */
-function stderrLines(settings: Settings, error: unknown): string[] {
-  const text = redact(Bun.stripANSI(stderrOf(error)), secretsOf(settings)).trimEnd();
-  return (text ? text.split("\n").slice(-STDERR_LINES) : []).map((line) => {
+function lastLines(settings: Settings, output = ""): string[] {
+  const text = redact(Bun.stripANSI(output), secretsOf(settings)).trimEnd();
+  return (text ? text.split("\n").slice(-OUTPUT_LINES) : []).map((line) => {
     const last = line.trimEnd().split("\r").at(-1) as string;
-    const cut = last.length > STDERR_COLUMNS ? `…${last.slice(-STDERR_COLUMNS)}` : last;
+    const cut = last.length > OUTPUT_COLUMNS ? `…${last.slice(-OUTPUT_COLUMNS)}` : last;
     return safe(settings, `  | ${cut}`);
   });
 }
 
-/** What plain Bun would have told of an error: its kind, its place and its command's stderr. */
-function detailsOf(settings: Settings, error: unknown, m: CoreMessages): string[] {
+/** The end of both streams. They are named only if both have text. Binary stdout is left out. */
+function outputLines(settings: Settings, { stdout, stderr }: LastOutput): string[] {
+  const out = stdout?.includes("\0") ? [] : lastLines(settings, stdout);
+  const err = lastLines(settings, stderr);
+  const hasBoth = out.length > 0 && err.length > 0;
+  return hasBoth ? ["  stdout:", ...out, "  stderr:", ...err] : [...out, ...err];
+}
+
+/** An indented line under an error's message, or none if there is no text. */
+function detailLine(settings: Settings, text: string | undefined): string[] {
+  return text ? [`  ${escapeControls(safe(settings, text))}`] : [];
+}
+
+/** What is needed to fix an unforeseen error: its command's output, its step, its kind and its place. */
+function detailLines(settings: Settings, error: unknown, m: CoreMessages): string[] {
+  const { stdout, step, running = [] } = detailsOf(error);
   const place = placeOf(error);
-  if (!place) return stderrLines(settings, error);
   const name = error instanceof CliError ? undefined : fieldOf(error, "name");
   const kind = typeof name === "string" && name !== "Error" ? name : null;
-  const at = m.thrownAt(`${place.file}:${place.line}:${place.column}`, kind);
-  return [...stderrLines(settings, error), `  ${escapeControls(safe(settings, at))}`];
+  const at = place && m.thrownAt(`${place.file}:${place.line}:${place.column}`, kind);
+  return [
+    ...outputLines(settings, { stdout, stderr: stderrOf(error) }),
+    ...running.flatMap((each) => [
+      ...detailLine(settings, each.heading),
+      ...outputLines(settings, each),
+    ]),
+    ...detailLine(settings, step),
+    ...detailLine(settings, at),
+  ];
 }
 
 /** An error's stack and its own fields, which is all that Bun prints of one. */
@@ -96,8 +125,11 @@ export function report(settings: Settings, error: unknown, leaf?: Level): void {
       lines.push(
         `${each === issue ? theme.error(m.errorLabel) : `  ${m.causeLabel}`} ${text(each)}`,
       );
-      if (isExpected(issue) || isExpected(each)) continue;
-      lines.push(...detailsOf(settings, each, m));
+      if (isExpected(issue) || isExpected(each)) {
+        if (!isUsage) lines.push(...detailLine(settings, detailsOf(each).step));
+        continue;
+      }
+      lines.push(...detailLines(settings, each, m));
       hasStack ||= !(each instanceof CliError) && typeof fieldOf(each, "stack") === "string";
     }
     if (issue instanceof CliError && issue.hint) lines.push(`  ${text(issue.hint)}`);

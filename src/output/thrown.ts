@@ -1,3 +1,5 @@
+import { shared } from "../host/shared.js";
+
 // What can be learnt from a thrown value, which may be anything.
 
 const MOST_CAUSES = 50;
@@ -11,6 +13,38 @@ export interface SourceLocation {
   readonly file: string;
   readonly line: number;
   readonly column: number;
+}
+
+/** The end of what a command wrote on each stream. */
+export interface LastOutput {
+  readonly stdout?: string | undefined;
+  readonly stderr?: string | undefined;
+}
+
+/** Work that a timeout has cut short. */
+export interface Running extends LastOutput {
+  /** The line that names the work. */
+  readonly heading: string;
+}
+
+/** What `curtaincall/script` adds to the report of an error. Its lines are already translated. */
+export interface Details extends LastOutput {
+  /** The line that names the step in which the error was thrown. */
+  readonly step?: string;
+  readonly running?: readonly Running[];
+}
+
+/** The details are kept beside the errors, because a script's own error must stay as it is. */
+const details = shared("details", new WeakMap<object, Details>());
+
+/** Adds to the report of an error. A detail that the error already has is kept. */
+export function addDetails(thrown: unknown, more: Details): void {
+  details.set(Object(thrown), { ...more, ...detailsOf(thrown) });
+}
+
+/** What `addDetails` has added. */
+export function detailsOf(thrown: unknown): Details {
+  return details.get(Object(thrown)) ?? {};
 }
 
 /** A property, even of a value whose getters throw. */

@@ -11,6 +11,7 @@ import { stepDefaultsOf, withStepDefaults } from "./defaults.js";
 import { leaveKeysToChild, saveModes } from "./interactive.js";
 import { hasShell, type Launch, throughShell } from "./launcher.js";
 import { checkSignalName } from "./signal-name.js";
+import { refuseAfterSignal } from "./skipped.js";
 import { isGone, newMark, Tree, withMark } from "./trees.js";
 
 /** The options of `spawn`. */
@@ -69,17 +70,21 @@ function onExit(child: Subprocess, listener: (signal: Subprocess["signalCode"]) 
   child.exited.then(() => listener(child.signalCode));
 }
 
-/**
- * With `ignoresCtrlC`, the child starts with SIGINT ignored. Unlike a detached child, it keeps the
- * terminal and can still ask for a password there.
- */
-type StartOptions = SpawnOptions & { readonly ignoresCtrlC?: boolean };
+type StartOptions = SpawnOptions & {
+  /**
+   * Starts the child with SIGINT ignored. Unlike a detached child, it keeps the terminal and can
+   * still ask for a password there.
+   */
+  readonly ignoresCtrlC?: boolean;
+  /** Is called if the child has exited, and its owner's end has to end what it left running. */
+  readonly onDaemons?: (() => void) | undefined;
+};
 
 /** Starts a child, which is ended with all its descendants when its owner ends. */
 export function startChild(
   owner: Owner,
   words: readonly string[],
-  { interactive, killAfter, keepDaemons, ignoresCtrlC, ...options }: StartOptions,
+  { interactive, killAfter, keepDaemons, ignoresCtrlC, onDaemons, ...options }: StartOptions,
   onEndedEarly?: () => void,
 ): Child {
   const { run } = owner;
@@ -154,8 +159,9 @@ export function startChild(
   };
   tree.hold(
     (m) => m.childTask(words[0] ?? ""),
-    () => {
+    async () => {
       if (isRunning) onEndedEarly?.();
+      else if (onDaemons && run.ending.isClean && (await tree.hasDaemons())) onDaemons();
       return end();
     },
   );
@@ -176,6 +182,7 @@ export function spawn(
   options: SpawnOptions = {},
 ): Subprocess {
   const { settings, ending } = owner.run;
+  refuseAfterSignal(owner, argv[0] ?? "");
   let wasAwaited = false;
   let knowsOfExit = false;
   const step = stepDefaultsOf(owner);

@@ -13,6 +13,10 @@ import type { EndResult } from "./terminate.js";
 /** Children that have exited are checked for survivors together, since listing processes is slow. */
 const BATCH_SIZE = 128;
 
+/** How long a process may outlive its parent before it counts as a daemon. A helper exits soon. */
+const HELPER_MS = 250;
+const HELPER_POLL_MS = 10;
+
 /** The trees that may still have a living process. */
 const trees = new Set<Tree>();
 /** The trees whose child has exited, and which have not yet been checked for survivors. */
@@ -86,6 +90,7 @@ export class Tree {
   private ending: Promise<EndResult | undefined> | undefined;
   private readonly entry: JournalHandle;
   private readonly madeAt = performance.now();
+  private exitedAt = 0;
   private leaveScope: (() => void) | undefined;
 
   /** Adds the tree to the guard's journal, so call this before starting the child. */
@@ -122,6 +127,7 @@ export class Tree {
   exited(): void {
     const { identity, pid } = this;
     this.pid = undefined;
+    this.exitedAt = performance.now();
     const isAlone = () =>
       system.trees.hasLeftNothing?.(pid as number, performance.now() - this.madeAt);
     if (!this.isEnding && (identity.keepDaemons || isAlone())) {
@@ -142,6 +148,17 @@ export class Tree {
     return pid === undefined || members.some((each) => Math.abs(each.pid) === pid)
       ? members
       : [...members, { pid }];
+  }
+
+  /** Whether the child, which has exited, has left processes that do not exit by themselves. */
+  async hasDaemons(): Promise<boolean> {
+    if (exited.has(this)) await withNextSnapshot(checkExited);
+    while (trees.has(this) && !this.isEnding) {
+      if ((await withNextSnapshot((snapshot) => this.members(snapshot))).length === 0) break;
+      if (performance.now() - this.exitedAt > HELPER_MS) return true;
+      await Bun.sleep(HELPER_POLL_MS);
+    }
+    return false;
   }
 
   /** Removes the tree from its owner and from the journal. Nothing will end it afterwards. */

@@ -1,6 +1,6 @@
 import { CliError } from "../errors.js";
 import { SIGNAL_STATUS } from "../lifecycle/outcome.js";
-import { describe, fieldOf } from "../output/thrown.js";
+import { addDetails, describe, fieldOf, type LastOutput } from "../output/thrown.js";
 import { type Caller, placeAt } from "./context.js";
 import { commandText } from "./describe.js";
 import { CAPTURE_MIB, KEEP_MIB, type Recording } from "./output.js";
@@ -9,8 +9,11 @@ import { CommandError, type Ended, type Failure } from "./result.js";
 import { siteOfCommand } from "./site.js";
 import { duration, quoted, textOf } from "./text.js";
 
-/** Why the kit ended a command. `"owner"` means that the step or run which owns it has ended. */
-export type StopReason = "timeout" | "overflow" | "stop" | "abort" | "owner";
+/**
+ * Why the kit ended a command. `"owner"` means that the step or run which owns it has ended.
+ * `"left"` means that the script has left the loop over its lines.
+ */
+export type StopReason = "timeout" | "overflow" | "stop" | "left" | "abort" | "owner";
 
 /** The recorded output of a command. */
 export type Recordings = readonly [stdout: Recording, stderr: Recording];
@@ -43,7 +46,7 @@ export class ResultChecker {
     const { timeout = 0, throws = true } = this.request.options;
     const { settings } = this.caller.run;
     const { exitCode, signal } = ended;
-    if (exitCode === 0 && !stopReason) return ended;
+    if (exitCode === 0 && (!stopReason || stopReason === "left")) return ended;
     const m = textOf(settings);
     if (stopReason === "timeout") {
       throw this.errorOf(ended, (command) => m.commandTimedOut(command, duration(timeout)), {
@@ -87,18 +90,25 @@ export class ResultChecker {
     throw this.errorOf(failed, (command) => textOf(settings).outputLost(command, reason));
   }
 
-  /** Builds an error about this command, whose stack points at the command in the script. */
+  /**
+   * Builds an error about this command, whose stack points at the command in the script. Its report
+   * shows `output` if that is given. Otherwise it shows the output that the log hides, or after a
+   * timeout the last output in any case.
+   */
   errorOf(
     ended: Ended,
     messageFor: (command: string) => string,
-    more: Partial<Failure> = {},
+    { output, ...more }: Partial<Failure> & { readonly output?: string } = {},
   ): CommandError {
     const { run, attempt } = this.caller;
     const command = this.describe();
     const isHidden = this.request.options.isQuiet || attempt?.isFolded;
-    const unseen = isHidden ? this.recordings[1].tail() : "";
+    const own: LastOutput = isHidden || more.timedOut ? this.lastOutput() : {};
+    const last: LastOutput = output === undefined ? own : { stderr: output };
+    const { stdout, stderr: unseen = "" } = last;
     const message = messageFor(quoted(run.settings, command));
     const error = new CommandError(message, { ...ended, command, unseen, ...more });
+    addDetails(error, { stdout });
     const { site, strings } = this.request;
     return placeAt(error, siteOfCommand(site, strings, attempt), attempt?.site);
   }
@@ -110,11 +120,20 @@ export class ResultChecker {
   captured(at: 0 | 1, stopReason: StopReason | undefined): Buffer {
     const recording = this.recordings[at];
     if (recording.isComplete || stopReason === "overflow") return recording.bytes();
-    const { settings } = this.caller.run;
-    const m = textOf(settings);
-    throw new CliError(m.outputNotKept(quoted(settings, this.describe()), KEEP_MIB), {
+    const m = textOf(this.caller.run.settings);
+    throw new CliError(m.outputNotKept(this.shown(), KEEP_MIB), {
       hint: m.largeOutputHint,
     });
+  }
+
+  /** The end of what the command has written so far. */
+  lastOutput(): LastOutput {
+    return { stdout: this.recordings[0].tail(), stderr: this.recordings[1].tail() };
+  }
+
+  /** The command as a message shows it. */
+  shown(): string {
+    return quoted(this.caller.run.settings, this.describe());
   }
 
   /** The command as one line of text, with its secrets masked. */

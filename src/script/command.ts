@@ -6,12 +6,14 @@ import { checkAtLeast } from "./text.js";
 
 type Env = Record<string, string | undefined>;
 
+/** The request of each command that has not started. */
+export const unstarted = new WeakMap<object, CommandRequest>();
+
 /** A command. As with Bun's `$`, it starts when it is awaited, and its methods come before that. */
 export class ShellPromise extends Promise<CommandResult> {
   readonly #request: CommandRequest;
   readonly #settle: (result: Promise<CommandResult>) => void;
   #isAwaited = false;
-  #hasStarted = false;
 
   /** Makes `then`, `catch` and `finally` return an ordinary promise, and not another command. */
   static override get [Symbol.species](): PromiseConstructor {
@@ -26,16 +28,17 @@ export class ShellPromise extends Promise<CommandResult> {
     });
     this.#settle = settle;
     this.#request = request;
+    unstarted.set(this, request);
   }
 
   #set(change: CommandOptions): this {
-    if (this.#hasStarted) throw new TypeError("the command has already started");
+    if (!unstarted.has(this)) throw new TypeError("the command has already started");
     Object.assign(this.#request.options, change);
     return this;
   }
 
   #take(change: CommandOptions = {}): CommandRequest {
-    this.#set(change).#hasStarted = true;
+    unstarted.delete(this.#set(change));
     return this.#request;
   }
 
@@ -66,7 +69,8 @@ export class ShellPromise extends Promise<CommandResult> {
 
   /**
    * Makes a pipeline fail if any of its stages fails. A stage that ends because the next one has
-   * stopped reading does not count. A list of several commands is refused.
+   * stopped reading does not count. A list of commands is refused, unless they are joined by `&&`
+   * and have no pipe.
    */
   pipefail(isOn = true): this {
     return this.#set({ pipefail: isOn });
@@ -156,12 +160,13 @@ export class ShellPromise extends Promise<CommandResult> {
   /**
    * Yields the lines of stdout as they come, without printing them. As with Bun's `$`, a final
    * newline gives an empty last line. Output is read no faster than the loop goes. Leaving the loop
-   * ends the command.
+   * ends the command, and throws if the command had already failed.
    */
   async *lines(): AsyncIterable<string> {
     const pipe = new TransformStream<Uint8Array, Uint8Array>();
     const writer = pipe.writable.getWriter();
-    const stdout = { write: (chunk: Uint8Array) => writer.write(chunk) };
+    // A write fails once the loop has been left. The rest of the output is then dropped.
+    const stdout = { write: (chunk: Uint8Array) => writer.write(chunk).catch(() => {}) };
     const execution = new Execution(this.#take({ isQuiet: true }), { stdout });
     const close = () => void writer.close().catch(() => {});
     execution.done.then(close, close);
@@ -180,9 +185,9 @@ export class ShellPromise extends Promise<CommandResult> {
       }
       isFinished = true;
     } finally {
-      if (!isFinished) await execution.stop();
+      if (!isFinished) await execution.leave();
+      await execution.result();
     }
-    await execution.result();
     yield rest + decoder.decode();
   }
 }

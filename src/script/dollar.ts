@@ -15,7 +15,7 @@ export interface Shell {
   nothrow(): Shell;
   /** Says whether a status other than 0 is an error, for every later command. */
   throws(shouldThrow: boolean): Shell;
-  /** Makes every later pipeline fail if any of its stages fails. A list of commands is then refused. */
+  /** Makes every later pipeline fail if any of its stages fails. A list that could hide a failure is then refused. */
   pipefail(isOn?: boolean): Shell;
   /** Prints every later command on stderr before it runs, with its secrets masked. */
   verbose(isOn?: boolean): Shell;

@@ -2,6 +2,9 @@ import type { Subprocess } from "bun";
 import { nextTurn } from "../async.js";
 import { LONGEST_TIMER_MS } from "../lifecycle/tasks.js";
 import { protectCommand } from "../main/implicit.js";
+import type { Running } from "../output/thrown.js";
+import { handleArrivedSignals, maySignalBeWaiting } from "../process/signals.js";
+import { noteEvent, noteRunning } from "./activity.js";
 import { type Recordings, ResultChecker, type StopReason } from "./checker.js";
 import { maskSecrets, noteLine } from "./ci.js";
 import { type Caller, currentCaller, signalOf } from "./context.js";
@@ -14,6 +17,7 @@ import { hasAsyncInput, readInputs } from "./redirects.js";
 import type { Ended } from "./result.js";
 import { type ChunkReader, LINGER_MS, type Sink } from "./streams.js";
 import { quoted, textOf } from "./text.js";
+import { warnIfSucceeding, warnSkipped } from "./warnings.js";
 
 /** How long a command that has exited is waited for in silence, while its output is held open. */
 const HELD_OPEN_MS = 3000;
@@ -24,6 +28,10 @@ export interface ExtraSinks {
   readonly stdout?: Sink;
   /** Receives a copy of stdout and stderr. It is set only for a background job. */
   readonly job?: Sink;
+}
+
+function hasExited({ exitCode, signalCode }: Subprocess): boolean {
+  return exitCode !== null || signalCode !== null;
 }
 
 /** One run of one command, from its start to its result or error. */
@@ -44,6 +52,8 @@ export class Execution {
   private writeError: unknown;
   /** How many chunks of output are waiting for a slow reader. */
   private busyPumps = 0;
+  /** The processes that were still running when `leave` ended them. Their status does not count. */
+  private cutShort: readonly Subprocess[] = [];
   private isOwnerGone = false;
   private readonly stopped = Promise.withResolvers<void>();
 
@@ -74,15 +84,33 @@ export class Execution {
       },
     });
     const unprotect = protectCommand(this.caller.run);
+    const isJob = extraSinks.job !== undefined;
+    const forget = noteRunning(this.caller, { isJob, describe: () => this.describe() });
+    if (!isJob) noteEvent(this.caller);
     this.done = this.run().finally(() => {
+      if (!isJob) noteEvent(this.caller);
+      forget();
       leaveScope();
       unprotect();
     });
   }
 
-  /** The process, once there is one. */
-  get process(): Subprocess | undefined {
-    return this.launched?.children.at(-1)?.process;
+  /** The process of each stage, once they have started. */
+  get processes(): Subprocess[] {
+    return this.launched?.children.map((child) => child.process) ?? [];
+  }
+
+  /** Whether its processes have all exited by themselves, and one of them has failed. */
+  hasFailed(): boolean {
+    const { processes } = this;
+    const isOver = !this.stopReason && !this.isEnding() && processes.every(hasExited);
+    return isOver && processes.some(({ exitCode }) => exitCode !== 0);
+  }
+
+  /** What the report of a timeout says of this command. */
+  describe(): Running {
+    const heading = textOf(this.caller.run.settings).stillRunning(this.checker.shown());
+    return { heading, ...this.checker.lastOutput() };
   }
 
   /** Has a background job keep this process alive, because something now waits for it. */
@@ -112,6 +140,14 @@ export class Execution {
     this.stopped.resolve();
   }
 
+  /** Ends a command whose output is no longer wanted. A stage that has already failed still counts. */
+  async leave(): Promise<void> {
+    // The turn brings the news of an exit that came while the script was busy.
+    await nextTurn();
+    this.cutShort = this.processes.filter((each) => !hasExited(each));
+    await this.stop("left");
+  }
+
   /** Throws if the caller, or the command's own signal, has said to stop. */
   throwIfAborted(): void {
     // An interruption does not stop a job. The job runs until its scope releases it, so that
@@ -124,9 +160,14 @@ export class Execution {
     const { options } = this.request;
     const callerSignal = signalOf(this.caller);
     const signals = [this.extraSinks.job ? undefined : callerSignal, options.signal];
+    // No command may start after a signal that came while the script blocked the event loop. A job
+    // needs its process at once, so it cannot wait until Bun has delivered that signal.
+    if (callerSignal && !this.extraSinks.job && maySignalBeWaiting()) await nextTurn();
+    handleArrivedSignals();
     const early = [callerSignal, options.signal].find((signal) => signal?.aborted);
     if (early) {
       this.startError = early.reason;
+      if (early === callerSignal) this.warnOfSkip(early);
       // Wait for a turn of the event loop. Otherwise a loop that catches this error and tries again
       // would never let the shutdown run.
       await nextTurn();
@@ -195,7 +236,8 @@ export class Execution {
 
   /** The command ends as its last stage did. With `pipefail`, it ends as the last stage that failed. */
   private endedAs({ checkedStages }: CommandPlan, endings: readonly StageEnding[]): Ended {
-    const failed = checkedStages && !this.stopReason ? failedStage(endings, checkedStages) : -1;
+    const isChecked = checkedStages && (!this.stopReason || this.stopReason === "left");
+    const failed = isChecked ? failedStage(endings, checkedStages) : -1;
     const { exitCode, signal } = endings.at(failed) as StageEnding;
     const stage = failed >= 0 && endings.length > 1 ? checkedStages?.[failed] : undefined;
     return { ...this.endedWith(exitCode, signal), stage };
@@ -234,10 +276,13 @@ export class Execution {
       // handled.
       if (isAll) return nextTurn().then(() => this.endedWith(first.exitCode));
     }
+    // The script may have blocked the event loop while the builtin ran, or the input was read.
+    if (first || parts !== this.request.parts) handleArrivedSignals();
     // The owning scope is closing, so nothing would end a process that started now.
     if (this.isOwnerGone) this.stopReason ??= "owner";
     if (this.stopReason) return this.endedWith(1);
-    this.launched = this.starting(() => launch(this.caller, plan, first?.stdout));
+    const onDaemons = plan.isJob ? undefined : () => this.warnOfDaemons();
+    this.launched = this.starting(() => launch(this.caller, plan, first?.stdout, onDaemons));
     const endings = await this.follow(this.launched);
     if (first) endings.unshift({ exitCode: first.exitCode, signal: null, hasComplained: true });
     return this.endedAs(plan, endings);
@@ -282,8 +327,12 @@ export class Execution {
     }
     await finish();
     return children.map((child, at) => ({
-      exitCode: statuses[at] as number,
-      signal: child.process.signalCode as Ended["signal"],
+      ...(this.cutShort.includes(child.process)
+        ? { exitCode: 0, signal: null }
+        : {
+            exitCode: statuses[at] as number,
+            signal: child.process.signalCode as Ended["signal"],
+          }),
       hasComplained: complained.has(child),
     }));
   }
@@ -295,8 +344,18 @@ export class Execution {
   private warnOfHeldOutput(): void {
     if (this.busyPumps > 0) return;
     const { settings } = this.caller.run;
-    const command = quoted(settings, this.checker.describe());
-    noteLine(settings, textOf(settings).outputHeldOpen(command));
+    noteLine(settings, textOf(settings).outputHeldOpen(this.checker.shown()));
+  }
+
+  private warnOfSkip(signal: AbortSignal): void {
+    const { settings } = this.caller.run;
+    const text = textOf(settings).commandSkipped(this.checker.shown());
+    warnSkipped(settings, signal, this.request.strings, text);
+  }
+
+  private warnOfDaemons(): void {
+    const text = textOf(this.caller.run.settings).daemonEnded(this.checker.shown());
+    warnIfSucceeding(this.caller, text);
   }
 
   /** Stops reading pipes that a surviving process still holds open. */

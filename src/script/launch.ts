@@ -4,9 +4,11 @@ import type { Scope } from "../lifecycle/scope.js";
 import { ignoredAtStart } from "../process/ignored.js";
 import { type Child, startChild, tempDir } from "../resources/index.js";
 import type { Launch } from "../resources/launcher.js";
+import { isInCleanup } from "../resources/skipped.js";
 import { type Channel, newChannel } from "./channel.js";
 import type { Caller } from "./context.js";
 import { OutputFile } from "./output-file.js";
+import { isWritingBuiltin } from "./pipefail.js";
 import { connect, endAll, type Link } from "./pipes.js";
 import type { CommandPlan, Stage } from "./plan.js";
 import { Redirects } from "./redirects.js";
@@ -35,19 +37,24 @@ export interface Launched {
   readonly finish: () => Promise<void>;
 }
 
-/** Whether the caller is cleanup code, or a step inside cleanup code. */
-function isInCleanup({ isCleanup, attempt }: Caller): boolean {
-  return isCleanup === true || (attempt !== undefined && isInCleanup(attempt.parent));
+/** What is special about a stage that runs in Bun's shell. */
+interface ShellStage {
+  /** The descriptors after stderr. */
+  readonly extra: readonly number[];
+  /** Whether the stage is one of the shell's builtins that write. */
+  readonly isBuiltin: boolean;
 }
 
 /** Starts the processes of one command. */
 class Launcher {
   private readonly caller: Caller;
   private readonly plan: CommandPlan;
+  private readonly onDaemons: (() => void) | undefined;
   private readonly finishers: (() => unknown)[] = [];
   private files: { readonly scope: Scope; readonly folder: string } | undefined;
 
-  constructor(caller: Caller, plan: CommandPlan) {
+  constructor(caller: Caller, plan: CommandPlan, onDaemons: (() => void) | undefined) {
+    this.onDaemons = onDaemons;
     this.caller = caller;
     this.plan = plan;
   }
@@ -92,7 +99,8 @@ class Launcher {
     const env = this.environment(link, !/[>|`]|\$\(/.test(sourceOf(parts)));
     try {
       const command = throughBunShell(redirects.parts, env, this.folder);
-      const started = this.start(command, link, redirects.descriptors);
+      const shell = { extra: redirects.descriptors, isBuiltin: isWritingBuiltin(parts) };
+      const started = this.start(command, link, shell);
       this.finishers.push(redirects.read());
       return started;
     } catch (error) {
@@ -109,11 +117,11 @@ class Launcher {
     return reader;
   }
 
-  /** `extra` has the descriptors after stderr. Only Bun's shell is given that list. */
-  private start({ argv, env }: Launch, link: Link, extra?: readonly number[]): Started {
+  /** `shell` is given if the process is Bun's shell. */
+  private start({ argv, env }: Launch, link: Link, shell?: ShellStage): Started {
     const { caller, plan } = this;
     const { interactive, killAfter, keepDaemons, isQuiet } = plan.options;
-    const isShell = extra !== undefined;
+    const isShell = shell !== undefined;
     const ignoresCtrlC = !interactive && isInCleanup(caller);
     // A detached child has no terminal, so Ctrl-C cannot reach it. A job is detached because it
     // must run until its scope releases it. Bun's shell cannot make its children ignore a signal,
@@ -128,7 +136,8 @@ class Launcher {
     let child: Child;
     try {
       if (!link.stdout && (isQuiet || !interactive)) stdout = channel();
-      if (!interactive) stderr = channel();
+      // `pipefail` needs a builtin's stderr, to tell its failure from the loss of its reader.
+      if (!interactive || (shell?.isBuiltin && link.stdout)) stderr = channel();
       // Descriptor 0 lets the child read stdin, as with Bun's `$`. Unlike "inherit", it does not
       // make spinners and prompts give up the terminal.
       const stdin = link.stdin ?? (interactive ? "inherit" : plan.isJob ? this.idleStdin() : 0);
@@ -139,12 +148,13 @@ class Launcher {
           stdin,
           link.stdout ?? stdout?.option ?? "inherit",
           stderr?.option ?? "inherit",
-          ...(extra ?? []),
+          ...(shell?.extra ?? []),
         ],
         ...(isDetached && !interactive && !IS_WINDOWS ? { detached: true } : { ignoresCtrlC }),
         interactive,
         killAfter,
         keepDaemons,
+        onDaemons: this.onDaemons,
       });
     } catch (error) {
       for (const each of [stdout, stderr]) each?.discard();
@@ -160,10 +170,18 @@ class Launcher {
   }
 }
 
-/** Starts a command's processes. If the pipeline began with a builtin, `input` is that builtin's output. */
-export function launch(caller: Caller, plan: CommandPlan, input?: Uint8Array): Launched {
+/**
+ * Starts a command's processes. If the pipeline began with a builtin, `input` is that builtin's output.
+ * `onDaemons` is called if the caller's end has to end what the command left running.
+ */
+export function launch(
+  caller: Caller,
+  plan: CommandPlan,
+  input?: Uint8Array,
+  onDaemons?: () => void,
+): Launched {
   caller.run.trapSignals();
-  const { startStage, finish } = new Launcher(caller, plan);
+  const { startStage, finish } = new Launcher(caller, plan, onDaemons);
   const started: Started[] = [];
   try {
     connect(plan.stages, input, (stage, link) => {

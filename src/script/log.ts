@@ -2,6 +2,7 @@ import { usesColor } from "../host/color.js";
 import { reportProgress } from "../host/progress.js";
 import type { Settings } from "../host/settings.js";
 import { lazy } from "../lazy.js";
+import { announceOutput, beforeNextOutput } from "../process/next-output.js";
 import { withoutPrefix } from "../process/output.js";
 import { type Group, noteLine, openGroup } from "./ci.js";
 import type { Prefixer } from "./prefix.js";
@@ -17,6 +18,16 @@ export interface StepLog {
   readonly group: Group | undefined;
   note(line: string): void;
   finish(outcome: StepOutcome): void;
+}
+
+/** Where a step stands among the others. */
+export interface StepPlace {
+  /** How many steps are around it. */
+  readonly depth: number;
+  /** Whether it is inside `parallel`, where every line of output already has a name. */
+  readonly isPrefixed: boolean;
+  /** Its own prefixer, if it is one of the steps of `parallel`. */
+  readonly prefixer: Prefixer | undefined;
 }
 
 /**
@@ -38,27 +49,32 @@ function loadTerminal(): ReturnType<typeof lazy.terminal> | undefined {
 export function openLog(
   settings: Settings,
   title: string,
-  mayGroup: boolean,
-  prefixer?: Prefixer,
+  { depth, isPrefixed, prefixer }: StepPlace,
 ): StepLog {
   const { host } = settings;
   const m = textOf(settings);
   const start = performance.now();
-  const note = (line: string) => noteLine(settings, line);
-  const group = mayGroup ? withoutPrefix(() => openGroup(settings, title)) : undefined;
+  const indent = host.isTerminal(2) ? "  ".repeat(depth) : "";
+  const note = (line: string) => noteLine(settings, indent + line);
+  // An inner step is output too, so the names of the steps around it are printed first.
+  if (depth > 0) announceOutput();
+  const group = isPrefixed ? undefined : withoutPrefix(() => openGroup(settings, title));
   const terminal = !group && host.isTerminal(2) ? loadTerminal() : undefined;
   const frames = host.env.TERM === "linux" ? "|/-\\" : "◒◐◓◑";
   // A question or a progress bar has no newline yet, so it is shown in the place of the spinner.
   const isQuestion = () => prefixer?.unfinishedLine()?.isQuestion === true;
   const render = (tick: number) =>
-    prefixer?.unfinishedLine()?.text ?? `${frames[tick % 4]} ${title}`;
+    prefixer?.unfinishedLine()?.text ?? `${indent}${frames[tick % 4]} ${title}`;
   const live =
     terminal?.isLive() && !terminal.isAccessible()
       ? withoutPrefix(() =>
-          terminal.liveLine(render, { summary: () => m.stepStarted(title), isQuestion }),
+          terminal.liveLine(render, { summary: () => indent + m.stepStarted(title), isQuestion }),
         )
       : undefined;
   if (!group && !live) note(m.stepStarted(title));
+  // The live line stays below the output, so a step that prints also gets its name above.
+  const dropHeading =
+    live && !isPrefixed ? beforeNextOutput(() => note(m.stepStarted(title))) : undefined;
   reportProgress(title);
   return {
     group,
@@ -66,9 +82,10 @@ export function openLog(
     finish(outcome) {
       const text = m[outcome](title, duration(performance.now() - start));
       const line = usesColor(settings, 2) ? `\x1b[${COLORS[outcome]}m${text}\x1b[39m` : text;
+      dropHeading?.();
       withoutPrefix(() => {
         group?.close();
-        if (live) live.finish(line);
+        if (live) live.finish(indent + line);
         else note(line);
       });
     },

@@ -44,14 +44,20 @@ export class Recording implements Sink {
 
   /**
    * The end of the stream as text. A first line that was cut is left out, because it may hold half
-   * a secret, which masking would not recognise.
+   * a secret, which masking would not recognise. `next` is a chunk that is not written yet, and is
+   * added whole.
    */
-  tail(): string {
-    const bytes = Buffer.concat(this.chunks);
-    const text = bytes.subarray(-TAIL_BYTES).toString();
-    return bytes.length > TAIL_BYTES || !this.isComplete
-      ? text.slice(text.indexOf("\n") + 1)
-      : text;
+  tail(next: Uint8Array = new Uint8Array()): string {
+    const chunks = [next];
+    let size = 0;
+    for (let at = this.chunks.length - 1; at >= 0 && size <= TAIL_BYTES; at--) {
+      chunks.unshift(this.chunks[at] as Uint8Array);
+      size += (chunks[0] as Uint8Array).length;
+    }
+    const text = Buffer.concat(chunks)
+      .subarray(-(TAIL_BYTES + next.length))
+      .toString();
+    return size > TAIL_BYTES || !this.isComplete ? text.slice(text.indexOf("\n") + 1) : text;
   }
 }
 

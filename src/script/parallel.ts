@@ -1,4 +1,5 @@
 import { CancelledError } from "../errors.js";
+import { announceOutput } from "../process/next-output.js";
 import { directOutput, holdOutput } from "../process/output.js";
 import { combine, type StepFunction } from "./attempt.js";
 import { markAnnotated, openGroup } from "./ci.js";
@@ -56,6 +57,7 @@ export async function parallel(
   const above = parent.prefixer;
   const title = quoted(settings, names.join(", "));
   const group = above || names.length === 0 ? undefined : openGroup(settings, title);
+  announceOutput();
   // Never released, because a step's timers may outlive it.
   holdOutput();
   const output = { host: settings.host, ...directOutput() };

@@ -10,15 +10,19 @@ export interface StageEnding {
   readonly hasComplained: boolean;
 }
 
+/** Whether a stage is a builtin of Bun's shell that writes into its pipe. */
+export function isWritingBuiltin(parts: readonly Part[]): boolean {
+  const source = sourceOf(parts);
+  return /^\s*(yes|seq|echo|ls)(\s|$)/.test(source) && !source.includes(">");
+}
+
 /**
  * Whether a stage failed only because the next one had stopped reading, as `head` does. A program
  * then dies of SIGPIPE. A builtin of Bun's shell exits with a failing status, and prints nothing. After
  * any other failure, a builtin prints a message on stderr.
  */
 function hasLostReader({ exitCode, hasComplained }: StageEnding, parts: readonly Part[]): boolean {
-  const source = sourceOf(parts);
-  const isWritingBuiltin = /^\s*(yes|seq|echo|ls)(\s|$)/.test(source) && !source.includes(">");
-  return exitCode === SIGNAL_STATUS.SIGPIPE || (isWritingBuiltin && !hasComplained);
+  return exitCode === SIGNAL_STATUS.SIGPIPE || (isWritingBuiltin(parts) && !hasComplained);
 }
 
 /** The index of the last stage that has failed, as in bash, or -1. */

@@ -1,6 +1,6 @@
 import { nodeFs } from "../host/files.js";
 import type { Caller } from "./context.js";
-import { listeningPorts } from "./ports.js";
+import { forwardsToJob, type JobStart, type Origin, originOfFile, originOfPort } from "./stale.js";
 import { quoted, textOf } from "./text.js";
 
 /** Something that can become ready. */
@@ -12,33 +12,22 @@ export type WaitTarget =
   /** A path exists. */
   | { readonly file: string };
 
-/** What was known just before a job began. */
-export interface Before {
-  readonly time: number;
-  readonly ports: ReadonlySet<number>;
-}
-
 /** A thing to wait for. */
 export interface Probe {
   /** What messages call it. */
   readonly name: string;
   /** Resolves to true if it is ready. A rejection says why it is not. */
   readonly isReady: (signal: AbortSignal) => boolean | Promise<boolean>;
-  /** Whether its port was in use, or its file existed, before a job began. */
-  readonly wasThere?: (before: Before) => boolean;
+  /** Resolves as soon as it is ready, for a probe that need not be polled. */
+  readonly whenReady?: Promise<void>;
+  /** Whether what is ready comes from a job. A target on another machine cannot tell. */
+  readonly originOf?: (start: JobStart, signal: AbortSignal) => Origin | Promise<Origin>;
+  /** How long after its start a job may replace a stale target. Default: until the timeout. */
+  readonly replaceMs?: number;
 }
 
-/** A file's times come from a coarse clock, which is up to this far behind the real one. */
-const CLOCK_TICK_MS = 10;
-
-/** Notes what is there now. Call this just before a job starts. */
-export function lookBeforeJob(): Before {
-  const time = Date.now() + 1;
-  const ports = listeningPorts();
-  // After this pause, a file that the job makes is sure to be dated later than `time`.
-  Bun.sleepSync(Math.max(time + CLOCK_TICK_MS + 1 - Date.now(), 0));
-  return { time, ports };
-}
+/** How long a job has to take a port over from a stale server, as `kill-port 3000 && serve` does. */
+const TAKEOVER_MS = 3000;
 
 function isThisMachine(host: string): boolean {
   return /^(.+\.)?localhost$|^127(\.\d+){3}$|^0\.0\.0\.0$|^\[?::1?\]?$/i.test(host);
@@ -57,7 +46,8 @@ function portProbe({ run: { settings } }: Caller, port: number, host?: string): 
   return {
     name: textOf(settings).portTarget(quoted(settings, host ?? "localhost"), port),
     isReady: () => (host ? accepts(host, port) : acceptsOnLoopback()),
-    wasThere: ({ ports }) => isThisMachine(host ?? "localhost") && ports.has(port),
+    ...(isThisMachine(host ?? "localhost") && { originOf: (start) => originOfPort(port, start) }),
+    replaceMs: TAKEOVER_MS,
   };
 }
 
@@ -66,15 +56,22 @@ function urlProbe({ run: { settings } }: Caller, url: URL): Probe {
   const port = Number(url.port || (url.protocol === "https:" ? 443 : 80));
   // A proxy cannot reach a server on this machine, and such a server often signs its own certificate.
   const local: object = isLocal ? { proxy: false, tls: { rejectUnauthorized: false } } : {};
+  const isReady = async (signal: AbortSignal) => {
+    const response = await fetch(url, { ...local, signal, redirect: "manual", keepalive: false });
+    await response.body?.cancel();
+    if (response.status >= 400) throw new Error(`HTTP ${response.status}`);
+    return true;
+  };
+  const originOf = async (start: JobStart, signal: AbortSignal) => {
+    const origin = originOfPort(port, start);
+    const isProxy = origin !== "job" && (await forwardsToJob(port, start, () => isReady(signal)));
+    return isProxy ? "job" : origin;
+  };
   return {
     name: quoted(settings, url.origin + url.pathname),
-    async isReady(signal) {
-      const response = await fetch(url, { ...local, signal, redirect: "manual", keepalive: false });
-      await response.body?.cancel();
-      if (response.status >= 400) throw new Error(`HTTP ${response.status}`);
-      return true;
-    },
-    wasThere: ({ ports }) => isLocal && ports.has(port),
+    isReady,
+    ...(isLocal && { originOf }),
+    replaceMs: TAKEOVER_MS,
   };
 }
 
@@ -84,11 +81,7 @@ function fileProbe({ run: { settings }, stepDefaults }: Caller, file: string): P
   return {
     name: `'${quoted(settings, file)}'`,
     isReady: () => nodeFs().existsSync(path),
-    wasThere({ time }) {
-      const stats = nodeFs().statSync(path, { throwIfNoEntry: false });
-      // Some file systems keep no time of birth.
-      return stats !== undefined && (stats.birthtimeMs || stats.ctimeMs) <= time;
-    },
+    originOf: (start) => originOfFile(path, start),
   };
 }
 

@@ -68,7 +68,7 @@ export interface Failure extends Ended {
   readonly command: string;
   readonly timedOut?: boolean;
   readonly hint?: string;
-  /** The end of the command's output, if the log does not show it. The error report prints it. */
+  /** The end of the command's stderr, if the log does not show it. The error report prints it. */
   readonly unseen: string;
 }
 

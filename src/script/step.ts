@@ -5,14 +5,16 @@ import type { StepDefaults } from "../lifecycle/owner.js";
 import { LONGEST_TIMER_MS } from "../lifecycle/tasks.js";
 import { protectStep } from "../main/implicit.js";
 import { rememberSecretsIn } from "../output/secrets.js";
-import { describe } from "../output/thrown.js";
+import { addDetails, describe } from "../output/thrown.js";
 import { withoutPrefix } from "../process/output.js";
+import { handleArrivedSignals } from "../process/signals.js";
 import { runAttempt, type StepFunction, type StepPlan } from "./attempt.js";
 import { annotate, maskSecrets } from "./ci.js";
 import { type Caller, currentCaller, placeAt, type Site, signalOf } from "./context.js";
 import { openLog, type StepOutcome } from "./log.js";
 import type { Prefixer } from "./prefix.js";
 import { checkAtLeast, quoted, textOf } from "./text.js";
+import { warnSkipped } from "./warnings.js";
 
 /** Options of `step`. */
 export interface StepOptions {
@@ -53,6 +55,11 @@ function defaultsInside(
   };
 }
 
+/** The names of the steps that the caller is in, outermost first. */
+function namesAround({ attempt }: Caller): string[] {
+  return attempt ? [...namesAround(attempt.parent), attempt.name] : [];
+}
+
 /** Waits before the next attempt. It throws as soon as `signal` fires. */
 async function waitToRetry(milliseconds: number, signal: AbortSignal | undefined): Promise<void> {
   checkAtLeast("retryDelay", milliseconds, 0);
@@ -84,16 +91,23 @@ export async function runStep<T>(
   const { run, attempt: outer } = parent;
   const { settings } = run;
   const signal = sibling?.signal ?? signalOf(parent);
+  const own = quoted(settings, String(name));
+  handleArrivedSignals();
   if (signal?.aborted) {
+    if (!sibling) warnSkipped(settings, signal, `${work}`, textOf(settings).stepSkipped(own));
     await nextTurn();
     throw signal.reason;
   }
 
   maskSecrets(settings);
   const prefixer = sibling?.prefixer ?? parent.prefixer;
-  const own = quoted(settings, String(name));
+  const path = [...namesAround(parent), String(name)];
   const title = sibling ? sibling.prefixer.label : prefixer ? `${prefixer.label} › ${own}` : own;
-  const log = openLog(settings, title, !prefixer, sibling?.prefixer);
+  const log = openLog(settings, title, {
+    depth: path.length - 1,
+    isPrefixed: prefixer !== undefined,
+    prefixer: sibling?.prefixer,
+  });
   const isFolded = Boolean(log.group?.isFolded || sibling?.isFolded || outer?.isFolded);
   const stepDefaults = defaultsInside(parent, { cwd, env });
   const plan: StepPlan<T> = {
@@ -142,7 +156,10 @@ export async function runStep<T>(
       const isInterrupted = signal?.aborted || error instanceof CancelledError || isExit(error);
       if (isInterrupted || result.isFinal || number > retry) {
         finish(isInterrupted ? "stepCancelled" : "stepFailed");
-        if (!isInterrupted) withoutPrefix(() => annotate(settings, title, error));
+        if (isInterrupted) throw error;
+        const shownPath = path.map((each) => quoted(settings, each)).join(" › ");
+        addDetails(error, { step: textOf(settings).inStep(shownPath) });
+        withoutPrefix(() => annotate(settings, title, error));
         throw error;
       }
       log.note(

@@ -46,8 +46,8 @@ export function sourceOf(parts: readonly Part[]): string {
 }
 
 /**
- * Splits one pipeline into its stages. Returns `undefined` for anything more: a list of commands, or a
- * pipeline inside brackets.
+ * Splits one pipeline into its stages. Commands that are joined by `&&`, and have no pipe, count as
+ * one stage. Returns `undefined` for anything more: any other list, or a pipeline inside brackets.
  */
 export function splitPipeline(parts: readonly Part[]): Part[][] | undefined {
   const values = parts.filter((part) => !("source" in part)).values();
@@ -56,14 +56,19 @@ export function splitPipeline(parts: readonly Part[]): Part[][] | undefined {
   const stages = [""];
   let hasCommand = false;
   let hasEnded = false;
+  let hasAnd = false;
   for (let at = 0; at < source.length; at++) {
     const char = source[at] as string;
     const isBare = quotes.read(char);
     const isBlank = quotes.innermost === "#" || quotes.isEscaping || " \t\r\n".includes(char);
     if (isBare && (char === ";" || char === "\n")) hasEnded ||= hasCommand;
     else if (hasEnded && !isBlank) return undefined;
-    else if (isBare && "|&".includes(char) && source[at + 1] === char) return undefined;
-    if (isBare && char === "|") {
+    else if (isBare && char === "|" && source[at + 1] === "|") return undefined;
+    if (isBare && char === "&" && source[at - 1] === "&") {
+      stages[stages.length - 1] += char;
+      hasAnd = true;
+      hasCommand = false;
+    } else if (isBare && char === "|") {
       if (quotes.innermost) return undefined;
       stages.push("");
       hasCommand = false;
@@ -72,6 +77,7 @@ export function splitPipeline(parts: readonly Part[]): Part[][] | undefined {
       hasCommand ||= !isBlank;
     }
   }
+  if (hasAnd && stages.length > 1) return undefined;
   const partsOf = (text: string): Part[] =>
     text
       .split("\0")

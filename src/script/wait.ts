@@ -1,6 +1,7 @@
 import { CliError } from "../errors.js";
 import { LONGEST_TIMER_MS } from "../lifecycle/tasks.js";
 import { describe } from "../output/thrown.js";
+import { noteRunning } from "./activity.js";
 import { currentCaller, placeAt, type Site, signalOf } from "./context.js";
 import { type Probe, probeOf, type WaitTarget } from "./probes.js";
 import { checkAtLeast, duration, quoted, textOf } from "./text.js";
@@ -16,10 +17,10 @@ const LONGEST_PAUSE_MS = 100;
 const STALL_MS = 250;
 const LONGEST_STALL_MS = 4000;
 
-/** Resolves after a time, or with the first of `events`. It leaves no timer behind. */
+/** Resolves after a time, or with the first of `events`. Its timer keeps no process alive. */
 async function pause(milliseconds: number, ...events: Promise<unknown>[]): Promise<boolean> {
   const late = Promise.withResolvers<void>();
-  const timer = setTimeout(late.resolve, milliseconds);
+  const timer = setTimeout(late.resolve, milliseconds).unref();
   const isLate = await Promise.race([
     late.promise.then(() => true),
     Promise.race(events).then(() => false),
@@ -28,16 +29,30 @@ async function pause(milliseconds: number, ...events: Promise<unknown>[]): Promi
   return isLate;
 }
 
+/** Whether a probe's target is ready now. A try that stalls counts as not ready. */
+export async function isReadyNow(probe: Probe): Promise<boolean> {
+  const over = new AbortController();
+  const late = Promise.withResolvers<boolean>();
+  const timer = setTimeout(late.resolve, LONGEST_STALL_MS, false);
+  const isReady = Promise.try(probe.isReady, over.signal).catch(() => false);
+  try {
+    return await Promise.race([isReady, late.promise]);
+  } finally {
+    clearTimeout(timer);
+    over.abort();
+  }
+}
+
 /**
- * Tries a probe until its target is ready. `wasAbsent` is true if an earlier try failed. It rejects
- * at the timeout, when the caller's step or run is interrupted, or when `stop` fires.
+ * Tries a probe until its target is ready. It rejects at the timeout, when the caller's step or run
+ * is interrupted, or when `stop` fires. With `stop`, the caller has to keep the process alive.
  */
 export async function poll(
   probe: Probe,
   { timeout = 30_000 }: WaitOptions,
   site: Site,
   stop?: AbortSignal,
-): Promise<{ readonly wasAbsent: boolean }> {
+): Promise<void> {
   checkAtLeast("timeout", timeout, 0);
   const caller = currentCaller();
   const { settings } = caller.run;
@@ -49,6 +64,7 @@ export async function poll(
     own.abort(placeAt(Object.assign(error, { code: "TIMEOUT" }), site, caller.attempt?.site));
   };
   const timer = setTimeout(giveUp, Math.min(timeout, LONGEST_TIMER_MS));
+  if (stop) timer.unref();
   const signal = AbortSignal.any(
     [own.signal, signalOf(caller), stop].filter((each) => each !== undefined),
   );
@@ -56,16 +72,22 @@ export async function poll(
   signal.addEventListener("abort", over.resolve);
 
   let isReady = false;
-  let wasAbsent = false;
+  const onReady = () => {
+    isReady = true;
+    over.resolve(undefined);
+  };
+  probe.whenReady?.then(onReady);
   const tryOnce = async () => {
     try {
-      if (await probe.isReady(signal)) isReady = true;
+      if (await probe.isReady(signal)) onReady();
     } catch (error) {
       reason = describe(error);
     }
-    if (isReady) over.resolve(undefined);
-    else wasAbsent = true;
   };
+  const forget = noteRunning(caller, {
+    isJob: false,
+    describe: () => ({ heading: textOf(settings).stillWaiting(probe.name) }),
+  });
   try {
     for (
       let wait = 5, stall = STALL_MS;
@@ -76,10 +98,11 @@ export async function poll(
       if (await pause(stall, tryOnce(), over.promise))
         stall = Math.min(stall * 2, LONGEST_STALL_MS);
       if (!isReady) await pause(wait, over.promise);
-      if (isReady) return { wasAbsent };
+      if (isReady) return;
     }
     throw signal.reason;
   } finally {
+    forget();
     clearTimeout(timer);
     own.abort();
   }

@@ -2,11 +2,14 @@ import type { Host } from "../../../host/host.js";
 import type { System } from "../types.js";
 import { startGuard } from "./guard.js";
 import { kernel } from "./kernel.js";
+import { listAll } from "./processes.js";
 import { trees } from "./trees.js";
 
 const STD_INPUT_HANDLE = -10;
 const FILE_PIPE_LOCAL_INFORMATION = 24;
 const PIPE_CLOSING = 4;
+const TICKS_PER_MS = 10_000n;
+const MS_FROM_1601_TO_1970 = 11_644_473_600_000;
 
 /** Windows, through job objects. */
 export const windows: System = {
@@ -15,6 +18,14 @@ export const windows: System = {
   isLocal: () => false,
   isBusyWithFiles: () => false,
 };
+
+/** Every process, and when it started, as `Date.now()` would have given it. */
+export function startTimes(): { readonly pid: number; readonly started: number }[] {
+  return listAll().map(({ pid, created }) => ({
+    pid,
+    started: Number(created / TICKS_PER_MS) - MS_FROM_1601_TO_1970,
+  }));
+}
 
 /** Whether a standard stream is a pipe whose other end is known to be gone. */
 export function isHungUp(fd: number): boolean {

@@ -1,0 +1,46 @@
+import type { Scope } from "../lifecycle/scope.js";
+import type { Running } from "../output/thrown.js";
+import type { Release } from "../process/hold.js";
+import type { Caller } from "./context.js";
+
+/** A command, job or `waitFor` that is in progress. */
+export interface Work {
+  readonly isJob: boolean;
+  /** What a report says of it at this moment. */
+  describe(): Running;
+}
+
+/** What goes on in a step or run, and in the steps inside it. */
+export interface Activity {
+  readonly running: Set<Work>;
+  /** Grows whenever a command starts or ends. */
+  events: number;
+}
+
+const activities = new WeakMap<Scope, Activity>();
+
+/** The activity of the step or run that has this scope. */
+export function activityOf(scope: Scope): Activity {
+  const activity = activities.get(scope) ?? { running: new Set(), events: 0 };
+  activities.set(scope, activity);
+  return activity;
+}
+
+/** The caller's activity, and those of the steps and the run around it. */
+function activitiesAround({ scope, attempt }: Caller): Activity[] {
+  return [activityOf(scope), ...(attempt ? activitiesAround(attempt.parent) : [])];
+}
+
+/** Lists work as running, until the returned function is called. */
+export function noteRunning(caller: Caller, work: Work): Release {
+  const all = activitiesAround(caller);
+  for (const { running } of all) running.add(work);
+  return () => {
+    for (const { running } of all) running.delete(work);
+  };
+}
+
+/** Records that a command has started or ended. */
+export function noteEvent(caller: Caller): void {
+  for (const activity of activitiesAround(caller)) activity.events++;
+}

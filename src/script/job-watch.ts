@@ -1,0 +1,103 @@
+import { nextTurn } from "../async.js";
+import { holdCombinators } from "../process/combinators.js";
+import { activityOf } from "./activity.js";
+import { failCaller } from "./context.js";
+import type { Execution } from "./execution.js";
+import { textOf } from "./text.js";
+import { warn, warnIfSucceeding } from "./warnings.js";
+import { bestOf, WatchedPromise, type Watcher } from "./watched.js";
+
+/** How long a script may do nothing but wait for a job in doubt, before the kit says so. */
+const IDLE_MS = 3000;
+
+/**
+ * Follows who waits for a job. It keeps the script alive while anything does. If the job fails and
+ * nothing takes that failure, it fails the job's step or run.
+ */
+export class JobWatch implements Watcher {
+  /** The job's `exited`. */
+  readonly exited: WatchedPromise<number>;
+  /** Resolves once the job has ended, and any failure has been dealt with. */
+  readonly judged: Promise<void>;
+  private readonly execution: Execution;
+  /** The `waitFor` calls in progress, each with a promise that resolves when the call is over. */
+  private readonly waits = new Map<WatchedPromise<unknown>, Promise<unknown>>();
+  /** The job's failure, until it has been dealt with. */
+  private failure: { readonly error: unknown } | undefined;
+  private keepAlive: Timer | undefined;
+
+  /** `signal` is the job's own abort signal, whose firing is no failure. */
+  constructor(execution: Execution, signal: AbortSignal | undefined) {
+    this.execution = execution;
+    const isAbort = (error: unknown) => signal?.aborted && error === signal.reason;
+    const releaseCombinators = holdCombinators();
+    this.judged = execution.done
+      .then(undefined, (error) => isAbort(error) || this.judge(error))
+      .then(releaseCombinators);
+    const status = execution.done.then(({ exitCode }) => exitCode);
+    this.exited = new WatchedPromise(status, [this]);
+    // An abort needs no taker, so it must not count as an unhandled rejection.
+    Promise.prototype.then.call(this.exited, undefined, () => {});
+  }
+
+  /** Returns the promise of a `waitFor` call, as the script is given it. */
+  addWait<T>(wait: Promise<T>): Promise<T> {
+    const watched = new WatchedPromise(wait, [this], { holdsAlone: true });
+    const leave = () => this.waits.delete(watched);
+    this.waits.set(watched, wait.then(leave, leave));
+    this.onChange();
+    return watched;
+  }
+
+  /**
+   * Call this before ending the job. If the job has already exited, its failure is dealt with first.
+   * The turn of the event loop brings the news of an exit that came while the script was busy.
+   */
+  async catchUp(): Promise<void> {
+    await nextTurn();
+    if (this.execution.hasFailed()) await this.judged;
+  }
+
+  reports(reason: unknown): boolean {
+    return this.failure !== undefined && this.failure.error === reason;
+  }
+
+  onChange(): void {
+    const isWanted = [this.exited, ...this.waits.keys()].some((each) => each.isWanted);
+    if (isWanted) this.keepAlive ??= this.startTimer();
+    else this.keepAlive = void clearInterval(this.keepAlive);
+  }
+
+  /**
+   * Starts the timer that keeps the process alive. An `await` that the script has overtaken may be
+   * all that is left of a script with no `runMain`, so the timer also explains a long silence.
+   */
+  private startTimer(): Timer {
+    const { run, attempt, scope } = this.execution.caller;
+    const activity = activityOf(scope);
+    let { events } = activity;
+    let mayExplain = run.isImplicit && !attempt;
+    return setInterval(() => {
+      const isIdle =
+        events === activity.events && [...activity.running].every(({ isJob }) => isJob);
+      events = activity.events;
+      if (!mayExplain || !isIdle || !this.exited.isOvertaken) return;
+      mayExplain = false;
+      warn(run.settings, textOf(run.settings).jobStillAwaited(this.execution.checker.shown()));
+    }, IDLE_MS);
+  }
+
+  private async judge(error: unknown): Promise<void> {
+    const { caller } = this.execution;
+    this.failure = { error };
+    const waits = [...this.waits];
+    for (const [, isOver] of waits) await isOver;
+    await nextTurn();
+    this.failure = undefined;
+    const fate = bestOf([this.exited.fate, ...waits.map(([wait]) => wait.fate)]);
+    if (fate === "lost") failCaller(caller, error);
+    if (fate !== "unsure") return;
+    const text = textOf(caller.run.settings).jobFailureUnsure((error as Error).message);
+    caller.scope.hold({ action: () => warnIfSucceeding(caller, text) });
+  }
+}
