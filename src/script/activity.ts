@@ -17,6 +17,9 @@ export interface Activity {
   events: number;
 }
 
+/** How many commands a report names. A step may run hundreds side by side. */
+const MOST_NAMED = 5;
+
 const activities = new WeakMap<Scope, Activity>();
 
 /** The activity of the step or run that has this scope. */
@@ -24,6 +27,12 @@ export function activityOf(scope: Scope): Activity {
   const activity = activities.get(scope) ?? { running: new Set(), events: 0 };
   activities.set(scope, activity);
   return activity;
+}
+
+/** What is running in a step now, for its report. Commands come before jobs. */
+export function runningIn(scope: Scope): Running[] {
+  const all = [...activityOf(scope).running].sort((a, b) => Number(a.isJob) - Number(b.isJob));
+  return all.slice(0, MOST_NAMED).map((work) => work.describe());
 }
 
 /** The caller's activity, and those of the steps and the run around it. */

@@ -5,8 +5,12 @@ import { resourcesOf } from "../lifecycle/context.js";
 import { isExit, statusOf } from "../lifecycle/outcome.js";
 import type { StepDefaults } from "../lifecycle/owner.js";
 import { LONGEST_TIMER_MS, type Task } from "../lifecycle/tasks.js";
+import { addDetails } from "../output/thrown.js";
 import { isTestRunner } from "../process/crashes.js";
+import { runningIn } from "./activity.js";
 import { type Attempt, type Caller, placeAt, signalOf } from "./context.js";
+import { jobsOf } from "./job.js";
+import { warnOfReturnedWork } from "./leftovers.js";
 import type { Prefixer } from "./prefix.js";
 import { withPrefix } from "./spawn.js";
 import { duration, textOf } from "./text.js";
@@ -134,7 +138,9 @@ export async function runAttempt<T>(
   plan.signal?.addEventListener("abort", cancel);
   const giveUp = () => {
     const message = textOf(run.settings).stepTimedOut(title, duration(timeout));
-    controller.abort(placeAt(Object.assign(new CliError(message), { code: "TIMEOUT" }), plan.site));
+    const error = Object.assign(new CliError(message), { code: "TIMEOUT" });
+    addDetails(error, { running: runningIn(scope) });
+    controller.abort(placeAt(error, plan.site));
   };
   const timer = timeout < LONGEST_TIMER_MS ? setTimeout(giveUp, timeout) : undefined;
   let value: Awaited<T> | undefined;
@@ -143,6 +149,10 @@ export async function runAttempt<T>(
       plan.work({ ...resources, spawn, signal, attempt: number }),
     );
     value = await untilAborted(work, signal, run.shutdown.grace);
+    clearTimeout(timer);
+    // A job may have failed in the function's last moment. That failure aborts the attempt.
+    for (const { watch } of jobsOf(scope)) await watch.catchUp();
+    if (!signal.aborted) warnOfReturnedWork(caller, title, value);
   } catch (error) {
     // Aborting stops the commands that the function has left running. If the attempt was aborted
     // already, the first reason stands, because this error is only its effect.

@@ -7,7 +7,7 @@ import { CAPTURE_MIB, KEEP_MIB, type Recording } from "./output.js";
 import type { CommandRequest } from "./plan.js";
 import { CommandError, type Ended, type Failure } from "./result.js";
 import { siteOfCommand } from "./site.js";
-import { duration, quoted, textOf } from "./text.js";
+import { duration, quoted, quotedCommand, textOf } from "./text.js";
 
 /**
  * Why the kit ended a command. `"owner"` means that the step or run which owns it has ended.
@@ -69,7 +69,7 @@ export class ResultChecker {
           ? m.commandOverdue(command)
           : m.commandCutShort(command);
       if (missing) return m.commandNotFound(command, quoted(settings, missing));
-      const shown = ended.stage ? quoted(settings, commandText(settings, ended.stage)) : command;
+      const shown = ended.stage ? quotedCommand(settings, ended.stage) : command;
       const how = signal ? m.commandKilled(shown, signal) : m.commandExited(shown, exitCode);
       return ended.stage ? m.stageFailed(command, how) : how;
     };
@@ -133,7 +133,7 @@ export class ResultChecker {
 
   /** The command as a message shows it. */
   shown(): string {
-    return quoted(this.caller.run.settings, this.describe());
+    return quotedCommand(this.caller.run.settings, this.request.parts);
   }
 
   /** The command as one line of text, with its secrets masked. */

@@ -17,7 +17,7 @@ import { hasAsyncInput, readInputs } from "./redirects.js";
 import type { Ended } from "./result.js";
 import { type ChunkReader, LINGER_MS, type Sink } from "./streams.js";
 import { quoted, textOf } from "./text.js";
-import { warnIfSucceeding, warnSkipped } from "./warnings.js";
+import { daemonWarning, warnSkippedCommand } from "./warnings.js";
 
 /** How long a command that has exited is waited for in silence, while its output is held open. */
 const HELD_OPEN_MS = 3000;
@@ -167,7 +167,7 @@ export class Execution {
     const early = [callerSignal, options.signal].find((signal) => signal?.aborted);
     if (early) {
       this.startError = early.reason;
-      if (early === callerSignal) this.warnOfSkip(early);
+      if (early === callerSignal) warnSkippedCommand(this.caller, early, this.request);
       // Wait for a turn of the event loop. Otherwise a loop that catches this error and tries again
       // would never let the shutdown run.
       await nextTurn();
@@ -281,7 +281,7 @@ export class Execution {
     // The owning scope is closing, so nothing would end a process that started now.
     if (this.isOwnerGone) this.stopReason ??= "owner";
     if (this.stopReason) return this.endedWith(1);
-    const onDaemons = plan.isJob ? undefined : () => this.warnOfDaemons();
+    const onDaemons = plan.isJob ? undefined : daemonWarning(this.caller, parts);
     this.launched = this.starting(() => launch(this.caller, plan, first?.stdout, onDaemons));
     const endings = await this.follow(this.launched);
     if (first) endings.unshift({ exitCode: first.exitCode, signal: null, hasComplained: true });
@@ -345,17 +345,6 @@ export class Execution {
     if (this.busyPumps > 0) return;
     const { settings } = this.caller.run;
     noteLine(settings, textOf(settings).outputHeldOpen(this.checker.shown()));
-  }
-
-  private warnOfSkip(signal: AbortSignal): void {
-    const { settings } = this.caller.run;
-    const text = textOf(settings).commandSkipped(this.checker.shown());
-    warnSkipped(settings, signal, this.request.strings, text);
-  }
-
-  private warnOfDaemons(): void {
-    const text = textOf(this.caller.run.settings).daemonEnded(this.checker.shown());
-    warnIfSucceeding(this.caller, text);
   }
 
   /** Stops reading pipes that a surviving process still holds open. */

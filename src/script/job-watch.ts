@@ -32,7 +32,7 @@ export class JobWatch implements Watcher {
     const isAbort = (error: unknown) => signal?.aborted && error === signal.reason;
     const releaseCombinators = holdCombinators();
     this.judged = execution.done
-      .then(undefined, (error) => isAbort(error) || this.judge(error))
+      .then(undefined, (error) => (isAbort(error) ? undefined : this.judge(error)))
       .then(releaseCombinators);
     const status = execution.done.then(({ exitCode }) => exitCode);
     this.exited = new WatchedPromise(status, [this]);

@@ -1,8 +1,7 @@
 import { unstarted } from "./command.js";
 import type { Caller } from "./context.js";
-import { commandText } from "./describe.js";
 import { jobsOf } from "./job.js";
-import { quoted, textOf } from "./text.js";
+import { quotedCommand, textOf } from "./text.js";
 import { warn } from "./warnings.js";
 
 /** How many items of a list are looked at. A step may return a great deal of data. */
@@ -32,7 +31,7 @@ export function warnOfReturnedWork(caller: Caller, title: string, value: unknown
   const values = flatten(value);
   const requests = values.flatMap((each) => unstarted.get(each as object) ?? []);
   if (requests[0]) {
-    const first = quoted(settings, commandText(settings, requests[0].parts));
+    const first = quotedCommand(settings, requests[0].parts);
     warn(settings, m.commandsNeverRan(title, first, requests.length));
   }
   for (const { job, execution } of jobsOf(caller.scope)) {

@@ -4,6 +4,8 @@ import { translate } from "../messages/translate.js";
 import { withoutCommands } from "../output/safe.js";
 import { redact, secretsOf } from "../output/secrets.js";
 import { echo } from "../output/text.js";
+import { commandText } from "./describe.js";
+import type { Part } from "./template.js";
 
 /** The strings of this entry point, in the program's language. */
 export function textOf({ options }: Settings): typeof scriptMessages {
@@ -16,6 +18,11 @@ export function textOf({ options }: Settings): typeof scriptMessages {
  */
 export function quoted(settings: Settings, text: string, limit = 300): string {
   return withoutCommands(settings, echo(redact(text, secretsOf(settings)), limit));
+}
+
+/** A command as a message shows it. */
+export function quotedCommand(settings: Settings, parts: readonly Part[]): string {
+  return quoted(settings, commandText(settings, parts));
 }
 
 /** `250ms`, `1.5s` or `2m 5s`. */

@@ -2,6 +2,9 @@ import type { Settings } from "../host/settings.js";
 import { lazy } from "../lazy.js";
 import { noteLine } from "./ci.js";
 import { type Caller, signalOf } from "./context.js";
+import type { CommandRequest } from "./plan.js";
+import type { Part } from "./template.js";
+import { quotedCommand, textOf } from "./text.js";
 
 /** Prints a warning. If the script has deleted the kit's files, the warning has no label. */
 export function warn(settings: Settings, text: string): void {
@@ -35,4 +38,24 @@ export function warnSkipped(
   if (places.has(place)) return;
   named.set(signal, places.add(place));
   warn(settings, text);
+}
+
+/** Names a command that did not start, because the caller's `signal` had fired. */
+export function warnSkippedCommand(
+  { run: { settings } }: Caller,
+  signal: AbortSignal,
+  { parts, strings }: CommandRequest,
+): void {
+  const text = textOf(settings).commandSkipped(quotedCommand(settings, parts));
+  warnSkipped(settings, signal, strings, text);
+}
+
+/**
+ * Returns the function that says that a command's daemon was ended. That function outlives the
+ * command, so it is made here, where it cannot keep the command's output in memory.
+ */
+export function daemonWarning(caller: Caller, parts: readonly Part[]): () => void {
+  const { settings } = caller.run;
+  return () =>
+    warnIfSucceeding(caller, textOf(settings).daemonEnded(quotedCommand(settings, parts)));
 }
