@@ -12,6 +12,8 @@ export const shutdownMessages = {
   rollbackTask: (name: string) => `a rollback${name ? ` (${name})` : ""}`,
   rollbackCommandTask: (program: string) => `the rollback command '${program}'`,
   otherChildrenTask: "the run's other child processes",
+  childSkipped: (program: string) =>
+    `skipped '${program}', because the run was interrupted. If it is cleanup, move it into defer()`,
   childNotAwaited: (program: string) =>
     `'${program}' had not finished, and was ended: 'await spawn(…)' does not wait for it. Write 'await spawn(…).exited'`,
   noSuchFolder: (path: string) => `cannot start a child in '${path}': there is no such folder`,

@@ -1,0 +1,61 @@
+import type { Settings } from "../host/settings.js";
+import { lazy } from "../lazy.js";
+import { noteLine } from "./ci.js";
+import { type Caller, signalOf } from "./context.js";
+import type { CommandRequest } from "./plan.js";
+import type { Part } from "./template.js";
+import { quotedCommand, textOf } from "./text.js";
+
+/** Prints a warning. If the script has deleted the kit's files, the warning has no label. */
+export function warn(settings: Settings, text: string): void {
+  try {
+    lazy.output().warn(settings, () => text);
+  } catch {
+    noteLine(settings, text);
+  }
+}
+
+/** Warns unless the caller's step or run has failed. A failure has a report of its own. */
+export function warnIfSucceeding(caller: Caller, text: string): void {
+  const { ending, settings } = caller.run;
+  if (ending.isClean && !signalOf(caller)?.aborted) warn(settings, text);
+}
+
+/** For each signal that has fired, the places in the script whose skipped work has been named. */
+const named = new WeakMap<AbortSignal, Set<unknown>>();
+
+/**
+ * Names a command or step that did not start, because `signal` had fired. A loop would repeat the
+ * warning, so there is only one for each `place` in the script.
+ */
+export function warnSkipped(
+  settings: Settings,
+  signal: AbortSignal,
+  place: unknown,
+  text: string,
+): void {
+  const places = named.get(signal) ?? new Set();
+  if (places.has(place)) return;
+  named.set(signal, places.add(place));
+  warn(settings, text);
+}
+
+/** Names a command that did not start, because the caller's `signal` had fired. */
+export function warnSkippedCommand(
+  { run: { settings } }: Caller,
+  signal: AbortSignal,
+  { parts, strings }: CommandRequest,
+): void {
+  const text = textOf(settings).commandSkipped(quotedCommand(settings, parts));
+  warnSkipped(settings, signal, strings, text);
+}
+
+/**
+ * Returns the function that says that a command's daemon was ended. That function outlives the
+ * command, so it is made here, where it cannot keep the command's output in memory.
+ */
+export function daemonWarning(caller: Caller, parts: readonly Part[]): () => void {
+  const { settings } = caller.run;
+  return () =>
+    warnIfSucceeding(caller, textOf(settings).daemonEnded(quotedCommand(settings, parts)));
+}
