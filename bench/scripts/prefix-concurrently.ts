@@ -1,6 +1,7 @@
 import concurrently from "concurrently";
 
-const command = `seq -f "line %.0f of a build log, about as long as most" ${process.argv[2]}`;
+const [, , count, format] = process.argv;
+const command = `env seq -f '${format}' ${count}`;
 await concurrently([
   { name: "a", command },
   { name: "b", command },

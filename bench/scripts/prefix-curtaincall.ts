@@ -1,4 +1,6 @@
 import { $, parallel } from "curtaincall/script";
 
-const print = () => $`seq -f "line %.0f of a build log, about as long as most" ${process.argv[2]}`;
+const [, , count, format] = process.argv;
+// `env` starts the real program, and not the builtin of Bun's shell.
+const print = () => $`env seq -f ${format} ${count}`;
 await parallel({ a: print, b: print });

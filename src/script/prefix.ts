@@ -12,9 +12,10 @@ const LINE_START = /\r|\x1b\[[01]?G/;
 /** Every escape code but colours and links. These could move the cursor, or erase another step's lines. */
 const CONTROL =
   /\x1b\[[0-?]*[ -/]*[@-ln-~]|\x1b\](?!8;)[^\x07\x1b]*(?:\x07|\x1b\\)|\x1b[ -/]*[0-Z^-~]|\f/g;
-/** A line with none of these needs only its prefix. */
-const SPECIAL = /[\r\f\x1b]|##\[|^::/;
 // biome-ignore-end lint/suspicious/noControlCharactersInRegex: they find escape codes
+
+/** Lines that hold none of these need only their prefix, and get it all at once. */
+const SPECIAL = ["\r", "\f", "\x1b", "##[", "::add-mask::"];
 
 /** The colours of the steps' names, in turn: cyan, magenta, blue, yellow and green. */
 const COLORS = [36, 35, 34, 33, 32];
@@ -31,8 +32,9 @@ export interface PrefixStyle {
 
 /** What a terminal would be left showing of a line, if the line could affect only itself. */
 function lastStateOf(line: string): string {
-  const states = line.split(LINE_START).map((state) => state.replace(CONTROL, ""));
-  const text = states.findLast((state) => Bun.stripANSI(state) !== "") ?? "";
+  const states = LINE_START.test(line) ? line.split(LINE_START) : [line];
+  const shown = states.map((state) => state.replace(CONTROL, ""));
+  const text = shown.findLast((state) => Bun.stripANSI(state) !== "") ?? "";
   // A colour must not run on into another step's line.
   return text.includes("\x1b[") ? `${text}\x1b[0m` : text;
 }
@@ -99,19 +101,28 @@ export class Prefixer implements OutputSink {
     return undefined;
   }
 
-  private labelled(stream: Stream, lines: readonly string[]): string[] {
-    const prefix = this.prefixes[stream];
-    return lines.map((line) => {
-      if (!SPECIAL.test(line)) return prefix + line;
-      // With a prefix, GitHub would print the secret that this line is meant to hide.
-      if (/^(::add-mask::|##\[add-mask\])/.test(line)) return line.split("\r")[0] as string;
-      const text = prefix + lastStateOf(line);
-      // A prefix disarms `::command::`, but GitHub obeys the older form anywhere in a line.
-      return onGitHub(this.settings) ? withoutOldCommands(text) : text;
-    });
+  private labelledLine(prefix: string, line: string): string {
+    // With a prefix, GitHub would print the secret that this line is meant to hide.
+    if (/^(::add-mask::|##\[add-mask\])/.test(line)) return line.split("\r")[0] as string;
+    const text = prefix + lastStateOf(line);
+    // A prefix disarms `::command::`, but GitHub obeys the older form anywhere in a line.
+    return line.includes("#") && onGitHub(this.settings) ? withoutOldCommands(text) : text;
   }
 
-  private show(stream: Stream, lines: readonly string[]): void {
+  /** Puts the prefix before each of the lines, which all end with a newline. */
+  private labelled(stream: Stream, lines: string): string {
+    if (lines === "") return "";
+    const prefix = this.prefixes[stream];
+    const inner = lines.slice(0, -1);
+    if (SPECIAL.some((text) => inner.includes(text))) {
+      const each = inner.split("\n").map((line) => this.labelledLine(prefix, line));
+      return `${each.join("\n")}\n`;
+    }
+    // In a replacement, `$` is special unless it is doubled.
+    return `${prefix}${inner.replaceAll("\n", `\n${prefix.split("$").join("$$")}`)}\n`;
+  }
+
+  private show(stream: Stream, lines: string): void {
     printLines(this.output, stream, this.labelled(stream, lines));
   }
 
