@@ -1,5 +1,6 @@
 import { pendingOutput } from "../host/flush.js";
 import type { Host, Stream } from "../host/host.js";
+import { roomIn } from "../host/pipe-room.js";
 import { isHungUp, streamOf } from "../host/streams.js";
 import { PIPE_BUF } from "../host/write.js";
 import type { DirectOutput } from "../process/output.js";
@@ -10,7 +11,6 @@ import type { DirectOutput } from "../process/output.js";
 
 /** A longer line is broken, so that output without line ends takes constant memory. */
 const LONGEST_LINE = 65_536;
-const NEWLINE = 10;
 
 /** Where the lines of parallel steps go. */
 export interface LineOutput extends DirectOutput {
@@ -53,33 +53,34 @@ export function printLines(output: LineOutput, stream: Stream, lines: string): v
   else output.print(stream, lines.slice(0, -1));
 }
 
-/**
- * Groups lines into pieces of at most `PIPE_BUF` bytes, which a pipe writes atomically. A longer
- * line gets a piece to itself.
- */
-function* piecesOf(lines: string): Generator<Buffer> {
-  const bytes = Buffer.from(lines);
-  for (let start = 0; start < bytes.length; ) {
-    const last = bytes.lastIndexOf(NEWLINE, start + PIPE_BUF - 1);
-    const end = (last >= start ? last : bytes.indexOf(NEWLINE, start)) + 1;
-    yield bytes.subarray(start, end);
-    start = end;
-  }
+/** The lines from `start` that fit in `room` bytes, or the first line alone if it is longer. */
+function pieceOf(lines: string, start: number, room: number): string {
+  const within = (length: number) => {
+    const last = lines.lastIndexOf("\n", start + length - 1);
+    return lines.slice(start, (last >= start ? last : lines.indexOf("\n", start)) + 1);
+  };
+  const piece = within(room);
+  const excess = Buffer.byteLength(piece) - room;
+  // A character takes from one to three bytes, so either of these lengths fits.
+  return excess > 0 ? within(Math.max(piece.length - excess, Math.floor(room / 3))) : piece;
 }
 
 /**
- * Prints lines as fast as the pipe's reader takes them. Only a line longer than `PIPE_BUF` blocks
- * the event loop.
+ * Prints lines as fast as the pipe's reader takes them, in pieces that the pipe takes whole. Only a
+ * line longer than `PIPE_BUF` can block the event loop.
  */
 export async function sendLines(output: LineOutput, stream: Stream, lines: string): Promise<void> {
   if (output.host.write) return printLines(output, stream, lines);
   const target = streamOf(stream);
-  for (const piece of piecesOf(lines)) {
+  for (let start = 0; start < lines.length; ) {
     // Wait until the stream's buffer is empty. Otherwise the stream would join this piece to
     // another command's piece, and the write would not be atomic.
     for (let busy = pendingOutput(target); busy; busy = pendingOutput(target)) await busy;
-    if (piece.length > PIPE_BUF) printLines(output, stream, piece.toString());
-    else output.write(stream, piece.toString());
+    const room = lines.length > PIPE_BUF ? roomIn(stream) : PIPE_BUF;
+    const piece = pieceOf(lines, start, room);
+    if (Buffer.byteLength(piece) > room) printLines(output, stream, piece);
+    else output.write(stream, piece);
+    start += piece.length;
   }
   await pendingOutput(target);
 }

@@ -14,8 +14,8 @@ const CONTROL =
   /\x1b\[[0-?]*[ -/]*[@-ln-~]|\x1b\](?!8;)[^\x07\x1b]*(?:\x07|\x1b\\)|\x1b[ -/]*[0-Z^-~]|\f/g;
 // biome-ignore-end lint/suspicious/noControlCharactersInRegex: they find escape codes
 
-/** Lines that hold none of these need only their prefix, and get it all at once. */
-const SPECIAL = ["\r", "\f", "\x1b", "##[", "::add-mask::"];
+/** A line that holds one of these, or a `CONTROL` code, needs more than its prefix. */
+const SPECIAL = ["\r", "\f", "##[", "::add-mask::"];
 
 /** The colours of the steps' names, in turn: cyan, magenta, blue, yellow and green. */
 const COLORS = [36, 35, 34, 33, 32];
@@ -30,13 +30,15 @@ export interface PrefixStyle {
   readonly index: number;
 }
 
+/** A colour must not run on into another step's line. */
+function withColorsEnded(line: string): string {
+  return line.includes("\x1b[") ? `${line}\x1b[0m` : line;
+}
+
 /** What a terminal would be left showing of a line, if the line could affect only itself. */
 function lastStateOf(line: string): string {
-  const states = LINE_START.test(line) ? line.split(LINE_START) : [line];
-  const shown = states.map((state) => state.replace(CONTROL, ""));
-  const text = shown.findLast((state) => Bun.stripANSI(state) !== "") ?? "";
-  // A colour must not run on into another step's line.
-  return text.includes("\x1b[") ? `${text}\x1b[0m` : text;
+  const states = line.split(LINE_START).map((state) => state.replace(CONTROL, ""));
+  return withColorsEnded(states.findLast((state) => Bun.stripANSI(state) !== "") ?? "");
 }
 
 /** Puts a step's name before each line of its output. */
@@ -106,20 +108,25 @@ export class Prefixer implements OutputSink {
     if (/^(::add-mask::|##\[add-mask\])/.test(line)) return line.split("\r")[0] as string;
     const text = prefix + lastStateOf(line);
     // A prefix disarms `::command::`, but GitHub obeys the older form anywhere in a line.
-    return line.includes("#") && onGitHub(this.settings) ? withoutOldCommands(text) : text;
+    return onGitHub(this.settings) ? withoutOldCommands(text) : text;
   }
 
   /** Puts the prefix before each of the lines, which all end with a newline. */
   private labelled(stream: Stream, lines: string): string {
     if (lines === "") return "";
     const prefix = this.prefixes[stream];
-    const inner = lines.slice(0, -1);
-    if (SPECIAL.some((text) => inner.includes(text))) {
-      const each = inner.split("\n").map((line) => this.labelledLine(prefix, line));
-      return `${each.join("\n")}\n`;
+    const hasCodes = lines.includes("\x1b");
+    const needsCare =
+      SPECIAL.some((text) => lines.includes(text)) || (hasCodes && lines.search(CONTROL) >= 0);
+    if (!needsCare && !hasCodes) {
+      // In a replacement, `$` is special unless it is doubled.
+      const replacement = `\n${prefix.split("$").join("$$")}`;
+      return (prefix + lines).replaceAll("\n", replacement).slice(0, -prefix.length);
     }
-    // In a replacement, `$` is special unless it is doubled.
-    return `${prefix}${inner.replaceAll("\n", `\n${prefix.split("$").join("$$")}`)}\n`;
+    let text = "";
+    for (const line of lines.slice(0, -1).split("\n"))
+      text += `${needsCare ? this.labelledLine(prefix, line) : prefix + withColorsEnded(line)}\n`;
+    return text;
   }
 
   private show(stream: Stream, lines: string): void {

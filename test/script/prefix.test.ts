@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { run, scratch } from "../support/processes.ts";
+import { must, run, scratch } from "../support/processes.ts";
 import { bare } from "../support/scripts.ts";
 
 // Plain output gets its prefixes a chunk at a time, and any other output line by line.
@@ -20,4 +20,14 @@ test.each([
     const own = printed.filter((line) => line.startsWith(prefix));
     expect(own).toEqual(lines.map((line) => prefix + line));
   }
+});
+
+test("lines stay whole when stdout and stderr share a pipe that keeps filling up", async () => {
+  const argv =
+    await bare(`const print = (to) => () => $\`sh -c \${"seq -f 'line %.0f of a log' 100000 >&" + to}\`;
+    await parallel({ a: print(1), b: print(2), c: print(1) });`);
+  const log = await must(["sh", "-c", '"$@" 2>&1 | dd bs=700 status=none', "sh", ...argv]);
+  const lines = log.split("\n").filter((line) => !/^([▶✓] [abc]( \(.*\))?)?$/.test(line));
+  expect(lines.filter((line) => !/^\[[abc]\] line \d+ of a log$/.test(line))).toEqual([]);
+  expect(lines.length).toBe(300_000);
 });
