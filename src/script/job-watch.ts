@@ -1,5 +1,6 @@
 import { nextTurn } from "../async.js";
 import { holdCombinators } from "../process/combinators.js";
+import { isTestRunner } from "../process/crashes.js";
 import { activityOf } from "./activity.js";
 import { failCaller } from "./context.js";
 import type { Execution } from "./execution.js";
@@ -15,8 +16,6 @@ const IDLE_MS = 3000;
  * nothing takes that failure, it fails the job's step or run.
  */
 export class JobWatch implements Watcher {
-  /** The job's `exited`. */
-  readonly exited: WatchedPromise<number>;
   /** Resolves once the job has ended, and any failure has been dealt with. */
   readonly judged: Promise<void>;
   private readonly execution: Execution;
@@ -24,20 +23,27 @@ export class JobWatch implements Watcher {
   private readonly waits = new Map<WatchedPromise<unknown>, Promise<unknown>>();
   /** The job's failure, until it has been dealt with. */
   private failure: { readonly error: unknown } | undefined;
+  private readonly exited: WatchedPromise<number>;
+  private readonly signal: AbortSignal | undefined;
+  private wasExitedRead = false;
   private keepAlive: Timer | undefined;
 
   /** `signal` is the job's own abort signal, whose firing is no failure. */
   constructor(execution: Execution, signal: AbortSignal | undefined) {
     this.execution = execution;
-    const isAbort = (error: unknown) => signal?.aborted && error === signal.reason;
+    this.signal = signal;
     const releaseCombinators = holdCombinators();
     this.judged = execution.done
-      .then(undefined, (error) => (isAbort(error) ? undefined : this.judge(error)))
+      .then(undefined, (error) => (this.isAbort(error) ? undefined : this.judge(error)))
       .then(releaseCombinators);
     const status = execution.done.then(({ exitCode }) => exitCode);
     this.exited = new WatchedPromise(status, [this]);
-    // An abort needs no taker, so it must not count as an unhandled rejection.
-    Promise.prototype.then.call(this.exited, undefined, () => {});
+  }
+
+  /** Returns the job's `exited`, as the script is given it. */
+  readExited(): Promise<number> {
+    this.wasExitedRead = true;
+    return this.exited;
   }
 
   /** Returns the promise of a `waitFor` call, as the script is given it. */
@@ -59,7 +65,11 @@ export class JobWatch implements Watcher {
   }
 
   reports(reason: unknown): boolean {
-    return this.failure !== undefined && this.failure.error === reason;
+    if (this.isAbort(reason)) return true;
+    if (!this.failure || this.failure.error !== reason) return false;
+    // `expect(job.exited).rejects` waits without calling `then`. So under `bun test`, it is left to
+    // Bun to fail the test if nothing has handled the rejection.
+    return !(this.wasExitedRead && isTestRunner());
   }
 
   onChange(): void {
@@ -85,6 +95,10 @@ export class JobWatch implements Watcher {
       mayExplain = false;
       warn(run.settings, textOf(run.settings).jobStillAwaited(this.execution.checker.shown()));
     }, IDLE_MS);
+  }
+
+  private isAbort(reason: unknown): boolean {
+    return this.signal?.aborted === true && reason === this.signal.reason;
   }
 
   private async judge(error: unknown): Promise<void> {

@@ -78,7 +78,9 @@ export function startJob(request: CommandRequest): Job {
     watch.addWait(waiter.waitFor(target, options, new Error()));
   const job: Job = {
     pid: pids.at(-1) as number,
-    exited: watch.exited,
+    get exited() {
+      return watch.readExited();
+    },
     stop,
     waitFor: waitFor as Job["waitFor"],
     [Symbol.asyncDispose]: () => stop(),

@@ -21,7 +21,7 @@ export function bestOf(fates: readonly Fate[]): Fate {
 export interface Watcher {
   /** Is called when a promise has got a waiter, or has settled. */
   onChange(): void;
-  /** Whether the job itself reports this rejection if nothing takes it. */
+  /** Whether the job deals with this rejection if nothing takes it, so that Bun need not. */
   reports(reason: unknown): boolean;
 }
 

@@ -101,7 +101,7 @@ describe.each(FORMS)("%s", (_form, script) => {
     );
     expect([status, steady(stderr)]).toEqual([
       7,
-      `error: 'sh -c 'echo one >&2; echo two >&2; exit 7'' exited with status 7\n  | one\n  | two\n  at app.ts:3\n`,
+      `error: sh -c 'echo one >&2; echo two >&2; exit 7' exited with status 7\n  | one\n  | two\n  at app.ts:3\n`,
     ]);
   });
 
@@ -111,7 +111,7 @@ describe.each(FORMS)("%s", (_form, script) => {
     );
     expect([status, stderr]).toEqual([
       9,
-      expect.stringMatching(/^error: 'sh -c 'exit 9'' exited with status 9\n {2}at [^\n]*\n$/),
+      expect.stringMatching(/^error: sh -c 'exit 9' exited with status 9\n {2}at [^\n]*\n$/),
     ]);
   });
 
@@ -351,7 +351,7 @@ test.each([
     () => $`true && no-such-program`,
     "'true && no-such-program' failed: the program 'no-such-program' was not found, or is not executable",
   ],
-  [() => $`sh -c ${"kill -9 $$"}`, "'sh -c 'kill -9 $$'' was ended by SIGKILL"],
+  [() => $`sh -c ${"kill -9 $$"}`, "sh -c 'kill -9 $$' was ended by SIGKILL"],
   [
     () => $`head -c 110000000 /dev/zero`,
     "'head -c 110000000 /dev/zero' wrote more than the 100 MiB that can be captured",

@@ -2,6 +2,7 @@ import { expect, test } from "bun:test";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { $ } from "curtaincall/script";
+import { spawnTerminal } from "curtaincall/testing";
 import { failure } from "../support/commands.ts";
 import { run, scratch } from "../support/processes.ts";
 import { bare } from "../support/scripts.ts";
@@ -42,7 +43,7 @@ test("the report names the stage that failed, and the log is still written", asy
   const argv = await bare("await $`sh -c 'echo built; exit 3' | tee log`.pipefail();");
   const { status, stderr } = await run(argv, { cwd });
   expect([status, readFileSync(join(cwd, "log"), "utf8")]).toEqual([3, "built\n"]);
-  expect(stderr).toContain("'sh -c 'echo built; exit 3'' exited with status 3");
+  expect(stderr).toContain("failed: sh -c 'echo built; exit 3' exited with status 3");
   expect(stderr).toContain("| tee log");
 });
 
@@ -55,7 +56,8 @@ test.each(["yes | head -1", "/usr/bin/yes | head -1", "seq 1000000 | head -1 > o
 
 test.each([
   "touch ran; false",
-  "touch ran && false",
+  "touch ran && false | cat",
+  "touch ran && false; true",
   "touch ran || false",
   "touch ran\nfalse",
   "touch ran $(false | cat)",
@@ -64,6 +66,25 @@ test.each([
   const error = await failure($`${{ raw }}`.cwd(cwd).pipefail().nothrow());
   expect([error.code, existsSync(join(cwd, "ran"))]).toEqual(["PIPEFAIL_REFUSED", false]);
   expect(error.hint).toContain("await");
+});
+
+test.each([
+  ["echo a && echo b", 0, "a\nb\n"],
+  ["echo a && sh -c 'exit 3' && echo b", 3, "a\n"],
+  ["cd / &&\n pwd", 0, "/\n"],
+])("%j hides nothing, and so is accepted", async (line, status, output) => {
+  const result = await text(line).pipefail().nothrow();
+  expect([result.exitCode, result.text()]).toEqual([status, output]);
+});
+
+test.each([
+  ["ls /missing | cat", 1],
+  ["sh -c 'exit 3' | cat", 3],
+  ["yes | head -1", 0],
+])("an interactive %s ends with %d at a terminal", async (raw, status) => {
+  await using terminal = spawnTerminal(await bare(`await $\`${raw}\`.pipefail().interactive();`));
+  expect(await terminal.exited).toBe(status);
+  if (status === 1) expect(terminal.text).toContain("No such file");
 });
 
 test("a value that looks like a pipe or a list stays one word", async () => {

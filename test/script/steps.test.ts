@@ -7,13 +7,8 @@ import { $, parallel, step, waitFor } from "curtaincall/script";
 import { invoke, spawnTerminal } from "curtaincall/testing";
 import { app, failure } from "../support/commands.ts";
 import { packedFolder, typeCheck } from "../support/packed.ts";
-import { BUN, isAlive, run, scratch, until } from "../support/processes.ts";
+import { BUN, freePort, isAlive, run, scratch, until } from "../support/processes.ts";
 import { inRun, sh, steady, wrapped } from "../support/scripts.ts";
-
-function freePort() {
-  using server = Bun.listen({ hostname: "127.0.0.1", port: 0, socket: { data() {} } });
-  return server.port;
-}
 
 const SERVER = `Bun.serve({ hostname: "127.0.0.1", port: +process.argv[1], fetch: (request) => new Response("", { status: request.url.endsWith("bad") ? 503 : 200 }) });
   await Bun.write("up", ""); console.log("listening")`;
@@ -58,7 +53,7 @@ test.each([0, 3])(
     );
     expect(result).toMatchObject({
       exitCode: status || 1,
-      stderr: `error: 'sh -c 'echo in use; exit ${status}'' exited with status ${status} before port ${port} of localhost was ready\n  | in use\n`,
+      stderr: `error: sh -c 'echo in use; exit ${status}' exited with status ${status} before port ${port} of localhost was ready\n  | in use\n`,
     });
   },
 );
@@ -249,7 +244,7 @@ test("the first failure cancels the others, waits for their cleanup, and starts 
     exitCode: 4,
     stdout: "[slow] cleaned\nafter\n",
     stderr:
-      "▶ slow\n▶ bad\n✗ bad (TIME)\n■ slow (cancelled after TIME)\nerror: 'exit 4' exited with status 4\n",
+      "▶ slow\n▶ bad\n✗ bad (TIME)\n■ slow (cancelled after TIME)\nerror: 'exit 4' exited with status 4\n  in the step 'bad'\n",
   });
 });
 
@@ -262,7 +257,7 @@ test("with keepGoing all finish, and every failure is reported", async () => {
   );
   expect(result).toMatchObject({ exitCode: 3, stdout: "[b] fine\n" });
   expect(result.stderr).toMatch(
-    /error: 2 steps failed: a, c\n {2}caused by: 'exit 3' exited with status 3\n {2}caused by: 'cat nope' .*\n {2}\| .*No such file.*\n$/,
+    /error: 2 steps failed: a, c\n {2}caused by: 'exit 3' exited with status 3\n {2}in the step 'a'\n {2}caused by: 'cat nope' .*\n {2}\| .*No such file.*\n {2}in the step 'c'\n$/,
   );
 });
 
@@ -289,7 +284,7 @@ describe("on GitHub Actions", () => {
     const argv = await wrapped(`await step("One", () => step("Inner", () => {}));
       await step("Two", () => ${sh("echo why >&2; exit 2")});`);
     const { stderr } = await run(argv, { env: { ...env, GITHUB_WORKSPACE: join(argv[1], "..") } });
-    const message = "'sh -c 'echo why >&2; exit 2'' exited with status 2";
+    const message = "sh -c 'echo why >&2; exit 2' exited with status 2";
     expect(steady(stderr).split("\n")).toEqual([
       "::group::One",
       "▶ Inner",
@@ -303,6 +298,7 @@ describe("on GitHub Actions", () => {
       `::error file=app.ts,line=4,title=Two::${message}`,
       `error: ${message}`,
       "  | why",
+      "  in the step 'Two'",
       "  at app.ts:4",
       "",
     ]);
@@ -383,12 +379,12 @@ test("at a terminal a step is a live line, and then its result under its output"
     return steady(rows.join("\n").trimEnd());
   };
   await until(
-    async () => /^out\n[◒◐◓◑] Build$/.test(await screen()),
+    async () => /^▶ Build\nout\n[◒◐◓◑] Build$/.test(await screen()),
     () => JSON.stringify(terminal.output),
   );
   await Bun.write(join(cwd, "go"), "");
   await terminal.exited;
-  expect(await screen()).toBe("out\n✓ Build (TIME)\n[a] x\n✓ a (TIME)");
+  expect(await screen()).toBe("▶ Build\nout\n✓ Build (TIME)\n[a] x\n✓ a (TIME)");
 });
 
 test.each([

@@ -82,6 +82,12 @@ export async function until(condition, explain = () => String(condition)) {
   }
 }
 
+/** A TCP port that nothing listens on. */
+export function freePort() {
+  using server = Bun.listen({ hostname: "127.0.0.1", port: 0, socket: { data() {} } });
+  return server.port;
+}
+
 export function readOr(path, fallback = "") {
   try {
     return readFileSync(path, "utf8");
