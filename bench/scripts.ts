@@ -23,6 +23,17 @@ export async function scripts(bench: Bench): Promise<void> {
     row(label, ...races.map((results) => ratio(results, name, "by-hand")));
 
   const COUNT = 20;
+  const jobs = await time(
+    { ...bench, rounds: bench.rounds / 5 },
+    { [US]: script(`jobs-${US}`, COUNT), execa: script("jobs-execa", COUNT) },
+  );
+  table("Jobs", US, "execa", "Ratio");
+  row(
+    `${COUNT} steps that each start a job, wait for its first line and end it`,
+    ...[US, "execa"].map((name) => `${median(jobs, name).toFixed(0)} ms`),
+    ratio(jobs, US, "execa"),
+  );
+
   table("Milliseconds for each further one", US, "`Bun.$`", "Difference");
   for (const line of PIPELINES) {
     const run = (name: string, count: number) =>

@@ -34,6 +34,15 @@ function hasExited({ exitCode, signalCode }: Subprocess): boolean {
   return exitCode !== null || signalCode !== null;
 }
 
+/**
+ * Waits until Bun knows of every child that exited while the script was busy. Bun asks the system
+ * between two turns of the event loop, so a single turn is not enough.
+ */
+export async function learnOfExits(): Promise<void> {
+  await nextTurn();
+  await nextTurn();
+}
+
 /** One run of one command, from its start to its result or error. */
 export class Execution {
   readonly caller: Caller = currentCaller();
@@ -142,8 +151,7 @@ export class Execution {
 
   /** Ends a command whose output is no longer wanted. A stage that has already failed still counts. */
   async leave(): Promise<void> {
-    // The turn brings the news of an exit that came while the script was busy.
-    await nextTurn();
+    await learnOfExits();
     this.cutShort = this.processes.filter((each) => !hasExited(each));
     await this.stop("left");
   }
@@ -160,10 +168,10 @@ export class Execution {
     const { options } = this.request;
     const callerSignal = signalOf(this.caller);
     const signals = [this.extraSinks.job ? undefined : callerSignal, options.signal];
-    // No command may start after a signal that came while the script blocked the event loop. A job
-    // needs its process at once, so it cannot wait until Bun has delivered that signal.
-    if (callerSignal && !this.extraSinks.job && maySignalBeWaiting()) await nextTurn();
+    // No command may start after a signal that came while the script blocked the event loop. Where
+    // only Bun can tell of that signal, this takes a turn. A job needs its process at once.
     handleArrivedSignals();
+    if (callerSignal && !this.extraSinks.job && maySignalBeWaiting()) await nextTurn();
     const early = [callerSignal, options.signal].find((signal) => signal?.aborted);
     if (early) {
       this.startError = early.reason;

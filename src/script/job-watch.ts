@@ -3,7 +3,7 @@ import { holdCombinators } from "../process/combinators.js";
 import { isTestRunner } from "../process/crashes.js";
 import { activityOf } from "./activity.js";
 import { failCaller } from "./context.js";
-import type { Execution } from "./execution.js";
+import { type Execution, learnOfExits } from "./execution.js";
 import { textOf } from "./text.js";
 import { warn, warnIfSucceeding } from "./warnings.js";
 import { bestOf, WatchedPromise, type Watcher } from "./watched.js";
@@ -57,10 +57,9 @@ export class JobWatch implements Watcher {
 
   /**
    * Call this before ending the job. If the job has already exited, its failure is dealt with first.
-   * The turn of the event loop brings the news of an exit that came while the script was busy.
    */
   async catchUp(): Promise<void> {
-    await nextTurn();
+    await learnOfExits();
     if (this.execution.hasFailed()) await this.judged;
   }
 
@@ -69,7 +68,8 @@ export class JobWatch implements Watcher {
     if (!this.failure || this.failure.error !== reason) return false;
     // `expect(job.exited).rejects` waits without calling `then`. So under `bun test`, it is left to
     // Bun to fail the test if nothing has handled the rejection.
-    return !(this.wasExitedRead && isTestRunner());
+    const { run, attempt } = this.execution.caller;
+    return !(this.wasExitedRead && run.isImplicit && !attempt && isTestRunner());
   }
 
   onChange(): void {

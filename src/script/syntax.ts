@@ -64,11 +64,8 @@ export function splitPipeline(parts: readonly Part[]): Part[][] | undefined {
     if (isBare && (char === ";" || char === "\n")) hasEnded ||= hasCommand;
     else if (hasEnded && !isBlank) return undefined;
     else if (isBare && char === "|" && source[at + 1] === "|") return undefined;
-    if (isBare && char === "&" && source[at - 1] === "&") {
-      stages[stages.length - 1] += char;
-      hasAnd = true;
-      hasCommand = false;
-    } else if (isBare && char === "|") {
+    hasAnd ||= isBare && char === "&" && source[at + 1] === "&";
+    if (isBare && char === "|") {
       if (quotes.innermost) return undefined;
       stages.push("");
       hasCommand = false;

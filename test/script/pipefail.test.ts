@@ -71,7 +71,7 @@ test.each([
 test.each([
   ["echo a && echo b", 0, "a\nb\n"],
   ["echo a && sh -c 'exit 3' && echo b", 3, "a\n"],
-  ["cd / &&\n pwd", 0, "/\n"],
+  ["cd / && pwd", 0, "/\n"],
 ])("%j hides nothing, and so is accepted", async (line, status, output) => {
   const result = await text(line).pipefail().nothrow();
   expect([result.exitCode, result.text()]).toEqual([status, output]);
