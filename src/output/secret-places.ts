@@ -11,7 +11,7 @@ const SWITCH = /^(no|with|use|ask|skip)-/;
 
 /** Whether the name of a variable, flag, header or field marks its value as secret. */
 export function isSecretName(name: string): boolean {
-  const plain = name.replaceAll("-", "_");
+  const plain = name.replace(/[.:-]|(?<=[a-z])(?=[A-Z][a-z])/g, "_");
   return SECRET_NAME.test(plain) && !PUBLIC_NAME.test(plain);
 }
 
@@ -37,7 +37,6 @@ const place = (source: string, applies: Place["applies"]): Place => ({
 });
 const isSecretFlag = (name: string) => isSecretName(name) && !SWITCH.test(name);
 const isSecretHeader = (name: string) => isSecretName(name) || name.toLowerCase() === "cookie";
-const isSecretField = (name: string) => isSecretName(name.replaceAll(".", "_"));
 
 // Each value is in a lookahead, so that a match that does not apply hides no place after it.
 const placesInCommands = (): Place[] => [
@@ -49,13 +48,11 @@ const placesInCommands = (): Place[] => [
     (name, value) => isSecretFlag(name) && /[^a-z.,]/.test(value),
   ),
   // TOKEN=value, --token=value and --env=TOKEN=value, to the end of the word
-  place(String.raw`\0(?:-[\w-]+=)?(?<name>${NAME})=(?=(?<value>[^\0]+))`, isSecretField),
+  place(String.raw`\0(?:-[\w-]+=)?(?<name>${NAME})=(?=(?<value>[^\0]+))`, isSecretName),
   // The same inside a word, as in a URL's query
-  place(String.raw`[\s\0?&;:,"'](?<name>${NAME})=(?=["']?(?<value>${INNER}))`, isSecretField),
+  place(String.raw`[\s\0?&;:,"'](?<name>${NAME})=(?=["']?(?<value>${INNER}))`, isSecretName),
   // config set token value
-  place(String.raw`\0set\0(?<name>[^\0=]+)(?=\0(?!-)(?<value>[^\0]+))`, (name) =>
-    isSecretField(name.replaceAll(":", "_")),
-  ),
+  place(String.raw`\0set\0(?<name>[^\0=]+)(?=\0(?!-)(?<value>[^\0]+))`, isSecretName),
   // -H "X-Api-Key: value"
   place(
     String.raw`\0(?:-H\0?|--header[\0=])(?<name>${NAME}):(?= *${SCHEME}(?<value>[^\0]+))`,
@@ -67,7 +64,7 @@ const placesInCommands = (): Place[] => [
     isSecretHeader,
   ),
   // "password": "value"
-  place(String.raw`"(?<name>${NAME})" *: *(?="(?<value>(?:[^"\\\0]|\\.)+))`, isSecretField),
+  place(String.raw`"(?<name>${NAME})" *: *(?="(?<value>(?:[^"\\\0]|\\.)+))`, isSecretName),
   // -u name:value, unless both are numbers, as for `docker run`
   place(
     String.raw`\0(?:-[sSfLk]*[uU]\0|-u|--(?:proxy-)?user[\0=])(?<name>[^\0:/]*):(?=(?!//)(?<value>[^\0]+))`,
@@ -82,13 +79,28 @@ const placesInCommands = (): Place[] => [
   place(String.raw`\0(?:mysql|mariadb)[\w-]*\0(?:[^\0]*\0){0,12}?-p(?<value>[^\0]+)`, () => true),
 ];
 
+/** A variable in the script of `sh -c`, which only names a secret. */
+const VARIABLE = /^\$(\d|\{?[A-Z_]+\}?)$/;
+
+/** Every secret's name, and every program whose `-p` is a password, holds one of these. */
+const STEMS = "token secret pass pwd key cred pat auth otp cookie login mysql mariadb".split(" ");
+
+/** A quick check that spares most commands the time that the patterns take to compile. */
+function mayHoldSecret(text: string): boolean {
+  const lower = text.toLowerCase();
+  const has = (part: string) => lower.includes(part);
+  return STEMS.some(has) || (has(":") && (has("-u") || has("u\0")));
+}
+
 let places: Place[] | undefined;
 
 /** Finds the secrets in a command by where they stand. `BETWEEN_WORDS` is before each word of `text`. */
 export function secretSpansIn(text: string): Span[] {
+  if (!mayHoldSecret(text)) return loginSpansIn(text);
   places ??= placesInCommands();
   const spans = places.flatMap(({ pattern, applies }) =>
     [...text.matchAll(pattern)]
+      .filter(({ groups }) => !VARIABLE.test(groups?.value ?? ""))
       .filter(({ groups }) => applies(groups?.name ?? "", groups?.value ?? ""))
       .map(({ indices }) => indices?.groups?.value as Span),
   );
@@ -100,7 +112,7 @@ export function secretSpansIn(text: string): Span[] {
  * encoded. Digits before that character are a port, as in `http://host:4873/@scope`.
  */
 const LOGIN =
-  /(?<scheme>[a-z][a-z\d+.-]{0,30}):\/\/(?<login>[^\s\0/?#]+(?=@)|[^\s\0/?#:@[]*:(?!\d*[/?#])[^\s\0@"']+(?=@))/dgi;
+  /(?<scheme>[a-z][a-z\d+.-]{0,30}):\/\/(?<login>[^\s\0/?#]+(?=@)|[^\s\0/?#:@[]*:(?!\d*[/?#])[^\s\0@"']{1,200}(?=@))/dgi;
 
 /** Finds `user:password` in URLs. Before a web host, a lone name is usually a token too. */
 function loginSpansIn(text: string): Span[] {

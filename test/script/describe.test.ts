@@ -65,6 +65,10 @@ describe("a value is masked by where it stands", () => {
       shown`deploy ${["--token", x, `--client-secret=${x}`]}`,
       "deploy --token '***' '--client-secret=***'",
     ],
+    [
+      shown`deploy --accessKey ${x} --tokenFile a.txt`,
+      "deploy --accessKey '***' --tokenFile a.txt",
+    ],
     [shown`deploy --token ${"-Fake"} --otp 123456`, "deploy --token '***' --otp ***"],
     [shown`curl -H ${`Authorization: Bearer ${x}`}`, "curl -H 'Authorization: Bearer ***'"],
     [
@@ -95,6 +99,8 @@ describe("a value is masked by where it stands", () => {
     ],
     [shown`npm config set //x.test/:_authToken ${x}`, "npm config set //x.test/:_authToken '***'"],
     [shown`npm publish --//x.test/:_authToken=${x}`, "npm publish --//x.test/:_authToken='***'"],
+    [shown`curl -su ${"me:x"}`, "curl -su 'me:***'"],
+    [shown`curl -H ${"Cookie: id=1"}`, "curl -H 'Cookie: ***'"],
     [shown`docker login -u me -p ${x} x.test`, "docker login -u me -p '***' x.test"],
     [shown`mysqldump -u root -p${x} db`, "mysqldump -u root -p'***' db"],
     [shown`ssh host ${`TOKEN=${x} deploy`}`, "ssh host 'TOKEN=***'"],
@@ -116,6 +122,7 @@ describe("a value is masked by where it stands", () => {
     "git push -u origin main:main",
     "rsync -avu host:site .",
     "npm view http://localhost:4873/@scope/name",
+    `sh -c 'curl -H "Authorization: Bearer $TOKEN" x.test?token=$0'`,
     "mkdir -p dist",
   ])("%s stays as it is", (raw) => {
     expect(shown`${{ raw }}`).toBe(raw);
