@@ -1,13 +1,14 @@
 import type { Scope } from "../lifecycle/scope.js";
 import { checkSignalName } from "../resources/signal-name.js";
 import { Execution } from "./execution.js";
+import { nextFileDate } from "./file-clock.js";
 import { JobOutput } from "./job-output.js";
 import { type JobTarget, JobWaiter } from "./job-wait.js";
 import { JobWatch } from "./job-watch.js";
 import type { CommandRequest } from "./plan.js";
 import type { WaitTarget } from "./probes.js";
 import { hasAsyncInput } from "./redirects.js";
-import { jobStartOf, timeBeforeJob } from "./stale.js";
+import { jobStartOf } from "./stale.js";
 import type { WaitOptions } from "./wait.js";
 
 /** A command in the background. It ends with its step or run, if not before. */
@@ -58,7 +59,7 @@ export function startJob(request: CommandRequest): Job {
     throw new TypeError("start() cannot wait for a blob or response: pass its bytes");
   }
   const output = new JobOutput();
-  const time = timeBeforeJob();
+  const time = nextFileDate();
   const execution = new Execution(request, { job: output });
   const pids = execution.processes.map(({ pid }) => pid);
   if (pids[0] === undefined) {

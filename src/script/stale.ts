@@ -1,8 +1,8 @@
 import { nodeFs, readStart } from "../host/files.js";
-import { libcOnDemand } from "../host/libc.js";
 import { lazy } from "../lazy.js";
 import { listFromProc, statFields } from "../resources/system/procfs.js";
 import { listFromPs } from "../resources/system/ps.js";
+import { CLOCK_TICK_MS } from "./file-clock.js";
 import { listSockets, outputOf, type Socket } from "./ports.js";
 
 // Tells what a job has made from what was there before it. Nothing is listed when the job starts.
@@ -24,32 +24,8 @@ export interface JobStart {
  */
 export type Origin = "job" | "stale" | "hidden" | "unknown";
 
-/** How far the clock that dates files can be behind the real one, where it cannot be read. */
-const CLOCK_TICK_MS = process.platform === "darwin" ? 0 : 10;
-const CLOCK_REALTIME_COARSE = 5;
-const libc = libcOnDemand({ clock_gettime: { args: ["i32", "ptr"], returns: "i32" } });
-
 /** These listen on behalf of a container or virtual machine, so their own age says nothing. */
 const PORT_FORWARDERS = /docker|podman|gvproxy|orbstack|lima|vpnkit|rootlesskit|wslrelay/i;
-
-/** The earliest date that a file can get from now on. */
-function fileClock(): number {
-  const time = new BigInt64Array(2);
-  const isRead =
-    process.platform === "linux" && libc()?.clock_gettime(CLOCK_REALTIME_COARSE, time) === 0;
-  return isRead ? Number(time[0]) * 1000 + Number(time[1]) / 1e6 : Date.now() - CLOCK_TICK_MS;
-}
-
-/**
- * Returns a time that is later than the date of every existing file, and no later than that of any
- * file which changes from now on. Files are dated by a coarse clock, so this waits for its next tick.
- */
-export function timeBeforeJob(): number {
-  const time = Date.now() + 1;
-  // The count is a limit, for a clock that was set back or is a test's fake.
-  for (let count = 0; count < 20 && fileClock() < time; count++) Bun.sleepSync(1);
-  return time;
-}
 
 /** The start of a job, whose first process has just been started. */
 export function jobStartOf(time: number, pid: number): JobStart {

@@ -29,11 +29,31 @@ function reserveDescriptor(): void {
   reservedFd ??= tryOpen("/dev/null");
 }
 
+function latestPid(): number {
+  return Number(readStart("/proc/sys/kernel/ns_last_pid"));
+}
+
+/** The pids that the last listing found to be older than this program, and when it began. */
+const lastListing = { older: new Set<string>(), latestPid: 0, at: -Infinity };
+
+/**
+ * The pids that a listing can skip. Ending one tree takes several listings in quick succession. A pid
+ * that had been given out before the last of them cannot have a new process yet.
+ */
+function knownOlderPids(): Set<string> {
+  const [latest, now] = [latestPid(), performance.now()];
+  const isFresh = now - lastListing.at < NO_PID_REUSE_MS && latest >= lastListing.latestPid;
+  const { older } = lastListing;
+  for (const pid of older) if (!isFresh || Number(pid) > lastListing.latestPid) older.delete(pid);
+  Object.assign(lastListing, { latestPid: latest, at: now });
+  return older;
+}
+
 /** Closes the reserved descriptor, so that /proc can be read. It is reopened after this tick. */
 function listWithReservedDescriptor(since?: number): ProcessInfo[] | undefined {
   if (reservedFd !== undefined) reservedFd = void close(reservedFd);
   queueMicrotask(reserveDescriptor);
-  return listFromProc(since);
+  return listFromProc(since, knownOlderPids());
 }
 
 function markChildren(mark: string | null): (() => void) | undefined {
@@ -63,7 +83,7 @@ function hasLeftNothing(pid: number, lifetimeMs: number): boolean {
   // A process that exited during the check may have forked first, as a daemon does. So the latest
   // pid is read again, until it stops changing.
   for (let checked = pid; lifetimeMs < NO_PID_REUSE_MS; ) {
-    const latest = Number(readStart("/proc/sys/kernel/ns_last_pid"));
+    const latest = latestPid();
     if (latest === checked) return true;
     if (!(latest > checked && latest - pid <= FEW_PIDS)) break;
     while (checked < latest) if (mayDescend(++checked)) return false;

@@ -6,8 +6,11 @@ export function statFields(stat: string): string[] {
   return stat.slice(stat.lastIndexOf(")") + 2).split(" ", 20);
 }
 
-/** Lists the processes that started at `since` or later. Gives `undefined` without a usable /proc. */
-export function listFromProc(since = 0): ProcessInfo[] | undefined {
+/**
+ * Lists the processes that started at `since` or later. Gives `undefined` without a usable /proc.
+ * The pids in `older` are known to have started before that, and those that are found are added.
+ */
+export function listFromProc(since = 0, older = new Set<string>()): ProcessInfo[] | undefined {
   const fs = nodeFs();
   const read = (path: string) => {
     try {
@@ -23,14 +26,17 @@ export function listFromProc(since = 0): ProcessInfo[] | undefined {
   if (ownPids?.[1] !== `${process.pid}`) return undefined;
 
   const found: ProcessInfo[] = [];
-  const seen = new Set<string>();
+  const seen = new Set(older);
   /** Adds a process to the list, and says whether it is still there. */
   const add = (name: string) => {
     const stat = read(`/proc/${name}/stat`);
     const fields = statFields(stat);
     const [state, parent, , group] = fields;
     const started = Number(fields[19]);
-    if (started < since) return true;
+    if (started < since) {
+      older.add(name);
+      return true;
+    }
     // A process whose main thread has exited shows as a zombie, although its other threads still
     // run. Field 17 is the number of threads.
     if (!stat || state === "X" || (state === "Z" && fields[17] === "1")) return false;
