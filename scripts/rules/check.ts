@@ -25,12 +25,12 @@ export function scriptOf(seed: number): Script {
 
 async function observe(source: string): Promise<Observed> {
   const cwd = mkdtempSync(join(tmpdir(), "rules-"));
-  const SECONDS = `600.${Bun.hash(cwd)}`;
+  const LONG_SLEEP = `600.${Bun.hash(cwd)}`;
   await Bun.write(join(cwd, "log"), "");
   await Bun.write(join(cwd, "app.ts"), source);
   const child = Bun.spawn([process.execPath, "app.ts"], {
     cwd,
-    env: { PATH: process.env.PATH, SECONDS },
+    env: { PATH: process.env.PATH, LONG_SLEEP },
     stdio: ["ignore", "ignore", "pipe"],
     timeout: PATIENCE_MS,
     killSignal: "SIGKILL",
@@ -38,8 +38,8 @@ async function observe(source: string): Promise<Observed> {
   const [status, stderr] = await Promise.all([child.exited, child.stderr.text()]);
   // If a signal has its default effect, the guard does the cleanup after the script has died.
   const deadline = performance.now() + PATIENCE_MS;
-  while (processesWith(SECONDS).length > 0 && performance.now() < deadline) await Bun.sleep(10);
-  const survivors = processesWith(SECONDS);
+  while (processesWith(LONG_SLEEP).length > 0 && performance.now() < deadline) await Bun.sleep(10);
+  const survivors = processesWith(LONG_SLEEP);
   for (const pid of survivors) process.kill(pid, "SIGKILL");
   const logged = (await Bun.file(join(cwd, "log")).text()).split("\n").filter(Boolean);
   rmSync(cwd, { recursive: true });

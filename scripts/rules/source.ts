@@ -1,8 +1,8 @@
 import type { Command, Script, Statement, Step } from "./statements.ts";
 
-/** The helpers of every script. Its folder has the file `log`, and `SECONDS` tells its processes. */
+/** The helpers of every script. Its folder has the file `log`, and `LONG_SLEEP` tells its processes. */
 const PRELUDE = `const { appendFileSync, writeFileSync } = require("node:fs");
-const { SECONDS } = process.env;
+const { LONG_SLEEP } = process.env;
 const log = (id) => appendFileSync("log", id + "\\n");
 const logging = (id, status) => ["sh", "-c", \`echo \${id} >> log; exit \${status}\`];
 const blockUntilDead = (pid) => Bun.spawnSync(["sh", "-c", \`while ps -o stat= -p \${pid} | grep -qv Z; do sleep 0.01; done\`]);
@@ -40,11 +40,11 @@ function jobSource({ watch, crashes, status }: Extract<Statement, { kind: "job" 
   const endings = {
     never: "",
     caught: `${crash} try { await job.exited; } catch (error) { unlessCancelled(error); }`,
-    whileWaiting: `${crash} await $\`sleep \${SECONDS}\`;`,
+    whileWaiting: `${crash} await $\`sleep \${LONG_SLEEP}\`;`,
     whileBlocked: `${crash} blockUntilDead(job.pid);`,
   };
   return `{ const gate = "gate" + ++jobs;
-    const job = $\`sh -c \${"until test -e $0; do sleep 0.02; done; exit ${status}"} \${gate} \${SECONDS}\`.start();
+    const job = $\`sh -c \${"until test -e $0; do sleep 0.02; done; exit ${status}"} \${gate} \${LONG_SLEEP}\`.start();
     ${WATCH_SOURCES[watch]} ${endings[crashes]} }`;
 }
 
@@ -71,7 +71,7 @@ function sourceOfStatement(statement: Statement): string {
     case "block":
       return "Bun.sleepSync(5);";
     case "hang":
-      return `await $\`sleep \${SECONDS}\`;`;
+      return `await $\`sleep \${LONG_SLEEP}\`;`;
     case "lines":
       return `for await (const pid of $\`sh -c \${"echo $$; exit ${statement.status}"}\`.lines()) { blockUntilDead(pid); break; }`;
     case "job":

@@ -23,8 +23,13 @@ export interface StepDefaults {
   readonly env?: Readonly<Record<string, string | undefined>> | undefined;
 }
 
-/** `curtaincall/script` sets `before`, to have CI hide a run's secrets before any hook prints one. */
-export const hooks = shared<{ before?: (settings: Settings) => void }>("hooks", {});
+/** The functions that `curtaincall/script` sets. */
+export const hooks = shared<{
+  /** Has CI hide a run's secrets before any hook prints one. */
+  before?: (settings: Settings) => void;
+  /** Fails a run whose job failed in its last moment, before cleanup takes the work for done. */
+  afterWork?: (run: Run) => Promise<unknown> | undefined;
+}>("hooks", {});
 
 /** Calls an author's code. Whatever it starts, even much later, belongs to `owner`. */
 export function asOwner<T>(owner: Owner, code: () => T): T {

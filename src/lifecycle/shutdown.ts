@@ -4,7 +4,7 @@ import { UsageError } from "../errors.js";
 import { flushStreams } from "../host/flush.js";
 import { primaryRunOf, runsOf } from "./current.js";
 import { exitError, outcomeOf, statusOf } from "./outcome.js";
-import { asOwner } from "./owner.js";
+import { asOwner, hooks } from "./owner.js";
 import type { Run } from "./run.js";
 
 // The whole shutdown. This file has the stages in order, and then the events that start a shutdown.
@@ -17,6 +17,8 @@ export async function supervise(run: Run, work: () => unknown): Promise<void> {
   active.push(run);
   await run.tasks.withinGrace(runHooks(run, work));
   await nextTurn();
+  const jobs = run.ending.isClean && hooks.afterWork?.(run);
+  if (jobs) await jobs;
   for (const stage of [cleanUp, report]) {
     // A stage rejects only through a bug in the kit, or a global that the program has broken. The
     // next stage still runs.

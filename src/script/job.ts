@@ -1,3 +1,4 @@
+import { hooks } from "../lifecycle/owner.js";
 import type { Scope } from "../lifecycle/scope.js";
 import { checkSignalName } from "../resources/signal-name.js";
 import { Execution } from "./execution.js";
@@ -47,6 +48,11 @@ interface OpenJob {
 }
 
 const openJobs = new Set<OpenJob>();
+
+hooks.afterWork = (run) => {
+  const jobs = [...openJobs].filter(({ execution }) => execution.caller.run === run);
+  return jobs.length > 0 ? Promise.all(jobs.map(({ watch }) => watch.catchUp())) : undefined;
+};
 
 /** The jobs of a step or run that have not ended, or whose failure is still to be dealt with. */
 export function jobsOf(scope: Scope): OpenJob[] {

@@ -204,6 +204,14 @@ describe("a job that fails", () => {
       const { status, stderr } = await run(await script(source));
       expect([status, stderr.includes("✓")]).toEqual([9, false]);
     });
+
+    test("has the work undone, although the script has reached its end", async () => {
+      const work = 'await step("s", ({ rollback }) => void rollback(() => console.log("undone")));';
+      expect(await run(await script(work + CRASH))).toMatchObject({
+        status: 9,
+        stdout: "undone\n",
+      });
+    });
   });
 });
 
