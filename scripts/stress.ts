@@ -2,6 +2,8 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSyn
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { CliError, defineCommand, parseAsEnum, parseAsInteger, runMain } from "../src/index.ts";
+import { checkRules } from "./rules/check.ts";
+import { processesWith, seeded } from "./stress-tools.ts";
 
 const STATUS = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129, SIGKILL: 137 } as const;
 const SIGNALS = Object.keys(STATUS) as (keyof typeof STATUS)[];
@@ -34,26 +36,6 @@ export type Counts = Record<
   | "wrongStatus",
   number
 >;
-
-function seeded(seed: number): () => number {
-  let draws = 0;
-  return () => Bun.hash.xxHash32(`${draws++}`, seed) / 2 ** 32;
-}
-
-/** The processes with one of these texts, read from /proc and not by the kit's own means. */
-function processesWith(...texts: string[]): number[] {
-  const has = (name: string) => {
-    try {
-      const files = ["environ", "cmdline"].map((file) =>
-        readFileSync(`/proc/${name}/${file}`, "latin1"),
-      );
-      return texts.some((text) => files.some((file) => file.includes(`${text}\0`)));
-    } catch {
-      return false;
-    }
-  };
-  return readdirSync("/proc").filter(Number).filter(has).map(Number);
-}
 
 /**
  * Whether rollbacks kept their promise: either the work is whole and none has run, or the run did
@@ -161,12 +143,26 @@ export async function stress(
   return counts;
 }
 
+/** Checks generated scripts against the rules, prints each that breaks one, and gives their number. */
+async function countBrokenRules(scripts: number, seed: number): Promise<number> {
+  let broken = 0;
+  for (let at = 0; at < scripts; at++) {
+    const report = await checkRules(seed + at);
+    if (report) console.warn(report);
+    broken += Number(report !== undefined);
+  }
+  return broken;
+}
+
 if (import.meta.main) {
   await runMain(
     defineCommand({
       meta: { name: "stress", description: "Count what random signals leave behind" },
       args: {
-        runs: parseAsInteger.withRange(1).withDefault(1000),
+        runs: parseAsInteger.withRange(0).withDefault(1000),
+        scripts: parseAsInteger
+          .withRange(0)
+          .withDescription("Generated scripts. Default: as many as runs"),
         seed: parseAsInteger.withDefault(1),
         only: parseAsEnum(SCENARIOS).variadic().withDefault(SCENARIOS),
       },
@@ -176,8 +172,11 @@ if (import.meta.main) {
           args.seed,
           args.only,
         );
-        console.log({ runs, interrupted, killed, undone, ...faults });
+        const scripts = args.scripts ?? args.runs;
+        const brokenRules = await countBrokenRules(scripts, args.seed);
+        console.log({ runs, interrupted, killed, undone, ...faults, scripts, brokenRules });
         if (Object.values(faults).some(Boolean)) throw new CliError("some cleanup went wrong");
+        if (brokenRules > 0) throw new CliError("some generated scripts broke a rule");
       },
     }),
   );

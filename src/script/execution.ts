@@ -8,6 +8,7 @@ import { noteEvent, noteRunning } from "./activity.js";
 import { type Recordings, ResultChecker, type StopReason } from "./checker.js";
 import { maskSecrets, noteLine } from "./ci.js";
 import { type Caller, currentCaller, signalOf } from "./context.js";
+import { hasExited, learnOfExits } from "./exits.js";
 import { type Launched, launch } from "./launch.js";
 import { CAPTURE_MIB, KEEP_MIB, passOn, pump, Recording, readerOf } from "./output.js";
 import { failedStage, type StageEnding } from "./pipefail.js";
@@ -28,19 +29,6 @@ export interface ExtraSinks {
   readonly stdout?: Sink;
   /** Receives a copy of stdout and stderr. It is set only for a background job. */
   readonly job?: Sink;
-}
-
-function hasExited({ exitCode, signalCode }: Subprocess): boolean {
-  return exitCode !== null || signalCode !== null;
-}
-
-/**
- * Waits until Bun knows of every child that exited while the script was busy. Bun asks the system
- * between two turns of the event loop, so a single turn is not enough.
- */
-export async function learnOfExits(): Promise<void> {
-  await nextTurn();
-  await nextTurn();
 }
 
 /** One run of one command, from its start to its result or error. */
