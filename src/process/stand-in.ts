@@ -126,6 +126,8 @@ export function serveStandIns(): void {
   holdPatches("standIn", listPatches);
   hold("standInProcess", () => {
     updateHomedirImports(original);
+    // Bun makes its `$` at the first use, and keeps the `process.env` of that moment for good.
+    void Bun.$;
     replaceProcess();
     return () => {};
   });

@@ -53,10 +53,10 @@ test("a command that cannot start does not stop the older entries", async () => 
   expect(existsSync(folder)).toBe(false);
 });
 
-test("a command whose folder is gone runs in the root", async () => {
+test("a command whose folder is gone runs in an empty folder", async () => {
   const log = join(scratch(), "log");
-  await recoverFrom(line(1, sh("/no/such", `pwd > ${log}`)));
-  expect(readOr(log)).toBe("/\n");
+  await recoverFrom(line(1, sh("/no/such", `{ pwd; ls -A; } > ${log}`)));
+  expect(readOr(log)).toMatch(/^\/.*curtaincall-\w+\n$/);
 });
 
 test("a command that had already started is waited for", async () => {

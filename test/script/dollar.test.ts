@@ -131,3 +131,10 @@ test("verbose prints each command before it runs", async () => {
     stderr: "$ echo 'a b'\n$ true '***' && true\n",
   });
 });
+
+test("a builtin inside invoke does not leave that call's variables in Bun's own $", async () => {
+  const argv = await bare(`import { invoke } from "curtaincall/testing";
+    await invoke(defineCommand({ meta: { name: "app" }, run: () => $\`true\` }), [], { env: { WHO: "inside" } });
+    await Bun.$\`echo $WHO\`;`);
+  expect((await run(argv, { env: { WHO: "outside" } })).stdout).toBe("outside\n");
+});
