@@ -67,22 +67,36 @@ function newRecorder(next: bigint): Recorder | null {
   return { handler, flags: Number(flags), next };
 }
 
+/** The `struct sigaction` of a signal, whose first field is the handler. */
+function actionOf(signal: number): BigInt64Array | undefined {
+  const native = process.platform === "linux" && Bun.isMainThread ? libc() : undefined;
+  const action = new BigInt64Array(20);
+  return native?.sigaction(signal, null, action) === 0 ? action : undefined;
+}
+
 /**
- * Records each arrival of a signal that has a listener, until its last listener is removed. Returns
- * whether that is possible. It is on Linux, unless the JIT is off.
+ * Records each arrival of a signal that has a listener. Returns whether that is possible. It is on
+ * Linux, unless the JIT is off.
  */
 export function recordArrivals(signal: number): boolean {
-  const native = process.platform === "linux" && Bun.isMainThread ? libc() : undefined;
-  // A `struct sigaction`, whose first field is the handler.
-  const action = new BigInt64Array(20);
-  if (native?.sigaction(signal, null, action) !== 0) return false;
-  const current = action[0] as bigint;
-  if (current <= SIG_IGN) return false;
+  const action = actionOf(signal);
+  const current = action?.[0] ?? 0n;
+  if (!action || current <= SIG_IGN) return false;
   if (state.recorder === undefined) state.recorder = newRecorder(current);
   const { recorder } = state;
   if (current !== recorder?.next) return current === recorder?.handler;
-  action[0] = recorder.handler;
-  return native.sigaction(signal, action, null) === 0;
+  return libc()?.sigaction(signal, action.fill(recorder.handler, 0, 1), null) === 0;
+}
+
+/**
+ * Gives a signal back to Bun's handler. Call this before the signal's last listener is removed. Bun
+ * restores the default effect only if it finds its own handler.
+ */
+export function stopRecording(signal: number): void {
+  const { recorder } = state;
+  const action = recorder && actionOf(signal);
+  if (action && action[0] === recorder.handler)
+    libc()?.sigaction(signal, action.fill(recorder.next, 0, 1), null);
 }
 
 /** Whether a signal has arrived since the last call of `forgetArrival`. */

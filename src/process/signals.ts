@@ -1,10 +1,10 @@
 import { shared } from "../host/shared.js";
-import { forgetArrival, hasArrived, recordArrivals } from "./arrivals.js";
+import { forgetArrival, hasArrived, recordArrivals, stopRecording } from "./arrivals.js";
 import { isHandledByProgram } from "./bystanders.js";
 import { hold, type Release, releaseAll } from "./hold.js";
 import { IGNORABLE, ignoredAtStart, ignoreSignal, setDisposition } from "./ignored.js";
 import { countProgramListeners, isKitListener, listen } from "./listeners.js";
-import { holdPatches, type MethodCall } from "./patch.js";
+import { holdPatches, type MethodCall, type Patch } from "./patch.js";
 
 /** The signals that ask a run to end. */
 export const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
@@ -33,7 +33,28 @@ const state = shared<{
 }>("signals", {});
 
 function recordSignals(): void {
-  state.isRecorded = SIGNALS.every((signal) => recordArrivals(IGNORABLE[signal]));
+  state.isRecorded = !SIGNALS.map((signal) => recordArrivals(IGNORABLE[signal])).includes(false);
+}
+
+function stopRecordingSignals(): void {
+  for (const signal of SIGNALS) stopRecording(IGNORABLE[signal]);
+}
+
+/** Pauses the recording while listeners are removed, since the program may remove the kit's too. */
+function removalPatches(): Patch[] {
+  // The methods are native, and refuse the proxy that `invoke` puts in the place of `process`.
+  const target = process;
+  const wrapper = ({ below, args }: MethodCall) => {
+    if (args.length > 0 && !SIGNALS.includes(args[0] as StopSignal))
+      return below.apply(target, args);
+    stopRecordingSignals();
+    try {
+      return below.apply(target, args);
+    } finally {
+      recordSignals();
+    }
+  };
+  return ["off", "removeListener", "removeAllListeners"].map((name) => [target, name, wrapper]);
 }
 
 /**
@@ -135,7 +156,10 @@ export function trapSignals(handler: SignalHandler): Untrap {
     if (process.platform === "win32") stops.push(listenFor("SIGBREAK", "SIGINT", handler));
     state.handler = handler;
     recordSignals();
+    const unpatch = holdPatches("removals", removalPatches);
     const remove = () => {
+      unpatch();
+      stopRecordingSignals();
       state.handler = undefined;
       for (const stop of stops) stop();
       for (const signal of ignoredAtStart()) ignoreSignal(signal, IGNORABLE[signal]);

@@ -99,6 +99,25 @@ test("a signal that the script's own listener takes stops nothing, and is heard 
   expect(await run(argv)).toMatchObject({ status: 0, stdout: "heard\ncommand\nheard\n" });
 });
 
+test.each([
+  ["all of them", 'process.removeAllListeners("SIGTERM");'],
+  [
+    "each of them",
+    'for (const each of process.listeners("SIGTERM")) process.off("SIGTERM", each);',
+  ],
+])("a signal ends a step that has removed its listeners, %s", async (_how, removal) => {
+  const argv = await bare(
+    `await step("s", () => { ${removal} process.kill(process.pid); return Bun.sleep(20_000); });`,
+  );
+  expect((await run(argv)).status).toBe(143);
+});
+
+test("once runMain has returned, a signal stops a busy loop", async () => {
+  const after = "process.kill(process.pid); Bun.sleepSync(20_000); console.log('went on');";
+  const argv = await command("run({ defer }) { defer(() => {}); }", { after });
+  expect(await run(argv)).toEqual({ status: 143, stdout: "", stderr: "" });
+});
+
 describe("a job that fails", () => {
   /** Runs a step whose job exits with 9 once `crash` has been called. */
   const withJob = (work) =>
