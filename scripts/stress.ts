@@ -2,15 +2,27 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSyn
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { CliError, defineCommand, parseAsEnum, parseAsInteger, runMain } from "../src/index.ts";
+import { checkRules } from "./rules/check.ts";
+import { processesWith, seeded } from "./stress-tools.ts";
 
 const STATUS = { SIGINT: 130, SIGTERM: 143, SIGHUP: 129, SIGKILL: 137 } as const;
 const SIGNALS = Object.keys(STATUS) as (keyof typeof STATUS)[];
 /** Those of `stress-subject.ts`, which take turns. */
-const SCENARIOS = ["plain", "writers", "daemons", "all", "nested", "script", "bare"];
+const SCENARIOS = [
+  "plain",
+  "writers",
+  "daemons",
+  "all",
+  "nested",
+  "script",
+  "bare",
+  "undo",
+  "bare-undo",
+];
 /** How long a guard may take before what it has not released counts as leaked. */
 const PATIENCE_MS = 15_000;
 
-/** What went wrong over all runs, and how many of them the signal reached in time. */
+/** What went wrong over all runs, and how many of them were interrupted, killed and undone. */
 export type Counts = Record<
   | "runs"
   | "interrupted"
@@ -19,28 +31,21 @@ export type Counts = Record<
   | "survivors"
   | "repeated"
   | "missed"
+  | "undone"
+  | "wronglyUndone"
   | "wrongStatus",
   number
 >;
 
-function seeded(seed: number): () => number {
-  let draws = 0;
-  return () => Bun.hash.xxHash32(`${draws++}`, seed) / 2 ** 32;
-}
-
-/** The processes with one of these texts, read from /proc and not by the kit's own means. */
-function processesWith(...texts: string[]): number[] {
-  const has = (name: string) => {
-    try {
-      const files = ["environ", "cmdline"].map((file) =>
-        readFileSync(`/proc/${name}/${file}`, "latin1"),
-      );
-      return texts.some((text) => files.some((file) => file.includes(`${text}\0`)));
-    } catch {
-      return false;
-    }
-  };
-  return readdirSync("/proc").filter(Number).filter(has).map(Number);
+/**
+ * Whether rollbacks kept their promise: either the work is whole and none has run, or the run did
+ * not succeed and all have run.
+ */
+function isAllOrNothing(events: readonly string[], status: number): boolean {
+  const pending = events.filter((event) => event.startsWith("pending rollback"));
+  if (!events.some((event) => event.startsWith("ran rollback")))
+    return pending.length === 0 || events.includes("whole");
+  return status !== 0 && pending.every((event) => events.includes(event.replace("pending", "ran")));
 }
 
 /** Runs the subject once, and gives how long it took. `blow` is the signal and when it comes. */
@@ -99,6 +104,8 @@ async function trial(
   counts.survivors += survivors.length;
   counts.repeated += ran.length - new Set(ran).size;
   counts.missed += owed.filter((event) => !ran.includes(event.replace("owed", "ran"))).length;
+  counts.undone += Number(ran.some((event) => event.startsWith("ran rollback")));
+  counts.wronglyUndone += Number(!isAllOrNothing(events, status));
   for (const pid of survivors) process.kill(pid, "SIGKILL");
   rmSync(folder, { recursive: true });
   return time;
@@ -118,6 +125,8 @@ export async function stress(
     survivors: 0,
     repeated: 0,
     missed: 0,
+    undone: 0,
+    wronglyUndone: 0,
     wrongStatus: 0,
   });
   await trial(none(), "plain"); // The first run is slower than the rest.
@@ -134,23 +143,40 @@ export async function stress(
   return counts;
 }
 
+/** Checks generated scripts against the rules, prints each that breaks one, and gives their number. */
+async function countBrokenRules(scripts: number, seed: number): Promise<number> {
+  let broken = 0;
+  for (let at = 0; at < scripts; at++) {
+    const report = await checkRules(seed + at);
+    if (report) console.warn(report);
+    broken += Number(report !== undefined);
+  }
+  return broken;
+}
+
 if (import.meta.main) {
   await runMain(
     defineCommand({
       meta: { name: "stress", description: "Count what random signals leave behind" },
       args: {
-        runs: parseAsInteger.withRange(1).withDefault(1000),
+        runs: parseAsInteger.withRange(0).withDefault(1000),
+        scripts: parseAsInteger
+          .withRange(0)
+          .withDescription("Generated scripts. Default: as many as runs"),
         seed: parseAsInteger.withDefault(1),
         only: parseAsEnum(SCENARIOS).variadic().withDefault(SCENARIOS),
       },
       async run({ args }) {
-        const { runs, interrupted, killed, ...faults } = await stress(
+        const { runs, interrupted, killed, undone, ...faults } = await stress(
           args.runs,
           args.seed,
           args.only,
         );
-        console.log({ runs, interrupted, killed, ...faults });
+        const scripts = args.scripts ?? args.runs;
+        const brokenRules = await countBrokenRules(scripts, args.seed);
+        console.log({ runs, interrupted, killed, undone, ...faults, scripts, brokenRules });
         if (Object.values(faults).some(Boolean)) throw new CliError("some cleanup went wrong");
+        if (brokenRules > 0) throw new CliError("some generated scripts broke a rule");
       },
     }),
   );

@@ -1,4 +1,5 @@
 import type { ShutdownOptions } from "../command/context.js";
+import { trackCallers } from "../host/context.js";
 import { currentHost, hosts } from "../host/host.js";
 import { lazy } from "../lazy.js";
 import { primaryRunOf, runsOf } from "../lifecycle/current.js";
@@ -40,6 +41,8 @@ function onSignal(signal: StopSignal): void {
   // The outer program sends SIGTERM when its own cleanup reaches this child. That is not a second
   // key press, so it must not cut this run's cleanup short.
   if (hasOuter && signal === "SIGTERM" && run.ending.signal) return;
+  // From now on, `spawn` has to tell the cleanup from a hook that has not stopped yet.
+  if (run.ending.phase === "running") trackCallers();
   handleSignal(run, signal);
   try {
     if (hasOuter) lazy.resources().askForTime(run);
@@ -61,7 +64,9 @@ function onExit(code: unknown): void {
   // The run of this `invoke` is over. Throw, because a real exit would end the test's own process.
   if (host !== hosts.real) throw exitError(status);
   // Outside a step nothing is deferred, so a script's `process.exit` stays as it is in Bun.
-  const hasCleanup = implicit && (openSteps > 0 || !implicit.ending.isClean);
+  // The exception is a failure while rollbacks are pending.
+  const isUndoing = status !== 0 && implicit?.keepWork !== undefined;
+  const hasCleanup = implicit && (openSteps > 0 || isUndoing || !implicit.ending.isClean);
   if (hasCleanup && !isTestRunner()) exitRun(implicit, status);
 }
 

@@ -16,7 +16,7 @@ import { type CoreMessages, messagesOf } from "../messages/core.js";
 import { commandNames, flagHint, hasSecret, restHint } from "./hints.js";
 import { negationOf } from "./outline.js";
 import { reasonFor } from "./reason.js";
-import { MASK, redact, secretsOf } from "./secrets.js";
+import { MASK, redact, type Secret, secretsOf } from "./secrets.js";
 import { suggest } from "./suggest.js";
 import { echo } from "./text.js";
 
@@ -29,7 +29,7 @@ interface Wording {
   readonly m: CoreMessages;
   /** Words that must not be quoted, because they could be a secret. */
   readonly unquotable: { has(word: string): boolean };
-  readonly secrets: readonly string[];
+  readonly secrets: readonly Secret[];
   readonly withHints: boolean;
 }
 

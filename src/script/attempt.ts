@@ -2,10 +2,15 @@ import type { Resources } from "../command/context.js";
 import { CliError } from "../errors.js";
 import { withContext } from "../host/context.js";
 import { resourcesOf } from "../lifecycle/context.js";
-import { statusOf } from "../lifecycle/outcome.js";
+import { isExit, statusOf } from "../lifecycle/outcome.js";
 import type { StepDefaults } from "../lifecycle/owner.js";
 import { LONGEST_TIMER_MS, type Task } from "../lifecycle/tasks.js";
+import { addDetails } from "../output/thrown.js";
+import { isTestRunner } from "../process/crashes.js";
+import { runningIn } from "./activity.js";
 import { type Attempt, type Caller, placeAt, signalOf } from "./context.js";
+import { jobsOf } from "./job.js";
+import { warnOfReturnedWork } from "./leftovers.js";
 import type { Prefixer } from "./prefix.js";
 import { withPrefix } from "./spawn.js";
 import { duration, textOf } from "./text.js";
@@ -67,6 +72,11 @@ async function untilAborted<T>(work: Promise<T>, signal: AbortSignal, grace: num
   }
 }
 
+/** Whether an attempt that ends with this error has failed. `exit(0)` ends the work as a success. */
+function isFailure(error: unknown): boolean {
+  return !isExit(error) || error.exitCode !== 0;
+}
+
 /** An attempt's value or error. `isFinal` forbids a retry, because a cleanup has failed. */
 export type Result<T> =
   { readonly value: T } | { readonly error: unknown; readonly isFinal: boolean };
@@ -91,7 +101,8 @@ export async function runAttempt<T>(
       failures.push(error);
     }
   };
-  const scope = parent.scope.nest((task) => run.tasks.start({ ...task, action: release(task) }));
+  const startTask = (task: Task) => run.tasks.start({ ...task, action: release(task) });
+  const scope = parent.scope.nest(startTask);
   scope.hold({
     action() {
       if (isRunEnding()) for (const error of failures.splice(0)) run.addFailure(error);
@@ -100,6 +111,17 @@ export async function runAttempt<T>(
       else if (signalOf(parent)?.aborted) parent.attempt?.failures.push(...failures.splice(0));
     },
   });
+  /** Why the step's function did not succeed. It is set once the function has ended. */
+  let errors: unknown[] | undefined;
+  const abortReasons = () => (signal.aborted ? [signal.reason] : []);
+  const hasFailed = () => failures.length > 0 || (errors ?? abortReasons()).some(isFailure);
+  const skipped: Task[] = [];
+  scope.work = { hasFailed, skipped };
+  // An attempt can still fail after a rollback has had its turn, as when an older cleanup throws.
+  const runSkipped = async () => {
+    if (hasFailed()) for (const task of skipped.splice(0)) await startTask(task);
+  };
+  scope.hold({ action: () => skipped.length > 0 && runSkipped() });
   const caller: Caller = {
     run,
     scope,
@@ -116,7 +138,9 @@ export async function runAttempt<T>(
   plan.signal?.addEventListener("abort", cancel);
   const giveUp = () => {
     const message = textOf(run.settings).stepTimedOut(title, duration(timeout));
-    controller.abort(placeAt(Object.assign(new CliError(message), { code: "TIMEOUT" }), plan.site));
+    const error = Object.assign(new CliError(message), { code: "TIMEOUT" });
+    addDetails(error, { running: runningIn(scope) });
+    controller.abort(placeAt(error, plan.site));
   };
   const timer = timeout < LONGEST_TIMER_MS ? setTimeout(giveUp, timeout) : undefined;
   let value: Awaited<T> | undefined;
@@ -125,6 +149,10 @@ export async function runAttempt<T>(
       plan.work({ ...resources, spawn, signal, attempt: number }),
     );
     value = await untilAborted(work, signal, run.shutdown.grace);
+    clearTimeout(timer);
+    // A job may have failed in the function's last moment. That failure aborts the attempt.
+    for (const { watch } of jobsOf(scope)) await watch.catchUp();
+    if (!signal.aborted) warnOfReturnedWork(caller, title, value);
   } catch (error) {
     // Aborting stops the commands that the function has left running. If the attempt was aborted
     // already, the first reason stands, because this error is only its effect.
@@ -133,8 +161,12 @@ export async function runAttempt<T>(
   }
   clearTimeout(timer);
   plan.signal?.removeEventListener("abort", cancel);
-  const errors = signal.aborted ? [signal.reason] : [];
+  errors = abortReasons();
   await scope.close();
+  // If nothing awaited this step, its scope closed before its function had failed.
+  if (skipped.length > 0) await runSkipped();
+  // `bun test` has no end that the kit can see, so there the outermost step is the whole work.
+  if (run.keepWork && run.isImplicit && !parent.attempt && isTestRunner()) run.keepWork();
 
   errors.push(...failures);
   if (errors.length === 0) return { value: value as Awaited<T> };

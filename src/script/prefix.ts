@@ -14,6 +14,9 @@ const CONTROL =
   /\x1b\[[0-?]*[ -/]*[@-ln-~]|\x1b\](?!8;)[^\x07\x1b]*(?:\x07|\x1b\\)|\x1b[ -/]*[0-Z^-~]|\f/g;
 // biome-ignore-end lint/suspicious/noControlCharactersInRegex: they find escape codes
 
+/** A line that holds one of these, or a `CONTROL` code, needs more than its prefix. */
+const SPECIAL = ["\r", "\f", "##[", "::add-mask::"];
+
 /** The colours of the steps' names, in turn: cyan, magenta, blue, yellow and green. */
 const COLORS = [36, 35, 34, 33, 32];
 
@@ -27,12 +30,15 @@ export interface PrefixStyle {
   readonly index: number;
 }
 
+/** A colour must not run on into another step's line. */
+function withColorsEnded(line: string): string {
+  return line.includes("\x1b[") ? `${line}\x1b[0m` : line;
+}
+
 /** What a terminal would be left showing of a line, if the line could affect only itself. */
 function lastStateOf(line: string): string {
   const states = line.split(LINE_START).map((state) => state.replace(CONTROL, ""));
-  const text = states.findLast((state) => Bun.stripANSI(state) !== "") ?? "";
-  // A colour must not run on into another step's line.
-  return text.includes("\x1b[") ? `${text}\x1b[0m` : text;
+  return withColorsEnded(states.findLast((state) => Bun.stripANSI(state) !== "") ?? "");
 }
 
 /** Puts a step's name before each line of its output. */
@@ -59,10 +65,14 @@ export class Prefixer implements OutputSink {
     this.prefixes = { 1: prefixFor(1), 2: prefixFor(2) };
   }
 
+  /** Whether the step's lines lead to a terminal that shows colours. */
+  hasColors(stream: Stream): boolean {
+    return this.settings.host.isTerminal(stream) && usesColor(this.settings, stream);
+  }
+
   /** A child's variables. It writes to a pipe, so it is told when that pipe leads to a terminal. */
   withColors(env: Host["env"]): Host["env"] {
-    const { settings } = this;
-    const isColored = settings.host.isTerminal(1) && usesColor(settings, 1) && !env.NO_COLOR;
+    const isColored = this.hasColors(1) && !env.NO_COLOR;
     return isColored ? { ...env, FORCE_COLOR: env.FORCE_COLOR ?? "1" } : env;
   }
 
@@ -93,17 +103,33 @@ export class Prefixer implements OutputSink {
     return undefined;
   }
 
-  private labelled(stream: Stream, lines: readonly string[]): string[] {
-    return lines.map((line) => {
-      // With a prefix, GitHub would print the secret that this line is meant to hide.
-      if (/^(::add-mask::|##\[add-mask\])/.test(line)) return line.split("\r")[0] as string;
-      const text = this.prefixes[stream] + lastStateOf(line);
-      // A prefix disarms `::command::`, but GitHub obeys the older form anywhere in a line.
-      return onGitHub(this.settings) ? withoutOldCommands(text) : text;
-    });
+  private labelledLine(prefix: string, line: string): string {
+    // With a prefix, GitHub would print the secret that this line is meant to hide.
+    if (/^(::add-mask::|##\[add-mask\])/.test(line)) return line.split("\r")[0] as string;
+    const text = prefix + lastStateOf(line);
+    // A prefix disarms `::command::`, but GitHub obeys the older form anywhere in a line.
+    return onGitHub(this.settings) ? withoutOldCommands(text) : text;
   }
 
-  private show(stream: Stream, lines: readonly string[]): void {
+  /** Puts the prefix before each of the lines, which all end with a newline. */
+  private labelled(stream: Stream, lines: string): string {
+    if (lines === "") return "";
+    const prefix = this.prefixes[stream];
+    const hasCodes = lines.includes("\x1b");
+    const needsCare =
+      SPECIAL.some((text) => lines.includes(text)) || (hasCodes && lines.search(CONTROL) >= 0);
+    if (!needsCare && !hasCodes) {
+      // In a replacement, `$` is special unless it is doubled.
+      const replacement = `\n${prefix.split("$").join("$$")}`;
+      return (prefix + lines).replaceAll("\n", replacement).slice(0, -prefix.length);
+    }
+    let text = "";
+    for (const line of lines.slice(0, -1).split("\n"))
+      text += `${needsCare ? this.labelledLine(prefix, line) : prefix + withColorsEnded(line)}\n`;
+    return text;
+  }
+
+  private show(stream: Stream, lines: string): void {
     printLines(this.output, stream, this.labelled(stream, lines));
   }
 

@@ -46,8 +46,8 @@ export function sourceOf(parts: readonly Part[]): string {
 }
 
 /**
- * Splits one pipeline into its stages. Returns `undefined` for anything more: a list of commands, or a
- * pipeline inside brackets.
+ * Splits one pipeline into its stages. Commands that are joined by `&&`, and have no pipe, count as
+ * one stage. Returns `undefined` for anything more: any other list, or a pipeline inside brackets.
  */
 export function splitPipeline(parts: readonly Part[]): Part[][] | undefined {
   const values = parts.filter((part) => !("source" in part)).values();
@@ -56,13 +56,15 @@ export function splitPipeline(parts: readonly Part[]): Part[][] | undefined {
   const stages = [""];
   let hasCommand = false;
   let hasEnded = false;
+  let hasAnd = false;
   for (let at = 0; at < source.length; at++) {
     const char = source[at] as string;
     const isBare = quotes.read(char);
     const isBlank = quotes.innermost === "#" || quotes.isEscaping || " \t\r\n".includes(char);
     if (isBare && (char === ";" || char === "\n")) hasEnded ||= hasCommand;
     else if (hasEnded && !isBlank) return undefined;
-    else if (isBare && "|&".includes(char) && source[at + 1] === char) return undefined;
+    else if (isBare && char === "|" && source[at + 1] === "|") return undefined;
+    hasAnd ||= isBare && char === "&" && source[at + 1] === "&";
     if (isBare && char === "|") {
       if (quotes.innermost) return undefined;
       stages.push("");
@@ -72,6 +74,7 @@ export function splitPipeline(parts: readonly Part[]): Part[][] | undefined {
       hasCommand ||= !isBlank;
     }
   }
+  if (hasAnd && stages.length > 1) return undefined;
   const partsOf = (text: string): Part[] =>
     text
       .split("\0")
@@ -91,16 +94,4 @@ export function syntaxErrorIn(parts: readonly Part[]): string | undefined {
   } catch (error) {
     return (error as Error).message;
   }
-}
-
-/** The values that a command assigns to variables, as in `TOKEN=${token} deploy`. */
-export function assignmentsIn(parts: readonly Part[]): Record<string, string> {
-  const assignments: Record<string, string> = {};
-  for (const [at, part] of parts.entries()) {
-    const next = parts[at + 1];
-    if (!("source" in part && next && "value" in next && part.source.includes("="))) continue;
-    const [, name] = /(\w+)=["']?$/.exec(part.source.slice(-100)) ?? [];
-    if (name) assignments[name] = next.value;
-  }
-  return assignments;
 }
