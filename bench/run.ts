@@ -8,11 +8,13 @@ import { mcp } from "./mcp.ts";
 import { peers, scaling } from "./peers.ts";
 import { prefix } from "./prefix.ts";
 import { realPrograms } from "./programs.ts";
+import { questions } from "./questions.ts";
 import { cancel, children, scripts } from "./scripts.ts";
 
 const SECTIONS = {
   programs: realPrograms,
   built,
+  questions,
   scripts,
   prefix,
   mcp,

@@ -63,6 +63,8 @@ export interface Settings<Options extends ProgramOptions = ProgramOptions> {
   readonly secrets: (() => unknown)[];
   /** Whether the command line has been read, so that `builtins` is complete. */
   isParsed?: boolean;
+  /** Whether a hook has read `canAsk`, and so may act differently under `--no-input`. */
+  wasCanAskRead?: boolean;
   /** Set while a completion is worked out, when a warning would land in the user's line. */
   readonly isSilent?: boolean;
 }

@@ -58,6 +58,7 @@ export function contextOf(run: Run, frame: Frame, scope: Scope): Context {
     ...resourcesOf({ run, scope }),
     ask: frame.ask,
     get canAsk() {
+      run.settings.wasCanAskRead = true;
       return lazy.validation().canAsk(run.settings);
     },
     help: () => lazy.output().helpText(run.settings, leaf),

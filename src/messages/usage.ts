@@ -70,7 +70,8 @@ export const usageMessages = {
   // Why a parser refused a value
   expectedType: (typeName: string) => `expected a valid ${typeName}`,
   expectedBoolean: "expected true, false, yes, no, on, off, 1 or 0",
-  expectedChoice: (choices: readonly string[]) => `expected one of ${shortened(choices).join(", ")}`,
+  expectedChoice: (choices: readonly string[]) =>
+    `expected one of ${shortened(choices).join(", ")}`,
   noChoices: "there is nothing to choose from",
   expectedInteger: "expected an integer",
   expectedNumber: "expected a number",

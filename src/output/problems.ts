@@ -13,6 +13,7 @@ import {
 } from "../errors.js";
 import type { Settings } from "../host/settings.js";
 import { type CoreMessages, messagesOf } from "../messages/core.js";
+import { shortened } from "../messages/lists.js";
 import { commandNames, flagHint, hasSecret, restHint } from "./hints.js";
 import { negationOf } from "./outline.js";
 import { reasonFor } from "./reason.js";
@@ -72,7 +73,8 @@ function missing(
   const negation = negationOf(arg);
   const flags = negation ? m.eitherFlag(label, negation) : label;
   const message = arg.spec.positional ? m.missingArgument(label) : m.missingOption(flags);
-  const choices = arg.spec.choices && !arg.spec.secret ? m.choicesNote(arg.spec.choices) : null;
+  const choices =
+    arg.spec.choices && !arg.spec.secret ? m.choicesNote(shortened(arg.spec.choices)) : null;
   const whole = env.length > 0 ? `${message} ${m.orSetVariable(env)}` : message;
   return create(MissingArgError, whole, arg.spec.rest ? m.restHint(label) : choices, facts);
 }

@@ -83,7 +83,7 @@ function argumentWords({ settings, leaf }: Call, values: Values): string[] | und
   // An empty list, or a default that cannot be typed, has no flag to say it with.
   const isUnsaid = ({ source, tokens }: Resolved) => source === "prompt" && !tokens?.length;
   if ([...values.values()].some(isUnsaid)) {
-    if (!noInput) return undefined;
+    if (!noInput || settings.wasCanAskRead) return undefined;
     words.unshift(noInput);
   }
   // From the end, because how a flag is written depends on the word after it.

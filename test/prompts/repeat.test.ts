@@ -127,6 +127,15 @@ describe("the repeat command", () => {
       "",
       { answers: ["x", { id: 1 }] },
     ],
+    [
+      "it needs --no-input, under which the hook would choose otherwise",
+      {
+        args: { it: parseAsString.variadic() },
+        run: ({ ask, canAsk }) => ask("it", { choices: ["a"], fallback: canAsk ? [] : ["a"] }),
+      },
+      "",
+      { answers: ["x", []] },
+    ],
     ["a prompt has no flag", { run: () => text({ message: "Second?" }) }, "", {}],
     [
       "a cancelled question was caught",

@@ -1,8 +1,8 @@
 import { currentSettings } from "../../lifecycle/current.js";
 import { messagesOf } from "../../messages/core.js";
-import { paint } from "./style.js";
 import { Editor, visible } from "./editor.js";
 import { answerOf, maskOf, type TextOptions } from "./line.js";
+import { paint } from "./style.js";
 import {
   judge,
   type Key,
@@ -64,7 +64,9 @@ export class Lines implements Widget<string[]> {
   }
 
   summary(isAccepted: boolean): string {
-    return this.shownItems().join(", ") || (isAccepted ? this.options.offer.replaceAll("\n", ", ") : "");
+    return (
+      this.shownItems().join(", ") || (isAccepted ? this.options.offer.replaceAll("\n", ", ") : "")
+    );
   }
 
   hasText(): boolean {
