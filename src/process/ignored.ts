@@ -10,7 +10,8 @@ export type Ignorable = keyof typeof IGNORABLE;
 
 const SIG_DFL = 0;
 const SIG_IGN = 1;
-const libc = libcOnDemand({ sigaction: { args: ["i32", "ptr", "ptr"], returns: "i32" } });
+/** The C library's `sigaction`. */
+export const libc = libcOnDemand({ sigaction: { args: ["i32", "ptr", "ptr"], returns: "i32" } });
 const start = shared<{ ignored?: Ignorable[]; isWatched?: boolean }>("ignored", {});
 
 /** A `struct sigaction`, whose first field is the handler. */

@@ -1,5 +1,11 @@
 import { shared } from "../host/shared.js";
-import { forgetArrival, hasArrived, recordArrivals, stopRecording } from "./arrivals.js";
+import {
+  forgetArrival,
+  hasArrived,
+  mayHaveArrived,
+  recordArrivals,
+  stopRecording,
+} from "./arrivals.js";
 import { isHandledByProgram } from "./bystanders.js";
 import { hold, type Release, releaseAll } from "./hold.js";
 import { IGNORABLE, ignoredAtStart, ignoreSignal, setDisposition } from "./ignored.js";
@@ -26,14 +32,12 @@ const state = shared<{
   beforeKill?: () => void;
   /** The handler of the trap, for as long as the trap's listeners are there. */
   handler?: SignalHandler | undefined;
-  /** Whether `hasArrived` knows of every trapped signal. */
-  isRecorded?: boolean;
   /** The signals that were handled before Bun delivered them. Their delivery is then ignored. */
   handledEarly?: Set<StopSignal>;
 }>("signals", {});
 
 function recordSignals(): void {
-  state.isRecorded = !SIGNALS.map((signal) => recordArrivals(IGNORABLE[signal])).includes(false);
+  for (const signal of SIGNALS) recordArrivals(IGNORABLE[signal]);
 }
 
 function stopRecordingSignals(): void {
@@ -45,14 +49,10 @@ function removalPatches(): Patch[] {
   // The methods are native, and refuse the proxy that `invoke` puts in the place of `process`.
   const target = process;
   const wrapper = ({ below, args }: MethodCall) => {
-    if (args.length > 0 && !SIGNALS.includes(args[0] as StopSignal))
-      return below.apply(target, args);
-    stopRecordingSignals();
-    try {
-      return below.apply(target, args);
-    } finally {
-      recordSignals();
-    }
+    if (!args[0] || (args[0] as string) in IGNORABLE) stopRecordingSignals();
+    const result = below.apply(target, args);
+    recordSignals();
+    return result;
   };
   return ["off", "removeListener", "removeAllListeners"].map((name) => [target, name, wrapper]);
 }
@@ -138,17 +138,15 @@ function releaseSoon(remove: Release): void {
  */
 export type Untrap = (when?: "now") => void;
 
-function forgetSignals(): void {
-  for (const signal of SIGNALS) forgetArrival(IGNORABLE[signal]);
-  state.handledEarly?.clear();
-}
-
 /** Sends signals to `handler`, until the last holder releases them. */
 export function trapSignals(handler: SignalHandler): Untrap {
   return hold("signals", () => {
     ignoredAtStart();
     // A signal that came under a trap which has only just been released is still to be delivered.
-    if (!state.handler) forgetSignals();
+    if (!state.handler) {
+      for (const signal of SIGNALS) forgetArrival(IGNORABLE[signal]);
+      state.handledEarly?.clear();
+    }
     removeReleasedTrap();
     const stops: Release[] = [];
     for (const signal of SIGNALS) stops.push(listenFor(signal, signal, handler));
@@ -174,7 +172,7 @@ export function trapSignals(handler: SignalHandler): Untrap {
  */
 export function maySignalBeWaiting(): boolean {
   if (!state.handler) return false;
-  return !state.isRecorded || SIGNALS.some((signal) => hasArrived(IGNORABLE[signal]));
+  return SIGNALS.some((signal) => mayHaveArrived(IGNORABLE[signal]));
 }
 
 /**
