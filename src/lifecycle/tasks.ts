@@ -19,6 +19,8 @@ export interface Task {
   /** Names the task in the notice that it is slow or hangs. A task with no name gets no notice. */
   readonly name?: Explain;
   readonly action: () => unknown;
+  /** Set on a rollback, whose notice also says that the work may not be undone. */
+  readonly isRollback?: boolean;
 }
 
 /**
@@ -91,7 +93,8 @@ export class TaskRunner {
     this.after(LAST_CHANCE_MS, this.expired.resolve);
     this.grace.resolve();
     this.overdue.resolve();
-    for (const task of this.pending.values()) this.announce("gaveUpOn", task);
+    for (const task of this.pending.values())
+      this.announce(task.isRollback ? "gaveUpOnRollback" : "gaveUpOn", task);
   }
 
   /** Forgets the deadline and the tasks that missed it. No timer is left to keep the process alive. */
@@ -124,7 +127,7 @@ export class TaskRunner {
     return Promise.race([done, this.overdue.promise]);
   }
 
-  private announce(message: "waitingFor" | "gaveUpOn", { name }: Task): void {
+  private announce(message: "waitingFor" | "gaveUpOn" | "gaveUpOnRollback", { name }: Task): void {
     try {
       if (name) lazy.output().warn(this.settings, (m) => m[message](name(m)));
     } catch {

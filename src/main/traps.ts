@@ -8,7 +8,13 @@ import { exitRun, handleSignal, handleUncaught } from "../lifecycle/shutdown.js"
 import { isTestRunner, trapCrashes } from "../process/crashes.js";
 import { trapExit } from "../process/exit.js";
 import type { Release } from "../process/hold.js";
-import { dieBy, type StopSignal, trapSignals, type Untrap } from "../process/signals.js";
+import {
+  dieBy,
+  handleArrivedSignals,
+  type StopSignal,
+  trapSignals,
+  type Untrap,
+} from "../process/signals.js";
 
 // Signals, crashes and exits go to the primary run: the run of `runMain`, or else a script's
 // implicit run.
@@ -63,6 +69,8 @@ function onExit(code: unknown): void {
   if (mainRun) exitRun(mainRun, status);
   // The run of this `invoke` is over. Throw, because a real exit would end the test's own process.
   if (host !== hosts.real) throw exitError(status);
+  // A signal that came during a blocking call, such as `confirm()`, must not be lost.
+  handleArrivedSignals();
   // Outside a step nothing is deferred, so a script's `process.exit` stays as it is in Bun.
   // The exception is a failure while rollbacks are pending.
   const isUndoing = status !== 0 && implicit?.keepWork !== undefined;

@@ -13,3 +13,6 @@ const MOST_LISTED = 30;
 export function shortened(words: readonly string[]): readonly string[] {
   return words.length > MOST_LISTED ? [...words.slice(0, MOST_LISTED), "…"] : words;
 }
+
+/** A command inside a sentence. One that has quotes of its own gets no second pair around it. */
+export const quote = (command: string) => (/['"]/.test(command) ? command : `'${command}'`);

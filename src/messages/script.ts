@@ -1,5 +1,4 @@
-/** A command inside a sentence. One that has quotes of its own gets no second pair around it. */
-const quote = (command: string) => (/['"]/.test(command) ? command : `'${command}'`);
+import { quote } from "./lists.js";
 
 /** The English text of `curtaincall/script`. Names and commands arrive escaped. */
 export const scriptMessages = {
@@ -39,6 +38,11 @@ export const scriptMessages = {
   jobStillAwaited: (command: string) =>
     `still waiting for the job ${quote(command)}, because its .exited is awaited. If that await has lost a race, call the job's .stop()`,
   stillRunning: (command: string) => `still running: ${command}`,
+  lastCommand: (command: string) => `the last command was: ${command}`,
+  commandNotAwaited: (command: string) =>
+    `${quote(command)} never ran. A command starts when it is awaited or returned`,
+  notJson: (command: string, reason: string) =>
+    `the output of ${quote(command)} is not JSON: ${reason}`,
   stillWaiting: (what: string) => `still waiting for ${what}`,
   stageFailed: (pipeline: string, failure: string) =>
     `the pipeline ${quote(pipeline)} failed: ${failure}`,

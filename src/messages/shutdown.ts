@@ -1,16 +1,20 @@
+import { quote } from "./lists.js";
+
 /** The English text about cleanup and children. */
 export const shutdownMessages = {
   waitingFor: (task: string) => `still cleaning up: waiting for ${task}`,
   gaveUpOn: (task: string) => `gave up waiting for ${task}`,
+  gaveUpOnRollback: (task: string) =>
+    `the work may not be fully undone: gave up waiting for ${task}`,
   cleanupTask: (command: string) => `the cleanup of '${command}'`,
   /** `name` is the function's or the class's, and may be empty. */
   deferredTask: (name: string) => `a deferred release${name ? ` (${name})` : ""}`,
   folderTask: (path: string) => `the removal of ${path}`,
-  childTask: (program: string) => `the child process '${program}'`,
-  commandTask: (program: string) => `the deferred command '${program}'`,
+  childTask: (command: string) => `the child process ${quote(command)}`,
+  commandTask: (command: string) => `the deferred command ${quote(command)}`,
   /** `name` is the function's, and may be empty. */
   rollbackTask: (name: string) => `a rollback${name ? ` (${name})` : ""}`,
-  rollbackCommandTask: (program: string) => `the rollback command '${program}'`,
+  rollbackCommandTask: (command: string) => `the rollback command ${quote(command)}`,
   otherChildrenTask: "the run's other child processes",
   childSkipped: (program: string) =>
     `skipped '${program}', because the run was interrupted. If it is cleanup, move it into defer()`,

@@ -35,8 +35,18 @@ const place = (source: string, applies: Place["applies"]): Place => ({
   pattern: new RegExp(source, "dg"),
   applies,
 });
-const isSecretFlag = (name: string) => isSecretName(name) && !SWITCH.test(name);
+/** A file's name, as after `--key`, or the reference to a secret that Docker takes. */
+const NAMES_ONLY = /^[\w./-]+\.[a-z]{2,4}$|^(id|type)=[\w.-]+(,|$)/;
+const isSecretFlag = (name: string, value: string) =>
+  isSecretName(name) &&
+  !SWITCH.test(name) &&
+  !(/^(key|secret)$/.test(name) && NAMES_ONLY.test(value));
 const isSecretHeader = (name: string) => isSecretName(name) || name.toLowerCase() === "cookie";
+
+/** `docker run -u` takes a user and a group, such as `1000:1000` or `node:node`. */
+const isLogin = (name: string, value: string) =>
+  !/^\d+$/.test(name + value) &&
+  !(name === value && ["node", "root", "nobody", "www-data"].includes(name));
 
 // Each value is in a lookahead, so that a match that does not apply hides no place after it.
 const placesInCommands = (): Place[] => [
@@ -45,7 +55,7 @@ const placesInCommands = (): Place[] => [
   // The same inside a word. Lower-case letters alone are more likely a sentence about the flag.
   place(
     ` --(?<name>${NAME})(?= +["']?(?![-$])(?<value>${INNER}))`,
-    (name, value) => isSecretFlag(name) && /[^a-z.,]/.test(value),
+    (name, value) => isSecretFlag(name, value) && /[^a-z.,]/.test(value),
   ),
   // TOKEN=value, --token=value and --env=TOKEN=value, to the end of the word
   place(String.raw`\0(?:-[\w-]+=)?(?<name>${NAME})=(?=(?<value>[^\0]+))`, isSecretName),
@@ -65,22 +75,31 @@ const placesInCommands = (): Place[] => [
   ),
   // "password": "value"
   place(String.raw`"(?<name>${NAME})" *: *(?="(?<value>(?:[^"\\\0]|\\.)+))`, isSecretName),
-  // -u name:value, unless both are numbers, as for `docker run`
+  // -u name:value
   place(
     String.raw`\0(?:-[sSfLk]*[uU]\0|-u|--(?:proxy-)?user[\0=])(?<name>[^\0:/]*):(?=(?!//)(?<value>[^\0]+))`,
-    (name, value) => !/^\d+$/.test(name + value),
+    isLogin,
+  ),
+  place(String.raw` (?:-u|--user) +["']?(?<name>[^\s\0:/]*):(?=(?<value>${INNER}))`, isLogin),
+  // echo value | docker login --password-stdin
+  place(
+    String.raw`\0(?:echo\0(?:-n\0)?|printf\0(?:%s[^\0]*\0)?)(?<value>[^\0]+)(?=\0+\|(?:\0+[^\0|&;]+){1,12}?\0+--(?:password-stdin|with-token)(?:\0|$))`,
+    () => true,
   ),
   place(
-    String.raw` (?:-u|--user) +["']?(?<name>[^\s\0:/]*):(?=(?<value>${INNER}))`,
-    (name, value) => !/^\d+$/.test(name + value),
+    String.raw`\0secret\0set\0(?:[^\0]*\0){1,8}?(?:--body[\0=]|-b\0)(?<value>[^\0]+)`,
+    () => true,
   ),
   // -p value, for the programs in which it is a password and not a port
   place(String.raw`\0(?:login\0(?:[^\0]*\0){0,8}?|sshpass\0)-p\0?(?<value>[^\0]+)`, () => true),
   place(String.raw`\0(?:mysql|mariadb)[\w-]*\0(?:[^\0]*\0){0,12}?-p(?<value>[^\0]+)`, () => true),
 ];
 
-/** A variable in the script of `sh -c`, which only names a secret. */
-const VARIABLE = /^\$(\d|\{?[A-Z_]+\}?)$/;
+/**
+ * A variable in the script of `sh -c` only names a secret. A switch's value is none, and `undefined`
+ * is just what a report has to show.
+ */
+const NO_SECRET = /^(\$(\d|\{?[A-Z_]+\}?)|true|false|null|undefined)$/;
 
 /** Every secret's name, and every program whose `-p` is a password, holds one of these. */
 const STEMS = "token secret pass pwd key cred pat auth otp cookie login mysql mariadb".split(" ");
@@ -100,7 +119,7 @@ export function secretSpansIn(text: string): Span[] {
   places ??= placesInCommands();
   const spans = places.flatMap(({ pattern, applies }) =>
     [...text.matchAll(pattern)]
-      .filter(({ groups }) => !VARIABLE.test(groups?.value ?? ""))
+      .filter(({ groups }) => !NO_SECRET.test(groups?.value ?? ""))
       .filter(({ groups }) => applies(groups?.name ?? "", groups?.value ?? ""))
       .map(({ indices }) => indices?.groups?.value as Span),
   );

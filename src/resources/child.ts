@@ -80,13 +80,15 @@ type StartOptions = SpawnOptions & {
   readonly ignoresCtrlC?: boolean;
   /** Is called if the child has exited, and its owner's end has to end what it left running. */
   readonly onDaemons?: (() => void) | undefined;
+  /** The command as a message shows it. Default: its words. */
+  readonly shown?: (() => string) | undefined;
 };
 
 /** Starts a child, which is ended with all its descendants when its owner ends. */
 export function startChild(
   owner: Owner,
   words: readonly string[],
-  { interactive, killAfter, keepDaemons, ignoresCtrlC, onDaemons, ...options }: StartOptions,
+  { interactive, killAfter, keepDaemons, ignoresCtrlC, onDaemons, shown, ...options }: StartOptions,
   onEndedEarly?: () => void,
 ): Child {
   const { run } = owner;
@@ -161,7 +163,7 @@ export function startChild(
     if ((await tree.end()) !== "unfinished") tree.forget();
   };
   tree.hold(
-    (m) => m.childTask(words[0] ?? ""),
+    (m) => m.childTask(shown?.() ?? lazy.output().commandLine(run.settings, words)),
     async () => {
       if (isRunning) onEndedEarly?.();
       else if (onDaemons && run.ending.isClean && (await tree.hasDaemons())) onDaemons();

@@ -177,7 +177,7 @@ export function deferCommand(
   const command = commandOf(owner, words, "deferCommand");
   const entry = addToJournal(owner.run, command);
   owner.scope.hold({
-    name: (m) => m.commandTask(command.argv[0] as string),
+    name: (m) => m.commandTask(lazy.output().commandLine(owner.run.settings, command.argv)),
     action: () => runCommand(owner.run, command, entry, { nothrow: options?.nothrow }),
   });
 }

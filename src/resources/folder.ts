@@ -26,7 +26,7 @@ interface FolderGroup {
   readonly folders: string[];
   /** How many of the folders have not been released yet. */
   inUse: number;
-  unregister?: () => void;
+  unregister?: (() => void) | undefined;
 }
 
 /** The groups, by the path of their parent folder. */
@@ -146,10 +146,12 @@ export function tempDir(owner: Owner, options?: TempDirOptions): string {
   // inside the folder fits the limit of macOS.
   const folder = `${base}${SEPARATOR}curtaincall-${group.id}${randomHex(8)}`;
   const entry = addToJournal(run, { folder });
-  if (group.inUse++ === 0) group.unregister = register(base, group.id);
+  group.inUse++;
+  // A lock file in a folder of the user's would end up in their archive or commit.
+  if (place === undefined) group.unregister ??= register(base, group.id);
   const release = () => {
     entry.drop();
-    if (--group.inUse === 0) group.unregister?.();
+    if (--group.inUse === 0) group.unregister = void group.unregister?.();
   };
   try {
     // A folder that is renamed into place must be as readable as any other.

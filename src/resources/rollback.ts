@@ -1,4 +1,5 @@
 import type { CleanupCommandOptions } from "../command/context.js";
+import { lazy } from "../lazy.js";
 import { asOwner, type Owner } from "../lifecycle/owner.js";
 import type { Run } from "../lifecycle/run.js";
 import type { Scope } from "../lifecycle/scope.js";
@@ -103,6 +104,7 @@ function register({ run, scope: own }: Owner, undo: Task, onCancel?: () => void)
     const inner = scopes.slice(0, depth);
     const task: Task = {
       ...undo,
+      isRollback: true,
       action() {
         if (!isDue()) return void scope.work?.skipped.push(task);
         // The rollback may use `spawn` or `$` of a step that has ended. This scope now owns them.
@@ -146,6 +148,7 @@ export function rollbackCommand(
     entry.update(command);
     return runCommand(run, command, entry, { isRollback: true, nothrow: options?.nothrow });
   };
-  const name: Task["name"] = (m) => m.rollbackCommandTask(command.argv[0] as string);
+  const name: Task["name"] = (m) =>
+    m.rollbackCommandTask(lazy.output().commandLine(run.settings, command.argv));
   return register(owner, { name, action }, entry.drop);
 }

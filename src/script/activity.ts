@@ -15,6 +15,8 @@ export interface Activity {
   readonly running: Set<Work>;
   /** Grows whenever a command starts or ends. */
   events: number;
+  /** The step's own command that ended last. `place` stands for its template in the script. */
+  last?: { readonly place: unknown; describe(): Running };
 }
 
 /** How many commands a report names. A step may run hundreds side by side. */
@@ -29,10 +31,15 @@ export function activityOf(scope: Scope): Activity {
   return activity;
 }
 
-/** What is running in a step now, for its report. Commands come before jobs. */
+/**
+ * What is running in a step now, for its report. Commands come before jobs. Between two commands, as in
+ * a loop that polls, the last command stands for them.
+ */
 export function runningIn(scope: Scope): Running[] {
-  const all = [...activityOf(scope).running].sort((a, b) => Number(a.isJob) - Number(b.isJob));
-  return all.slice(0, MOST_NAMED).map((work) => work.describe());
+  const { running, last } = activityOf(scope);
+  const all = [...running].sort((a, b) => Number(a.isJob) - Number(b.isJob));
+  const isBetween = last && all.every(({ isJob }) => isJob);
+  return [...(isBetween ? [last] : []), ...all].slice(0, MOST_NAMED).map((work) => work.describe());
 }
 
 /** The caller's activity, and those of the steps and the run around it. */

@@ -77,9 +77,22 @@ function isFailure(error: unknown): boolean {
   return !isExit(error) || error.exitCode !== 0;
 }
 
-/** An attempt's value or error. `isFinal` forbids a retry, because a cleanup has failed. */
+/** The attempts in which `exit` was called with a status other than 0. Others are only cancelled by it. */
+const exited = new WeakSet<Attempt>();
+
+function markExited({ attempt }: Caller): void {
+  if (!attempt) return;
+  exited.add(attempt);
+  markExited(attempt.parent);
+}
+
+/**
+ * An attempt's value or error. `isFinal` forbids a retry, because a cleanup has failed. `hasExited`
+ * says that the attempt itself has ended the run with a failure.
+ */
 export type Result<T> =
-  { readonly value: T } | { readonly error: unknown; readonly isFinal: boolean };
+  | { readonly value: T }
+  | { readonly error: unknown; readonly isFinal: boolean; readonly hasExited: boolean };
 
 /** Calls a step's function once, and then releases every resource that the function made. */
 export async function runAttempt<T>(
@@ -156,6 +169,7 @@ export async function runAttempt<T>(
   } catch (error) {
     // Aborting stops the commands that the function has left running. If the attempt was aborted
     // already, the first reason stands, because this error is only its effect.
+    if (error !== signal.reason && isExit(error) && error.exitCode !== 0) markExited(caller);
     controller.abort(error);
     if (error !== signal.reason && isFinal(error)) failures.push(error);
   }
@@ -173,5 +187,6 @@ export async function runAttempt<T>(
   const error =
     errors.length > 1 ? combine(textOf(run.settings).stepCleanupFailed(title), errors) : errors[0];
   if (failures.length > 0 && error instanceof Object) finalErrors.add(error);
-  return { error, isFinal: failures.length > 0 || isFinal(error) };
+  const hasExited = exited.has(caller.attempt as Attempt);
+  return { error, isFinal: failures.length > 0 || isFinal(error), hasExited };
 }

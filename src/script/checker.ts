@@ -126,6 +126,15 @@ export class ResultChecker {
     });
   }
 
+  /** The error for stdout that `JSON.parse` has refused. It is still a `SyntaxError`, as in Bun. */
+  notJson({ message }: Error): SyntaxError {
+    const { run, attempt } = this.caller;
+    const { site, strings } = this.request;
+    const error = new SyntaxError(textOf(run.settings).notJson(this.shown(), message));
+    addDetails(error, { stdout: this.recordings[0].tail() });
+    return placeAt(error, siteOfCommand(site, strings, attempt), attempt?.site);
+  }
+
   /** The end of what the command has written so far. */
   lastOutput(): LastOutput {
     return { stdout: this.recordings[0].tail(), stderr: this.recordings[1].tail() };

@@ -1,4 +1,5 @@
 import { Execution } from "./execution.js";
+import { watchForgotten } from "./forgotten.js";
 import { type Job, startJob } from "./job.js";
 import type { CommandOptions, CommandRequest } from "./plan.js";
 import { type CommandResult, resultOf } from "./result.js";
@@ -6,14 +7,13 @@ import { checkAtLeast } from "./text.js";
 
 type Env = Record<string, string | undefined>;
 
-/** The request of each command that has not started. */
-export const unstarted = new WeakMap<object, CommandRequest>();
-
 /** A command. As with Bun's `$`, it starts when it is awaited, and its methods come before that. */
 export class ShellPromise extends Promise<CommandResult> {
   readonly #request: CommandRequest;
   readonly #settle: (result: Promise<CommandResult>) => void;
-  #isAwaited = false;
+  readonly #stopWatching: () => void;
+  #hasStarted = false;
+  #execution: Execution | undefined;
 
   /** Makes `then`, `catch` and `finally` return an ordinary promise, and not another command. */
   static override get [Symbol.species](): PromiseConstructor {
@@ -28,17 +28,18 @@ export class ShellPromise extends Promise<CommandResult> {
     });
     this.#settle = settle;
     this.#request = request;
-    unstarted.set(this, request);
+    this.#stopWatching = watchForgotten(this, request);
   }
 
   #set(change: CommandOptions): this {
-    if (!unstarted.has(this)) throw new TypeError("the command has already started");
+    if (this.#hasStarted) throw new TypeError("the command has already started");
     Object.assign(this.#request.options, change);
     return this;
   }
 
   #take(change: CommandOptions = {}): CommandRequest {
-    unstarted.delete(this.#set(change));
+    this.#set(change).#hasStarted = true;
+    this.#stopWatching();
     return this.#request;
   }
 
@@ -118,8 +119,9 @@ export class ShellPromise extends Promise<CommandResult> {
 
   /** Starts it now, without waiting. */
   run(): this {
-    if (!this.#isAwaited) this.#settle(new Execution(this.#take()).result().then(resultOf));
-    this.#isAwaited = true;
+    if (this.#execution) return this;
+    this.#execution = new Execution(this.#take());
+    this.#settle(this.#execution.result().then(resultOf));
     return this;
   }
 
@@ -139,7 +141,12 @@ export class ShellPromise extends Promise<CommandResult> {
 
   /** Its stdout parsed as JSON, quietly. */
   async json<T = unknown>(): Promise<T> {
-    return (await this.quiet().run()).json<T>();
+    const result = await this.quiet().run();
+    try {
+      return result.json<T>();
+    } catch (error) {
+      throw this.#execution?.checker.notJson(error as Error);
+    }
   }
 
   /** Its stdout as an `ArrayBuffer`, quietly. */

@@ -4,7 +4,7 @@ import { LONGEST_TIMER_MS } from "../lifecycle/tasks.js";
 import { protectCommand } from "../main/implicit.js";
 import type { Running } from "../output/thrown.js";
 import { handleArrivedSignals, maySignalBeWaiting } from "../process/signals.js";
-import { noteEvent, noteRunning } from "./activity.js";
+import { activityOf, noteEvent, noteRunning } from "./activity.js";
 import { type Recordings, ResultChecker, type StopReason } from "./checker.js";
 import { maskSecrets, noteLine } from "./ci.js";
 import { type Caller, currentCaller, signalOf } from "./context.js";
@@ -18,7 +18,7 @@ import { hasAsyncInput, readInputs } from "./redirects.js";
 import type { Ended } from "./result.js";
 import { type ChunkReader, LINGER_MS, type Sink } from "./streams.js";
 import { quoted, textOf } from "./text.js";
-import { daemonWarning, warnSkippedCommand } from "./warnings.js";
+import { noticesOf, warnSkippedCommand } from "./warnings.js";
 
 /** How long a command that has exited is waited for in silence, while its output is held open. */
 const HELD_OPEN_MS = 3000;
@@ -86,6 +86,7 @@ export class Execution {
     if (!isJob) noteEvent(this.caller);
     this.done = this.run().finally(() => {
       if (!isJob) noteEvent(this.caller);
+      if (!isJob && !this.startError && this.caller.attempt) this.noteAsLast();
       forget();
       leaveScope();
       unprotect();
@@ -108,6 +109,15 @@ export class Execution {
   describe(): Running {
     const heading = textOf(this.caller.run.settings).stillRunning(this.checker.shown());
     return { heading, ...this.checker.lastOutput() };
+  }
+
+  /** Keeps what a step's timeout says of this command, if the step runs no later one. */
+  private noteAsLast(): void {
+    const describe = () => {
+      const heading = textOf(this.caller.run.settings).lastCommand(this.checker.shown());
+      return { ...this.describe(), heading };
+    };
+    activityOf(this.caller.scope).last = { place: this.request.strings, describe };
   }
 
   /** Has a background job keep this process alive, because something now waits for it. */
@@ -277,8 +287,8 @@ export class Execution {
     // The owning scope is closing, so nothing would end a process that started now.
     if (this.isOwnerGone) this.stopReason ??= "owner";
     if (this.stopReason) return this.endedWith(1);
-    const onDaemons = plan.isJob ? undefined : daemonWarning(this.caller, parts);
-    this.launched = this.starting(() => launch(this.caller, plan, first?.stdout, onDaemons));
+    const notices = noticesOf(this.caller, parts, plan.isJob);
+    this.launched = this.starting(() => launch(this.caller, plan, first?.stdout, notices));
     const endings = await this.follow(this.launched);
     if (first) endings.unshift({ exitCode: first.exitCode, signal: null, hasComplained: true });
     return this.endedAs(plan, endings);

@@ -16,6 +16,7 @@ import { throughBunShell } from "./shell.js";
 import type { ChunkReader } from "./streams.js";
 import { sourceOf } from "./syntax.js";
 import type { Part } from "./template.js";
+import type { Notices } from "./warnings.js";
 
 /** The errors that mean that a program cannot be executed, or not with these arguments. */
 const EXEC_FAILURES = ["ENOENT", "ENOEXEC", "EACCES", "ETXTBSY", "E2BIG"];
@@ -49,12 +50,12 @@ interface ShellStage {
 class Launcher {
   private readonly caller: Caller;
   private readonly plan: CommandPlan;
-  private readonly onDaemons: (() => void) | undefined;
+  private readonly notices: Notices;
   private readonly finishers: (() => unknown)[] = [];
   private files: { readonly scope: Scope; readonly folder: string } | undefined;
 
-  constructor(caller: Caller, plan: CommandPlan, onDaemons: (() => void) | undefined) {
-    this.onDaemons = onDaemons;
+  constructor(caller: Caller, plan: CommandPlan, notices: Notices) {
+    this.notices = notices;
     this.caller = caller;
     this.plan = plan;
   }
@@ -154,7 +155,7 @@ class Launcher {
         interactive,
         killAfter,
         keepDaemons,
-        onDaemons: this.onDaemons,
+        ...this.notices,
       });
     } catch (error) {
       for (const each of [stdout, stderr]) each?.discard();
@@ -172,16 +173,15 @@ class Launcher {
 
 /**
  * Starts a command's processes. If the pipeline began with a builtin, `input` is that builtin's output.
- * `onDaemons` is called if the caller's end has to end what the command left running.
  */
 export function launch(
   caller: Caller,
   plan: CommandPlan,
-  input?: Uint8Array,
-  onDaemons?: () => void,
+  input: Uint8Array | undefined,
+  notices: Notices,
 ): Launched {
   caller.run.trapSignals();
-  const { startStage, finish } = new Launcher(caller, plan, onDaemons);
+  const { startStage, finish } = new Launcher(caller, plan, notices);
   const started: Started[] = [];
   try {
     connect(plan.stages, input, (stage, link) => {

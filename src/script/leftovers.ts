@@ -1,5 +1,5 @@
-import { unstarted } from "./command.js";
 import type { Caller } from "./context.js";
+import { unstarted } from "./forgotten.js";
 import { jobsOf } from "./job.js";
 import { quotedCommand, textOf } from "./text.js";
 import { warn } from "./warnings.js";
@@ -30,6 +30,7 @@ export function warnOfReturnedWork(caller: Caller, title: string, value: unknown
   const m = textOf(settings);
   const values = flatten(value);
   const requests = values.flatMap((each) => unstarted.get(each as object) ?? []);
+  for (const each of values) unstarted.delete(each as object);
   if (requests[0]) {
     const first = quotedCommand(settings, requests[0].parts);
     warn(settings, m.commandsNeverRan(title, first, requests.length));

@@ -1,7 +1,9 @@
-import type { Stream } from "../host/host.js";
+import type { Host, Stream } from "../host/host.js";
 import { streamOf } from "../host/streams.js";
 import { terminalUses } from "../host/terminal-use.js";
 import { descriptors, writeFully } from "../host/write.js";
+import { stages } from "../process/output.js";
+import { isInCleanup } from "../resources/skipped.js";
 import type { Caller } from "./context.js";
 import type { ChunkReader, Sink } from "./streams.js";
 
@@ -61,21 +63,50 @@ export class Recording implements Sink {
   }
 }
 
-/** A sink that copies a command's output to this program's own stdout or stderr. */
-export function passOn({ run, prefixer }: Caller, stream: Stream): Sink {
-  const { host } = run.settings;
-  if (prefixer) return prefixer.sink(stream);
+function ownStream(host: Host, stream: Stream): Sink {
   return {
     write(chunk) {
       if (host.write) return host.write(stream, chunk);
       host.isMidLine = chunk.at(-1) !== NEWLINE;
       // While a spinner or prompt is drawn, write through the stream. The terminal manager
       // intercepts the stream's writes and makes room for them.
-      return terminalUses.watchers.size > 0 && host.isTerminal(stream)
-        ? streamOf(stream).write(chunk)
-        : writeFully(stream === 1 ? descriptors.output : 2, chunk);
+      if (terminalUses.watchers.size > 0 && host.isTerminal(stream))
+        return streamOf(stream).write(chunk);
+      // The reader of a pipe, such as `tee`, may print on the terminal too.
+      if (stream === 1)
+        stages.makeRoom?.(
+          1,
+          () => {},
+          () => "",
+        );
+      return writeFully(stream === 1 ? descriptors.output : 2, chunk);
     },
   };
+}
+
+/** Drops the output once its reader has gone or its terminal has closed. */
+function whileRead(sink: Sink): Sink {
+  let isGone = false;
+  return {
+    ...sink,
+    async write(chunk) {
+      try {
+        if (!isGone) await sink.write(chunk);
+      } catch (error) {
+        isGone = ["EPIPE", "EIO"].includes(Object(error).code);
+        if (!isGone) throw error;
+      }
+    },
+  };
+}
+
+/**
+ * A sink that copies a command's output to this program's own stdout or stderr. Cleanup has to finish
+ * even if nobody reads it, as when Ctrl-C has ended `tee` too.
+ */
+export function passOn(caller: Caller, stream: Stream): Sink {
+  const sink = caller.prefixer?.sink(stream) ?? ownStream(caller.run.settings.host, stream);
+  return isInCleanup(caller) ? whileRead(sink) : sink;
 }
 
 /**

@@ -155,7 +155,7 @@ export async function runStep<T>(
       const { error } = result;
       const isInterrupted = signal?.aborted || error instanceof CancelledError || isExit(error);
       if (isInterrupted || result.isFinal || number > retry) {
-        finish(isInterrupted ? "stepCancelled" : "stepFailed");
+        finish(isInterrupted && !result.hasExited ? "stepCancelled" : "stepFailed");
         if (isInterrupted) throw error;
         const shownPath = path.map((each) => quoted(settings, each)).join(" › ");
         addDetails(error, { step: textOf(settings).inStep(shownPath) });

@@ -1,5 +1,6 @@
 import type { Settings } from "../host/settings.js";
 import { lazy } from "../lazy.js";
+import { activityOf } from "./activity.js";
 import { noteLine } from "./ci.js";
 import { type Caller, signalOf } from "./context.js";
 import type { CommandRequest } from "./plan.js";
@@ -42,20 +43,31 @@ export function warnSkipped(
 
 /** Names a command that did not start, because the caller's `signal` had fired. */
 export function warnSkippedCommand(
-  { run: { settings } }: Caller,
+  { run: { settings }, scope }: Caller,
   signal: AbortSignal,
   { parts, strings }: CommandRequest,
 ): void {
+  // The next round of a loop that polls is no cleanup.
+  if (activityOf(scope).last?.place === strings) return;
   const text = textOf(settings).commandSkipped(quotedCommand(settings, parts));
   warnSkipped(settings, signal, strings, text);
 }
 
+/** What is said of a command's processes during cleanup. */
+export interface Notices {
+  /** The command as a message shows it. */
+  readonly shown: () => string;
+  /** Says that the caller's end has had to end what the command left running. */
+  readonly onDaemons: (() => void) | undefined;
+}
+
 /**
- * Returns the function that says that a command's daemon was ended. That function outlives the
- * command, so it is made here, where it cannot keep the command's output in memory.
+ * A command's notices. They outlive the command, so they are made here, where they cannot keep the
+ * command's output in memory.
  */
-export function daemonWarning(caller: Caller, parts: readonly Part[]): () => void {
+export function noticesOf(caller: Caller, parts: readonly Part[], isJob: boolean): Notices {
   const { settings } = caller.run;
-  return () =>
-    warnIfSucceeding(caller, textOf(settings).daemonEnded(quotedCommand(settings, parts)));
+  const shown = () => quotedCommand(settings, parts);
+  const onDaemons = () => warnIfSucceeding(caller, textOf(settings).daemonEnded(shown()));
+  return { shown, onDaemons: isJob ? undefined : onDaemons };
 }

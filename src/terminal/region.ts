@@ -7,9 +7,9 @@ export interface Surface extends Sized {
 }
 
 /**
- * Lines that are redrawn in place. The cursor rests at the end of the first line, so a redraw never
+ * Lines that are redrawn in place. The cursor rests one space after the first line, so a redraw never
  * starts by moving up. If another process has printed in the meantime, its finished lines are
- * therefore not overwritten.
+ * therefore not overwritten, and its text stands apart from ours.
  */
 export class Region {
   private readonly surface: Surface;
@@ -38,8 +38,7 @@ export class Region {
       this.erase();
       return;
     }
-    const back =
-      fitted.length > 1 ? `${up(fitted.length - 1)}\x1b[${Bun.stringWidth(first) + 1}G` : "";
+    const back = `${up(fitted.length - 1)}\x1b[${Bun.stringWidth(first) + 2}G`;
     const frame = `\r${fitted.join(`${ERASE_RIGHT}\r\n`)}${ERASE_DOWN}${back}`;
     if (frame === this.drawn && this.isCursorHidden) return;
     this.startLine();

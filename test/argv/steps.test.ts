@@ -62,10 +62,10 @@ describe("rest", () => {
     ]);
   });
 
-  test("an answer that only '--' could keep from being a flag is not repeated as one", async () => {
+  test("an answer that only '--' could keep from being a flag leaves out the repeat command", async () => {
     const asked = { name: s.positional().withPrompt("Name?"), after: s.rest() };
     const { stderr } = await resolved({ args: asked }, "-- -x", { answers: ["-h"] });
-    expect(stderr).toContain("\n  app '<name>' -- -x\n");
+    expect(stderr).toBe("");
   });
 });
 

@@ -1,9 +1,9 @@
 import { expect, test } from "bun:test";
-import { existsSync, mkdirSync, readdirSync, statSync } from "node:fs";
+import { mkdirSync, readdirSync, renameSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { step } from "curtaincall/script";
 import { ENDINGS, endBy } from "../support/endings.ts";
-import { scratch, until } from "../support/processes.ts";
+import { scratch } from "../support/processes.ts";
 import { WAIT } from "../support/programs.ts";
 import { inRun } from "../support/scripts.ts";
 
@@ -46,15 +46,14 @@ test("a place that does not exist is named, and is not made", async () => {
   expect(readdirSync(cwd)).toEqual([]);
 });
 
-test("a folder whose program died with its guard is removed by the next run there", async () => {
-  const lock = `.curtaincall-${process.getuid()}`;
-  const dead = "curtaincall-0123456789abcdef01";
-  const cwd = scratch({ [`${dead}/file`]: "" });
-  mkdirSync(join(cwd, lock), { mode: 0o700 });
-  await Bun.write(join(cwd, lock, "0123456789"), '{"version":1}\n');
-  await inRun(({ tempDir }) => tempDir({ in: cwd }));
-  await until(() => readdirSync(cwd).length === 0);
-  expect(existsSync(join(cwd, dead))).toBe(false);
+test("once the folder is renamed, nothing of the kit's is beside it", async () => {
+  const cwd = scratch();
+  let seen = [];
+  await inRun(async ({ tempDir }) => {
+    renameSync(await tempDir({ in: cwd }), join(cwd, "made"));
+    seen = readdirSync(cwd);
+  });
+  expect(seen).toEqual(["made"]);
 });
 
 test("tempDir and deferCommand still serve as callbacks of map and forEach", async () => {

@@ -239,3 +239,30 @@ describe("a declared secret stays hidden", () => {
     expect(stdout).not.toMatch(/FakeTok4|CURTAINCALL_MASKS/);
   });
 });
+
+test.each([
+  [
+    shown`echo ${"Fake1"} | docker login -u me --password-stdin`,
+    "echo '***' | docker login -u me --password-stdin",
+  ],
+  [
+    shown`printf %s ${"Fake1"} | gh auth login --with-token`,
+    "printf %s '***' | gh auth login --with-token",
+  ],
+  [shown`gh secret set DEPLOY --body ${"Fake1"}`, "gh secret set DEPLOY --body '***'"],
+  [
+    shown`echo ${"start"} | tee log; docker login --password-stdin`,
+    "echo start | tee log; docker login --password-stdin",
+  ],
+  [
+    shown`cosign sign --key ${"cosign.key"} --token ${undefined}`,
+    "cosign sign --key cosign.key --token undefined",
+  ],
+  [shown`helm up --set auth.enabled=${true}`, "helm up --set auth.enabled=true"],
+  [
+    shown`docker run -u ${"node:node"} --secret id=npmrc,src=a`,
+    "docker run -u node:node --secret id=npmrc,src=a",
+  ],
+])("only what may be a secret is masked in %s", (text, expected) => {
+  expect(text).toBe(expected);
+});

@@ -146,3 +146,33 @@ test("the screen of inner steps while they run", async () => {
   await terminal.open("go");
   expect(await terminal.exit()).toBe(0);
 });
+
+test("the timeout of a loop that polls shows its last command, and gives no advice on cleanup", async () => {
+  const poll = async ({ signal }) => {
+    for (;;) {
+      await $`./both`.quiet().nothrow();
+      await new Promise((resolve) => signal.addEventListener("abort", resolve));
+    }
+  };
+  const { stderr } = await inRun(() => step("db", poll, { timeout: 2000 }), {
+    cwd: scratch(TOOLS),
+  });
+  expect(stderr).toMatch(/the last command was: .\/both\n.* {2}\| failed\n/s);
+  expect(stderr).not.toContain("warning");
+});
+
+test("output that is not JSON is reported with its command, its text and its line", async () => {
+  const work = () => $`echo not json`.json();
+  const { error, stderr } = await inRun(work);
+  expect(error).toBeInstanceOf(SyntaxError);
+  expect(stderr).toMatch(/the output of 'echo not json' is not JSON: .*\n {2}\| not json\n/);
+  expect(error.stack.split("\n")[1]).toContain("report.test.ts");
+});
+
+test("a step that exits with a failure has failed, and the step beside it is cancelled", async () => {
+  const steps = { own: () => process.exit(3), other: () => $`sleep 600` };
+  const { stderr } = await inRun(() =>
+    step("All", () => parallel({ other: steps.other, own: steps.own })),
+  );
+  expect(stderr.match(/^[✗■] \w+/gm).sort()).toEqual(["■ other", "✗ All", "✗ own"]);
+});

@@ -4,9 +4,9 @@ import { join } from "node:path";
 import { $, parallel, step } from "curtaincall/script";
 import { spawnTerminal } from "curtaincall/testing";
 import { failure } from "../support/commands.ts";
-import { isAlive, pidsIn, run, scratch, start } from "../support/processes.ts";
+import { isAlive, pidsIn, run, scratch, start, until } from "../support/processes.ts";
 import { command, untilFile } from "../support/programs.ts";
-import { bare, FORMS, inRun, sh } from "../support/scripts.ts";
+import { bare, FORMS, inRun, sh, wrapped } from "../support/scripts.ts";
 import { as, USERS } from "../support/users.ts";
 
 // The manual's "Rules that always hold". The fifth is in wait.test.ts.
@@ -378,4 +378,67 @@ test("a loop's own error is not replaced by its command's failure", async () => 
     for await (const _line of $`sh -c "echo a; exit 3"`.lines()) throw new Error("mine");
   };
   expect((await failure(loop())).message).toBe("mine");
+});
+
+test("a command that a step or a rollback forgets to await is named", async () => {
+  const { stderr } = await inRun(async () => {
+    await step("Test", ({ rollback }) => {
+      rollback(() => void $`echo undo`);
+      $`echo test`;
+    });
+    throw new Error("later");
+  });
+  expect(warningsIn(stderr).map((line) => line.split(".")[0])).toEqual([
+    "warning: 'echo test' never ran",
+    "warning: 'echo undo' never ran",
+  ]);
+});
+
+test("a signal during a blocking call is not lost to the process.exit(0) after it", async () => {
+  const cwd = scratch();
+  const argv =
+    await bare(`await step("Tag", ({ rollbackCommand }) => void rollbackCommand(["touch", "undone"]));
+    Bun.spawnSync(["kill", "" + process.pid]); process.exit(0);`);
+  expect([(await run(argv, { cwd })).status, readdirSync(cwd)]).toEqual([143, ["undone"]]);
+});
+
+describe.each(FORMS)(
+  "a rollback finishes although nobody reads its output, %s",
+  (_form, script) => {
+    const SOURCE = `await step("Tag", ({ rollback }) => void rollback(async () => {
+      await ${sh("seq 100000; seq 9 >&2; touch first")}; await $\`echo more\`; await $\`touch second\`; }));
+    await step("Test", () => ${sh("echo ready; exec sleep 600")});`;
+
+    test.each([
+      ["after Ctrl-C has ended tee", '"$@" 2>&1 | tee', (terminal) => terminal.press("ctrl-c")],
+      ["after the terminal has closed", 'exec "$@"', (terminal) => terminal.close()],
+    ])("%s", async (_when, line, end) => {
+      const cwd = scratch();
+      await using terminal = spawnTerminal(["sh", "-c", line, "sh", ...(await script(SOURCE))], {
+        cwd,
+      });
+      await terminal.waitFor("ready");
+      end(terminal);
+      await until(() => existsSync(join(cwd, "second")));
+      expect(readdirSync(cwd).sort()).toEqual(["first", "second"]);
+    });
+  },
+);
+
+test("a rollback that misses the deadline is named in full, and the work is said to be left", async () => {
+  const cwd = scratch();
+  const it = start(
+    await wrapped(
+      `context.rollbackCommand(["sh", "-c", "until test -e go; do sleep 0.1; done"]); await ${sh("echo ready; exec sleep 600")};`,
+      "shutdown: { timeout: 500 },",
+    ),
+    { cwd },
+  );
+  await it.seen("ready");
+  it.child.kill("SIGTERM");
+  await it.seen(
+    "the work may not be fully undone: gave up waiting for the rollback command sh -c 'until test",
+  );
+  await Bun.write(join(cwd, "go"), "");
+  expect((await it.result).status).toBe(143);
 });
