@@ -57,7 +57,7 @@ export default defineCommand({
   args: {
     folder: parseAsPath({ type: "directory" })
       .positional()
-      .withPrompt("Where should the program go?")
+      .optional()
       .withDescription("The project's folder; no file in it is overwritten"),
     name: parseAsString
       .refine(
@@ -73,26 +73,31 @@ export default defineCommand({
       ),
   },
   help: { examples: ["curtaincall init my-tool"] },
-  run({ args }) {
-    const name = args.name ?? nameFor(args.folder);
-    const files = Object.entries(starterFiles(name, args.from ?? ownSource()));
-    const taken = files.filter(([path]) =>
-      lstatSync(join(args.folder, path), { throwIfNoEntry: false }),
-    );
-    if (taken.length > 0) {
-      throw new CliError(`'${args.folder}' already has ${taken.map(([path]) => path).join(", ")}`, {
-        hint: "nothing was written; choose another folder",
-      });
-    }
-    for (const [path, text] of files) {
-      mkdirSync(dirname(join(args.folder, path)), { recursive: true });
-      writeFileSync(join(args.folder, path), text, {
+  async run({ args, ask }) {
+    const kit = args.from ?? ownSource();
+    const filesFor = (folder: string) =>
+      Object.entries(starterFiles(args.name ?? nameFor(folder), kit));
+    const whyTaken = (folder: string) => {
+      const taken = filesFor(folder)
+        .map(([path]) => path)
+        .filter((path) => lstatSync(join(folder, path), { throwIfNoEntry: false }));
+      return taken.length > 0 ? `'${folder}' already has ${taken.join(", ")}` : undefined;
+    };
+    const message = "Where should the program go?";
+    const folder = args.folder ?? (await ask("folder", { message, validate: whyTaken }));
+    const refusal = whyTaken(folder);
+    if (refusal)
+      throw new CliError(refusal, { hint: "nothing was written; choose another folder" });
+    const name = args.name ?? nameFor(folder);
+    for (const [path, text] of filesFor(folder)) {
+      mkdirSync(dirname(join(folder, path)), { recursive: true });
+      writeFileSync(join(folder, path), text, {
         flag: "wx",
         mode: text.startsWith("#!") ? 0o777 : 0o666,
       });
     }
     console.log(
-      `Made ${name}. Next:\n\n  cd ${shellQuote(args.folder)}\n  bun install\n  bun run start hello world`,
+      `Made ${name}. Next:\n\n  cd ${shellQuote(folder)}\n  bun install\n  bun run start hello world`,
     );
   },
 });

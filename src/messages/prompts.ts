@@ -25,6 +25,7 @@ export const promptMessages = {
   hintTick: "Space: select",
   hintTickWithTab: "Tab: select",
   hintAdd: "Enter: add one value",
+  hintClear: "Ctrl-U: clear",
   hintComplete: "Tab: complete",
   hintConfirm: "Enter: confirm",
   hintSearch: "Type: to search",

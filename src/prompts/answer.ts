@@ -40,6 +40,16 @@ export async function offerOfTexts(arg: Arg, texts: string[]): Promise<Offer | u
   return problems.length > 0 ? undefined : { value, texts };
 }
 
+/** Removes the spaces around each separator of a list, because people type "a, b". A secret keeps them. */
+export function withoutInnerSpaces({ secret, variadic, join }: Spec, text: string): string {
+  const separator = variadic?.separator ?? join?.(["a", "a"]).slice(1, -1);
+  if (secret || !separator?.trim()) return text;
+  return text.replace(
+    new RegExp(`\\s*(?<!\\\\)${RegExp.escape(separator)}\\s*`, "g"),
+    () => separator,
+  );
+}
+
 /** Whether a value's text is sure to stand for that value, so that the parser can judge it. */
 function readsBack(spec: Spec, value: unknown): boolean {
   const isPlain = [value].flat().every((each) => typeof each !== "object");

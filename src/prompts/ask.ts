@@ -7,7 +7,7 @@ import { holdsMany } from "../parsers/spec.js";
 import type { Inquiry, Option } from "../resolve/inquiry.js";
 import type { Call, Resolved, Values } from "../resolve/types.js";
 import type { Takes } from "../terminal/index.js";
-import { AnswerReader, type Offer, offerOf, offerOfTexts } from "./answer.js";
+import { AnswerReader, type Offer, offerOf, offerOfTexts, withoutInnerSpaces } from "./answer.js";
 import { pathsStartingWith, withoutShellQuotes } from "./paths.js";
 import { question } from "./question.js";
 import { withRepeat } from "./repeat.js";
@@ -53,12 +53,21 @@ function askList({ settings, inquiry, message, offer, reader }: Asking): Promise
   const listOf = (answer: unknown) => (isMultiple && Array.isArray(answer) ? answer : [answer]);
   const values = choices ? listOf(offer?.value) : (offer?.texts ?? []);
   const offered = options.filter(({ value }) => values.some((it) => Bun.deepEquals(it, value)));
-  const validate = (answer: unknown) => reader.readChoices(listOf(answer));
+  // A scripted answer may give a list as its flag would: "a,b".
+  const takesText = isMultiple && !arg.spec.variadic;
+  const validate = (answer: unknown) =>
+    takesText && typeof answer === "string"
+      ? reader.readTexts([withoutInnerSpaces(arg.spec, answer)], offer)
+      : reader.readChoices(listOf(answer));
   const takes = isSearchable(options) ? "line" : "keys";
   const onEnter = isMultiple
     ? offered.map(({ value }) => value)
     : (offered[0] ?? options[0])?.value;
-  return askWith(List, { message, options, isMultiple, offered, validate, onEnter }, takes);
+  return askWith(
+    List,
+    { message, options, isMultiple, offered, validate, onEnter, takesText },
+    takes,
+  );
 }
 
 function askYesOrNo({ settings, message, offer, reader }: Asking): Promise<unknown> {
@@ -73,11 +82,11 @@ function askText({ settings, inquiry, message, offer, reader }: Asking): Promise
   const isSecret = Boolean(spec.secret);
   const shown = isSecret ? "" : (offer?.texts ?? []).map((text) => escapeControls(text)).join("\n");
   const common = { message, isSecret, offer: shown, onEnter: "" };
-  const validateAll = (lines: string[]) =>
-    reader.readTexts(lines.map((line) => answerOf(line, common)).filter(Boolean), offer);
+  const tidy = (line: string) => withoutInnerSpaces(spec, answerOf(line, common));
+  const validateAll = (lines: string[]) => reader.readTexts(lines.map(tidy).filter(Boolean), offer);
   if (spec.variadic || spec.kind === "record") {
     const again = messagesOf(settings).anotherValue(message);
-    const validateItem = (item: string) => reader.checkItem(item);
+    const validateItem = (item: string) => reader.checkItem(tidy(item));
     return askWith(
       Lines,
       { ...common, onEnter: [], again, validateItem, validate: validateAll },

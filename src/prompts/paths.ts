@@ -1,17 +1,21 @@
+import type { Dirent } from "node:fs";
 import { splitLine, wordsOf } from "../argv/split.js";
 import { expandHome } from "../formats/paths.js";
-import { nodeFs } from "../host/files.js";
+import { isFolder, nodeFs } from "../host/files.js";
 import type { Host } from "../host/host.js";
 
 /** The paths that start with what was typed. Folders end in a slash. */
 export function pathsStartingWith(typed: string, host: Host, foldersOnly: boolean): string[] {
   const folder = typed.slice(0, typed.lastIndexOf("/") + 1);
   const { resolve } = process.getBuiltinModule("node:path");
+  const parent = resolve(host.cwd(), expandHome(folder));
+  const leadsToFolder = (entry: Dirent) =>
+    entry.isSymbolicLink() ? isFolder(resolve(parent, entry.name)) : entry.isDirectory();
   try {
     return nodeFs()
-      .readdirSync(resolve(host.cwd(), expandHome(folder)), { withFileTypes: true })
+      .readdirSync(parent, { withFileTypes: true })
       .filter((entry) => !foldersOnly || !entry.isFile())
-      .map((entry) => folder + entry.name + (entry.isDirectory() ? "/" : ""))
+      .map((entry) => folder + entry.name + (leadsToFolder(entry) ? "/" : ""))
       .filter((path) => path.startsWith(typed) && !/\p{Cc}/u.test(path))
       .sort();
   } catch {

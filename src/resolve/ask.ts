@@ -7,7 +7,7 @@ import { whyNotInteractive } from "../host/interactive.js";
 import type { Settings } from "../host/settings.js";
 import { lazy } from "../lazy.js";
 import { isRequired, textsOf } from "../parsers/spec.js";
-import { type Inquiry, inquiryOf, listChoicesOf } from "./inquiry.js";
+import { type Inquiry, inquiryOf } from "./inquiry.js";
 import { applyImplied, checkRules, isRuledOut } from "./rules.js";
 import type { Call, Inputs, Resolved, Values } from "./types.js";
 import { defaultOf } from "./values.js";
@@ -85,8 +85,7 @@ export async function askFor(
   const arg = [...level.args, ...level.inherited].find((each) => each.key === key);
   if (!arg)
     throw new DefinitionError(level.path.join(" "), key, "ask() names it, but it is not in args");
-  const choices = question.choices ?? listChoicesOf(arg.spec);
-  const inquiry = await inquiryOf(arg, { ...question, choices });
+  const inquiry = await inquiryOf(arg, question);
   const isAskable = canAsk(call.settings) && inquiry.choices?.length !== 0;
   const known = values.get(arg) as Resolved;
   if (hasSource(known) || known.isAnswer) {

@@ -53,7 +53,7 @@ function presetOf(spec: Spec, value: unknown): Preset | undefined {
 }
 
 /** The choices of a list of an enum, so that they can be ticked as a variadic enum's are. */
-export function listChoicesOf(spec: Spec): readonly string[] | undefined {
+function listChoicesOf(spec: Spec): readonly string[] | undefined {
   const item = itemSpecOf(spec);
   return item === spec || item.steps || spec.secret ? undefined : item.choices;
 }
@@ -62,8 +62,8 @@ export function listChoicesOf(spec: Spec): readonly string[] | undefined {
 export async function inquiryOf(declared: Arg, question: Question = {}): Promise<Inquiry> {
   const { spec } = declared;
   const item = itemSpecOf(spec);
-  const choices =
-    question.choices && (await Promise.all(question.choices.map((each) => optionOf(item, each))));
+  const given: readonly unknown[] | undefined = question.choices ?? listChoicesOf(spec);
+  const choices = given && (await Promise.all(given.map((each) => optionOf(item, each))));
   const texts = choices?.map(({ text }) => text);
   const arg: Arg = {
     ...declared,

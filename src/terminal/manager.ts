@@ -9,7 +9,7 @@ import { intercept } from "./intercept.js";
 import { sizeOf } from "./output.js";
 import { type Reader, ReaderView } from "./reader.js";
 import { Region, type Surface } from "./region.js";
-import { canSuspend, isInBackground, trapOnlyFirstStop } from "./tty.js";
+import { canSuspend, echoedBytes, isInBackground, trapOnlyFirstStop } from "./tty.js";
 
 /** Lines that stay below all other output while they change: a spinner, or a task's log. */
 export interface Display {
@@ -81,7 +81,7 @@ class TerminalManager {
       return windowSize(drawnStream()).rows;
     },
   };
-  private readonly region = new Region(this.surface);
+  private readonly region = new Region(this.surface, echoedBytes);
 
   /** Draws a display below the others. */
   add(display: Display): void {

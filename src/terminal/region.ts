@@ -19,8 +19,14 @@ export class Region {
   /** Whether the cursor's line may hold somebody else's text. */
   private isDisplaced = true;
 
-  constructor(surface: Surface) {
+  private readonly echoedBytes: () => number;
+  /** What `echoedBytes` gave when the lines were last drawn. */
+  private echoed = 0;
+
+  /** `echoedBytes` grows when the user presses Enter, and the terminal moves the cursor down for it. */
+  constructor(surface: Surface, echoedBytes = () => 0) {
     this.surface = surface;
+    this.echoedBytes = echoedBytes;
   }
 
   get isDrawn(): boolean {
@@ -40,16 +46,17 @@ export class Region {
     }
     const back = `${up(fitted.length - 1)}\x1b[${Bun.stringWidth(first) + 2}G`;
     const frame = `\r${fitted.join(`${ERASE_RIGHT}\r\n`)}${ERASE_DOWN}${back}`;
-    if (frame === this.drawn && this.isCursorHidden) return;
+    const climb = this.undoEnter();
+    if (frame === this.drawn && this.isCursorHidden && !climb) return;
     this.startLine();
-    this.surface.write((this.isCursorHidden ? "" : HIDE_CURSOR) + frame);
+    this.surface.write((this.isCursorHidden ? "" : HIDE_CURSOR) + climb + frame);
     this.isCursorHidden = true;
     this.drawn = frame;
   }
 
   /** Removes the lines, and leaves the cursor where they began. */
   erase(): void {
-    if (this.isDrawn) this.surface.write(`\r${ERASE_DOWN}`);
+    if (this.isDrawn) this.surface.write(`${this.undoEnter()}\r${ERASE_DOWN}`);
     this.drawn = "";
   }
 
@@ -74,6 +81,16 @@ export class Region {
   startLine(): void {
     if (this.isDisplaced) this.surface.write(freshLine(sizeOf(this.surface).columns));
     this.isDisplaced = false;
+  }
+
+  /**
+   * The code that takes the cursor back to the first line, if Enter has moved it since the last frame.
+   * It climbs only one row, because the number of presses is not known.
+   */
+  private undoEnter(): string {
+    const before = this.echoed;
+    this.echoed = this.echoedBytes();
+    return this.isDrawn && this.echoed > before ? up(1) : "";
   }
 
   showCursor(): void {

@@ -1,4 +1,5 @@
 import { libcOnDemand } from "../host/libc.js";
+import { unreadBytes } from "../host/pipe-room.js";
 import { drawnStream } from "./device.js";
 
 // Facts about the terminal that only the C library can give. Where that library cannot be
@@ -9,6 +10,7 @@ const SIGTSTP = IS_MAC ? 18 : 20;
 const SIG_IGN = 1;
 const SA_RESETHAND = IS_MAC ? 4 : 0x80000000;
 const ECHO = 8;
+const ICANON = IS_MAC ? 0x100 : 2;
 /**
  * The offsets of `sa_flags` in `struct sigaction` and of `c_lflag` in `struct termios`, in 32-bit
  * words.
@@ -56,10 +58,21 @@ export function trapOnlyFirstStop(): void {
   libc()?.sigaction(SIGTSTP, action, null);
 }
 
+function localFlagsOf(fd: number): number | undefined {
+  const modes = new Uint32Array(32);
+  return libc()?.tcgetattr(fd, modes) === 0 ? modes[LOCAL_FLAGS] : undefined;
+}
+
 /** Whether typing is hidden, as it is for a password or a full-screen program. */
 export function isEchoOff(): boolean {
-  const modes = new Uint32Array(32);
-  return (
-    libc()?.tcgetattr(drawnStream(), modes) === 0 && ((modes[LOCAL_FLAGS] as number) & ECHO) === 0
-  );
+  return ((localFlagsOf(drawnStream()) ?? ECHO) & ECHO) === 0;
+}
+
+/**
+ * The size of the whole lines that have been typed and echoed, but that nobody has read. It grows
+ * when Enter moves the cursor down.
+ */
+export function echoedBytes(): number {
+  const echoesLines = ((localFlagsOf(0) ?? 0) & (ECHO | ICANON)) === (ECHO | ICANON);
+  return echoesLines ? (unreadBytes(0) ?? 0) : 0;
 }

@@ -1,9 +1,9 @@
 import type { Readable, Writable } from "node:stream";
 import { streamOf } from "../host/streams.js";
-import { drawnStream } from "./device.js";
+import { drawnStream, windowSize } from "./device.js";
 import { Keyboard } from "./keyboard.js";
 import { terminalManager } from "./manager.js";
-import { canRedraw, screen } from "./output.js";
+import { canRedraw, screen, sizeOf } from "./output.js";
 import type { Takes } from "./paste.js";
 import type { Reader } from "./reader.js";
 
@@ -55,6 +55,8 @@ export function takeTurn({ reader: makeReader, takes, onHangUp }: TurnOptions): 
     else queueMicrotask(terminalManager.refresh);
   });
   const onResize = () => output.emit("resize");
+  const sizeNow = () => Object.values(sizeOf(windowSize(stream))).join();
+  const firstSize = sizeNow();
   let isOver = false;
   return {
     input: keyboard?.input,
@@ -63,6 +65,8 @@ export function takeTurn({ reader: makeReader, takes, onHangUp }: TurnOptions): 
       if (isOver) return;
       terminalManager.watchOutput();
       streamOf(stream).on("resize", onResize);
+      // The window may have changed while the stream was being built.
+      if (sizeNow() !== firstSize) onResize();
     },
     absorbEnter: (signal) => keyboard?.absorbEnter(signal),
     end() {

@@ -13,6 +13,8 @@ interface Prompt {
   readonly again?: string;
   /** What Enter alone gives. Only the questions of `withPrompt` and `ask` have it. */
   readonly onEnter?: unknown;
+  /** Set on a list whose `validate` also reads a text, such as "a,b". */
+  readonly takesText?: boolean;
 }
 
 type Validator = ((value: unknown) => unknown) & {
@@ -68,7 +70,8 @@ export function scriptedAnswers(
       const answer = again ? nextList(prompt, again) : next(prompt, message);
       const isOffered = (value: unknown) =>
         !Array.isArray(options) || options.some((option) => Bun.deepEquals(option.value, value));
-      if (!isOffered(answer) && !(Array.isArray(answer) && answer.every(isOffered))) {
+      const isText = prompt.takesText && typeof answer === "string";
+      if (!isText && !isOffered(answer) && !(Array.isArray(answer) && answer.every(isOffered))) {
         throw new CliError(`the scripted answer is not among the options of "${message}"`);
       }
       const complaint = await complaintAbout(answer, prompt);

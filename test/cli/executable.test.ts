@@ -134,3 +134,14 @@ test("docs and check read an export, or a call of runMain without running it", a
   });
   expect((await call("check", "none.ts")).stderr).toContain("has no command");
 });
+
+test("init keeps its question open for a folder that is taken", async () => {
+  const cwd = scratch({ "taken/package.json": "{}" });
+  await using terminal = spawnTerminal([BUN, curtaincall, "init"], { cwd });
+  await terminal.waitFor("Where should the program go?");
+  terminal.type("taken\r");
+  await terminal.waitFor("'taken' already has package.json");
+  terminal.type("2\r");
+  await terminal.waitFor("Made taken2.");
+  expect(await terminal.exited).toBe(0);
+});

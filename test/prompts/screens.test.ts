@@ -54,7 +54,7 @@ const QUESTIONS = {
       paste: [{ paste: "hush" }, "Enter"],
       cancel: ["hush", "Ctrl-C"],
     },
-    differs: { refused: "the cursor stays in view beside the reason" },
+    differs: { refused: "the cursor stays in view, and a hint says how to clear the field" },
   },
   path: {
     ours: () => asked('parseAsPath({ type: "directory" }).withDefault("my-app")'),

@@ -1,14 +1,17 @@
 import { expect, test } from "bun:test";
+import { symlinkSync } from "node:fs";
 import {
   parseAsBoolean,
   parseAsDate,
   parseAsEnum,
   parseAsInteger,
+  parseAsList,
   parseAsPath,
   parseAsString,
 } from "curtaincall";
 import config, { configFile } from "curtaincall/config";
 import { invoke } from "curtaincall/testing";
+import { pathsStartingWith } from "../../src/prompts/paths.ts";
 import { search } from "../../src/prompts/widgets/search.ts";
 import { app, words } from "../support/commands.ts";
 import { scratch } from "../support/processes.ts";
@@ -198,4 +201,38 @@ test("an error lists only the start of a long list", async () => {
   const root = app({ args: { it: parseAsEnum(choices).withPrompt("Which?") } });
   for (const line of ["", "--it=x"])
     expect((await invoke(root, words(line))).stderr).toMatch(/ c0, .* c29, …\n/);
+});
+
+test("a list is drawn whole again in a lower window", async () => {
+  await using terminal = emulate(await asked("parseAsString", `{ choices: ${numbered(16)} }`));
+  await terminal.sees("item-1\n");
+  terminal.type("\x1b[B");
+  await terminal.sees("● item-15");
+  terminal.resize(80, 15);
+  await terminal.sees(/◆ {2}Which one\?\n│\n│ {2}Search: _\n(.*\n){1,9}└$/);
+});
+
+test.each([
+  [parseAsList(parseAsInteger), "80, 443", [80, 443]],
+  [parseAsList(parseAsString), "a\\, b , c", ["a, b", "c"]],
+  [parseAsString.variadic({ separator: "," }), ["a, b"], ["a", "b"]],
+  [parseAsList(parseAsEnum(["a", "b"])), "b, a", ["b", "a"]],
+])("the items of a typed list lose their outer spaces (%#)", async (it, answer, value) => {
+  expect((await answered(it, {}, { answers: [answer] })).result).toEqual(value);
+});
+
+test("withPrompt ticks a list of an enum, as ask does", async () => {
+  const argv =
+    await command(`args: { it: parseAsList(parseAsEnum(["a", "b"])).withDefault(["a"]).withPrompt("Which?") },
+    run: ({ args }) => console.log(JSON.stringify(args.it))`);
+  await using terminal = emulate(argv);
+  await terminal.sees("◼ a");
+  terminal.type(" \r");
+  await terminal.sees("│  none\n[]");
+});
+
+test("a link to a folder is completed as a folder", () => {
+  const cwd = scratch({ "real/file": "" });
+  symlinkSync("real", `${cwd}/link`);
+  expect(pathsStartingWith("li", { cwd: () => cwd }, false)).toEqual(["link/"]);
 });

@@ -232,3 +232,19 @@ describe("taskLog", () => {
     expect(terminal.text()).toBe("before\n│\n◇  Clone\n│\n│  a clue\nerror: no");
   });
 });
+
+test("Enter under a spinner leaves no copy of its line", async () => {
+  await using terminal = emulate(
+    await app(`console.log("before"); const s = p.spinner({ withGuide: false }); s.start("Working");
+      await gate("a"); s.message("Later"); await gate("b"); s.stop("Done");`),
+  );
+  await terminal.sees("Working");
+  const seen = terminal.output().length;
+  terminal.type("\r");
+  await until(() => terminal.output().includes("\n", seen));
+  await terminal.open("a");
+  await terminal.sees("Later");
+  await terminal.open("b");
+  await terminal.exit();
+  expect(terminal.lines()).toEqual(["before", "◇  Done"]);
+});

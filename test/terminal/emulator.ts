@@ -67,9 +67,9 @@ export function emulate(argv, { cols = 80, rows = 24, env = {}, files = {} } = {
       };
       return all.map(beside).join("\n");
     },
-    resize(columns) {
-      screen.resize(columns, rows);
-      child.terminal.resize(columns, rows);
+    resize(columns, height = rows) {
+      screen.resize(columns, height);
+      child.terminal.resize(columns, height);
     },
     output: () => output,
     isCursorShown: () => output.lastIndexOf("\x1b[?25h") >= output.lastIndexOf("\x1b[?25l"),

@@ -1,3 +1,5 @@
+import { currentSettings } from "../../lifecycle/current.js";
+import { messagesOf } from "../../messages/core.js";
 import { S_PASSWORD_MASK } from "../symbols.js";
 import { Editor, visible } from "./editor.js";
 import {
@@ -30,6 +32,7 @@ export function maskOf({ isSecret }: TextOptions): string | undefined {
 export class Line implements Widget<string> {
   protected readonly editor = new Editor();
   protected readonly options: TextOptions & WidgetOptions<string>;
+  private wasSubmitted = false;
 
   constructor(options: TextOptions & WidgetOptions<string>) {
     this.options = options;
@@ -41,6 +44,7 @@ export class Line implements Widget<string> {
   }
 
   submit(): Promise<Verdict<string>> {
+    this.wasSubmitted = true;
     return judge(this.editor.text, this.options.validate);
   }
 
@@ -49,7 +53,9 @@ export class Line implements Widget<string> {
   }
 
   hints(): string[] {
-    return [];
+    // A refused secret cannot be corrected by eye.
+    const needsClearing = this.options.isSecret && this.wasSubmitted && this.hasText();
+    return needsClearing ? [messagesOf(currentSettings()).hintClear] : [];
   }
 
   summary(isAccepted: boolean): string {

@@ -23,6 +23,8 @@ export interface ListOptions extends WidgetOptions<unknown> {
   readonly isMultiple: boolean;
   /** The choices that start out ticked, or the one that starts under the cursor. */
   readonly offered: readonly Item[];
+  /** Whether `validate` also reads a scripted answer that is one text. */
+  readonly takesText: boolean;
 }
 
 /** Whether typing narrows a list of these choices. */

@@ -23,12 +23,14 @@ class Painter {
     this.output = output;
   }
 
-  draw(next: readonly string[]): void {
+  /** With `isWhole`, every line is drawn again, as it must be after the window has changed its size. */
+  draw(next: readonly string[], isWhole: boolean): void {
+    if (isWhole) this.gone = 0;
     const { columns, rows } = this.output;
     // A terminal that has become narrower has wrapped the lines that it shows.
     const rowsOf = (line: string) => Math.ceil(Bun.stringWidth(line) / columns) || 1;
     const { lines } = this;
-    const changed = next.findIndex((line, at) => line !== lines[at]);
+    const changed = isWhole ? 0 : next.findIndex((line, at) => line !== lines[at]);
     if (changed < 0 && next.length === lines.length) return;
     const start = Math.max(Math.min(changed, lines.length - 1), this.gone);
     const height = lines.slice(start).reduce((sum, line) => sum + rowsOf(line), 0);
@@ -63,11 +65,11 @@ export function showWidget<Value>(
   /** Set during a check, to the keys that wait for its end. */
   let waiting: Key[] | undefined;
 
-  const draw = (next = status) => {
+  const draw = (next = status, isWhole = false) => {
     status = next;
-    if (!isClosed) painter.draw(frameOf(widget, options.message, status, output));
+    if (!isClosed) painter.draw(frameOf(widget, options.message, status, output), isWhole);
   };
-  const onResize = () => draw();
+  const onResize = () => draw(status, true);
   const close = (kind: "accepted" | "cancelled") => {
     if (isClosed) return;
     draw({ kind });
