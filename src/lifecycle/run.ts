@@ -180,6 +180,7 @@ export class Run {
   printFailure(error: unknown): void {
     const { settings } = this;
     try {
+      recordOf(settings.host).closeFrame?.();
       this.beforeReport?.(error);
       if (this.printBug && error instanceof Error && !(error instanceof CliError))
         this.printBug(error);

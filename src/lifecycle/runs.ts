@@ -25,6 +25,8 @@ export interface Runs<Run> {
    * dies by a signal calls no such listener.
    */
   lastSweep?: () => void;
+  /** Closes the frame that `intro` has opened. It is called before a failure is reported. */
+  closeFrame?: (() => void) | undefined;
 }
 
 const byHost = shared("runs", new WeakMap<Host, Runs<unknown>>());

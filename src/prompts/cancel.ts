@@ -1,7 +1,7 @@
 import { hosts } from "../host/host.js";
 import { shared } from "../host/shared.js";
 import { lazy } from "../lazy.js";
-import { currentRun, currentSettings } from "../lifecycle/current.js";
+import { currentRun, currentSettings, runsOf } from "../lifecycle/current.js";
 import type { Ending } from "../lifecycle/ending.js";
 import { messagesOf } from "../messages/core.js";
 import { drawnStream, screen } from "../terminal/index.js";
@@ -23,6 +23,21 @@ export function forgetFrame(): void {
   state.stopWaiting?.();
 }
 
+/** Has the frame that `intro` has opened closed before a failure's report, unless it is closed by then. */
+export function closeFrameOnFailure(): void {
+  if (currentSettings().host !== hosts.real || !hosts.real.isTerminal(drawnStream())) return;
+  runsOf(hosts.real).closeFrame = () => {
+    noteFrameClosed();
+    clack().outro("", { output: screen(drawnStream()) });
+  };
+}
+
+/** Notes that `outro` or `cancel` has drawn the end of the frame. */
+export function noteFrameClosed(): void {
+  forgetFrame();
+  runsOf(currentSettings().host).closeFrame = undefined;
+}
+
 /**
  * Closes the last question's frame with the word "Cancelled", if the run then ends as cancelled. That
  * is not known yet: a program may go on after a cancelled question, or cancel the run after an answer.
@@ -38,6 +53,7 @@ export function closeFrameIfCancelled(wasAnswered: boolean): void {
   const close = () => {
     const isCancelled = wasAnswered ? isCancelledByHook(ending) : ending.signal;
     if (!isCancelled || ending.signal === "SIGHUP") return;
+    runsOf(hosts.real).closeFrame = undefined;
     clack().cancel(messagesOf(settings).runCancelled, { output: screen(drawnStream()) });
   };
   const signal = ending.abortSignal();

@@ -3,7 +3,7 @@ import { type Colors, colors, stderrColors } from "../colors/index.js";
 import { displayStream } from "../host/interactive.js";
 import { currentSettings } from "../lifecycle/current.js";
 import { isAccessible, isLive, screen } from "../terminal/index.js";
-import { forgetFrame } from "./cancel.js";
+import { closeFrameOnFailure, noteFrameClosed } from "./cancel.js";
 import { clack, clackSettings } from "./clack/choose.js";
 import { S_BAR, S_ERROR, S_INFO, S_STEP_SUBMIT, S_SUCCESS, S_WARN } from "./symbols.js";
 import { leaveOutRepeat } from "./unrepeatable.js";
@@ -30,16 +30,18 @@ function onScreen<Options extends Clack.CommonOptions>(options: Options | undefi
   return { ...options, output: given && !hasNoSize ? given : screen() } as Options;
 }
 
-export const intro: typeof Clack.intro = (title, options) =>
+export const intro: typeof Clack.intro = (title, options) => {
+  if (!options?.output && options?.withGuide !== false) closeFrameOnFailure();
   clack(options).intro(title, onScreen(options));
+};
 
 export const outro: typeof Clack.outro = (text, options) => {
-  forgetFrame();
+  noteFrameClosed();
   clack(options).outro(text, onScreen(options));
 };
 
 export const cancel: typeof Clack.cancel = (text, options) => {
-  forgetFrame();
+  noteFrameClosed();
   leaveOutRepeat();
   clack(options).cancel(text, onScreen(options));
 };

@@ -52,6 +52,8 @@ class TerminalManager {
    */
   private isWriting = false;
   private hiddenAt: number | undefined;
+  /** Whether a display has been drawn since the last reader was added. */
+  hasDrawnDisplay = false;
   /** When stdout's pipe was last written to, and until when the screen is left to its reader. */
   private pipe = { writtenAt: -Infinity, busyUntil: 0 };
   /**
@@ -105,6 +107,7 @@ class TerminalManager {
     this.erase();
     this.withdraw();
     this.readers.push(view);
+    this.hasDrawnDisplay = false;
     this.resumeDrawing();
     return view;
   }
@@ -158,6 +161,7 @@ class TerminalManager {
       if (!this.isWaiting()) reader.refresh();
     } else if (this.isFree()) {
       this.hiddenAt = undefined;
+      this.hasDrawnDisplay = true;
       this.trapStop(true);
       const all = [...this.displays.keys()];
       const question = all.find((display) => display.isQuestion?.());

@@ -9,6 +9,7 @@ const IS_MAC = process.platform === "darwin";
 const SIGTSTP = IS_MAC ? 18 : 20;
 const SIG_IGN = 1;
 const SA_RESETHAND = IS_MAC ? 4 : 0x80000000;
+const TCIFLUSH = IS_MAC ? 1 : 0;
 const ECHO = 8;
 const ICANON = IS_MAC ? 0x100 : 2;
 /**
@@ -20,6 +21,7 @@ const LOCAL_FLAGS = IS_MAC ? 6 : 3;
 
 const FUNCTIONS = {
   tcgetattr: { args: ["i32", "ptr"], returns: "i32" },
+  tcflush: { args: ["i32", "i32"], returns: "i32" },
   tcgetpgrp: { args: ["i32"], returns: "i32" },
   getpgrp: { args: [], returns: "i32" },
   sigaction: { args: ["i32", "ptr", "ptr"], returns: "i32" },
@@ -31,6 +33,11 @@ const libc = libcOnDemand(FUNCTIONS);
 export function isInBackground(): boolean {
   const foreground = libc()?.tcgetpgrp(drawnStream()) ?? -1;
   return foreground > 0 && foreground !== libc()?.getpgrp();
+}
+
+/** Discards the keys that have been typed and not read. */
+export function discardTypedKeys(): void {
+  if (!isInBackground()) libc()?.tcflush(0, TCIFLUSH);
 }
 
 /** Signals the whole job, as the terminal does for Ctrl-C and Ctrl-Z outside raw mode. */

@@ -6,6 +6,7 @@ import { terminalManager } from "./manager.js";
 import { canRedraw, screen, sizeOf } from "./output.js";
 import type { Takes } from "./paste.js";
 import type { Reader } from "./reader.js";
+import { discardTypedKeys } from "./tty.js";
 
 /** Options of `takeTurn`. */
 export interface TurnOptions {
@@ -43,6 +44,8 @@ export interface Turn {
 
 /** Gives the terminal to a prompt or to the REPL's line, with streams to use in place of the real ones. */
 export function takeTurn({ reader: makeReader, takes, onHangUp }: TurnOptions): Turn {
+  // Keys pressed under a spinner were not meant for a question that nobody had seen yet.
+  if (takes && takes !== "commands" && terminalManager.hasDrawnDisplay) discardTypedKeys();
   const reader = canRedraw()
     ? makeReader?.((text) => terminalManager.surface.write(text))
     : undefined;

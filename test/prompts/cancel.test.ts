@@ -78,3 +78,13 @@ test.each([
   });
   expect([status, lines.at(-1)]).toEqual([130, "└  Cancelled"]);
 });
+
+test.each([
+  ["open", "", "", ["┌  Title", "│", "└", "", "error: no"]],
+  ["closed by outro", 'p.outro("Bye");', "", ["┌  Title", "│", "└  Bye", "", "error: no"]],
+  ["closed by onError", "", 'onError: () => p.cancel("Sorry")', ["┌  Title", "└  Sorry"]],
+])("a failure is reported below a frame that was %s", async (_state, closing, fields, screen) => {
+  const argv = app(`p.intro("Title"); ${closing} throw new CliError("no");`, fields);
+  await using terminal = emulate(await argv);
+  expect([await terminal.exit(), terminal.lines()]).toEqual([1, screen]);
+});

@@ -236,3 +236,12 @@ test("a link to a folder is completed as a folder", () => {
   symlinkSync("real", `${cwd}/link`);
   expect(pathsStartingWith("li", { cwd: () => cwd }, false)).toEqual(["link/"]);
 });
+
+test("a search that is erased leaves the cursor on the offered choice", async () => {
+  const question = `{ choices: ${numbered(30)}, initial: "item-9" }`;
+  await using terminal = emulate(await asked("parseAsString", question));
+  await terminal.sees("Which one?");
+  terminal.type("2\x7f\r");
+  await terminal.exit();
+  expect(terminal.lines().at(-1)).toBe('"item-9"');
+});

@@ -248,3 +248,19 @@ test("Enter under a spinner leaves no copy of its line", async () => {
   await terminal.exit();
   expect(terminal.lines()).toEqual(["before", "◇  Done"]);
 });
+
+test("keys pressed under a spinner do not answer the next question", async () => {
+  await using terminal = emulate(
+    await app(`const s = p.spinner(); s.start("Working"); await gate("a"); s.stop("Done");
+      console.log(await p.confirm({ message: "Delete?" }));`),
+  );
+  await terminal.sees("Working");
+  const seen = terminal.output().length;
+  terminal.type("\r");
+  await until(() => terminal.output().includes("\n", seen));
+  await terminal.open("a");
+  await terminal.sees("Delete?");
+  terminal.type("n");
+  await terminal.exit();
+  expect(terminal.lines().at(-1)).toBe("false");
+});

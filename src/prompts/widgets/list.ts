@@ -51,7 +51,7 @@ export class List implements Widget<unknown> {
     this.shown = items;
     this.ticked = offered;
     // A short list of several choices starts at its top, as clack's does.
-    this.cursor = isMultiple && !this.editor ? 0 : Math.max(items.indexOf(offered[0] as Item), 0);
+    this.cursor = isMultiple && !this.editor ? 0 : this.offeredIndex();
   }
 
   press(key: Key): boolean {
@@ -104,6 +104,10 @@ export class List implements Widget<unknown> {
     return Boolean(this.editor?.text);
   }
 
+  private offeredIndex(): number {
+    return Math.max(this.options.options.indexOf(this.options.offered[0] as Item), 0);
+  }
+
   private chosen(): readonly Item[] {
     const { options: items, isMultiple } = this.options;
     if (isMultiple) return items.filter((item) => this.ticked.includes(item));
@@ -129,7 +133,7 @@ export class List implements Widget<unknown> {
     if (editor.text === before) return;
     const { found, best } = search(this.options.options, editor.text);
     this.shown = found;
-    this.cursor = best;
+    this.cursor = editor.text.trim() ? best : this.offeredIndex();
     this.hasMoved = false;
   }
 
