@@ -7,7 +7,7 @@ import type { Owner } from "../lifecycle/owner.js";
 import { Run } from "../lifecycle/run.js";
 import { printFailures, supervise } from "../lifecycle/shutdown.js";
 import { redact, secretsOf } from "../output/secrets.js";
-import { detailsOf } from "../output/thrown.js";
+import { causesOf, detailsOf, pinPlace } from "../output/thrown.js";
 import { forceStatus } from "../process/exit.js";
 import { type Release, releaseAll } from "../process/hold.js";
 import { listen } from "../process/listeners.js";
@@ -62,9 +62,12 @@ function endScript(run: Run): void {
 
 /** Prints a script's own bug as Bun would, with its source and stack, but with secrets masked. */
 function printBug({ settings }: Run, error: Error): void {
+  for (const each of [error, ...causesOf(error)]) pinPlace(each);
   const text = Bun.inspect(error, { colors: usesColor(settings, 2) });
-  const { step } = detailsOf(error);
-  const report = step ? `${text.trimEnd()}\n  ${step}` : text;
+  const { step, isFromRollback } = detailsOf(error);
+  const notes = [step, isFromRollback && lazy.output().messagesOf(settings).inRollback];
+  const lines = notes.filter(Boolean).map((note) => `\n  ${note}`);
+  const report = lines.length > 0 ? text.trimEnd() + lines.join("") : text;
   settings.host.print(2, redact(report, secretsOf(settings)));
 }
 

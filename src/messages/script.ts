@@ -39,8 +39,8 @@ export const scriptMessages = {
     `still waiting for the job ${quote(command)}, because its .exited is awaited. If that await has lost a race, call the job's .stop()`,
   stillRunning: (command: string) => `still running: ${command}`,
   lastCommand: (command: string) => `the last command was: ${command}`,
-  commandNotAwaited: (command: string) =>
-    `${quote(command)} never ran. A command starts when it is awaited or returned`,
+  commandNotAwaited: (command: string, others: number) =>
+    `${quote(command)} ${others ? `and ${others} more like it ` : ""}never ran. A command starts when it is awaited or returned`,
   notJson: (command: string, reason: string) =>
     `the output of ${quote(command)} is not JSON: ${reason}`,
   stillWaiting: (what: string) => `still waiting for ${what}`,

@@ -27,6 +27,7 @@ export const shutdownMessages = {
     `too many open files to start the deferred command '${program}': it will run after this program has exited`,
   commandFailed: (program: string, status: number) =>
     `the deferred command '${program}' ended with status ${status}`,
+  inRollback: "in a rollback, so the work is not fully undone",
   /** `command` is the whole command, as it could be typed. */
   rollbackFailed: (command: string, status: number) =>
     `the work is not fully undone: a rollback ended with status ${status}: ${command}`,

@@ -73,9 +73,15 @@ function detailLine(settings: Settings, text: string | undefined): string[] {
   return text ? [`  ${escapeControls(safe(settings, text))}`] : [];
 }
 
+/** Names the step that threw an error, and says if a rollback threw it. */
+function originLines(settings: Settings, error: unknown, m: CoreMessages): string[] {
+  const { step, isFromRollback } = detailsOf(error);
+  return [step, isFromRollback ? m.inRollback : ""].flatMap((text) => detailLine(settings, text));
+}
+
 /** What is needed to fix an unforeseen error: its command's output, its step, its kind and its place. */
 function detailLines(settings: Settings, error: unknown, m: CoreMessages): string[] {
-  const { stdout, step, running = [] } = detailsOf(error);
+  const { stdout, running = [] } = detailsOf(error);
   const place = placeOf(error);
   const name = error instanceof CliError ? undefined : fieldOf(error, "name");
   const kind = typeof name === "string" && name !== "Error" ? name : null;
@@ -86,7 +92,7 @@ function detailLines(settings: Settings, error: unknown, m: CoreMessages): strin
       ...detailLine(settings, each.heading),
       ...outputLines(settings, each),
     ]),
-    ...detailLine(settings, step),
+    ...originLines(settings, error, m),
     ...detailLine(settings, at),
   ];
 }
@@ -126,7 +132,7 @@ export function report(settings: Settings, error: unknown, leaf?: Level): void {
         `${each === issue ? theme.error(m.errorLabel) : `  ${m.causeLabel}`} ${text(each)}`,
       );
       if (isExpected(issue) || isExpected(each)) {
-        if (!isUsage) lines.push(...detailLine(settings, detailsOf(each).step));
+        if (!isUsage) lines.push(...originLines(settings, each, m));
         continue;
       }
       lines.push(...detailLines(settings, each, m));

@@ -32,6 +32,8 @@ export interface Details extends LastOutput {
   /** The line that names the step in which the error was thrown. */
   readonly step?: string;
   readonly running?: readonly Running[];
+  /** Whether a rollback threw the error, and so has left work undone. */
+  readonly isFromRollback?: boolean;
 }
 
 /** The details are kept beside the errors, because a script's own error must stay as it is. */
@@ -111,16 +113,43 @@ export function framesOutsideKit(stack: string): string[] {
   return stack.split("\n").filter(isOutside);
 }
 
+/** Tells Bun which source line to print with an error. Bun 1.4.5 does not take that from `stack`. */
+export function setPlace(error: Error, at: SourceLocation | undefined): void {
+  const { file, line, column } = at ?? {};
+  const place = { sourceURL: file, line, column, originalLine: line, originalColumn: column };
+  for (const [key, value] of Object.entries(place))
+    Reflect.defineProperty(error, key, { value, writable: true, configurable: true });
+}
+
+/** An error's stack in two parts. The message comes first, and could hold lines that look like frames. */
+function splitStack(thrown: unknown): [heading: string, frames: string] {
+  const [stack, message] = [fieldOf(thrown, "stack"), fieldOf(thrown, "message")];
+  if (typeof stack !== "string") return ["", ""];
+  const start = typeof message === "string" && message ? stack.indexOf(message) : -1;
+  const afterMessage = start < 0 ? 0 : start + (message as string).length;
+  const end = `${stack}\n`.indexOf("\n", afterMessage);
+  return start < 0 && FRAME.test(stack.slice(0, end))
+    ? ["", stack]
+    : [stack.slice(0, end), stack.slice(end)];
+}
+
+/**
+ * Makes `Bun.inspect` show the line that threw an error. Once the error's stack has been read, Bun
+ * 1.4.5 applies the source map a second time, and stops at a frame that has no file.
+ */
+export function pinPlace(error: unknown): void {
+  const [heading, rest] = splitStack(error);
+  const frames = framesOutsideKit(rest);
+  if (!(error instanceof Error) || frames.length === 0) return;
+  Reflect.set(error, "stack", [heading, ...frames].join("\n"));
+  setPlace(error, framesOf(frames[0] as string)[0]);
+}
+
 /** Where in the author's code an error was made, or else in a library's. Never in the kit's own. */
 export function placeOf(thrown: unknown): SourceLocation | undefined {
   const position = fieldOf(thrown, "position") as Partial<SourceLocation> | undefined;
   if (typeof position?.file === "string" && position.line) return position as SourceLocation;
-  const [stack, message] = [fieldOf(thrown, "stack"), fieldOf(thrown, "message")];
-  if (typeof stack !== "string") return undefined;
-  // The message comes first, and could hold lines that look like frames.
-  const start = typeof message === "string" && message ? stack.indexOf(message) : -1;
-  const after = start < 0 ? stack : stack.slice(start + (message as string).length);
-  const outside = framesOf(framesOutsideKit(after).join("\n"));
+  const outside = framesOf(framesOutsideKit(splitStack(thrown)[1]).join("\n"));
   // An installed program is itself in node_modules, and its libraries are one level deeper.
   const depth = ({ file }: SourceLocation) => file.split("node_modules").length;
   return outside.toSorted((a, b) => depth(a) - depth(b))[0];

@@ -4,6 +4,7 @@ import { asOwner, type Owner } from "../lifecycle/owner.js";
 import type { Run } from "../lifecycle/run.js";
 import type { Scope } from "../lifecycle/scope.js";
 import type { Task } from "../lifecycle/tasks.js";
+import { addDetails } from "../output/thrown.js";
 import { commandOf, runCommand } from "./command.js";
 import { addToJournal, type JournalHandle } from "./guard.js";
 
@@ -127,9 +128,13 @@ function register({ run, scope: own }: Owner, undo: Task, onCancel?: () => void)
 /** Calls `undo` if the owner's work fails. Returns a function that cancels this. */
 export function rollback(owner: Owner, undo: () => unknown): () => void {
   if (typeof undo !== "function") throw new TypeError("rollback() needs a function");
+  const fail = (error: unknown) => {
+    addDetails(error, { isFromRollback: true });
+    throw error;
+  };
   return register(owner, {
     name: (m) => m.rollbackTask(undo.name),
-    action: () => asOwner({ ...owner, isCleanup: true }, undo),
+    action: () => Promise.try(() => asOwner({ ...owner, isCleanup: true }, undo)).catch(fail),
   });
 }
 

@@ -4,7 +4,7 @@ import { currentRun, primaryRunOf } from "../lifecycle/current.js";
 import { hooks, type Owner } from "../lifecycle/owner.js";
 import { handleUncaught } from "../lifecycle/shutdown.js";
 import { implicitOwner } from "../main/implicit.js";
-import { framesOutsideKit, placeOf } from "../output/thrown.js";
+import { framesOutsideKit, placeOf, setPlace } from "../output/thrown.js";
 import { isTestRunner } from "../process/crashes.js";
 import { annotate, maskSecrets } from "./ci.js";
 import type { Prefixer } from "./prefix.js";
@@ -72,6 +72,8 @@ export function currentCaller(): Caller {
   // to the step's own caller.
   while (known?.attempt && known.scope.isClosing && signalOf(known)?.aborted === false)
     known = known.attempt.parent;
+  // The code of a step that has failed starts nothing more, even after its run has succeeded.
+  if (known?.attempt && signalOf(known)?.aborted) return known;
   if (known && !(known.run.ending.phase === "ended" && known.run.ending.isClean)) return known;
   const run = currentRun();
   if (!run || run.isImplicit) return implicitCaller();
@@ -120,10 +122,6 @@ export function placeAt<E extends Error>(error: E, ...sites: (Site | undefined)[
   const lines = sites.flatMap((site) => site?.stack?.split("\n").slice(2) ?? []);
   const frames = framesOutsideKit(lines.join("\n"));
   error.stack = [`${error.name}: ${error.message}`, ...frames].join("\n");
-  const { file, line, column } = placeOf(error) ?? {};
-  // Bun 1.4.5 takes the source that it prints from these properties, and not from `stack`.
-  const place = { sourceURL: file, line, column, originalLine: line, originalColumn: column };
-  for (const [key, value] of Object.entries(place))
-    Object.defineProperty(error, key, { value, writable: true, configurable: true });
+  setPlace(error, placeOf(error));
   return error;
 }

@@ -15,6 +15,7 @@ import { failedStage, type StageEnding } from "./pipefail.js";
 import { endAll } from "./pipes.js";
 import { type CommandPlan, type CommandRequest, planOf, runBuiltin } from "./plan.js";
 import { hasAsyncInput, readInputs } from "./redirects.js";
+import { Refusal } from "./refusal.js";
 import type { Ended } from "./result.js";
 import { type ChunkReader, LINGER_MS, type Sink } from "./streams.js";
 import { quoted, textOf } from "./text.js";
@@ -52,6 +53,8 @@ export class Execution {
   /** The processes that were still running when `leave` ended them. Their status does not count. */
   private cutShort: readonly Subprocess[] = [];
   private isOwnerGone = false;
+  /** Set if the command did not start, because its caller had been cancelled. */
+  private refusal: Refusal | undefined;
   private readonly stopped = Promise.withResolvers<void>();
 
   constructor(request: CommandRequest, extraSinks: ExtraSinks = {}) {
@@ -136,6 +139,7 @@ export class Execution {
     const { run, attempt } = this.caller;
     return this.done.catch((error) => {
       if (run.isImplicit && run.ending.signal && !attempt) return new Promise<never>(() => {});
+      if (this.refusal?.isRepeated) return this.refusal.reject();
       throw error;
     });
   }
@@ -173,7 +177,10 @@ export class Execution {
     const early = [callerSignal, options.signal].find((signal) => signal?.aborted);
     if (early) {
       this.startError = early.reason;
-      if (early === callerSignal) warnSkippedCommand(this.caller, early, this.request);
+      if (early === callerSignal) {
+        this.refusal = new Refusal(this.caller, early, this.request.strings);
+        if (!this.refusal.isRepeated) warnSkippedCommand(this.caller, this.request);
+      }
       // Wait for a turn of the event loop. Otherwise a loop that catches this error and tries again
       // would never let the shutdown run.
       await nextTurn();

@@ -13,8 +13,9 @@ import { annotate, maskSecrets } from "./ci.js";
 import { type Caller, currentCaller, placeAt, type Site, signalOf } from "./context.js";
 import { openLog, type StepOutcome } from "./log.js";
 import type { Prefixer } from "./prefix.js";
+import { Refusal } from "./refusal.js";
 import { checkAtLeast, quoted, textOf } from "./text.js";
-import { warnSkipped } from "./warnings.js";
+import { warn } from "./warnings.js";
 
 /** Options of `step`. */
 export interface StepOptions {
@@ -94,9 +95,9 @@ export async function runStep<T>(
   const own = quoted(settings, String(name));
   handleArrivedSignals();
   if (signal?.aborted) {
-    if (!sibling) warnSkipped(settings, signal, `${work}`, textOf(settings).stepSkipped(own));
-    await nextTurn();
-    throw signal.reason;
+    const refusal = new Refusal(parent, signal, `${work}`);
+    if (!sibling && !refusal.isRepeated) warn(settings, textOf(settings).stepSkipped(own));
+    return await refusal.reject();
   }
 
   maskSecrets(settings);

@@ -4,6 +4,7 @@ import { describe } from "../output/thrown.js";
 import { noteRunning } from "./activity.js";
 import { currentCaller, placeAt, type Site, signalOf } from "./context.js";
 import { type Probe, probeOf, type WaitTarget } from "./probes.js";
+import { Refusal } from "./refusal.js";
 import { checkAtLeast, duration, quoted, textOf } from "./text.js";
 
 /** Options of `waitFor`. */
@@ -114,5 +115,9 @@ export async function poll(
  * @throws CliError with the code `TIMEOUT`, and the last reason why it was not.
  */
 export async function waitFor(target: WaitTarget, options: WaitOptions = {}): Promise<void> {
-  await poll(probeOf(currentCaller(), target), options, new Error());
+  const caller = currentCaller();
+  const probe = probeOf(caller, target);
+  const signal = signalOf(caller);
+  if (signal?.aborted) await new Refusal(caller, signal, probe.name).reject();
+  await poll(probe, options, new Error());
 }

@@ -22,35 +22,14 @@ export function warnIfSucceeding(caller: Caller, text: string): void {
   if (ending.isClean && !signalOf(caller)?.aborted) warn(settings, text);
 }
 
-/** For each signal that has fired, the places in the script whose skipped work has been named. */
-const named = new WeakMap<AbortSignal, Set<unknown>>();
-
-/**
- * Names a command or step that did not start, because `signal` had fired. A loop would repeat the
- * warning, so there is only one for each `place` in the script.
- */
-export function warnSkipped(
-  settings: Settings,
-  signal: AbortSignal,
-  place: unknown,
-  text: string,
-): void {
-  const places = named.get(signal) ?? new Set();
-  if (places.has(place)) return;
-  named.set(signal, places.add(place));
-  warn(settings, text);
-}
-
-/** Names a command that did not start, because the caller's `signal` had fired. */
+/** Names a command that did not start, because the caller's signal had fired. */
 export function warnSkippedCommand(
   { run: { settings }, scope }: Caller,
-  signal: AbortSignal,
   { parts, strings }: CommandRequest,
 ): void {
   // The next round of a loop that polls is no cleanup.
   if (activityOf(scope).last?.place === strings) return;
-  const text = textOf(settings).commandSkipped(quotedCommand(settings, parts));
-  warnSkipped(settings, signal, strings, text);
+  warn(settings, textOf(settings).commandSkipped(quotedCommand(settings, parts)));
 }
 
 /** What is said of a command's processes during cleanup. */

@@ -128,3 +128,17 @@ test.each([
   expect([status, stderr]).toEqual([1, expect.stringContaining("'false' exited with status 1")]);
   expect(stderr.length).toBeLessThan(800);
 });
+
+test.each([
+  ["a throw", 'throw new Error("a bug");'],
+  ["a built-in function", 'JSON.parse("{");'],
+  ["a missing value", "globalThis.missing.field;"],
+])("a bug in %s is shown at its own line, whatever the source map moves", async (_what, bug) => {
+  const argv = await bare(`// A comment, which Bun leaves out of the code that it runs.
+    await $\`true\`;
+    ${bug} // Here.
+    await step("later", () => $\`true\`);`);
+  // The annotation for GitHub reads the error's stack before it is printed.
+  const { stderr } = await run(argv, { env: { GITHUB_ACTIONS: "true" } });
+  expect(stderr).toMatch(/\/\/ Here\.\n +\^\n.*\n +at .*app\.ts:5:/);
+});

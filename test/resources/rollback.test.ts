@@ -342,3 +342,18 @@ describe("under invoke", () => {
     expect(refused.error.message).toStartWith("rollbackCommand() needs an array of strings");
   });
 });
+
+describe.each(FORMS)("a rollback that fails says that work is left, %s", (_name, script) => {
+  test.each([
+    ["a command", "() => $`false`"],
+    ["a throw", '() => { throw new Error("stuck"); }'],
+  ])("%s", async (_what, undo) => {
+    const argv = await script(`await step("Tag", ({ rollback }) => void rollback(${undo}));
+      await $\`sh -c "exit 3"\`;`);
+    const { status, stderr } = await ended(argv);
+    expect([
+      status,
+      stderr.match(/in a rollback, so the work is not fully undone/g)?.length,
+    ]).toEqual([3, 1]);
+  });
+});

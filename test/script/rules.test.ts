@@ -442,3 +442,40 @@ test("a rollback that misses the deadline is named in full, and the work is said
   await Bun.write(join(cwd, "go"), "");
   expect((await it.result).status).toBe(143);
 });
+
+describe.each(FORMS)("outside any step, %s", (_form, script) => {
+  test("commands that nothing awaits are named once for each line", async () => {
+    const argv = await script(`$\`touch a\`; await $\`true\`;
+      ["x", "y", "z"].forEach((name) => $\`touch \${name}\`);
+      const later = $\`true\`; await step("s", () => later);`);
+    const { status, stderr } = await run(argv);
+    expect([status, warningsIn(stderr).map((line) => line.split(".")[0])]).toEqual([
+      0,
+      ["warning: 'touch a' never ran", "warning: 'touch x' and 2 more like it never ran"],
+    ]);
+  });
+
+  test("a script's only command is named if nothing awaits it", async () => {
+    const { stderr } = await run(await script("$`touch a`;"));
+    expect(stderr).toStartWith("warning: 'touch a' never ran");
+  });
+});
+
+describe.each(FORMS)(
+  "a loop that tries again ends with its timed-out step, %s",
+  (_form, script) => {
+    test.each([
+      ["a command", "await $`false`;", ""],
+      ["a command and a pause", "await $`false`;", "await Bun.sleep(10);"],
+      ["an inner step", 'await step("inner", () => $`sleep 600`);', ""],
+      ["a wait", 'await waitFor({ file: "never" });', ""],
+    ])("%s", async (_what, work, pause) => {
+      const loop = `async () => { for (;;) try { ${work} } catch { ${pause} } }`;
+      const argv = await script(
+        `await step("s", ${loop}, { timeout: 50 }).catch(({ code }) => console.log(code));`,
+      );
+      const { status, stdout } = await run(argv);
+      expect([status, stdout]).toEqual([0, "TIMEOUT\n"]);
+    });
+  },
+);
