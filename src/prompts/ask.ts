@@ -46,7 +46,8 @@ function askList({ settings, inquiry, message, offer, reader }: Asking): Promise
   const options = given.map(({ value, text, label = text, hint }) => ({
     value,
     text,
-    label: safe(settings, label),
+    // The parser's own choices are in help too. Masking one would only give the secret away.
+    label: choices ? safe(settings, label) : escapeControls(label),
     hint: hint && safe(settings, hint),
   }));
   const isMultiple = choices ? holdsMany(arg.spec) : Boolean(arg.spec.variadic);

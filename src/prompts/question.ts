@@ -12,6 +12,7 @@ import { echo } from "../output/text.js";
 import { drawnStream, isStdinTaken, type Takes, takeTurn } from "../terminal/index.js";
 import { closeFrameIfCancelled, forgetFrame } from "./cancel.js";
 import { DrawnPrompt } from "./drawn-prompt.js";
+import { questions } from "./gap.js";
 import { CANCELLED } from "./widgets/widget.js";
 
 /** The options that every prompt has. */
@@ -136,6 +137,7 @@ export async function question<Options extends QuestionOptions, Value>(
     throw new CancelledError(m.cancelled);
 
   forgetFrame();
+  questions.count++;
   const stop = new AbortController();
   const undisplay = run?.screen.add(() => stop.abort());
   try {

@@ -5,6 +5,7 @@ import { messagesOf } from "../messages/core.js";
 import { type LiveLine, liveLine, screen } from "../terminal/index.js";
 import { clackSettings } from "./clack/choose.js";
 import { displayColors, isAnimated } from "./displays.js";
+import { type Gap, openGap } from "./gap.js";
 import { S_BAR, S_STEP_CANCEL, S_STEP_ERROR, S_STEP_SUBMIT, unicode } from "./symbols.js";
 
 // Clack's spinner is not used: it takes stdin, even when that is the program's data, swallows
@@ -36,6 +37,7 @@ function createSpinner(
   let startedAt = 0;
   let isCancelled = false;
   let line: LiveLine | undefined;
+  let gap: Gap | undefined;
   let release: (() => void) | undefined;
 
   const timed = (message: string) =>
@@ -52,6 +54,7 @@ function createSpinner(
     if (!release) return;
     release();
     release = undefined;
+    gap?.release();
     if (line) line.finish(last === null ? null : `${symbol}  ${timed(last)}`);
     else if (last) output.write(`${timed(last)}\n`);
   };
@@ -88,9 +91,12 @@ function createSpinner(
     };
     if (animates) {
       const hasGuide = options.withGuide ?? clackSettings().withGuide;
-      if (hasGuide) output.write(`${displayColors().gray(S_BAR)}\n`);
-      const summary = () => text && `${displayColors().gray(S_BAR)}  ${text}`;
-      line = liveLine(render, { delay, summary, output: options.output });
+      const bar = displayColors().gray(S_BAR);
+      const summary = () => text && `${bar}  ${text}`;
+      if (hasGuide && options.output) output.write(`${bar}\n`);
+      gap = hasGuide && !options.output ? openGap(bar, output) : undefined;
+      line = liveLine(render, { delay, summary, output: options.output, above: gap?.lines });
+      gap?.watch();
     } else if (text) {
       output.write(`${text}\n`);
     }

@@ -31,6 +31,8 @@ export interface LiveLineOptions {
   readonly summary?: () => string;
   /** Whether the line is a question that waits for an answer at the moment. */
   readonly isQuestion?: () => boolean;
+  /** The lines that are drawn above the animated one. They stay if the line ends with a text. */
+  readonly above?: (() => string[]) | undefined;
   /** Where to draw. Default: the terminal. */
   readonly output?: Surface | undefined;
 }
@@ -76,10 +78,11 @@ export function liveLine(
   const oneLine = (text: string) => text.replace(/\r?\n|[\r\t\v\f]/g, " ");
   const first = render(0);
   const { delay = FRAME_MS, summary = () => first, output, isQuestion } = options;
+  const { above = () => [] } = options;
   let tick = 0;
   let line = first;
   const shown = show(
-    { lines: () => [oneLine(line)], summary: () => oneLine(summary()), isQuestion },
+    { lines: () => [...above(), oneLine(line)], summary: () => oneLine(summary()), isQuestion },
     output,
   );
   const timer = setInterval(() => {
@@ -89,7 +92,8 @@ export function liveLine(
   return {
     finish(text) {
       clearInterval(timer);
-      shown.finish(text === null ? "" : `${text}\n`);
+      const last = text === null ? [] : [...above(), text];
+      shown.finish(last.map((each) => `${each}\n`).join(""));
     },
   };
 }

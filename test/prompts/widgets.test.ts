@@ -245,3 +245,11 @@ test("a search that is erased leaves the cursor on the offered choice", async ()
   await terminal.exit();
   expect(terminal.lines().at(-1)).toBe('"item-9"');
 });
+
+test("a parser's own choice stays readable when a secret is the same word", async () => {
+  const argv = command(`run() {}, args: { key: parseAsString.secret().withEnv("KEY"),
+    db: parseAsEnum(["postgres", "mysql"]).withPrompt("Which?") }`);
+  await using terminal = emulate(await argv, { env: { KEY: "postgres" } });
+  await terminal.sees("mysql");
+  expect(terminal.text()).toContain("● postgres");
+});

@@ -264,3 +264,20 @@ test("keys pressed under a spinner do not answer the next question", async () =>
   await terminal.exit();
   expect(terminal.lines().at(-1)).toBe("false");
 });
+
+test.each([
+  ["nothing", "", []],
+  ["a log", 'console.log("v1");', ["│", "v1"]],
+])(
+  "a question under a spinner has one guide line on each side, after %s",
+  async (_, log, above) => {
+    await using terminal = emulate(
+      await app(`const s = p.spinner(); s.start("Working"); ${log}
+      await p.confirm({ message: "Push?" }); s.stop("Done");`),
+    );
+    await terminal.sees("Push?");
+    terminal.type("\r");
+    await terminal.exit();
+    expect(terminal.lines()).toEqual([...above, "│", "◇  Push?", "│  Yes", "│", "◇  Done"]);
+  },
+);
