@@ -33,6 +33,8 @@ export class Ending {
   signal: Signal | undefined;
   /** A status chosen after the ending: by `onError`, or by an `exit` during cleanup. */
   chosenStatus: number | undefined;
+  /** Set if an uncaught error has ended the run, but is no crash. Cleanup then has no deadline. */
+  isOrdinaryFailure: boolean | undefined;
   /** Whether cleanup missed its deadline. */
   hasTimedOut = false;
   /** How many of the failures have been printed or handled. */

@@ -66,7 +66,7 @@ async function cleanUp(run: Run): Promise<void> {
   if (ending.isWorkDone) run.keepWork?.();
   run.screen.clear();
   ending.abort();
-  if (ending.signal || hasCrashed) setDeadline(run);
+  if (ending.signal || (hasCrashed && !ending.isOrdinaryFailure)) setDeadline(run);
   const nested = endNested(run);
   if (nested) await nested;
   for (const frame of run.frames.toReversed()) {
@@ -172,8 +172,9 @@ export function interrupt(run: Run, outcome: Outcome): void {
   if (phase === "ended") return;
   ending.record(outcome);
   if (phase === "running") {
-    // Before any hook has started, there is nothing to unwind.
-    run.tasks.setGrace(run.frames.length > 0 ? run.shutdown.grace : 0);
+    // Outside any hook or step, there is nothing to unwind.
+    const isAtWork = run.isImplicit ? runsOf(run.settings.host).openSteps : run.frames.length;
+    run.tasks.setGrace(isAtWork ? run.shutdown.grace : 0);
   }
   // After an interruption, a promise that a cleanup awaits may never settle, so set a deadline.
   // SIGPIPE is the exception, because a closed pipe harms no cleanup.
@@ -197,9 +198,16 @@ export function handleSignal(run: Run, signal: Signal): void {
   interrupt(run, outcome);
 }
 
-/** An error reached no `catch`: it came from a timer, a listener or a stray promise. */
-export function handleUncaught(run: Run, error: unknown): void {
-  if (isIntercepted(run, { kind: "error", error }) || run.ending.hasCaused(error)) return;
+/**
+ * An error reached no `catch`: it came from a timer, a listener or a stray promise. With
+ * `isOrdinary`, as for a job's failure, it counts as an error that a hook has thrown.
+ */
+export function handleUncaught(run: Run, error: unknown, isOrdinary?: boolean): void {
+  const { ending } = run;
+  if (isIntercepted(run, { kind: "error", error }) || ending.hasCaused(error)) return;
+  if (ending.isClean) ending.isOrdinaryFailure = isOrdinary;
+  // A job or a step that fails during cleanup does not shorten that cleanup.
+  else if (isOrdinary && ending.phase === "cleaning") return void run.addFailure(error);
   interrupt(run, outcomeOf(error, run.settings.host));
 }
 

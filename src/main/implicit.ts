@@ -64,10 +64,11 @@ function endScript(run: Run): void {
 function printBug({ settings }: Run, error: Error): void {
   for (const each of [error, ...causesOf(error)]) pinPlace(each);
   const text = Bun.inspect(error, { colors: usesColor(settings, 2) });
-  const { step, isFromRollback } = detailsOf(error);
-  const notes = [step, isFromRollback && lazy.output().messagesOf(settings).inRollback];
-  const lines = notes.filter(Boolean).map((note) => `\n  ${note}`);
-  const report = lines.length > 0 ? text.trimEnd() + lines.join("") : text;
+  const { step, isFromRollback, running } = detailsOf(error);
+  // The step's line alone needs no other file of the kit, which the script may have deleted.
+  const stepLine = step ? [`  ${step}`] : [];
+  const lines = isFromRollback || running ? lazy.output().contextLines(settings, error) : stepLine;
+  const report = lines.length > 0 ? [text.trimEnd(), ...lines].join("\n") : text;
   settings.host.print(2, redact(report, secretsOf(settings)));
 }
 
@@ -77,6 +78,8 @@ function attachImplicit(run: Run): void {
   const runs = runsOf(hosts.real);
   const failed = Promise.withResolvers<void>();
   runs.trapSignals = takeSignals;
+  // After an interruption, cleanup starts as soon as the steps have unwound.
+  runs.afterSteps = () => run.ending.isClean || failed.resolve();
   const releases = [
     takeCrashes(),
     listen("beforeExit", () => releaseJobs(run, failed.resolve), "first"),
@@ -131,6 +134,9 @@ export function protectStep({ isImplicit, settings }: Run): Release {
   if (!isImplicit || settings.host !== hosts.real) return () => {};
   const runs = runsOf(hosts.real);
   runs.openSteps++;
+  const leave = () => {
+    if (--runs.openSteps === 0) runs.afterSteps?.();
+  };
   // The step may have blocked the event loop. One more turn delivers a signal that came meanwhile.
-  return releaseAll([takeSignals(), takeExit(), () => void runs.openSteps--, nextTurn]);
+  return releaseAll([takeSignals(), takeExit(), leave, nextTurn]);
 }

@@ -57,9 +57,10 @@ function onSignal(signal: StopSignal): void {
   }
 }
 
-function onCrash(error: unknown): void {
+function onCrash(error: unknown, isRejection?: boolean): void {
   const run = primaryRunOf(hosts.real);
-  if (run) handleUncaught(run, error);
+  // A rejection is the ordinary way in which a script with no `runMain` fails.
+  if (run) handleUncaught(run, error, run.isImplicit && isRejection);
 }
 
 function onExit(code: unknown): void {

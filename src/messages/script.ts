@@ -35,6 +35,7 @@ export const scriptMessages = {
     `the step '${step}' returned the job ${quote(command)}, which ends with that step. Return its .exited to wait for it, or start it outside the step`,
   jobFailureUnsure: (failure: string) =>
     `a job failed, and the script may have missed that: ${failure}. If that is expected, give the job .nothrow()`,
+  jobFailedToo: (failure: string) => `a job failed too: ${failure}`,
   jobStillAwaited: (command: string) =>
     `still waiting for the job ${quote(command)}, because its .exited is awaited. If that await has lost a race, call the job's .stop()`,
   stillRunning: (command: string) => `still running: ${command}`,

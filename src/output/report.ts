@@ -73,26 +73,29 @@ function detailLine(settings: Settings, text: string | undefined): string[] {
   return text ? [`  ${escapeControls(safe(settings, text))}`] : [];
 }
 
-/** Names the step that threw an error, and says if a rollback threw it. */
-function originLines(settings: Settings, error: unknown, m: CoreMessages): string[] {
-  const { step, isFromRollback } = detailsOf(error);
-  return [step, isFromRollback ? m.inRollback : ""].flatMap((text) => detailLine(settings, text));
+/** What went on around an error: other commands with their output, and its step or rollback. */
+export function contextLines(settings: Settings, error: unknown): string[] {
+  const { step, isFromRollback, running = [] } = detailsOf(error);
+  return [
+    ...running.flatMap((each) => [
+      ...detailLine(settings, each.heading),
+      ...outputLines(settings, each),
+    ]),
+    ...detailLine(settings, step),
+    ...detailLine(settings, isFromRollback ? messagesOf(settings).inRollback : ""),
+  ];
 }
 
 /** What is needed to fix an unforeseen error: its command's output, its step, its kind and its place. */
 function detailLines(settings: Settings, error: unknown, m: CoreMessages): string[] {
-  const { stdout, running = [] } = detailsOf(error);
+  const { stdout } = detailsOf(error);
   const place = placeOf(error);
   const name = error instanceof CliError ? undefined : fieldOf(error, "name");
   const kind = typeof name === "string" && name !== "Error" ? name : null;
   const at = place && m.thrownAt(`${place.file}:${place.line}:${place.column}`, kind);
   return [
     ...outputLines(settings, { stdout, stderr: stderrOf(error) }),
-    ...running.flatMap((each) => [
-      ...detailLine(settings, each.heading),
-      ...outputLines(settings, each),
-    ]),
-    ...originLines(settings, error, m),
+    ...contextLines(settings, error),
     ...detailLine(settings, at),
   ];
 }
@@ -132,7 +135,7 @@ export function report(settings: Settings, error: unknown, leaf?: Level): void {
         `${each === issue ? theme.error(m.errorLabel) : `  ${m.causeLabel}`} ${text(each)}`,
       );
       if (isExpected(issue) || isExpected(each)) {
-        if (!isUsage) lines.push(...originLines(settings, each, m));
+        if (!isUsage) lines.push(...contextLines(settings, each));
         continue;
       }
       lines.push(...detailLines(settings, each, m));

@@ -21,7 +21,7 @@ export interface LastOutput {
   readonly stderr?: string | undefined;
 }
 
-/** Work that a timeout has cut short. */
+/** Work that a timeout has cut short, or a job that has failed beside an error. */
 export interface Running extends LastOutput {
   /** The line that names the work. */
   readonly heading: string;
@@ -42,6 +42,12 @@ const details = shared("details", new WeakMap<object, Details>());
 /** Adds to the report of an error. A detail that the error already has is kept. */
 export function addDetails(thrown: unknown, more: Details): void {
   details.set(Object(thrown), { ...more, ...detailsOf(thrown) });
+}
+
+/** Adds one more piece of work to the report of an error. */
+export function addRunning(thrown: unknown, work: Running): void {
+  const { running = [], ...others } = detailsOf(thrown);
+  details.set(Object(thrown), { ...others, running: [...running, work] });
 }
 
 /** What `addDetails` has added. */

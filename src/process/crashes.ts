@@ -13,7 +13,8 @@ export interface CrashHandler {
    * Whether the value is the error that `process.exit` throws during a run, which is not a crash.
    */
   isExit(thrown: unknown): boolean;
-  onCrash(error: unknown): void;
+  /** `isRejection` tells a promise that nothing handled, or the script's own `await`, from a throw. */
+  onCrash(error: unknown, isRejection?: boolean): void;
 }
 
 /** Whether Bun was started with a flag that makes a stray rejection harmless. */
@@ -30,7 +31,8 @@ function listenFor(event: CrashEvent, handler: CrashHandler): Release {
       isHandledByProgram(event) || (event === "unhandledRejection" && areRejectionsAllowed());
     isLeftToProgram = isHeard && handler.isLeftToProgram(event);
   };
-  const act = (error: unknown) => isLeftToProgram || handler.onCrash(error);
+  const act = (error: unknown, origin: unknown) =>
+    isLeftToProgram || handler.onCrash(error, [event, origin].includes("unhandledRejection"));
   return releaseAll([listen(event, decide, "first"), listen(event, act)]);
 }
 

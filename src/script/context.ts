@@ -96,11 +96,11 @@ export function signalOf({ run, attempt, isCleanup }: Caller): AbortSignal | und
 /** Fails the caller's step or run with an error that no code is waiting for. */
 export function failCaller({ run, attempt }: Caller, error: unknown): void {
   if (attempt) attempt.controller.abort(error);
-  else if (!run.isImplicit) handleUncaught(run, error);
+  else if (!run.isImplicit) handleUncaught(run, error, true);
   else if (isTestRunner()) failTest(run, error);
   // If the script has called `runMain` since the implicit run began, the error goes to that run, so
   // that it cleans up too.
-  else handleUncaught(primaryRunOf(run.settings.host) ?? run, error);
+  else handleUncaught(primaryRunOf(run.settings.host) ?? run, error, true);
 }
 
 /** Fails only the running test. Under `bun test`, ending the process would end the test runner. */

@@ -1,4 +1,6 @@
 import { nextTurn } from "../async.js";
+import { CliError } from "../errors.js";
+import { addRunning } from "../output/thrown.js";
 import { holdCombinators } from "../process/combinators.js";
 import { isTestRunner } from "../process/crashes.js";
 import { activityOf } from "./activity.js";
@@ -11,6 +13,8 @@ import { bestOf, WatchedPromise, type Watcher } from "./watched.js";
 
 /** How long a script may do nothing but wait for a job in doubt, before the kit says so. */
 const IDLE_MS = 3000;
+/** How long a job may take from closing its connections to having exited. */
+const DYING_MS = 100;
 
 /**
  * Follows who waits for a job. It keeps the script alive while anything does. If the job fails and
@@ -64,6 +68,18 @@ export class JobWatch implements Watcher {
     if (this.execution.hasFailed()) await this.judged;
   }
 
+  /**
+   * As `catchUp`, at the end of the job's step or run. If the script has thrown an error of its own,
+   * such as that of a `fetch`, the job may be dying of the same cause, and so gets a moment to exit.
+   */
+  async catchUpAtEnd(): Promise<void> {
+    const { run, attempt } = this.execution.caller;
+    const error = attempt ? attempt.controller.signal.reason : run.ending.failures[0];
+    if (error instanceof Error && !(error instanceof CliError))
+      await Promise.race([this.judged, Bun.sleep(DYING_MS)]);
+    await this.catchUp();
+  }
+
   reports(reason: unknown): boolean {
     if (this.isAbort(reason)) return true;
     if (!this.failure || this.failure.error !== reason) return false;
@@ -102,6 +118,17 @@ export class JobWatch implements Watcher {
     return this.signal?.aborted === true && reason === this.signal.reason;
   }
 
+  /** Fails the job's step or run. A step that has failed already gets the job's failure in its report. */
+  private fail(error: unknown): void {
+    const { caller, checker } = this.execution;
+    const signal = caller.attempt?.controller.signal;
+    if (signal?.aborted && signal.reason !== error) {
+      const heading = textOf(caller.run.settings).jobFailedToo((error as Error).message);
+      addRunning(signal.reason, { heading, ...checker.lastOutput() });
+    }
+    failCaller(caller, error);
+  }
+
   private async judge(error: unknown): Promise<void> {
     const { caller } = this.execution;
     this.failure = { error };
@@ -110,7 +137,7 @@ export class JobWatch implements Watcher {
     await nextTurn();
     this.failure = undefined;
     const fate = bestOf([this.exited.fate, ...waits.map(([wait]) => wait.fate)]);
-    if (fate === "lost") failCaller(caller, error);
+    if (fate === "lost") this.fail(error);
     if (fate !== "unsure") return;
     const text = textOf(caller.run.settings).jobFailureUnsure((error as Error).message);
     caller.scope.hold({ action: () => warnIfSucceeding(caller, text) });

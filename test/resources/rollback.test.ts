@@ -357,3 +357,27 @@ describe.each(FORMS)("a rollback that fails says that work is left, %s", (_name,
     ]).toEqual([3, 1]);
   });
 });
+
+describe.each(FORMS)("a script %s", (_name, script) => {
+  test.each([
+    ["a command's failure", "await $`false`;"],
+    ["a job's failure", "$`false`.start(); await $`sleep 600`;"],
+  ])("sets no deadline for its rollbacks after %s", async (_what, failure) => {
+    // Every deadline passes at once, because no timer of 5 s or more waits.
+    const argv = await script(`const later = setTimeout;
+      globalThis.setTimeout = (call, ms, ...rest) => later(call, ms >= 5000 ? 0 : ms, ...rest);
+      await step("Tag", ({ rollback }) => void rollback(async () => {
+        await $\`sleep 0.1\`; (${noter("undone")})(); }));
+      ${failure}`);
+    const { status, stderr, log } = await ended(argv);
+    expect([status, log, stderr.includes("gave up")]).toEqual([1, ["undone"], false]);
+  });
+
+  test("lets an interrupted step unwind before it is undone", async () => {
+    const argv = await script(`await step("Scaffold", async ({ rollback }) => {
+      rollback(${noter("undone")});
+      try { await $\`sh -c "echo ready; exec sleep 600"\`; }
+      finally { await Bun.sleep(20); (${noter("finally")})(); } });`);
+    expect((await ended(argv, "SIGTERM")).log).toEqual(["finally", "undone"]);
+  });
+});

@@ -479,3 +479,19 @@ describe.each(FORMS)(
     });
   },
 );
+
+describe.each(FORMS)("a server that dies during a fetch is in the report, %s", (_form, script) => {
+  const SERVER = `console.log("on " + Bun.serve({ port: 0, hostname: "127.0.0.1",
+    fetch() { console.error("db " + "gone"); process.exit(9); } }).port)`;
+  const WORK = `const job = $\`\${process.execPath} -e \${${JSON.stringify(SERVER)}}\`.quiet().start();
+    const [, port] = await job.waitFor({ output: /on (\\d+)\\n/ });
+    await fetch("http://127.0.0.1:" + port);`;
+
+  test.each([
+    ["in a step", `await step("e2e", async () => { ${WORK} });`],
+    ["outside any step", WORK],
+  ])("%s", async (_where, source) => {
+    const { stderr } = await run(await script(source));
+    expect(stderr).toMatch(/exited with status 9\n.*db gone/s);
+  });
+});
