@@ -106,8 +106,9 @@ test("under --watch, a failure waits for the next change", async () => {
   const [, file] = await bare("await $`false`;");
   const it = start([BUN, "--watch", file]);
   await it.seen("exited with status 1");
-  writeFileSync(file, 'console.log("changed");');
-  await it.seen("changed");
+  // Bun misses a change that comes before it has begun to watch, so the file is written again and again.
+  const writing = setInterval(() => writeFileSync(file, 'console.log("changed");'), 250);
+  await it.seen("changed").finally(() => clearInterval(writing));
   it.child.kill();
   expect((await it.result).stdout).toEndWith("changed\n");
 });
