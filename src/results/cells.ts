@@ -50,6 +50,8 @@ function isNested(value: unknown): boolean {
 
 /** One value on one line, in which nothing can drive a terminal. */
 export function cell(value: unknown): string {
+  if (typeof value === "string") return escapeControls(value);
+  if (typeof value === "number" || typeof value === "boolean") return String(value);
   const form = typeof value === "object" ? deepJsonForm(value) : value;
   if (form === null || form === undefined) return "";
   if (form instanceof Date) return form.toJSON() ?? `${form}`;

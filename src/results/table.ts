@@ -15,6 +15,8 @@ export interface Layout {
 
 /** The widths of one column. */
 interface Measure {
+  /** The width of each cell. */
+  readonly widths: readonly number[];
   /** The width at which nothing is cut. */
   readonly most: number;
   /** The width at which only prose is cut. */
@@ -45,10 +47,17 @@ function sum(widths: readonly number[]): number {
 function measure(cells: readonly string[], isWhole: (text: string) => boolean): Measure {
   const widths = cells.map((text) => Bun.stringWidth(text));
   const limit = Math.max(OUTLIER_WIDTH, (OUTLIER_RATIO * sum(widths)) / widths.length);
-  const areWhole = cells.map((text, at) => at > 0 && isWhole(text));
-  const most = widest(widths.filter((width, at) => width <= limit || !areWhole[at]));
-  const whole = widest(widths.filter((width, at) => width <= limit && areWhole[at]));
-  return { most, least: Math.max(whole, Math.min(most, NARROWEST_COLUMN)) };
+  let most = widths[0] as number;
+  let whole = 0;
+  for (let at = 1; at < cells.length; at++) {
+    const width = widths[at] as number;
+    // Only a wider cell can change the measure.
+    if (width <= whole) continue;
+    const staysWhole = isWhole(cells[at] as string);
+    if (width <= limit || !staysWhole) most = Math.max(most, width);
+    if (width <= limit && staysWhole) whole = width;
+  }
+  return { widths, most, least: Math.max(whole, Math.min(most, NARROWEST_COLUMN)) };
 }
 
 /** The widths that fit. The widest prose gives way first. */
@@ -68,27 +77,29 @@ function cut(text: string, width: number): string {
   return shown;
 }
 
-/** The aligned table, or `undefined` if the terminal is too narrow for what must stay whole. */
+/**
+ * The aligned table, or `undefined` if the terminal is too narrow for what must stay whole. Each column
+ * is a list of cells, of which the first is the header.
+ */
 export function table(
-  headers: readonly string[],
-  rows: readonly (readonly string[])[],
+  columns: readonly (readonly string[])[],
   { width, heading }: Layout,
 ): string | undefined {
   const isWhole = width === Infinity ? () => true : mustStayWhole;
-  const columns = headers.map((header, at) =>
-    measure([header, ...rows.map((row) => row[at] as string)], isWhole),
-  );
-  const room = width - GAP.length * (headers.length - 1);
-  if (room < sum(columns.map(({ least }) => least))) return undefined;
-  const widths = fitted(columns, room);
-  const line = (cells: readonly string[], keepsWhole: (text: string) => boolean) =>
-    cells
-      .map((text, at) => {
-        const limit = widths[at] as number;
-        const shown = Bun.stringWidth(text) <= limit || keepsWhole(text) ? text : cut(text, limit);
-        return shown + " ".repeat(Math.max(limit - Bun.stringWidth(shown), 0));
-      })
-      .join(GAP)
-      .trimEnd();
-  return [heading(line(headers, () => false)), ...rows.map((row) => line(row, isWhole))].join("\n");
+  const measures = columns.map((cells) => measure(cells, isWhole));
+  const room = width - GAP.length * (columns.length - 1);
+  if (room < sum(measures.map(({ least }) => least))) return undefined;
+  const lines: string[] = [];
+  fitted(measures, room).forEach((limit, column) => {
+    const { widths } = measures[column] as Measure;
+    columns[column]?.forEach((text, row) => {
+      const isCut = (widths[row] as number) > limit && (row === 0 || !isWhole(text));
+      const shown = isCut ? cut(text, limit) : text;
+      const used = isCut ? Bun.stringWidth(shown) : (widths[row] as number);
+      lines[row] = (lines[row] ?? "") + shown + " ".repeat(Math.max(limit - used, 0)) + GAP;
+    });
+  });
+  return lines
+    .map((line, row) => (row === 0 ? heading(line.trimEnd()) : line.trimEnd()))
+    .join("\n");
 }

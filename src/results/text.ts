@@ -4,6 +4,11 @@ import { type Layout, table } from "./table.js";
 
 // The default text of a result.
 
+// If each row brought keys of its own, a table would grow with the square of their number. So beyond
+// this many columns, at least this share of its cells has to be filled.
+const MANY_COLUMNS = 32;
+const LEAST_FILLED = 0.25;
+
 /** A column for each key, for rows that `asFields` gave. */
 function columnsForKeys(keys: Iterable<string>): TableColumn[] {
   return [...keys].map((key) => ({ header: key, value: (row) => fieldOf(row as Fields, key) }));
@@ -28,10 +33,31 @@ function record(row: unknown, columns: readonly TableColumn[]): string {
 
 /** A table, or a record for each row where the terminal is too narrow for a table. */
 function rowsText(rows: readonly unknown[], columns: readonly TableColumn[], layout: Layout) {
-  const cells = rows.map((row) => cellsOf(row, columns));
-  return (
-    table(headersOf(columns), cells, layout) ?? rows.map((row) => record(row, columns)).join("\n\n")
-  );
+  const cells = columns.map(({ header, value }) => [
+    cell(header),
+    ...rows.map((row) => cell(value(row))),
+  ]);
+  return table(cells, layout) ?? rows.map((row) => record(row, columns)).join("\n\n");
+}
+
+function recordOfKeys(fields: Fields): string {
+  return record(fields, columnsForKeys(Object.keys(fields)));
+}
+
+/** A table of all the rows' keys, or a record for each row if that table would be nearly empty. */
+function fieldsText(rows: readonly Fields[], layout: Layout): string {
+  const keys = new Set<string>();
+  let filled = 0;
+  for (const row of rows) {
+    for (const key of Object.keys(row)) {
+      keys.add(key);
+      filled++;
+    }
+  }
+  const isSparse = keys.size > MANY_COLUMNS && filled < keys.size * rows.length * LEAST_FILLED;
+  return isSparse
+    ? rows.map(recordOfKeys).join("\n\n")
+    : rowsText(rows, columnsForKeys(keys), layout);
 }
 
 /** Whether a result is a list with nothing in it. */
@@ -50,11 +76,10 @@ export function textOf(result: unknown, layout: Layout, columns?: readonly Table
   const form = jsonFormOf(result);
   const list = asList(form);
   const rows = list?.map((item) => asFields(jsonFormOf(item)));
-  if (rows?.every((row) => row !== undefined))
-    return rowsText(rows, columnsForKeys(new Set(rows.flatMap(Object.keys))), layout);
+  if (rows?.every((row) => row !== undefined)) return fieldsText(rows, layout);
   if (list) return list.map(cell).join("\n");
   const fields = asFields(form);
-  return fields ? record(fields, columnsForKeys(Object.keys(fields))) : cell(form);
+  return fields ? recordOfKeys(fields) : cell(form);
 }
 
 /** The lines of a stream whose columns are given. An item that is a list holds several rows. */
@@ -73,6 +98,7 @@ function streamOfColumns({ heading }: Layout, columns: readonly TableColumn[]) {
 /**
  * The lines of a stream whose first row gives the header. A key that appears later gets a column
  * after the others. The header is already printed by then, so such a cell names its own key.
+ * Only the first few of those keys keep their column for later rows.
  */
 function streamOfKeys({ heading }: Layout) {
   const keys = new Set<string>();
@@ -81,9 +107,10 @@ function streamOfKeys({ heading }: Layout) {
     const fields = asFields(jsonFormOf(item));
     if (!fields) return typeof item === "string" ? item : cell(item);
     const isFirst = keys.size === 0;
-    for (const key of Object.keys(fields)) keys.add(key);
+    const own = Object.keys(fields);
+    for (const key of own) if (isFirst || keys.size < inHeader + MANY_COLUMNS) keys.add(key);
     if (isFirst) inHeader = keys.size;
-    const cells = [...keys].map((key, at) => {
+    const cells = [...keys, ...own.filter((key) => !keys.has(key))].map((key, at) => {
       const text = cell(fieldOf(fields, key));
       return at < inHeader || text === "" ? text : `${cell(key)}: ${text}`;
     });

@@ -164,3 +164,23 @@ test.each(["run: () => []", "*run() {}"])(
     expect(await run(await command(fields))).toEqual({ status: 0, stdout: "", stderr: "" });
   },
 );
+
+describe("rows that each have keys of their own", () => {
+  const rows = (count) => Array.from({ length: count }, (_, at) => ({ id: at, [`key${at}`]: "x" }));
+  function* streamed(count) {
+    yield* rows(count);
+  }
+
+  test.each([
+    ["a list", rows, /\n\nid: 999\nkey999: x\n$/],
+    ["a stream", streamed, /\n999\t+key999: x\n$/],
+  ])("grow in proportion to their number, in %s", async (_what, make, end) => {
+    const [half, whole] = [await printed(() => make(500)), await printed(() => make(1000))];
+    expect(whole.length / half.length).toBeLessThan(2.2);
+    expect(whole).toMatch(end);
+  });
+
+  test("are still a table while they are few", async () => {
+    expect(await printed(() => rows(2))).toBe("id  key0  key1\n0   x\n1         x\n");
+  });
+});

@@ -1,0 +1,3 @@
+import { rows } from "./rows.ts";
+
+console.table(rows);
