@@ -61,7 +61,7 @@ class Chain {
     return this.with({ positional: true, index });
   }
   optional(): Chain {
-    return this.with({ required: false });
+    return this.with({ required: false, wasRequired: this.spec.required === true });
   }
   variadic(variadic: VariadicOptions = {}): Chain {
     const { fallback, variadic: already } = this.spec;

@@ -56,6 +56,8 @@ export interface Spec {
   readonly index?: number | undefined;
   /** Unset: a positional is required and an option is not. */
   readonly required?: boolean;
+  /** Whether `optional` has taken back a `withRequired`. */
+  readonly wasRequired?: boolean;
   readonly variadic?: VariadicOptions;
   /** `"all"` ends the flags at its first word, and `"unknown"` collects those that nobody has. */
   readonly passthrough?: "all" | "unknown";

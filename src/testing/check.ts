@@ -1,7 +1,7 @@
 import { route } from "../argv/route.js";
 import { startScan } from "../argv/scan.js";
 import { afterProgram, splitLine, wordsOf } from "../argv/split.js";
-import { type Arg, envNamesOf, labelOf } from "../command/arg.js";
+import { type Arg, envNamesOf } from "../command/arg.js";
 import { isDisplaced, type Level, rootLevel } from "../command/level.js";
 import { loadChild } from "../command/load.js";
 import type { AnyCommand } from "../command/types.js";
@@ -9,15 +9,16 @@ import { UsageError } from "../errors.js";
 import { newSettings } from "../host/settings.js";
 import { lazy } from "../lazy.js";
 import type { MainOptions } from "../lifecycle/run.js";
-import { isRequired, type Spec } from "../parsers/spec.js";
+import { isRequired } from "../parsers/spec.js";
 import { applyImplied, checkRules } from "../resolve/rules.js";
 import type { Values } from "../resolve/types.js";
 import { parseValue } from "../resolve/value.js";
 import { StandIn } from "./stand-in.js";
+import { warningsOf } from "./warnings.js";
 
 /** The options given to `runMain` that change what a command line may be. */
 export interface CheckOptions extends Pick<MainOptions, "envPrefix" | "config"> {
-  /** Receives what is worth a look but is not a mistake, such as a URL that is not `.trusted()`. */
+  /** Receives what runs but may not do what it says, such as a required option with a default. */
   onWarning?: ((warning: Pick<Finding, "command" | "message">) => void) | undefined;
 }
 
@@ -94,17 +95,6 @@ async function checkExample(root: Level, example: string, options: CheckOptions)
   if (problems.length > 0) throw lazy.output().usageError(settings, leaf, scan);
 }
 
-function holdsUrl({ typeName, items = [] }: Spec): boolean {
-  return typeName === "url" || items.some(holdsUrl);
-}
-
-/** The URL arguments that a project's file or an MCP call could use to redirect a secret. */
-function exposedUrls(level: Level): Arg[] {
-  const args = level.all.filter((arg) => !isDisplaced(arg, level));
-  const hasOtherSecret = (url: Arg) => args.some((arg) => arg !== url && arg.spec.secret);
-  return args.filter((arg) => holdsUrl(arg.spec) && !arg.spec.trusted && hasOtherSecret(arg));
-}
-
 function messageOf(error: unknown): string {
   if (error instanceof UsageError) return error.issues.map(({ message }) => message).join("; ");
   const { message = String(error), cause } = Object(error) as Partial<Error>;
@@ -127,16 +117,16 @@ export async function checkCommand(
       findings.push({ command: path.join(" "), example, message: messageOf(error), error });
     }
   };
-  const warned = new Set<Arg>();
+  const warned = new Map<Arg, Set<string>>();
   const visit = async (level: Level) => {
     const { command, path, chain } = level;
     // A tree may contain itself; once round is enough.
     if (chain.slice(0, -1).some((above) => above.command === command)) return;
-    for (const arg of command["~alone"] ? [] : exposedUrls(level)) {
-      if (warned.has(arg)) continue;
-      warned.add(arg);
-      const message = `${labelOf(arg)} is a URL in a command that has a secret; mark it .trusted() if the secret is sent there`;
-      options.onWarning?.({ command: path.join(" "), message });
+    for (const { arg, message } of command["~alone"] ? [] : warningsOf(level)) {
+      // An inherited argument is warned of once.
+      const given = warned.get(arg) ?? new Set();
+      if (!given.has(message)) options.onWarning?.({ command: path.join(" "), message });
+      warned.set(arg, given.add(message));
     }
     for (const example of command.help?.examples ?? []) {
       await attempt(path, example, () => checkExample(chain[0] as Level, example, options));

@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { parseAsInteger, parseAsPath, parseAsString } from "curtaincall";
+import { parseAsBoolean, parseAsInteger, parseAsPath, parseAsString } from "curtaincall";
 import { checkCommand } from "curtaincall/testing";
 import { app } from "../support/commands.ts";
 
@@ -71,4 +71,52 @@ test("examples that no longer parse are reported", async () => {
     "--n and --other cannot be used together",
     "a quote is not closed",
   ]);
+});
+
+async function warningsOf(definition) {
+  const warnings = [];
+  const root = app({ ...definition, commands: { child: app() } });
+  expect(await checkCommand(root, { onWarning: ({ message }) => warnings.push(message) })).toEqual(
+    [],
+  );
+  return warnings;
+}
+
+const text = parseAsString;
+test.each([
+  [
+    { args: { a: text.withRequired().withDefault("").global() } },
+    "--a is required but has a default",
+  ],
+  [{ args: { a: text.optional() } }, ".optional() does nothing on the option --a"],
+  [
+    { args: { a: text.withPrompt("A?").optional() } },
+    "--a is still required where nobody can be asked",
+  ],
+  [
+    { args: { cache: parseAsBoolean, noCache: parseAsBoolean } },
+    "--no-cache sets 'noCache', and does not turn 'cache' off",
+  ],
+  [
+    { args: { ask: parseAsBoolean.global() }, builtins: { noInput: ["--no-ask"] } },
+    "--no-ask only turns 'ask' off, and hides the built-in flag noInput",
+  ],
+])(
+  "a definition that cannot mean what it says gets one warning, and passes (%#)",
+  async (definition, start) => {
+    expect(await warningsOf(definition)).toEqual([expect.stringContaining(start)]);
+  },
+);
+
+test("a definition that means what it says gets no warning", async () => {
+  const args = {
+    file: text.positional().withDefault("a"),
+    relaxed: text.withRequired().optional(),
+    tags: text.variadic({ min: 2 }).optional(),
+    color: parseAsBoolean,
+    noVerify: parseAsBoolean,
+    proxy: text,
+    noProxy: text,
+  };
+  expect(await warningsOf({ args })).toEqual([]);
 });

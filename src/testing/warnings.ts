@@ -1,0 +1,72 @@
+import { type Arg, labelOf } from "../command/arg.js";
+import { BUILTINS } from "../command/builtins.js";
+import { isDisplaced, type Level } from "../command/level.js";
+import { spellingsOf } from "../command/spellings.js";
+import type { Spec } from "../parsers/spec.js";
+
+// Definitions that run, but cannot mean what they say.
+
+/** Gives the warning about one argument of a command, if there is any. */
+type Check = (arg: Arg, level: Level) => string | false | undefined;
+
+function holdsUrl({ typeName, items = [] }: Spec): boolean {
+  return typeName === "url" || items.some(holdsUrl);
+}
+
+/** A URL that a project's file or an MCP call could use to redirect a secret. */
+const exposedUrl: Check = (arg, level) =>
+  holdsUrl(arg.spec) &&
+  !arg.spec.trusted &&
+  level.all.some((other) => other !== arg && other.spec.secret && !isDisplaced(other, level)) &&
+  `${labelOf(arg)} is a URL in a command that has a secret; mark it .trusted() if the secret is sent there`;
+
+const requiredWithDefault: Check = (arg) =>
+  arg.spec.required &&
+  arg.spec.fallback &&
+  `${labelOf(arg)} is required but has a default, so it is never missing; remove .withRequired() or .withDefault()`;
+
+const optionalOption: Check = (arg) => {
+  const { required, positional, wasRequired, variadic, prompt } = arg.spec;
+  // With a least number of values or a question, `optional` lets a variadic be absent.
+  const hasEffect = positional || wasRequired || (variadic && (variadic.min || prompt));
+  if (required !== false || hasEffect) return false;
+  return prompt
+    ? `${labelOf(arg)} is still required where nobody can be asked, because .optional() is for positionals; give it a default`
+    : `.optional() does nothing on the option ${labelOf(arg)}; remove it, or add .positional()`;
+};
+
+const takenNegation: Check = (arg, level) => {
+  const flag = arg.flags.find((each) => each.startsWith("--no-"));
+  const other = flag && spellingsOf(level).flags.get(`--${flag.slice(5)}`)?.arg;
+  return (
+    other &&
+    other.spec.kind === "boolean" &&
+    !other.builtin &&
+    `${flag} sets '${arg.key}', and does not turn '${other.key}' off; remove '${arg.key}', because every switch has a --no- form`
+  );
+};
+
+const hiddenBuiltin: Check = (arg, level) => {
+  for (const { key, flags: usual } of BUILTINS) {
+    const listed = level.builtins?.[key];
+    // The negation of an author's `color` or `input` also sets the built-in flag of its usual name.
+    const flag = (Array.isArray(listed) ? (listed as string[]) : []).find((each) => {
+      const found = spellingsOf(level).flags.get(each);
+      return found?.negated && found.arg === arg && each !== usual[0];
+    });
+    if (flag)
+      return `${flag} only turns '${arg.key}' off, and hides the built-in flag ${key}; rename one of the two`;
+  }
+  return false;
+};
+
+const CHECKS = [exposedUrl, requiredWithDefault, optionalOption, takenNegation, hiddenBuiltin];
+
+/** The warnings about the arguments that a run of this command reads. */
+export function warningsOf(level: Level): { arg: Arg; message: string }[] {
+  return level.all
+    .filter((arg) => !isDisplaced(arg, level))
+    .flatMap((arg) =>
+      CHECKS.flatMap((check) => check(arg, level) || []).map((message) => ({ arg, message })),
+    );
+}
