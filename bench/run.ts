@@ -9,17 +9,21 @@ import { peers, scaling } from "./peers.ts";
 import { prefix } from "./prefix.ts";
 import { realPrograms } from "./programs.ts";
 import { questions } from "./questions.ts";
+import { results } from "./results.ts";
 import { cancel, children, scripts } from "./scripts.ts";
+import { types } from "./types.ts";
 
 const SECTIONS = {
   programs: realPrograms,
   built,
   questions,
+  results,
   scripts,
   prefix,
   mcp,
   peers,
   scaling,
+  types,
   children,
   cancel,
 };

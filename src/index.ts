@@ -9,17 +9,18 @@ export type {
   TempDirOptions,
 } from "./command/context.js";
 export { defineCommand } from "./command/define.js";
+export type { Command, CommandDef } from "./command/definition.js";
+export { omitNull, type WithoutNull } from "./command/omit-null.js";
+export type { Column, Output } from "./command/output-types.js";
 export type { Choice, Question } from "./command/question.js";
+export type { Rules } from "./command/rule-types.js";
 export type {
   AnyCommand,
   ArgsRecord,
   BuiltinSetting,
   Builtins,
   CleanupContext,
-  Column,
-  Command,
   CommandContext,
-  CommandDef,
   CommandMeta,
   CommandRef,
   Context,
@@ -28,8 +29,6 @@ export type {
   HelpConfig,
   InferArgs,
   LazyCommandRef,
-  Output,
-  Rules,
 } from "./command/types.js";
 export {
   CancelledError,
@@ -45,7 +44,7 @@ export {
   UnknownOptionError,
   UsageError,
 } from "./errors.js";
-export type { PromptOptions, Theme } from "./host/settings.js";
+export type { PromptOptions, Theme, Verbosity } from "./host/settings.js";
 export type { MainOptions } from "./lifecycle/run.js";
 export { type RunOptions, renderHelp, routeAndRun, runCommand } from "./main/embed.js";
 export { runMain } from "./main/main.js";

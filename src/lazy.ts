@@ -11,7 +11,7 @@ let formats: typeof import("./formats/index.js") | undefined;
 export const lazy = {
   /** Help, usage errors and failure reports. */
   output: (): typeof import("./output/index.js") => require("./output/index.js"),
-  /** Rules, missing values, questions, deprecations and `validate`. */
+  /** Rules, missing values, questions, deprecations, `validate`, and state that holds a class instance. */
   validation: (): typeof import("./resolve/validate.js") => require("./resolve/validate.js"),
   /** The parsers of dates, units, paths, JSON, schemas and collections. */
   formats: (): typeof import("./formats/index.js") => (formats ??= require("./formats/index.js")),

@@ -1,11 +1,34 @@
+// biome-ignore-all lint/complexity/noBannedTypes: `{}` reads best in the compiler's messages
+
+import type { Checked, Command, Definition, HookName } from "./definition.js";
 import { buildModel } from "./model.js";
-import type { ArgsRecord, Command, CommandDef } from "./types.js";
+import type { AnyCommand, ArgsRecord } from "./types.js";
 
 /** `args` is typed as present if it has keys, so that `...base.args` keeps their types. */
 type Declared<A> = [keyof A] extends [never] ? unknown : { args: A };
 
-/** TypeScript checks `output.columns` once before it has inferred the result, and again afterwards. */
-type UncheckedKey<Result> = unknown extends Awaited<Result> ? string : never;
+/** The hooks that a command does not have. In a spread, they must not demand anything. */
+type UnsetHooks<Keys> = { [K in Exclude<HookName, Keys>]?: Checked };
+
+/** Lets TypeScript infer a definition's keys, and demands nothing afterwards. */
+type KeysOf<Keys extends PropertyKey> = 0 extends Keys ? Record<Keys, unknown> : unknown;
+
+/** What `Returned` is while nothing has been inferred from a `setup`. No real `setup` returns this union. */
+// biome-ignore lint/suspicious/noConfusingVoidType: a `setup` may return nothing
+type NoState = void | "none";
+
+// Each of the next two types accepts any function or none, through the `call` that every function has.
+// As an interface it costs the compiler nothing until a hook fails its own check.
+
+/** No hook can be checked if the arguments could have any keys. */
+interface AnyArgs<A> {
+  readonly call: string extends keyof A ? unknown : never;
+}
+
+/** TypeScript's first pass skips a `setup` whose parameter has no annotation, and so knows no state. */
+interface FirstPass<Keys, Returned> {
+  readonly call: ["setup", Returned, NoState] extends [Keys, NoState, Returned] ? unknown : never;
+}
 
 /**
  * Defines a command and infers the types of its `args` and `state`. Write `setup` above the hooks
@@ -14,34 +37,42 @@ type UncheckedKey<Result> = unknown extends Awaited<Result> ? string : never;
  * @throws DefinitionError when the definition contradicts itself.
  */
 export function defineCommand<
-  A extends ArgsRecord = Record<never, never>,
-  Returned = void,
-  ParentArgs = Record<never, never>,
-  ParentState = Record<never, never>,
+  A extends ArgsRecord = {},
+  Returned = NoState,
+  ParentArgs = {},
+  ParentState = {},
   Names extends string = never,
   Accepted = unknown,
   Result = unknown,
+  const R = unknown,
+  Keys extends PropertyKey = HookName,
+  Spread = unknown,
 >(
-  definition: CommandDef<
+  definition: Definition<
     A,
     Returned,
     ParentArgs,
     ParentState,
     Names,
-    NoInfer<Names>,
-    "write setup above run, cleanup and onError",
     Result,
     Accepted,
-    UncheckedKey<Result>
-  >,
-): NoInfer<Command<A, Returned, ParentArgs, ParentState, Names> & Declared<A>> {
+    R,
+    Checked | AnyArgs<A>,
+    Checked | AnyArgs<A> | FirstPass<Keys, Returned>,
+    Spread
+  > &
+    KeysOf<Keys>,
+): NoInfer<
+  Command<A, Exclude<Returned, "none">, ParentArgs, ParentState, Names, R> &
+    Declared<A> &
+    UnsetHooks<Keys>
+> {
   try {
-    buildModel(definition);
+    buildModel(definition as AnyCommand);
   } catch (error) {
     // Uncaught, Bun then shows the author's source and not the kit's.
     Error.captureStackTrace(error as Error, defineCommand);
     throw error;
   }
-  return definition as unknown as Command<A, Returned, ParentArgs, ParentState, Names> &
-    Declared<A>;
+  return definition as never;
 }

@@ -1,4 +1,5 @@
-import type { AnyCommand, Output } from "./types.js";
+import type { Output } from "./output-types.js";
+import type { AnyCommand } from "./types.js";
 
 /** A JSON Schema. */
 export type JsonSchema = Record<string, unknown>;

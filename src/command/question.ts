@@ -1,3 +1,5 @@
+import type { Verdict } from "./callback.js";
+
 /** One value of an argument that holds any number of them, or else the argument's whole value. */
 type Item<Value> = Value extends readonly unknown[]
   ? number extends Value["length"]
@@ -28,5 +30,29 @@ export interface Question<Value = unknown> {
   /** The only values that are accepted, from any source. For a list, these are its items. */
   readonly choices?: readonly (Item<Value> | Choice<Item<Value>>)[] | undefined;
   /** Checks the value, from any source. A returned message refuses it. */
-  validate?(value: Value): string | undefined | Promise<string | undefined>;
+  validate?: (value: Value) => Verdict;
 }
+
+type ValueOfChoice<Each> = Each extends { readonly value: infer Value } ? Value : Each;
+
+/** The members of `Value` that are among `Chosen`. An object is compared by its content, so it stays as it is. */
+type Among<Value, Chosen> = unknown extends Value | Chosen
+  ? Value
+  : Value extends object
+    ? Value
+    : Chosen extends Value
+      ? Chosen
+      : Value extends Chosen
+        ? Value
+        : never;
+
+/** What `ask` gives for an argument whose value is a `Value`: only what the question's `choices` allow. */
+export type Answer<Value, Asked> = Asked extends { readonly choices: readonly (infer Each)[] }
+  ? [Each] extends [never]
+    ? Value
+    : Value extends readonly (infer One)[]
+      ? number extends Value["length"]
+        ? Among<One, ValueOfChoice<Each>>[]
+        : Value
+      : Among<Value, ValueOfChoice<Each>>
+  : Value;

@@ -1,49 +1,47 @@
-import type { StandardSchema } from "../parsers/schema-types.js";
+import type { Verbosity } from "../host/settings.js";
 import type { AnyParser } from "../parsers/types.js";
 import type { Outcome, Resources, ShutdownOptions, Source } from "./context.js";
-import type { Question } from "./question.js";
+import type { Output } from "./output-types.js";
+import type { Answer, Question } from "./question.js";
 
 type Empty = Record<never, never>;
-type Plain<T> = { [K in keyof T]: T[K] } & {};
-type Has<Trait extends string> = { "~types": { traits: Record<Trait, true> } };
+
+/** Any parser whose chain has this trait. */
+export type Has<Trait extends string> = { "~types": { traits: Record<Trait, true> } };
+
+/**
+ * Lets TypeScript infer `T` from a value, and is `never` afterwards. In a union, the other member
+ * then checks that value alone, so mistakes get that member's plain messages.
+ */
+export type Noted<T> = [T, 0] extends [unknown, 1] ? T : never;
 
 /** A command's arguments: parsers by key. It is a plain object, so it can be spread and shared. */
 export type ArgsRecord = Record<string, AnyParser>;
 
-type ParsedArgs<A extends ArgsRecord, Inherited> = {
+type Values<A extends ArgsRecord, Inherited> = {
   -readonly [K in keyof A | keyof Inherited]: K extends keyof A
     ? A[K]["~types"]["value"]
     : Inherited[K & keyof Inherited];
 } & {};
 
-/** When a subcommand runs, its ancestors' positionals were not given. */
-type HookValues<A extends ArgsRecord, Inherited, Names> = [Names] extends [never]
-  ? ParsedArgs<A, Inherited>
-  : {
-      [K in keyof ParsedArgs<A, Inherited>]:
-        | ParsedArgs<A, Inherited>[K]
-        | (K extends keyof A ? MaybeAbsent<A[K]> : never);
-    };
-type MaybeAbsent<P> =
-  P extends Has<"positional"> ? (P extends Has<"variadic"> | Has<"filled"> ? never : null) : never;
+/**
+ * The values of the parsers `A`, and the inherited values. The compiler prints an imported type by its
+ * name. The condition hides this name, so that hovers and messages show a plain object.
+ */
+export type ParsedArgs<A extends ArgsRecord, Inherited> = [Inherited] extends [unknown]
+  ? Values<A, Inherited>
+  : never;
 
-type Globals<A extends ArgsRecord> = {
-  [K in keyof A as A[K] extends Has<"global"> ? K : never]: A[K]["~types"]["value"];
-};
+/** The same, with one member for each member of `Inherited`, which an ancestor's rules may have split. */
+export type SplitArgs<A extends ArgsRecord, Inherited> = Inherited extends unknown
+  ? Values<A, Inherited>
+  : never;
 
-type StateOf<Inherited, Returned> = [Returned] extends [object]
-  ? [keyof Inherited] extends [never]
-    ? Returned
-    : Plain<Omit<Inherited, keyof Returned> & Returned>
-  : [Extract<Returned, object>] extends [never]
-    ? Inherited
-    : Plain<Inherited & Partial<Extract<Returned, object>>>;
-
-/** The `args` that a handler receives, from a record of parsers or from a whole command. */
+/** The `args` of a record of parsers or of a whole command. No rule narrows them. */
 export type InferArgs<T> = T extends { readonly "~types"?: { args: infer Args }; meta: CommandMeta }
   ? Args
   : T extends ArgsRecord
-    ? ParsedArgs<T, Empty>
+    ? Values<T, Empty>
     : never;
 
 /** What every hook receives. Its functions can be destructured. */
@@ -63,13 +61,15 @@ export interface Context<Args = Record<string, unknown>, State = Record<string, 
    * The argument's value, if a flag, variable, config file or rule gave one. Otherwise it asks now.
    * Where nobody can be asked it gives `fallback`, or else the default, or else fails with status 2.
    */
-  ask<Key extends keyof Args & string>(
+  ask<Key extends keyof Args & string, const Given extends { choices?: unknown } = Empty>(
     this: void,
     key: Key,
-    question?: NoInfer<Question<Exclude<Args[Key], null>>>,
-  ): Promise<Exclude<Args[Key], null>>;
+    question?: NoInfer<Question<Exclude<Args[Key], null>>> | Noted<Given>,
+  ): Promise<Answer<Exclude<Args[Key], null>, Given>>;
   /** Whether a prompt would be shown. */
   readonly canAsk: boolean;
+  /** What the built-in `--quiet` or `--verbose` asks for. If both are given, the last wins. */
+  readonly verbosity: Verbosity;
   /** The chosen command's help, as `--help` prints it. */
   readonly help: () => string;
   /** Unwinds the hook by throwing, cleans up, and ends the run with this status. */
@@ -85,63 +85,14 @@ export interface CleanupContext<Args = Record<string, unknown>, State = Record<s
 
 /** What `run` receives, from a record of parsers or from a whole command with its state. */
 export type CommandContext<T extends ArgsRecord | AnyCommand = ArgsRecord, State = Empty> = Context<
-  InferArgs<T>,
+  T extends { readonly "~types"?: { narrowed: infer Args }; meta: CommandMeta }
+    ? Args
+    : InferArgs<T>,
   T extends { readonly "~types"?: { state: infer Own }; meta: CommandMeta } ? Own : State
 >;
 
 /** Whether a command only reads, changes something, or does what cannot be undone. */
 export type Effect = "read" | "write" | "destroy";
-
-/** TypeScript reads `"open"` in a returned object as any string, so literals are left to the schema. */
-type Widened<T> = unknown extends T
-  ? T
-  : T extends string
-    ? string
-    : T extends number
-      ? number
-      : T extends boolean
-        ? boolean
-        : T extends (...args: never[]) => unknown
-          ? T
-          : { readonly [K in keyof T]: Widened<T[K]> };
-
-/** What `run` may return, if a schema has to accept its result, or each item that it yields, as a `T`. */
-type Producing<T> = unknown extends T
-  ? unknown
-  : Widened<T> | PromiseLike<Widened<T>> | AsyncIterable<Widened<T>> | Generator<Widened<T>>;
-
-/** The result of a `run` that returns `R`, or one item of its stream. */
-type ItemOf<R> =
-  Awaited<R> extends AsyncIterable<infer Item> | Generator<infer Item> ? Item : Awaited<R>;
-
-/** One row of a result: an item of a list, or else the result itself. Text is printed as it is. */
-type RowOf<Item> = Item extends readonly (infer Row)[] | ReadonlySet<infer Row>
-  ? Row
-  : Exclude<Item, string | null | undefined>;
-
-/** The keys that any member of `Row` has. */
-type KeyOf<Row> =
-  Row extends ReadonlyMap<infer Key, unknown>
-    ? Key & string
-    : Row extends object
-      ? keyof Row & string
-      : never;
-
-/** A table's column: a key of the rows, or a header with a key or a function that gives the cell. */
-export type Column<Row = Record<string, unknown>, Key = KeyOf<Row>> =
-  Key | { readonly header: string; readonly value: Key | ((row: Row) => unknown) };
-
-/** How a command's result is shown and described. For a stream, both are about one item. */
-export interface Output<Item = unknown, Accepted = unknown, Key = KeyOf<RowOf<Item>>> {
-  /** The text for people. Default: a table for rows, `key: value` for an object, text as it is. */
-  text?(result: Item): string;
-  /** The table's columns in order, in place of `text`. `--json` still has every field. */
-  columns?: readonly Column<RowOf<Item>, Key>[];
-  /** A Standard Schema. The result must pass it, and what it gives is printed under `--json`. */
-  schema?: StandardSchema<unknown> & {
-    readonly "~standard": { readonly types?: { readonly input: Accepted } | undefined };
-  };
-}
 
 /** Names and describes a command. */
 export interface CommandMeta {
@@ -198,20 +149,10 @@ export interface Builtins {
   json?: BuiltinSetting;
   /** Default: `--yes`, where the command's effect is `"destroy"`. */
   yes?: BuiltinSetting;
-}
-
-/** How arguments depend on each other. A default or a `false` does not count as given. */
-export interface Rules<Args = Record<string, unknown>> {
-  /** Of each list, at most one may be given. */
-  conflicts?: readonly (readonly (keyof Args)[])[];
-  /** Of each list, exactly one must be given. */
-  exactlyOne?: readonly (readonly (keyof Args)[])[];
-  /** Of each list, at least one must be given. */
-  atLeastOne?: readonly (readonly (keyof Args)[])[];
-  /** When the key is given, these must be too. */
-  requires?: { readonly [K in keyof Args]?: readonly (keyof Args)[] };
-  /** When the key is given, these take the stated values, unless they were given themselves. */
-  implies?: { readonly [K in keyof Args]?: Partial<Args> };
+  /** Off unless it is listed, as `["-q", "--quiet"]`. Silences steps, spinners and logs. */
+  quiet?: BuiltinSetting;
+  /** Off unless it is listed, as `["-v", "--verbose"]`. Shows `log.debug`, each `$` command and stacks. */
+  verbose?: BuiltinSetting;
 }
 
 /** Loads a subcommand when it is needed: `() => import("./deploy.ts")`, with a default export. */
@@ -257,89 +198,4 @@ export interface Hooks {
   run?(context: Context): unknown;
   cleanup?(context: CleanupContext): unknown;
   onError?(error: unknown, context: Context): unknown;
-}
-
-/** What `defineCommand` takes. Only `A`, the record of parsers, is worth naming by hand. */
-export interface CommandDef<
-  A extends ArgsRecord = ArgsRecord,
-  Returned = unknown,
-  ParentArgs = Empty,
-  ParentState = Empty,
-  Names extends string = string,
-  Routes = never,
-  SetupAdvice = never,
-  Result = unknown,
-  Accepted = unknown,
-  ExtraKey = never,
-> {
-  /** The command's name and description. */
-  meta: CommandMeta;
-  /** Parsers by key. The key `dryRun` is the flag `--dry-run`. */
-  args?: A;
-  /** Subcommands by name. Only the chosen one is imported. */
-  commands?: { readonly [Name in Names]: CommandRef };
-  /** The subcommand that runs when none is named. An unknown word is still an error. */
-  defaultCommand?: NoInfer<Names>;
-  /** An ancestor's definition. Its global args and `setup` state are then typed here. */
-  parent?: AnyCommand & { readonly "~types"?: { globals: ParentArgs; state: ParentState } };
-  /** How the arguments depend on each other. A broken rule is a usage error. */
-  rules?: NoInfer<Rules<ParsedArgs<A, ParentArgs>>>;
-  /** Additions to the generated help. */
-  help?: HelpConfig;
-  /** Renames, hides or turns off `--help` and the other built-in flags, here and in descendants. */
-  builtins?: Builtins;
-  /** How a run of this command or a descendant shuts down. Key by key, it wins over those above. */
-  shutdown?: ShutdownOptions;
-  /** Checks the arguments together before any hook runs. A returned message is a usage error. */
-  validate?(
-    args: NoInfer<HookValues<A, ParentArgs, Routes>>,
-  ): string | undefined | Promise<string | undefined>;
-  /**
-   * For a command whose effect is `"destroy"`: the question to ask before any hook runs. `false`
-   * means that no question and no `--yes` are needed, as for a dry run.
-   */
-  confirm?(
-    context: NoInfer<{ readonly args: ParsedArgs<A, ParentArgs> }>,
-  ): string | false | Promise<string | false>;
-  /** Runs before `run`, and before a subcommand. What it returns is merged into `state`. */
-  setup?(
-    context: NoInfer<Context<HookValues<A, ParentArgs, Routes>, ParentState>>,
-  ): Returned | Promise<Returned> | SetupAdvice;
-  /** The command's work. It does not run when a subcommand is chosen. */
-  run?(
-    context: NoInfer<Context<ParsedArgs<A, ParentArgs>, StateOf<ParentState, Returned>>>,
-  ): Result & NoInfer<Producing<Accepted>>;
-  /** Makes what `run` returns or yields the command's result, and adds `--json`. Write it below `run`. */
-  output?:
-    | boolean
-    | Output<NoInfer<ItemOf<Result>>, Accepted, NoInfer<KeyOf<RowOf<ItemOf<Result>>> | ExtraKey>>;
-  /** Runs exactly once after `setup` was reached, however the run ends. */
-  cleanup?(
-    context: NoInfer<
-      CleanupContext<HookValues<A, ParentArgs, Routes>, Partial<StateOf<ParentState, Returned>>>
-    >,
-  ): unknown;
-  /** Replaces the error report, after cleanup. Set `process.exitCode` to change the status. */
-  onError?(
-    error: unknown,
-    context: NoInfer<
-      Context<HookValues<A, ParentArgs, Routes>, Partial<StateOf<ParentState, Returned>>>
-    >,
-  ): unknown;
-}
-
-/** What `defineCommand` returns: the definition, with the types that descendants inherit. */
-export interface Command<
-  A extends ArgsRecord,
-  Returned,
-  ParentArgs,
-  ParentState,
-  Names extends string,
-> extends CommandDef<A, Returned, ParentArgs, ParentState, Names, Names> {
-  /** Carries types only; there is nothing here at run time. */
-  readonly "~types"?: {
-    args: ParsedArgs<A, ParentArgs>;
-    globals: Plain<ParentArgs & Globals<A>>;
-    state: StateOf<ParentState, Returned>;
-  };
 }

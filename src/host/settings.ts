@@ -2,7 +2,11 @@ import type { Messages } from "../messages/index.js";
 import type { Host } from "./host.js";
 
 /** The flags that the kit adds wherever the author has not taken their names. */
-export type Builtin = "help" | "version" | "no-color" | "no-input" | "config" | "json" | "yes";
+export type Builtin =
+  "help" | "version" | "no-color" | "no-input" | "config" | "json" | "yes" | "quiet" | "verbose";
+
+/** How much a run says, as the built-in `--quiet` and `--verbose` have set it. */
+export type Verbosity = "quiet" | "normal" | "verbose";
 
 /** The built-in flags that were given, each with its value if it takes one. */
 export type BuiltinFlags = { [Name in Builtin]?: string | true };

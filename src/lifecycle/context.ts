@@ -48,6 +48,7 @@ export function resourcesOf(owner: Owner): Resources {
 export function contextOf(run: Run, frame: Frame, scope: Scope): Context {
   const leaf = run.leaf as Level;
   const { chain, path } = leaf;
+  const { quiet, verbose } = run.settings.builtins;
   return {
     ...frame.inputs,
     state: frame.state,
@@ -56,11 +57,12 @@ export function contextOf(run: Run, frame: Frame, scope: Scope): Context {
       return run.abortSignal();
     },
     ...resourcesOf({ run, scope }),
-    ask: frame.ask,
+    ask: frame.ask as Context["ask"],
     get canAsk() {
       run.settings.wasCanAskRead = true;
       return lazy.validation().canAsk(run.settings);
     },
+    verbosity: quiet ? "quiet" : verbose ? "verbose" : "normal",
     help: () => lazy.output().helpText(run.settings, leaf),
     exit: (code) => exitRun(run, code ?? run.settings.host.exitCode),
   };

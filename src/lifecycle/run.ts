@@ -1,6 +1,7 @@
 import type { Scan } from "../argv/scan.js";
 import type { Outcome, ShutdownOptions } from "../command/context.js";
 import type { Level } from "../command/level.js";
+import type { Question } from "../command/question.js";
 import type { Context } from "../command/types.js";
 import { CliError } from "../errors.js";
 import { currentContext } from "../host/context.js";
@@ -41,7 +42,7 @@ export interface Frame {
    */
   readonly isOwn: boolean;
   /** The `ask` of the command's hooks. */
-  readonly ask: Context["ask"];
+  readonly ask: (key: string, question?: Question) => Promise<unknown>;
   /** Builds the context for a hook. Whatever the hook defers is released with `scope`. */
   context(scope: Scope): Context;
 }

@@ -8,7 +8,7 @@ import type { Settings } from "../host/settings.js";
 import { lazy } from "../lazy.js";
 import { isRequired, textsOf } from "../parsers/spec.js";
 import { type Inquiry, inquiryOf } from "./inquiry.js";
-import { applyImplied, checkRules, isRuledOut } from "./rules.js";
+import { applyImplied, checkRules, isGiven, isRuledOut, needsOf, rivalsOf } from "./rules.js";
 import type { Call, Inputs, Resolved, Values } from "./types.js";
 import { defaultOf } from "./values.js";
 
@@ -46,6 +46,34 @@ async function unasked(call: Call, inquiry: Inquiry): Promise<Resolved> {
   return { ...resolved, isAnswer: true };
 }
 
+/** Changes one value in the `args` and `sources` that the hooks already have. */
+function tell(entered: readonly Entered[], arg: Arg, { value, source }: Resolved): void {
+  for (const { level, inputs } of entered) {
+    if (!level.args.includes(arg) && !level.inherited.includes(arg)) continue;
+    inputs.args[arg.key] = value;
+    inputs.sources[arg.key] = source;
+  }
+}
+
+/**
+ * The arguments whose `fallback` cannot stand in `args`. A fallback does not count as given, so no rule
+ * refuses it. But the rules narrow the type of `args`, which says that such an argument is `null`.
+ */
+function fallbacksAgainstRules(chain: readonly Level[], values: Values): Arg[] {
+  const isFallback = ([{ spec }, { isAnswer, source, value }]: [Arg, Resolved]) =>
+    isAnswer && source === "default" && value !== false && !spec.fallback && !spec.variadic;
+  const waiting = new Set([...values].filter(isFallback).map(([arg]) => arg));
+  const standing = new Set([...values.keys()].filter((arg) => isGiven(values, arg)));
+  const fits = (arg: Arg) =>
+    !rivalsOf(chain, arg).some((rival) => standing.has(rival)) &&
+    needsOf(chain, arg).every((needed) => standing.has(needed));
+  for (let next = waiting.values().find(fits); next; next = waiting.values().find(fits)) {
+    waiting.delete(next);
+    standing.add(next);
+  }
+  return [...waiting];
+}
+
 /** Stores an answer with all that it implies, and tells the hooks that have their `args` already. */
 function record(
   call: Call,
@@ -65,12 +93,9 @@ function record(
   for (const [each, resolved] of given) {
     if (values.get(each) === resolved) continue;
     values.set(each, resolved);
-    for (const { level, inputs } of entered) {
-      if (!level.args.includes(each) && !level.inherited.includes(each)) continue;
-      inputs.args[each.key] = resolved.value;
-      inputs.sources[each.key] = resolved.source;
-    }
+    tell(entered, each, resolved);
   }
+  for (const each of fallbacksAgainstRules(chain, values)) tell(entered, each, defaultOf(each));
 }
 
 /** The `ask` of a context, for a hook of the command at `level`. */

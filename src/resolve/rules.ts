@@ -2,7 +2,8 @@ import type { Problem } from "../argv/problem.js";
 import { type Arg, labelOf } from "../command/arg.js";
 import type { Level } from "../command/level.js";
 import { isDisplaced } from "../command/level.js";
-import type { AnyCommand, Rules } from "../command/types.js";
+import type { Rules } from "../command/rule-types.js";
+import type { AnyCommand } from "../command/types.js";
 import { DefinitionError } from "../errors.js";
 import type { Resolved, Values } from "./types.js";
 
@@ -18,6 +19,8 @@ function argFor({ args, inherited }: Level, key: string): Arg {
 /** `--no-json` is how a user takes back a config file's `json: true`, so `false` is not given. */
 export function isGiven(values: Values, arg: Arg): boolean {
   const { source, value } = values.get(arg) ?? {};
+  // `implies: { a: { b: null } }` says that `b` has no value.
+  if (source === "implied" && value === null) return false;
   return (
     Boolean(source) &&
     source !== "default" &&
@@ -65,6 +68,14 @@ export function rivalsOf(chain: readonly Level[], arg: Arg): Arg[] {
 /** Whether giving this argument would break a rule, because a rival has been given. */
 export function isRuledOut(chain: readonly Level[], values: Values, arg: Arg): boolean {
   return rivalsOf(chain, arg).some((rival) => isGiven(values, rival));
+}
+
+/** The arguments that must be given together with this one. */
+export function needsOf(chain: readonly Level[], arg: Arg): Arg[] {
+  return chain.flatMap((level) => {
+    const needed = argFor(level, arg.key) === arg ? rulesOf(level).requires?.[arg.key] : [];
+    return Array.isArray(needed) ? needed.map((key) => argFor(level, key)) : [];
+  });
 }
 
 /** Reports broken rules. One that an answer to the `questions` could still meet is not broken. */

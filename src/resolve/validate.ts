@@ -13,6 +13,7 @@ export { askFor, canAsk } from "./ask.js";
 export { errorFor } from "./check.js";
 export { dotenvFileOf, isTrustedVariable } from "./dotenv.js";
 export { checkRuleKeys } from "./rules.js";
+export { joinState } from "./state.js";
 export { inquiryOf };
 
 /** The options of a root that is already entered keep their values, unless this call has the flag. */

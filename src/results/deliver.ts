@@ -1,8 +1,8 @@
 import type { Scan } from "../argv/scan.js";
 import { nextTurn } from "../async.js";
 import type { Level } from "../command/level.js";
+import type { Output } from "../command/output-types.js";
 import { builtinFlagOf } from "../command/spellings.js";
-import type { Output } from "../command/types.js";
 import { CliError } from "../errors.js";
 import { usesColor } from "../host/color.js";
 import { lazy } from "../lazy.js";

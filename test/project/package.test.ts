@@ -119,7 +119,7 @@ test("a successful run loads one small file, no node: module, and leaves the str
 
 const EXPORTS = {
   "": `CancelledError CliError DefinitionError InvalidValueError MissingArgError RuleError TermcraftError UnexpectedArgError
-    UnknownCommandError UnknownOptionError UsageError createParser defineCommand parseAsBigInt parseAsBoolean parseAsBytes
+    UnknownCommandError UnknownOptionError UsageError createParser defineCommand omitNull parseAsBigInt parseAsBoolean parseAsBytes
     parseAsCount parseAsDate parseAsDuration parseAsEnum parseAsFloat parseAsInput parseAsInteger parseAsJson parseAsList
     parseAsPath parseAsPort parseAsRecord parseAsRegExp parseAsString parseAsTuple parseAsUrl renderHelp routeAndRun runCommand runMain`,
   "/prompts": ["CancelledError", ...Object.keys(await import("@clack/prompts"))].sort().join(" "),

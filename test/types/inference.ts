@@ -313,7 +313,7 @@ const asking = defineCommand({
         return undefined;
       },
     });
-    exactly<("x" | "y")[]>()(parts);
+    exactly<"x"[]>()(parts);
     // A helper that names fewer arguments, or none, still takes this context.
     const helpers: [kit.Context<{ on: boolean | null }, object>, kit.Context] = [context, context];
     return helpers;

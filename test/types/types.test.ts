@@ -1,18 +1,20 @@
 import { expect, test } from "bun:test";
 import { join } from "node:path";
+import { TEMPLATES } from "../../bench/trees.ts";
 import { COMPILER_OPTIONS } from "../../src/cli/starter.ts";
 import { packedFolder } from "../support/packed.ts";
 import { BUN, must, ROOT, readOr, run } from "../support/processes.ts";
+import { expectStored } from "../support/stored.ts";
 
 const COMPILERS = ["typescript", "typescript-5"];
 
-async function typeCheck(cwd, compiler) {
+async function typeCheck(cwd, compiler, ...flags) {
   await Bun.write(
     join(cwd, "tsconfig.json"),
     JSON.stringify({ compilerOptions: COMPILER_OPTIONS }),
   );
   const tsc = join(ROOT, "node_modules", compiler, "bin/tsc");
-  const { status, stdout, stderr } = await run([BUN, tsc, "-p", "."], { cwd });
+  const { status, stdout, stderr } = await run([BUN, tsc, "-p", ".", ...flags], { cwd });
   return { status, output: stdout + stderr };
 }
 
@@ -106,4 +108,61 @@ test.each(COMPILERS)("%s: misuse fails to compile, with a readable message", asy
       !errors.some((error) => error.startsWith(`misuse.ts(${at + 2},`) && error.includes(message)),
   );
   expect(unreported, output).toEqual([]);
+});
+
+const folderWith = (...names) =>
+  packedFolder(
+    Object.fromEntries(names.map((name) => [name, readOr(join(import.meta.dir, name))])),
+  );
+
+test.each(COMPILERS)(
+  "%s: released programs compile, and rules and choices narrow",
+  async (compiler) => {
+    const cwd = await folderWith("released.ts", "narrowing.ts");
+    expect(await typeCheck(cwd, compiler)).toEqual({ status: 0, output: "" });
+  },
+);
+
+/** Each mistake's comment and code, with the errors on its line. */
+async function mistakesBy(compiler) {
+  const lines = readOr(join(import.meta.dir, "mistakes.ts")).split("\n");
+  const { output } = await typeCheck(await folderWith("mistakes.ts"), compiler);
+  const errors = output.split(/^(?=mistakes\.ts)/m);
+  const errorsAt = (line) => errors.filter((error) => error.startsWith(`mistakes.ts(${line},`));
+  const mistakes = lines.flatMap((line, at) =>
+    at > 0 && line.startsWith("// ")
+      ? { text: `${line}\n${lines[at + 1]}`, errors: errorsAt(at + 2) }
+      : [],
+  );
+  expect(mistakes.flatMap((each) => each.errors)).toEqual(errors);
+  return mistakes;
+}
+
+test.each(COMPILERS)("%s: every common mistake fails to compile", async (compiler) => {
+  const missed = (await mistakesBy(compiler)).filter(({ errors }) => errors.length === 0);
+  expect(missed).toEqual([]);
+});
+
+test("the compiler's message for each common mistake is the stored one", async () => {
+  const blocks = (await mistakesBy("typescript")).map(
+    ({ text, errors }) => `${text}\n${errors.join("").replace(/^mistakes\.ts\S+ error /gm, "")}`,
+  );
+  expectStored(join(import.meta.dir, "messages.txt"), blocks.join("\n"));
+});
+
+test("a command costs the compiler fewer than 300 instantiations, where citty's costs over 400", async () => {
+  const { root, command } = TEMPLATES.curtaincall;
+  const countFor = async (size) => {
+    const names = Array.from({ length: size }, (_, at) => `cmd${at}`);
+    const files = Object.fromEntries(names.map((name) => [`${name}.ts`, command(name)]));
+    const cwd = await packedFolder({ ...files, "app.ts": root(names) });
+    const { output } = await typeCheck(
+      cwd,
+      "typescript",
+      "--extendedDiagnostics",
+      "--singleThreaded",
+    );
+    return Number(/^Instantiations: +(\d+)/m.exec(output)[1]);
+  };
+  expect(((await countFor(21)) - (await countFor(1))) / 20).toBeWithin(1, 300);
 });

@@ -1,0 +1,248 @@
+import type { AsMethod, Verdict } from "./callback.js";
+import type { ShutdownOptions } from "./context.js";
+import type { DefinedOutput, ItemOf, KeyOf, Output, Producing, RowOf } from "./output-types.js";
+import type { NarrowedArgs, Rules } from "./rule-types.js";
+import type {
+  AnyCommand,
+  ArgsRecord,
+  Builtins,
+  CleanupContext,
+  CommandMeta,
+  CommandRef,
+  Context,
+  Has,
+  HelpConfig,
+  Noted,
+  ParsedArgs,
+} from "./types.js";
+
+type Empty = Record<never, never>;
+type Plain<T> = { [K in keyof T]: T[K] } & {};
+
+/** When a subcommand runs, its ancestors' positionals were not given. */
+type HookArgs<A extends ArgsRecord, Inherited, R, Names> = [Names] extends [never]
+  ? NarrowedArgs<A, Inherited, R>
+  : WithAbsent<A, NarrowedArgs<A, Inherited, R>>;
+type WithAbsent<A, Args> = {
+  [K in keyof Args]: Args[K] | (K extends keyof A ? MaybeAbsent<A[K]> : never);
+};
+type MaybeAbsent<P> =
+  P extends Has<"positional"> ? (P extends Has<"variadic"> | Has<"filled"> ? never : null) : never;
+
+/** The inherited values, and those of the global arguments. */
+type Globals<A, Args> = Args extends unknown
+  ? {
+      [K in keyof Args as K extends keyof A
+        ? A[K] extends Has<"global">
+          ? K
+          : never
+        : K]: Args[K];
+    }
+  : never;
+
+type StateOf<Inherited, Returned> = [Returned] extends [object]
+  ? [keyof Inherited] extends [never]
+    ? Returned
+    : Plain<Omit<Inherited, keyof Returned> & Returned>
+  : [Extract<Returned, object>] extends [never]
+    ? Inherited
+    : Plain<Inherited & Partial<Extract<Returned, object>>>;
+
+/** The names of a command's hooks. */
+export type HookName = "validate" | "confirm" | "setup" | "run" | "cleanup" | "onError";
+
+/** The fields of a command that are no hooks. */
+interface Fields<Names extends string, ParentArgs, ParentState> {
+  /** The command's name and description. */
+  meta: CommandMeta;
+  /** Subcommands by name. Only the chosen one is imported. */
+  commands?: { readonly [Name in Names]: CommandRef };
+  /** The subcommand that runs when none is named. An unknown word is still an error. */
+  defaultCommand?: NoInfer<Names>;
+  /** An ancestor's definition. Its global args and `setup` state are then typed here. */
+  parent?: AnyCommand & { readonly "~types"?: { globals: ParentArgs; state: ParentState } };
+  /** Additions to the generated help. */
+  help?: HelpConfig;
+  /** Renames, hides or turns off `--help` and the other built-in flags, here and in descendants. */
+  builtins?: Builtins;
+  /** How a run of this command or a descendant shuts down. Key by key, it wins over those above. */
+  shutdown?: ShutdownOptions;
+}
+
+/**
+ * What `defineCommand` takes. The hooks are no methods, because TypeScript lets a method ask for more
+ * than it is given. `Escape` is what else is accepted as a hook, and `StateEscape` as a hook that reads the state.
+ */
+export interface Definition<
+  A extends ArgsRecord,
+  Returned,
+  ParentArgs,
+  ParentState,
+  Names extends string,
+  Result,
+  Accepted,
+  R,
+  Escape,
+  StateEscape,
+  Spread = unknown,
+> extends Fields<Names, ParentArgs, ParentState> {
+  /** Parsers by key. The key `dryRun` is the flag `--dry-run`. */
+  args?: A & NoInfer<Spread>;
+  /** What a command that is spread into this one carries. */
+  readonly "~types"?: { own: Spread };
+  /** How the arguments depend on each other. A broken rule is a usage error. The rules narrow `args`. */
+  rules?: NoInfer<Rules<ParsedArgs<A, ParentArgs>>> | Noted<R>;
+  /** Checks the arguments together before any hook runs. A returned message is a usage error. */
+  validate?: ((args: NoInfer<HookArgs<A, ParentArgs, R, Names>>) => Verdict) | Escape;
+  /**
+   * For a command whose effect is `"destroy"`: the question to ask before any hook runs. `false`
+   * means that no question and no `--yes` are needed, as for a dry run.
+   */
+  confirm?:
+    | ((context: NoInfer<{ readonly args: NarrowedArgs<A, ParentArgs, R> }>) => Confirmation)
+    | Escape;
+  /** Runs before `run`, and before a subcommand. What it returns is merged into `state`. */
+  setup?:
+    | ((
+        context: NoInfer<Context<HookArgs<A, ParentArgs, R, Names>, ParentState>>,
+      ) => Returned | Promise<Returned> | Advice)
+    | Escape;
+  /** The command's work. It does not run when a subcommand is chosen. */
+  run?:
+    | ((
+        context: NoInfer<Context<NarrowedArgs<A, ParentArgs, R>, StateOf<ParentState, Returned>>>,
+      ) => Result & NoInfer<Producing<Accepted>>)
+    | StateEscape;
+  /** Makes what `run` returns or yields the command's result, and adds `--json`. Write it below `run`. */
+  output?:
+    | boolean
+    | DefinedOutput<
+        NoInfer<ItemOf<Result>>,
+        Accepted,
+        NoInfer<KeyOf<RowOf<ItemOf<Result>>> | UntilKnown<Result, string>>,
+        UntilKnown<Result, CallableFunction>
+      >;
+  /** Runs exactly once after `setup` was reached, however the run ends. */
+  cleanup?:
+    | ((
+        context: NoInfer<
+          CleanupContext<HookArgs<A, ParentArgs, R, Names>, Partial<StateOf<ParentState, Returned>>>
+        >,
+      ) => unknown)
+    | StateEscape;
+  /** Replaces the error report, after cleanup. Set `process.exitCode` to change the status. */
+  onError?:
+    | ((
+        error: unknown,
+        context: NoInfer<
+          Context<HookArgs<A, ParentArgs, R, Names>, Partial<StateOf<ParentState, Returned>>>
+        >,
+      ) => unknown)
+    | StateEscape;
+}
+
+/** A `setup` below a hook that reads `state` may return nothing else, so the compiler's message shows this. */
+type Advice = "write setup above run, cleanup and onError";
+
+/** A definition that spreads a command must keep its arguments. The compiler's message shows this name. */
+type ArgsOfTheSpread<Keys extends PropertyKey> = { [K in Keys]: unknown };
+
+type Confirmation = string | false | Promise<string | false>;
+
+/** TypeScript checks `output` once before it has inferred the result, and again afterwards. */
+type UntilKnown<Result, Escape> = unknown extends Awaited<Result> ? Escape : never;
+
+/** Marks the type of a hook that `defineCommand` need not check. */
+export type Checked = { readonly "~checked"?: true };
+
+/** The hooks of an annotated definition. Where `A` may hold any keys, a hook may need any of them. */
+type AnnotatedHooks<A, Strict extends { [K in HookName]?: unknown }> = {
+  [K in HookName]?: (
+    | Exclude<Strict[K], undefined>
+    | (string extends keyof A ? AsMethod<Strict[K]> : never)
+  ) &
+    Checked;
+};
+
+/** The hooks of a defined command. They take types that are already worked out, which is cheaper. */
+interface DefinedHooks<Args, EarlyArgs, ParentState, State, LateState, Returned> {
+  validate?: (args: EarlyArgs) => Verdict;
+  confirm?: (context: { readonly args: Args }) => Confirmation;
+  setup?: (context: Context<EarlyArgs, ParentState>) => Returned | Promise<Returned>;
+  run?: (context: Context<Args, State>) => unknown;
+  cleanup?: (context: CleanupContext<EarlyArgs, LateState>) => unknown;
+  onError?: (error: unknown, context: Context<EarlyArgs, LateState>) => unknown;
+}
+
+/** A command's definition. Only `A`, the record of parsers, is worth naming by hand. */
+export interface CommandDef<
+  A extends ArgsRecord = ArgsRecord,
+  Returned = unknown,
+  ParentArgs = Empty,
+  ParentState = Empty,
+  Names extends string = string,
+  Routes = never,
+  SetupAdvice = never,
+  Result = unknown,
+  Accepted = unknown,
+  ExtraKey = never,
+> extends Fields<Names, ParentArgs, ParentState>,
+    AnnotatedHooks<
+      A,
+      Definition<
+        A,
+        Returned | SetupAdvice,
+        ParentArgs,
+        ParentState,
+        Routes & string,
+        Result,
+        Accepted,
+        unknown,
+        never,
+        never
+      >
+    > {
+  /** Parsers by key. The key `dryRun` is the flag `--dry-run`. */
+  args?: A;
+  /** How the arguments depend on each other. A broken rule is a usage error. */
+  rules?: NoInfer<Rules<ParsedArgs<A, ParentArgs>>>;
+  /** Makes what `run` returns or yields the command's result, and adds `--json`. */
+  output?:
+    | boolean
+    | Output<NoInfer<ItemOf<Result>>, Accepted, NoInfer<KeyOf<RowOf<ItemOf<Result>>> | ExtraKey>>;
+}
+
+/** What `defineCommand` returns: the definition, with the types that descendants inherit. */
+export interface Command<
+  A extends ArgsRecord,
+  Returned,
+  ParentArgs,
+  ParentState,
+  Names extends string,
+  R = unknown,
+> extends Fields<Names, ParentArgs, ParentState>,
+    DefinedHooks<
+      NarrowedArgs<A, ParentArgs, R>,
+      WithAbsent<A, NarrowedArgs<A, ParentArgs, R>>,
+      ParentState,
+      StateOf<ParentState, Returned>,
+      Partial<StateOf<ParentState, Returned>>,
+      Returned
+    > {
+  /** The command's own parsers. */
+  args?: A;
+  /** The rules as they were written, so that they also narrow a spread of this command. */
+  rules?: unknown extends R
+    ? Rules<ParsedArgs<A, ParentArgs>>
+    : R & Omit<Rules<ParsedArgs<A, ParentArgs>>, keyof R>;
+  /** How the command's result is shown. */
+  output?: boolean | Output;
+  /** Carries types only; there is nothing here at run time. */
+  readonly "~types"?: {
+    args: ParsedArgs<A, ParentArgs>;
+    own: ArgsOfTheSpread<keyof A>;
+    narrowed: NarrowedArgs<A, ParentArgs, R>;
+    globals: Globals<A, NarrowedArgs<A, ParentArgs, R>>;
+    state: StateOf<ParentState, Returned>;
+  };
+}
