@@ -4,8 +4,10 @@ import type { RuleError } from "../errors.js";
 
 /** One thing wrong with a call, as bare facts. `output/` words it and finds suggestions. */
 export type Problem =
-  | { kind: "unknownOption"; level: Level; option: string; word: string }
-  | { kind: "unknownCommand"; level: Level; word: string }
+  /** `meant` is the option that the word is most likely a slip for. */
+  | { kind: "unknownOption"; level: Level; option: string; word: string; meant?: Arg | undefined }
+  /** A `lateCommand` is a command's name that follows an option of the `defaultCommand`. */
+  | { kind: "unknownCommand" | "lateCommand"; level: Level; word: string }
   | { kind: "unexpected"; word: string }
   /** An option with nothing after it, or with a `next` word that starts with a dash. */
   | { kind: "noValue"; arg: Arg; flag: string; next: string | undefined }

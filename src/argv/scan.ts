@@ -3,8 +3,9 @@ import { BUILTINS } from "../command/builtins.js";
 import type { Level } from "../command/level.js";
 import { defaultKeyOf } from "../command/level.js";
 import type { BuiltinFlags } from "../host/settings.js";
+import { lazy } from "../lazy.js";
 import { isDecimal } from "../parsers/numbers.js";
-import { takesValue } from "../parsers/spec.js";
+import { isRequired, takesValue } from "../parsers/spec.js";
 import type { Problem } from "./problem.js";
 import { type Hit, isFlagWord, splitWord, wantsWord } from "./words.js";
 
@@ -27,8 +28,8 @@ export interface Scan {
   taken: number;
   /** After `--` or a passthrough's first word, nothing is a flag. */
   literal?: boolean;
-  /** After `--`, words go to the command's `rest`, if it has one. */
-  isAfterDashes?: boolean;
+  /** The index of the first word after `--`. Such words go to the command's `rest`, if it has one. */
+  dashesEnd?: number;
   /** The option that would have taken one more word, had there been one. */
   open?: Arg;
   /** After an unknown command, the other words cannot be judged. */
@@ -49,7 +50,10 @@ function report(scan: Scan, problem: Problem): void {
 }
 
 function give(scan: Scan, arg: Arg, token: Token): void {
-  if (arg.builtin) scan.builtins[arg.builtin] = token ?? true;
+  const { builtin } = arg;
+  if (builtin === "quiet" || builtin === "verbose")
+    delete scan.builtins[builtin === "quiet" ? "verbose" : "quiet"];
+  if (builtin) scan.builtins[builtin] = token ?? true;
   const tokens = scan.given.get(arg);
   if (tokens) tokens.push(token);
   else scan.given.set(arg, [token]);
@@ -86,14 +90,8 @@ function readFlag(scan: Scan, level: Level, arg: Arg, flag: string): void {
   }
 }
 
-function readUnknown(scan: Scan, level: Level, { name, value }: Hit, word: string): void {
-  report(scan, { kind: "unknownOption", level, option: name, word });
-  const next = scan.words[scan.at];
-  if (value !== undefined || next === undefined || isFlagWord(next, level, scan.unnamed)) return;
-  if (scan.hasUnknownCommand || level.routes.has(next)) return;
-  scan.strays.push(next);
-  // In `app --port 80 serve`, 80 is the misplaced flag's value and not a mistyped command.
-  if (level.routes.has(scan.words[scan.at + 1] ?? "")) scan.at++;
+function readUnknown(scan: Scan, level: Level, hit: Hit, word: string): void {
+  if (!scan.hasUnknownCommand) lazy.output().readUnknownFlag(scan, level, hit, word);
 }
 
 function readHit(scan: Scan, level: Level, { name, flag, value }: Hit): void {
@@ -126,7 +124,7 @@ function readDashes(scan: Scan, level: Level): void {
   // As in any passthrough, a `--` after its first word means something to the other program too.
   if (collector && !level.rest && scan.given.has(collector)) give(scan, collector, "--");
   scan.literal = true;
-  scan.isAfterDashes = true;
+  scan.dashesEnd = scan.at;
 }
 
 /** Reads any flag word: a cluster, a flag with its value, a negation, a mistake. */
@@ -143,7 +141,7 @@ function readFlagWord(scan: Scan, level: Level, word: string): string | undefine
 
 /** The positional that the next bare word would go to. */
 export function nextPositional(scan: Scan, { positionals, rest }: Level): Arg | undefined {
-  if (rest && scan.isAfterDashes) return rest;
+  if (rest && scan.dashesEnd) return rest;
   return positionals.find((arg) => arg.spec.variadic || !scan.given.has(arg));
 }
 
@@ -177,7 +175,7 @@ function readBareWord(scan: Scan, level: Level, word: string): string | undefine
   } else if (mayRoute && (scan.unnamed || (routes.size > 0 && !arg))) {
     const group = scan.unnamed ?? level;
     report(scan, {
-      kind: group.routes.has(word) ? "unexpected" : "unknownCommand",
+      kind: group.routes.has(word) ? "lateCommand" : "unknownCommand",
       level: group,
       word,
     });
@@ -201,14 +199,29 @@ export function takeDefault(scan: Scan, level: Level): string | undefined {
 }
 
 /**
+ * Moves the last words of a variadic positional to the positionals that follow it. If there are too few
+ * words, the variadic keeps those that it needs, so `cp a` lacks its target.
+ */
+function fillLastPositionals({ given }: Scan, { positionals }: Level): void {
+  const at = positionals.findIndex(({ spec }) => spec.variadic);
+  const many = positionals[at] as Arg;
+  const words = given.get(many);
+  const later = positionals.slice(at + 1);
+  if (!words || later.length === 0) return;
+  const kept = Math.max(words.length - later.length, isRequired(many.spec) ? 1 : 0);
+  words.splice(kept).forEach((word, index) => void given.set(later[index] as Arg, [word]));
+  if (kept === 0) given.delete(many);
+}
+
+/**
  * Reads words for one command, until they end or lead to a subcommand, whose key it returns. It
- * reads nothing but its arguments, changes nothing but `scan`, and takes linear time.
+ * changes nothing but `scan`, and takes linear time.
  */
 export function scanLevel(scan: Scan, level: Level): string | undefined {
   let key: string | undefined;
   while (key === undefined && scan.at < scan.words.length) {
     const word = scan.words[scan.at++] as string;
-    if (word === "--" && (level.rest ? !scan.isAfterDashes : !scan.literal)) {
+    if (word === "--" && (level.rest ? !scan.dashesEnd : !scan.literal)) {
       readDashes(scan, level);
     } else if (!scan.literal && isFlagWord(word, level, scan.unnamed)) {
       const arg = level.flags.get(word);
@@ -220,5 +233,6 @@ export function scanLevel(scan: Scan, level: Level): string | undefined {
       key = isPlain ? readPositional(scan, arg, word) : readBareWord(scan, level, word);
     }
   }
+  if (key === undefined) fillLastPositionals(scan, level);
   return key;
 }

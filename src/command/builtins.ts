@@ -18,6 +18,8 @@ export const BUILTINS: readonly BuiltinOption[] = [
   { key: "json", name: "json", flags: ["--json"] },
   { key: "yes", name: "yes", flags: ["--yes"] },
   { key: "config", name: "config", flags: ["--config"], kind: "path" },
+  { key: "quiet", name: "quiet", flags: ["--quiet", "-q"] },
+  { key: "verbose", name: "verbose", flags: ["--verbose", "-v"] },
   { key: "noInput", name: "no-input", flags: ["--no-input"] },
   { key: "noColor", name: "no-color", flags: ["--no-color"] },
   { key: "help", name: "help", flags: ["--help", "-h"] },

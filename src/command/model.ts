@@ -85,10 +85,14 @@ function orderPositionals(command: AnyCommand, declared: readonly Arg[]): Arg[] 
   const unplaced = declared.filter((arg) => arg.spec.index === undefined);
   return declared.map((_, at) => {
     const arg = ordered[at] ?? (unplaced.shift() as Arg);
-    const before = ordered[at - 1];
-    if (before?.spec.variadic) fail(command, before.key, "a variadic positional must be the last");
-    if (before && isRequired(arg.spec) && !isRequired(before.spec)) {
-      fail(command, arg.key, `a required positional cannot follow the optional '${before.key}'`);
+    const many = ordered.slice(0, at).find(({ spec }) => spec.variadic);
+    if (many && (many.spec.passthrough || arg.spec.variadic || !isRequired(arg.spec))) {
+      const rule = many.spec.passthrough ? "" : ", unless only required single ones follow";
+      fail(command, many.key, `a variadic positional must be the last${rule}`);
+    }
+    const optional = ordered.slice(0, at).find(({ spec }) => !isRequired(spec) && !spec.variadic);
+    if (optional && isRequired(arg.spec)) {
+      fail(command, arg.key, `a required positional cannot follow the optional '${optional.key}'`);
     }
     ordered[at] = arg;
     return arg;

@@ -15,7 +15,8 @@ function addDerived(flags: Map<string, Flag>, arg: Arg): void {
   }
 }
 
-function isOffered(builtin: Builtin, { tree, version, command }: Level): boolean {
+function isOffered(builtin: Builtin, { tree, version, command, builtins }: Level): boolean {
+  if (builtin === "quiet" || builtin === "verbose") return Boolean(builtins?.[builtin]);
   if (builtin === "json") return Boolean(command.output);
   if (builtin === "yes") return command.meta.effect === "destroy";
   if (builtin === "version") return tree.help && version !== undefined;

@@ -10,6 +10,7 @@ import { currentSettings } from "../lifecycle/current.js";
 import { messagesOf } from "../messages/core.js";
 import { descriptionOf, listingsOf } from "../output/outline.js";
 import { escapeControls } from "../output/text.js";
+import { isRequired } from "../parsers/spec.js";
 import { knownArgs } from "../resolve/known.js";
 
 /** A word that could come next. */
@@ -107,8 +108,20 @@ async function find(root: Level, words: readonly string[], partial: string): Pro
   if (open && !takesOnlyChoices(open.spec)) return ofOption;
   const arg = scan.topic ? undefined : nextPositional(scan, leaf);
   const values = await valuesOf(leaf, scan, arg?.spec.hidden ? undefined : arg, "", partial);
+  // After a variadic positional's first word, the next word could also be the last positional.
+  const last = leaf.positionals.at(-1);
+  const isAlso = arg?.spec.variadic && arg !== leaf.rest && last !== arg && !last?.spec.hidden;
+  const mayBeLast = isAlso && (scan.given.has(arg) || !isRequired(arg.spec));
+  const ofLast = await valuesOf(leaf, scan, mayBeLast ? last : undefined, "", partial);
   const commands = scan.literal || scan.taken > 0 ? [] : commandsOf(leaf);
-  return { ...values, candidates: [...ofOption.candidates, ...commands, ...values.candidates] };
+  const candidates = [
+    ...ofOption.candidates,
+    ...commands,
+    ...values.candidates,
+    ...ofLast.candidates,
+  ];
+  const paths = ofLast.paths === "files" ? "files" : (values.paths ?? ofLast.paths);
+  return { ...values, ...(paths && { paths }), candidates };
 }
 
 /** Completes `partial`, which follows `words`. It imports only their branch and runs no hook. */

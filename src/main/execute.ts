@@ -33,13 +33,15 @@ type State = Frame["state"];
  */
 function mergeState(state: State, returned: unknown): State {
   if (typeof returned !== "object" || returned === null) return state;
-  // Merge into a class instance and do not copy it, or its methods would be lost.
-  if (returned.constructor !== Object)
-    return Object.keys(state).length
-      ? Object.assign(returned, { ...state, ...returned })
-      : (returned as State);
+  const isPlain = returned.constructor === Object;
   const overwrites = Object.keys(returned).some((key) => key in state);
-  return overwrites ? { ...state, ...returned } : Object.assign(state, returned);
+  if (isPlain && !overwrites && Object.isExtensible(state)) return Object.assign(state, returned);
+  if (state.constructor === Object) {
+    if (isPlain) return { ...state, ...returned };
+    if (Reflect.ownKeys(state).length === 0) return returned as State;
+  }
+  // A copy of a class instance would lose its methods and private fields.
+  return lazy.validation().joinState(state, returned as State);
 }
 
 /** Enters each command from the root down, and runs the last. It stops if the run is ending. */
@@ -85,10 +87,13 @@ async function enter(
 }
 
 /** Prints the version or the help. No hook runs. */
-async function printInfo({ settings }: Run, leaf: Level, { builtins, topic }: Scan): Promise<void> {
+async function printInfo({ settings }: Run, leaf: Level, scan: Scan): Promise<void> {
+  const { builtins, topic } = scan;
   const { version } = leaf;
-  if (builtins.help || !builtins.version) lazy.output().printHelp(settings, leaf, topic ?? []);
-  else settings.host.print(1, String(typeof version === "function" ? await version() : version));
+  if (builtins.help || !builtins.version)
+    return lazy.output().printHelp(settings, leaf, topic ?? []);
+  settings.host.print(1, String(typeof version === "function" ? await version() : version));
+  if (scan.words.length > 1) lazy.output().warnNotRun(settings, leaf, scan);
 }
 
 function withoutAncestors(leaf: Level): Level {

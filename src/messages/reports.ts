@@ -4,9 +4,13 @@ export const reportMessages = {
   warningLabel: "warning:",
   usageLabel: "usage:",
   causeLabel: "caused by:",
+  hintLabel: "hint:",
   /** `kind` is the error's class, such as `TypeError`, unless that says nothing. */
   thrownAt: (place: string, kind: string | null) => `${kind ? `${kind} ` : ""}at ${place}`,
   stackHint: "set DEBUG=curtaincall to see the stack",
+  stackFlagHint: (flag: string) => `add ${flag} to see the stack`,
+  versionOnly: (flag: string, command: string) =>
+    `${flag} prints the version, so '${command}' was not run`,
   helpHint: (call: string) => `Run '${call}' for more.`,
   moreProblems: (count: number) => `and ${count} more`,
   didYouMean: (word: string) => `did you mean '${word}'?`,

@@ -9,6 +9,7 @@ export const usageMessages = {
   argumentsHeading: "ARGUMENTS",
   optionsHeading: "OPTIONS",
   inheritedHeading: "GLOBAL OPTIONS",
+  builtinsHeading: "OTHER OPTIONS",
   commandsHeading: "COMMANDS",
   examplesHeading: "EXAMPLES",
   optionsPlaceholder: "options",
@@ -22,6 +23,8 @@ export const usageMessages = {
   configFlag: "Read this config file",
   jsonFlag: "Print the result as JSON",
   yesFlag: "Go ahead without being asked",
+  quietFlag: "Print only results, warnings and errors",
+  verboseFlag: "Print more about what is being done",
   effectNote: (effect: "read" | "write" | "destroy") =>
     ({ read: "only reads", write: "makes changes", destroy: "cannot be undone" })[effect],
   requiredNote: "required",
@@ -36,6 +39,8 @@ export const usageMessages = {
   deprecatedNote: (advice: string | null) => (advice ? `deprecated: ${advice}` : "deprecated"),
   commandHelpHint: (path: string, flag = "--help") =>
     `Run '${path} <command> ${flag}' for more on a command.`,
+  envPrefixNote: (name: string, flag: string) =>
+    `Options can also be set by variables, such as ${name} for ${flag}.`,
   noMatchingOptions: (word: string) => `No option matches '${word}'.`,
 
   // Usage errors
@@ -47,6 +52,9 @@ export const usageMessages = {
     `'${option}' is an option of '${command}': put it after '${name}'`,
   dashedValueHint: (word: string) => `to pass '${word}' as a value, put '--' before it`,
   restHint: (label: string) => `the words for ${label} go after '--'`,
+  afterDashesHint: (word: string) => `'${word}' is not read after '--': leave the '--' out`,
+  commandFirstHint: (name: string, line: string) =>
+    `'${name}' is a command, so it goes before the options: ${line}`,
   unknownCommand: (word: string) => `unknown command '${word}'`,
   unexpectedArgument: (word: string) => `unexpected argument '${word}'`,
   needsValue: (flag: string) => `${flag} needs a value`,

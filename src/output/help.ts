@@ -1,4 +1,4 @@
-import type { Arg } from "../command/arg.js";
+import { type Arg, envNamesOf, labelOf } from "../command/arg.js";
 import type { Level } from "../command/level.js";
 import { builtinFlagOf, spellingsOf } from "../command/spellings.js";
 import type { AnyCommand } from "../command/types.js";
@@ -29,6 +29,10 @@ function add(sections: Sections, heading: string, row: Row): void {
   else sections.set(heading, [row]);
 }
 
+function isListedOption({ spec }: Arg): boolean {
+  return !spec.hidden && !spec.positional;
+}
+
 function matches(arg: Arg, filter: string, m: CoreMessages): boolean {
   const text = [...arg.flags, descriptionOf(arg, m), arg.spec.group].join(" ");
   return text.toLowerCase().includes(filter.toLowerCase());
@@ -36,18 +40,17 @@ function matches(arg: Arg, filter: string, m: CoreMessages): boolean {
 
 /** With a filter, only the options that match it. */
 function sectionsOf(settings: Settings, level: Level, filter: string, theme: Theme): Sections {
-  const { envPrefix } = settings.options;
   const m = messagesOf(settings);
   const muted = (notes: readonly string[]) => notes.map((note) => theme.muted(`(${note})`));
   const rowOf = (arg: Arg, term: string): Row => ({
     term,
     text: descriptionOf(arg, m),
-    notes: muted(notesOf(arg, m, envPrefix)),
+    notes: muted(notesOf(arg, m, undefined)),
   });
   const sections: Sections = new Map();
   const addOptions = (args: readonly Arg[], heading?: string) => {
     for (const arg of args) {
-      if (arg.spec.hidden || arg.spec.positional || (filter && !matches(arg, filter, m))) continue;
+      if (!isListedOption(arg) || (filter && !matches(arg, filter, m))) continue;
       const flags = flagsOf(arg);
       const value = valueSyntaxOf(arg, m);
       const styled =
@@ -73,13 +76,28 @@ function sectionsOf(settings: Settings, level: Level, filter: string, theme: The
       add(sections, group || m.commandsHeading, { term, text: summary, notes: muted(notes) });
     }
   }
+  const grouped = level.args.filter(({ spec }) => spec.group);
   addOptions(
-    [...level.args.filter(({ spec }) => !spec.group), ...spellingsOf(level).builtins],
+    level.args.filter(({ spec }) => !spec.group),
     m.optionsHeading,
   );
-  addOptions(level.args.filter(({ spec }) => spec.group));
+  addOptions(grouped);
   addOptions(level.inherited, m.inheritedHeading);
+  // The built-in flags come last. They need a heading of their own if another list stands between.
+  const hasOtherList = [...grouped, ...level.inherited].some(isListedOption);
+  addOptions(spellingsOf(level).builtins, hasOtherList ? m.builtinsHeading : m.optionsHeading);
   return sections;
+}
+
+/** Says how `envPrefix` names the variables, by the example of one option. */
+function envPrefixNote(settings: Settings, level: Level): string | undefined {
+  const { envPrefix } = settings.options;
+  const options = [...level.args, ...level.inherited].filter(isListedOption);
+  // A name with a dash shows the rule best.
+  const arg = options.find(({ name }) => name.includes("-")) ?? options[0];
+  if (!envPrefix || !arg) return undefined;
+  const [name] = envNamesOf({ ...arg, spec: { ...arg.spec, env: [] } }, envPrefix);
+  return messagesOf(settings).envPrefixNote(name as string, labelOf(arg));
 }
 
 function generatedHelp(settings: Settings, level: Level, filter: string): string {
@@ -108,6 +126,8 @@ function generatedHelp(settings: Settings, level: Level, filter: string): string
   if (meta.deprecated)
     title.push(...wrap(`(${m.deprecatedNote(adviceOf(meta.deprecated))})`, width));
   blocks.unshift(...(help.header ? [[help.header], title] : [title]));
+  const variables = envPrefixNote(settings, level);
+  if (variables) blocks.push(wrap(variables, width).map((line) => theme.muted(line)));
   if (help.examples?.length) {
     blocks.push(
       block(

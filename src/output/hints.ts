@@ -1,5 +1,6 @@
 import type { Problem } from "../argv/problem.js";
-import { labelOf, toArg } from "../command/arg.js";
+import type { Scan } from "../argv/scan.js";
+import { type Arg, labelOf, toArg } from "../command/arg.js";
 import type { Level } from "../command/level.js";
 import { isCommand, listingOf } from "../command/ref.js";
 import { spellingsOf } from "../command/spellings.js";
@@ -45,12 +46,48 @@ export function restHint({ rest }: Level, m: CoreMessages): string | null {
   return rest && !rest.spec.hidden ? m.restHint(labelOf(rest)) : null;
 }
 
+/** How many problems a report shows. Only these are worth a search for suggestions. */
+export const MOST_SHOWN = 50;
+
+type UnknownOption = Extract<Problem, { kind: "unknownOption" }>;
+
+/** The visible flag that is nearest to an unknown one. */
+function nearestFlag({ level, option, word }: UnknownOption): string | null {
+  const known = [...spellingsOf(level).flags]
+    .filter(([flag, { arg, negated }]) => {
+      const isOffered = negated ? option.startsWith("--no") : arg.flags.includes(flag);
+      return isOffered && !arg.spec.hidden;
+    })
+    .map(([flag]) => flag);
+  // For `-verbose`, the whole word is nearer to a flag than its unknown letter is.
+  return suggest(word.split("=", 1)[0] as string, known);
+}
+
+/** The option that an unknown flag is most likely a slip for. */
+export function meantOption(problem: UnknownOption): Arg | undefined {
+  const flag = nearestFlag(problem);
+  return flag ? spellingsOf(problem.level).flags.get(flag)?.arg : undefined;
+}
+
+/** The first word after `--` that names a visible option or subcommand, and so was meant to be read. */
+export function nameAfterDashes(leaf: Level, { words, dashesEnd }: Scan): string | undefined {
+  // A command that passes words on has a use for any of them.
+  if (!dashesEnd || leaf.rest || leaf.positionals.at(-1)?.spec.passthrough) return undefined;
+  const commands = leaf.chain.slice(-2).flatMap(commandNames);
+  const [first = "", ...others] = words.slice(dashesEnd);
+  if (commands.includes(first)) return first;
+  const { flags } = spellingsOf(leaf);
+  const names = [first, ...others].map((word) => word.split("=", 1)[0] as string);
+  return names.find((name) => flags.has(name) && !flags.get(name)?.arg.spec.hidden);
+}
+
 /** What to tell somebody who typed a flag that the command does not have. */
 export function flagHint(
-  { level, option, word }: Extract<Problem, { kind: "unknownOption" }>,
+  problem: UnknownOption,
   leaf: Level,
   m: CoreMessages,
 ): { suggestion?: string | null; hint?: string } {
+  const { level, option } = problem;
   if (leaf !== level && leaf.flags.has(option)) {
     return { hint: m.optionOfDescendant(option, leaf.path.join(" "), leaf.path.at(-1) as string) };
   }
@@ -59,14 +96,7 @@ export function flagHint(
     const next = level.path[above.path.length] as string;
     return { hint: m.optionOfAncestor(option, above.path.join(" "), next) };
   }
-  const known = [...spellingsOf(level).flags]
-    .filter(([flag, { arg, negated }]) => {
-      const isOffered = negated ? option.startsWith("--no") : arg.flags.includes(flag);
-      return isOffered && !arg.spec.hidden;
-    })
-    .map(([flag]) => flag);
-  // For `-verbose`, the whole word is nearer to a flag than its unknown letter is.
-  const suggestion = suggest(word.split("=", 1)[0] as string, known);
+  const suggestion = nearestFlag(problem);
   const owner = findOwner(level, option);
   if (owner) return { suggestion, hint: m.optionOfOther(option, owner) };
   if (suggestion) return { suggestion, hint: m.didYouMean(suggestion) };

@@ -27,6 +27,8 @@ const BUILTIN_TEXT = {
   config: "configFlag",
   json: "jsonFlag",
   yes: "yesFlag",
+  quiet: "quietFlag",
+  verbose: "verboseFlag",
 } as const satisfies Record<Builtin, keyof CoreMessages>;
 
 /** The advice in a `deprecated` setting, if it has any. */
@@ -94,11 +96,17 @@ function show(preset: Preset | undefined): string | undefined {
     .join(", ");
 }
 
+/** Whether a default is what anybody would assume: off, a count of none, or no text. */
+function saysNothing({ kind, fallback }: Spec): boolean {
+  const assumed = kind === "boolean" ? "false" : kind === "count" ? "0" : "";
+  return textsOf(fallback)?.join() === assumed;
+}
+
 /** The facts that follow an argument's description. A secret's values are never among them. */
 export function notesOf(arg: Arg, m: CoreMessages, envPrefix: string | undefined): string[] {
   const { spec } = arg;
   const open = spec.secret ? undefined : spec;
-  const fallback = show(open?.fallback);
+  const fallback = saysNothing(spec) ? undefined : show(open?.fallback);
   const implicit = show(open?.implicit);
   const env = envNamesOf(arg, envPrefix);
   const [min, max] = (spec.range ?? []).map((end) => (end === undefined ? null : spec.write(end)));

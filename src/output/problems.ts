@@ -14,15 +14,20 @@ import {
 import type { Settings } from "../host/settings.js";
 import { type CoreMessages, messagesOf } from "../messages/core.js";
 import { shortened } from "../messages/lists.js";
-import { commandNames, flagHint, hasSecret, restHint } from "./hints.js";
+import {
+  commandNames,
+  flagHint,
+  hasSecret,
+  MOST_SHOWN,
+  nameAfterDashes,
+  restHint,
+} from "./hints.js";
+import { followsDashes, withoutKnockOns } from "./knock-on.js";
 import { negationOf } from "./outline.js";
 import { reasonFor } from "./reason.js";
 import { MASK, redact, type Secret, secretsOf } from "./secrets.js";
 import { suggest } from "./suggest.js";
 import { echo } from "./text.js";
-
-/** How many problems a report shows. Only these are worth a search for suggestions. */
-export const MOST_SHOWN = 50;
 
 interface Wording {
   readonly leaf: Level;
@@ -116,6 +121,14 @@ function toError(problem: Problem, wording: Wording): UsageError {
     }
     case "unknownCommand":
       return unknownCommand(problem.level, problem.word, m);
+    case "lateCommand": {
+      const { level, word } = problem;
+      const hint = m.commandFirstHint(
+        word,
+        [...level.path, word, `[${m.optionsPlaceholder}]`].join(" "),
+      );
+      return create(UnexpectedArgError, m.unexpectedArgument(word), hint, { value: word });
+    }
     case "unexpected": {
       const value = unquotable.has(problem.word) ? MASK : redact(problem.word, secrets);
       const near = withHints ? suggest(value, commandNames(leaf)) : null;
@@ -159,21 +172,9 @@ function unquotableWords(
   const isUsed = all.some((arg) => arg.spec.secret && given.has(arg));
   const extra = problems.flatMap((each) => (isUsed && each.kind === "unexpected" ? each.word : []));
   // A positional with a separator would quote the pieces of a word.
-  const separator = positionals.at(-1)?.spec.variadic?.separator;
+  const separator = positionals.find(({ spec }) => spec.variadic)?.spec.variadic?.separator;
   const pieces = separator ? strays.flatMap((word) => word.split(separator)) : [];
   return new Set([...strays, ...pieces, ...extra]);
-}
-
-/** Whether a problem only follows from another one. */
-function isKnockOn(error: UsageError, { strays, problems }: Scan): boolean {
-  // Unless it is close to a command's name, the word after an unknown flag is that flag's value.
-  if (error instanceof UnknownCommandError)
-    return strays.includes(error.command) && !error.suggestion;
-  const isMisplaced = (each: Problem) =>
-    each.kind === "unknownOption" && each.option === (error as MissingArgError).label;
-  return (
-    error.code === "MISSING_ARG" && problems.length <= MOST_SHOWN && problems.some(isMisplaced)
-  );
 }
 
 /** Words a call's problems. The result is the first one, and its `issues` lists them all. */
@@ -190,10 +191,15 @@ export function usageError(settings: Settings, leaf: Level, scan: Scan): UsageEr
   // Searching every further word for every secret would be slow, so those are just not quoted.
   const unquotable = secrets.length > 0 ? { has: () => true } : shown.unquotable;
   const unshown = { ...shown, unquotable, secrets: [], withHints: false };
-  const issues: UsageError[] = [];
-  scan.problems.forEach((problem, at) => {
+  const all = withoutKnockOns(leaf, scan);
+  // `pnpm create` and `bun create` pass on the `--` that npm needs. That is one mistake.
+  const unread = nameAfterDashes(leaf, scan);
+  const first = unread ? all.find(followsDashes) : undefined;
+  const problems = first ? all.filter((each) => each === first || !followsDashes(each)) : all;
+  const issues = problems.map((problem, at) => {
     const error = toError(problem, at < MOST_SHOWN ? shown : unshown);
-    if (!isKnockOn(error, scan)) issues.push(error);
+    if (problem !== first) return error;
+    return Object.assign(error, { hint: shown.m.afterDashesHint(unread as string) });
   });
   return Object.assign(issues[0] as UsageError, { issues });
 }

@@ -1,11 +1,12 @@
+import type { Scan } from "../argv/scan.js";
 import { type Arg, labelOf } from "../command/arg.js";
 import type { Level } from "../command/level.js";
 import { spellingsOf } from "../command/spellings.js";
 import { CliError, UsageError } from "../errors.js";
 import type { Settings, Theme } from "../host/settings.js";
 import { type CoreMessages, type Explain, messagesOf } from "../messages/core.js";
+import { MOST_SHOWN } from "./hints.js";
 import { adviceOf, usageOf } from "./outline.js";
-import { MOST_SHOWN } from "./problems.js";
 import { safe } from "./safe.js";
 import { redact, secretsOf } from "./secrets.js";
 import { escapeControls } from "./text.js";
@@ -42,7 +43,15 @@ function isExpected(error: unknown): boolean {
 /** Indents a text's further lines. If an author laid it out, only those that look like our own. */
 function indented(text: string, isAuthors: boolean, m: CoreMessages): string {
   if (!text.includes("\n")) return text;
-  const labels = [m.errorLabel, m.warningLabel, m.usageLabel, m.causeLabel, "at ", "|"];
+  const labels = [
+    m.errorLabel,
+    m.warningLabel,
+    m.usageLabel,
+    m.causeLabel,
+    m.hintLabel,
+    "at ",
+    "|",
+  ];
   const isForgery = (line: string) =>
     labels.some((label) => Bun.stripANSI(line).trimStart().startsWith(label));
   const indent = (line: string, at: number) =>
@@ -109,7 +118,8 @@ function debugText(error: unknown): string {
   return isPlain ? stack : `${stack}\n${Bun.inspect(fields, { colors: false })}`;
 }
 
-function isDebugging({ host }: Settings): boolean {
+function isDebugging({ host, builtins }: Settings): boolean {
+  if (builtins.verbose) return true;
   const topics = host.env.DEBUG?.replaceAll(" ", ",").split(",") ?? [];
   return topics.some((topic) => ["curtaincall", "curtaincall*", "*"].includes(topic));
 }
@@ -130,10 +140,10 @@ export function report(settings: Settings, error: unknown, leaf?: Level): void {
   const lines: string[] = [];
   let hasStack = false;
   for (const issue of issues.slice(0, MOST_SHOWN)) {
+    const start = lines.length;
     for (const each of [issue, ...causesOf(issue)]) {
-      lines.push(
-        `${each === issue ? theme.error(m.errorLabel) : `  ${m.causeLabel}`} ${text(each)}`,
-      );
+      if (each === issue) lines.push(`${theme.error(m.errorLabel)} ${text(each)}`);
+      else lines.push(`  ${m.causeLabel} ${indented(safe(settings, describe(each)), false, m)}`);
       if (isExpected(issue) || isExpected(each)) {
         if (!isUsage) lines.push(...contextLines(settings, each));
         continue;
@@ -141,7 +151,9 @@ export function report(settings: Settings, error: unknown, leaf?: Level): void {
       lines.push(...detailLines(settings, each, m));
       hasStack ||= !(each instanceof CliError) && typeof fieldOf(each, "stack") === "string";
     }
-    if (issue instanceof CliError && issue.hint) lines.push(`  ${text(issue.hint)}`);
+    // Below a cause or a command's output, a hint needs a label to stand apart from it.
+    const label = lines.length > start + 1 ? `${m.hintLabel} ` : "";
+    if (issue instanceof CliError && issue.hint) lines.push(`  ${label}${text(issue.hint)}`);
   }
   if (issues.length > MOST_SHOWN) lines.push(m.moreProblems(issues.length - MOST_SHOWN));
   if (isUsage && leaf) lines.push(...usageFooter(leaf, m, theme));
@@ -150,7 +162,11 @@ export function report(settings: Settings, error: unknown, leaf?: Level): void {
     const stacks = [error, ...causesOf(error)].map(debugText).filter(Boolean);
     lines.push(...stacks.map((stack) => `  ${text(stack)}`));
   } else if (hasStack) {
-    lines.push(`  ${theme.muted(m.stackHint)}`);
+    const flag =
+      leaf &&
+      spellingsOf(leaf).builtins.find((each) => each.builtin === "verbose" && !each.spec.hidden)
+        ?.flags[0];
+    lines.push(`  ${theme.muted(flag ? m.stackFlagHint(flag) : m.stackHint)}`);
   }
   settings.host.print(2, lines.join("\n"));
 }
@@ -161,6 +177,16 @@ export function warn(settings: Settings, explain: Explain): void {
   const m = messagesOf(settings);
   const text = indented(safe(settings, explain(m)), true, m);
   settings.host.print(2, `${themeFor(settings, 2).warning(m.warningLabel)} ${text}`);
+}
+
+/** Warns that the version was printed in the place of a command's work, if the words asked for any. */
+export function warnNotRun(settings: Settings, leaf: Level, scan: Scan): void {
+  const given = [...scan.given.keys()];
+  const flags = given.find(({ builtin }) => builtin === "version")?.flags ?? [];
+  const isAllBuiltin = scan.problems.length === 0 && given.every(({ builtin }) => builtin);
+  if (scan.topic || (leaf.path.length === 1 && isAllBuiltin)) return;
+  const flag = flags.find((each) => scan.words.includes(each)) ?? (flags.at(-1) as string);
+  warn(settings, (m) => m.versionOnly(flag, leaf.path.join(" ")));
 }
 
 /** Warns that a deprecated command or argument was used. */

@@ -146,7 +146,7 @@ describe("separator and greedy", () => {
 
   test("no piece of what may be a mistyped option's secret is quoted", async () => {
     const ids = parseAsInteger.positional().variadic({ separator: "," });
-    const { stderr } = await resolved({ args: { token: s.secret(), ids } }, "--tokn hunter,two");
+    const { stderr } = await resolved({ args: { token: s.secret(), ids } }, "--key hunter,two");
     expect(stderr).toContain("invalid value for <ids>");
     expect(stderr).not.toMatch(/hunter|two/);
   });

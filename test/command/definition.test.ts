@@ -22,7 +22,7 @@ test.each([
   ["a", "leaves a gap", { args: { a: s.positional(1) } }],
   ["b", "cannot follow the optional 'a'", { args: { a: p.optional(), b: p } }],
   ["b", "cannot follow the optional 'a'", { args: { a: p.withDefault("x"), b: p } }],
-  ["a", "must be the last", { args: { a: p.variadic(), b: p } }],
+  ["a", "must be the last", { args: { a: p.variadic(), b: p.optional() } }],
   ["a", "passthrough", { args: { a: s.variadic().passthrough() } }],
   ["a", "cannot be global", { args: { a: p.global() } }],
   ["a", "needs a choice", { args: { a: parseAsEnum([]) } }],

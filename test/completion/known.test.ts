@@ -43,3 +43,15 @@ test("a bad value and a broken file are left out without a word, and --config is
   expect(await knownFor("app go --n x --it ", files)).toEqual({});
   expect(await knownFor("app --config other.toml go --it ", files)).toEqual({ url: "mine", n: 1 });
 });
+
+test("after a variadic positional's first word, the last positional's values are offered too", async () => {
+  const offering = (word) => parseAsString.positional().withCompletion(() => [word]);
+  const cp = app({ args: { sources: offering("source").variadic(), target: offering("target") } });
+  const root = app({ commands: { cp, completion: () => import("curtaincall/completion") } });
+  const offered = async (line) =>
+    (await invoke(root, ["completion", "fish", "--", line])).stdout.match(/source|target/g);
+  expect([await offered("app cp "), await offered("app cp a ")]).toEqual([
+    ["source"],
+    ["source", "target"],
+  ]);
+});

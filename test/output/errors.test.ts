@@ -71,7 +71,7 @@ circular.cause = circular;
 test.each([
   [
     new CliError("failed", { hint: "try again", cause: new Error("inner", { cause: "root" }) }),
-    "error: failed\n  caused by: inner\n  caused by: root\n  try again\n",
+    "error: failed\n  caused by: inner\n  caused by: root\n  hint: try again\n",
   ],
   [
     new AggregateError([new Error("a"), new Error("b")], "both"),

@@ -59,10 +59,6 @@ ARGUMENTS
 OPTIONS
       --[no-]cache        (default: true)
       --token <key>       (required) (env: TOKEN)
-      --no-input          Never ask questions
-      --no-color          Turn colour off
-  -h, --help              Show this help
-  -v, --version           Show the version
 
 TIMING
   -w, --wait <duration>   How long to wait (default: 1m30s)
@@ -70,6 +66,12 @@ TIMING
 
 GLOBAL OPTIONS
       --color[=<string>]  (alone: auto)
+
+OTHER OPTIONS
+      --no-input          Never ask questions
+      --no-color          Turn colour off
+  -h, --help              Show this help
+  -v, --version           Show the version
 
 EXAMPLES
   app deploy dev
