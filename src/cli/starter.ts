@@ -78,6 +78,8 @@ export const base = defineCommand({
   args: {
     loud: parseAsBoolean.withDefault(false).global().withDescription("Shout"),
   },
+  // These silence the kit's logs, steps and spinners, or show log.debug and stacks too.
+  builtins: { quiet: ["-q", "--quiet"], verbose: ["-v", "--verbose"] },
 });
 `,
     "src/app.ts": `import { defineCommand } from "curtaincall";
@@ -103,6 +105,7 @@ import app from "./app.ts";
 await runMain(app);
 `,
     "src/commands/hello.ts": `import { defineCommand, parseAsString } from "curtaincall";
+import { log } from "curtaincall/prompts";
 import { base } from "../base.ts";
 
 export default defineCommand({
@@ -112,7 +115,8 @@ export default defineCommand({
     name: parseAsString.positional().withPrompt("Who should be greeted?"),
   },
   help: { examples: ["${name} hello world --loud"] },
-  run({ args }) {
+  run({ args, sources }) {
+    log.debug(\`The name came from: \${sources.name}\`);
     const greeting = \`Hello \${args.name}!\`;
     return { greeting: args.loud ? greeting.toUpperCase() : greeting };
   },

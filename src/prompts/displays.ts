@@ -1,3 +1,4 @@
+import type { Writable } from "node:stream";
 import type * as Clack from "@clack/prompts";
 import { type Colors, colors, stderrColors } from "../colors/index.js";
 import { displayStream } from "../host/interactive.js";
@@ -30,14 +31,20 @@ function onScreen<Options extends Clack.CommonOptions>(options: Options | undefi
   return { ...options, output: given && !hasNoSize ? given : screen() } as Options;
 }
 
+/** Whether `--quiet` silences a display. It does not if the author has given the display a stream. */
+export function isSilenced(options?: Clack.CommonOptions): boolean {
+  return Boolean(currentSettings().builtins.quiet) && !options?.output;
+}
+
 export const intro: typeof Clack.intro = (title, options) => {
+  if (isSilenced(options)) return;
   if (!options?.output && options?.withGuide !== false) closeFrameOnFailure();
   clack(options).intro(title, onScreen(options));
 };
 
 export const outro: typeof Clack.outro = (text, options) => {
   noteFrameClosed();
-  clack(options).outro(text, onScreen(options));
+  if (!isSilenced(options)) clack(options).outro(text, onScreen(options));
 };
 
 export const cancel: typeof Clack.cancel = (text, options) => {
@@ -46,17 +53,38 @@ export const cancel: typeof Clack.cancel = (text, options) => {
   clack(options).cancel(text, onScreen(options));
 };
 
-export const note: typeof Clack.note = (text, title, options) =>
-  clack(options).note(text, title, onScreen(options));
+export const note: typeof Clack.note = (text, title, options) => {
+  if (!isSilenced(options)) clack(options).note(text, title, onScreen(options));
+};
 
-export const box: typeof Clack.box = (text, title, options) =>
-  clack(options).box(text, title, onScreen(options));
+export const box: typeof Clack.box = (text, title, options) => {
+  if (!isSilenced(options)) clack(options).box(text, title, onScreen(options));
+};
 
-export const log: typeof Clack.log = {
-  message: (text, options) => clack(options).log.message(text, onScreen(options)),
-  info: (text, options) => clack(options).log.info(text, onScreen(options)),
-  success: (text, options) => clack(options).log.success(text, onScreen(options)),
-  step: (text, options) => clack(options).log.step(text, onScreen(options)),
+/** A line of `log` that `--quiet` silences. */
+function unlessSilenced(kind: "info" | "success" | "step"): typeof Clack.log.info {
+  return (text, options) => {
+    if (!isSilenced(options)) clack(options).log[kind](text, onScreen(options));
+  };
+}
+
+/** Clack's `log`, and `debug`. */
+export type Log = typeof Clack.log & {
+  /** Prints only when the run is verbose. */
+  debug(text: string, options?: Clack.LogMessageOptions): void;
+};
+
+export const log: Log = {
+  debug(text, options) {
+    const lines = String(text).split("\n").map(displayColors().dim);
+    clack(options).log.message(lines, onScreen({ spacing: 0, ...options }));
+  },
+  message(text, options) {
+    if (!isSilenced(options)) clack(options).log.message(text, onScreen(options));
+  },
+  info: unlessSilenced("info"),
+  success: unlessSilenced("success"),
+  step: unlessSilenced("step"),
   warn: (text, options) => clack(options).log.warn(text, onScreen(options)),
   warning: (text, options) => clack(options).log.warn(text, onScreen(options)),
   error: (text, options) => clack(options).log.error(text, onScreen(options)),
@@ -73,11 +101,21 @@ async function writeChunks(chunks: Chunks, symbol?: string, output = screen()): 
   }
 }
 
+/** As `writeChunks`. Under `--quiet` the chunks are still read, because reading them may be the work. */
+async function writeUnlessSilenced(
+  chunks: Chunks,
+  symbol?: string,
+  output?: Writable,
+): Promise<void> {
+  if (!isSilenced(output && { output })) return writeChunks(chunks, symbol, output);
+  for await (const _chunk of chunks);
+}
+
 export const stream: typeof Clack.stream = {
-  message: (chunks, options) => writeChunks(chunks, options?.symbol, options?.output),
-  info: (chunks) => writeChunks(chunks, displayColors().blue(S_INFO)),
-  success: (chunks) => writeChunks(chunks, displayColors().green(S_SUCCESS)),
-  step: (chunks) => writeChunks(chunks, displayColors().green(S_STEP_SUBMIT)),
+  message: (chunks, options) => writeUnlessSilenced(chunks, options?.symbol, options?.output),
+  info: (chunks) => writeUnlessSilenced(chunks, displayColors().blue(S_INFO)),
+  success: (chunks) => writeUnlessSilenced(chunks, displayColors().green(S_SUCCESS)),
+  step: (chunks) => writeUnlessSilenced(chunks, displayColors().green(S_STEP_SUBMIT)),
   warn: (chunks) => writeChunks(chunks, displayColors().yellow(S_WARN)),
   warning: (chunks) => stream.warn(chunks),
   error: (chunks) => writeChunks(chunks, displayColors().red(S_ERROR)),

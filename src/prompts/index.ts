@@ -1,5 +1,6 @@
 import type * as clack from "@clack/prompts";
 import { CancelledError } from "../errors.js";
+import { currentSettings } from "../lifecycle/current.js";
 import { CANCEL_SYMBOL, deferred, load, loadInstalled } from "./deferred.js";
 import type * as loaded from "./loaded.js";
 
@@ -116,8 +117,13 @@ export const note: typeof loaded.note = own("note");
 /** Shows text in a box. */
 export const box: typeof loaded.box = own("box");
 
-/** Lines with a symbol for their kind. */
-export const log: typeof loaded.log = methods(() => load().log);
+/** Lines with a symbol for their kind. `log.debug` prints only when the run is verbose. */
+export const log: typeof loaded.log = {
+  ...methods(() => load().log),
+  // Checked here, so that a call that prints nothing loads nothing.
+  debug: (text, options) =>
+    void (currentSettings().builtins.verbose && load().log.debug(text, options)),
+};
 
 /** Like `log`, for text that arrives in pieces. */
 export const stream: typeof loaded.stream = methods(() => load().stream);

@@ -3,7 +3,7 @@ import type { Arg } from "../command/arg.js";
 import type { Level } from "../command/level.js";
 import { builtinFlagOf, spellingsOf } from "../command/spellings.js";
 import { hosts } from "../host/host.js";
-import { textsOf } from "../parsers/spec.js";
+import { isRequired, textsOf } from "../parsers/spec.js";
 import type { Call, Resolved, Values } from "../resolve/types.js";
 
 function optionWords({ flags, spec }: Arg, { tokens = [] }: Resolved, level: Level): string[] {
@@ -31,9 +31,13 @@ function positionalWords({ positionals }: Level, values: Values): [Arg, string][
   const last = positionals.findLastIndex(
     (arg) => isTyped(arg, values) && !arg.spec.secret && values.get(arg)?.tokens?.length,
   );
+  // A variadic positional would lose its last words to any positional after it that is left out.
+  const hasMany = positionals.slice(0, last + 1).some(({ spec }) => spec.variadic);
   const words: [Arg, string][] = [];
-  for (const arg of positionals.slice(0, last + 1)) {
+  for (const arg of hasMany ? positionals : positionals.slice(0, last + 1)) {
     const { tokens, value } = values.get(arg) as Resolved;
+    // The positionals after a variadic one get their words even if it has none.
+    if (arg.spec.variadic && !tokens?.length && !isRequired(arg.spec)) continue;
     if (arg.spec.secret || tokens?.length === 0 || value === null) return undefined;
     const texts = tokens ?? textsOf(arg.spec.fallback) ?? [arg.spec.write(value)];
     for (const text of texts) words.push([arg, text as string]);
@@ -78,8 +82,8 @@ function argumentWords({ settings, leaf }: Call, values: Values): string[] | und
   const { config } = settings.builtins;
   const configLevel = config && chain.findLast((level) => builtinFlagOf(level, "config"));
   const noInput = builtinFlagOf(leaf, "no-input");
-  const yes = settings.builtins.yes && builtinFlagOf(leaf, "yes");
-  let words = [...(yes ? [yes] : []), ...trailing];
+  const kept = (["verbose", "yes"] as const).filter((name) => settings.builtins[name]);
+  let words = [...kept.flatMap((name) => builtinFlagOf(leaf, name) ?? []), ...trailing];
   // An empty list, or a default that cannot be typed, has no flag to say it with.
   const isUnsaid = ({ source, tokens }: Resolved) => source === "prompt" && !tokens?.length;
   if ([...values.values()].some(isUnsaid)) {

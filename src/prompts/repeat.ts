@@ -59,7 +59,8 @@ export async function withRepeat(
   values: Values,
   ask: () => Promise<Resolved>,
 ): Promise<Resolved> {
-  if (call.settings.options.prompts?.repeat === false) return ask();
+  const { options, builtins } = call.settings;
+  if (options.prompts?.repeat === false || builtins.quiet) return ask();
   if (!unanswered.has(values)) printAtEnd(call, values);
   const count = (change: number) => unanswered.set(values, (unanswered.get(values) ?? 0) + change);
   count(1);

@@ -4,7 +4,7 @@ import { currentRun, currentSettings } from "../lifecycle/current.js";
 import { messagesOf } from "../messages/core.js";
 import { type LiveLine, liveLine, screen } from "../terminal/index.js";
 import { clackSettings } from "./clack/choose.js";
-import { displayColors, isAnimated } from "./displays.js";
+import { displayColors, isAnimated, isSilenced } from "./displays.js";
 import { type Gap, openGap } from "./gap.js";
 import { S_BAR, S_STEP_CANCEL, S_STEP_ERROR, S_STEP_SUBMIT, unicode } from "./symbols.js";
 
@@ -32,7 +32,8 @@ function createSpinner(
 ): Clack.SpinnerResult {
   const { frames = unicode ? [..."◒◐◓◑"] : [..."•oO0"], delay } = options;
   const { styleFrame = displayColors().magenta, output = screen(), signal } = options;
-  const animates = isAnimated(options);
+  const isQuiet = isSilenced(options);
+  const animates = !isQuiet && isAnimated(options);
   let text = "";
   let startedAt = 0;
   let isCancelled = false;
@@ -58,7 +59,7 @@ function createSpinner(
     if (line) line.finish(last === null ? null : `${symbol}  ${timed(last)}`);
     else if (last) output.write(`${timed(last)}\n`);
   };
-  const stop = (last = "") => finish(displayColors().green(S_STEP_SUBMIT), last);
+  const stop = (last = "") => finish(displayColors().green(S_STEP_SUBMIT), isQuiet ? null : last);
   const error = (last = "") => finish(displayColors().red(S_STEP_ERROR), last);
   const cancel = (last = "") => {
     isCancelled ||= release !== undefined;
@@ -80,6 +81,7 @@ function createSpinner(
     const undisplay = run?.screen.add(() => {
       const { outcome, signal } = run.ending;
       if (signal) interrupt();
+      else if (isQuiet) stop();
       else if (outcome.kind === "error" || (outcome.kind === "exit" && outcome.code))
         error(options.errorMessage ?? messagesOf(currentSettings()).progressFailed);
       else stop(animates ? text : "");
@@ -97,7 +99,7 @@ function createSpinner(
       gap = hasGuide && !options.output ? openGap(bar, output) : undefined;
       line = liveLine(render, { delay, summary, output: options.output, above: gap?.lines });
       gap?.watch();
-    } else if (text) {
+    } else if (text && !isQuiet) {
       output.write(`${text}\n`);
     }
     if (signal?.aborted) interrupt();
@@ -110,7 +112,8 @@ function createSpinner(
     error,
     clear: () => finish("", null),
     message(next = "") {
-      if (release && !animates && next && next !== text && isDue()) output.write(`${next}\n`);
+      const isPrinted = release && !animates && !isQuiet;
+      if (isPrinted && next && next !== text && isDue()) output.write(`${next}\n`);
       if (release && next !== text) reportProgress(next);
       text = next;
     },

@@ -2,7 +2,7 @@ import type * as Clack from "@clack/prompts";
 import { currentRun } from "../lifecycle/current.js";
 import { type Shown, screen, show, sizeOf } from "../terminal/index.js";
 import { clack, clackSettings } from "./clack/choose.js";
-import { displayColors, isAnimated, log } from "./displays.js";
+import { displayColors, isAnimated, isSilenced, log } from "./displays.js";
 import { S_BAR, S_ERROR, S_STEP_SUBMIT, S_SUCCESS } from "./symbols.js";
 
 // Clack's own is not used at a terminal: it guesses how many rows it drew, and erases that many.
@@ -150,7 +150,21 @@ function plainLog({ title, output = screen() }: Clack.TaskLogOptions): TaskLog {
   return { ...group(title), group };
 }
 
+/** A log that prints only a failure, with the messages that led to it. */
+function quietLog(options: Clack.TaskLogOptions): TaskLog {
+  const section = new Section("", options);
+  const quiet = {
+    message: (text: string, given?: Clack.TaskLogMessageOptions) =>
+      section.add(text, given?.raw === true),
+    error: (text: string, given?: Clack.TaskLogCompletionOptions) =>
+      log.error([text, ...(given?.showLog === false ? [] : section.lines(Infinity))].join("\n")),
+    success() {},
+  };
+  return { ...quiet, group: () => quiet };
+}
+
 export function taskLog(options: Clack.TaskLogOptions): TaskLog {
+  if (isSilenced(options)) return quietLog(options);
   if (options.output && !clack(options).isTTY(options.output))
     return clack(options).taskLog(options);
   return isAnimated(options) ? liveLog(options) : plainLog(options);

@@ -100,7 +100,8 @@ let sections = 0;
 export function openGroup(settings: Settings, title: string): Group | undefined {
   const { host } = settings;
   const isFolded = onGitHub(settings);
-  if (grouped.has(host) || !(isFolded || onGitLab(settings))) return undefined;
+  if (grouped.has(host) || settings.builtins.quiet || !(isFolded || onGitLab(settings)))
+    return undefined;
   grouped.add(host);
   watchOutput(settings);
   const id = `step_${process.pid}_${++sections}`;

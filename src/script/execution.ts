@@ -278,7 +278,7 @@ export class Execution {
     );
     this.checker.cwd = plan.cwd;
     const { settings } = this.caller.run;
-    if (options.isVerbose)
+    if (options.isVerbose ?? settings.builtins.verbose)
       noteLine(settings, `$ ${quoted(settings, this.checker.describe(), Infinity)}`);
     const first = plan.builtin && (await this.unlessStopped(runBuiltin(plan.builtin, plan)));
     if (first) {

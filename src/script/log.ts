@@ -53,6 +53,10 @@ export function openLog(
 ): StepLog {
   const { host } = settings;
   const m = textOf(settings);
+  if (settings.builtins.quiet) {
+    reportProgress(title);
+    return { group: undefined, note() {}, finish() {} };
+  }
   const start = performance.now();
   const indent = host.isTerminal(2) ? "  ".repeat(depth) : "";
   const note = (line: string) => noteLine(settings, indent + line);
