@@ -13,8 +13,9 @@ export function escapeControls(text: string, keep = ""): string {
   let from = 0;
   for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at);
+    if (!isControl(code)) continue;
     const char = text[at] as string;
-    if (!isControl(code) || keep.includes(char)) continue;
+    if (keep.includes(char)) continue;
     const hex = code.toString(16).padStart(2, "0");
     escaped += text.slice(from, at) + (NAMED[char] ?? (code > 0xff ? `\\u${hex}` : `\\x${hex}`));
     from = at + 1;

@@ -89,17 +89,29 @@ export function table(
   const measures = columns.map((cells) => measure(cells, isWhole));
   const room = width - GAP.length * (columns.length - 1);
   if (room < sum(measures.map(({ least }) => least))) return undefined;
-  const lines: string[] = [];
-  fitted(measures, room).forEach((limit, column) => {
-    const { widths } = measures[column] as Measure;
-    columns[column]?.forEach((text, row) => {
-      const isCut = (widths[row] as number) > limit && (row === 0 || !isWhole(text));
+  const limits = fitted(measures, room);
+  // One list of all the pieces is joined once, which is far quicker than joining each line.
+  const pieces: string[] = [];
+  const spaces: string[] = [];
+  let header = "";
+  for (let row = 0; row < (columns[0]?.length ?? 0); row++) {
+    // Spaces are written only before a cell that has text, so that no line ends in them.
+    let owed = 0;
+    for (let column = 0; column < columns.length; column++) {
+      const text = columns[column]?.[row] as string;
+      const limit = limits[column] as number;
+      const size = measures[column]?.widths[row] as number;
+      const isCut = size > limit && (row === 0 || !isWhole(text));
       const shown = isCut ? cut(text, limit) : text;
-      const used = isCut ? Bun.stringWidth(shown) : (widths[row] as number);
-      lines[row] = (lines[row] ?? "") + shown + " ".repeat(Math.max(limit - used, 0)) + GAP;
-    });
-  });
-  return lines
-    .map((line, row) => (row === 0 ? heading(line.trimEnd()) : line.trimEnd()))
-    .join("\n");
+      if (shown) {
+        spaces[owed] ??= " ".repeat(owed);
+        pieces.push(spaces[owed] as string, column < columns.length - 1 ? shown : shown.trimEnd());
+        owed = 0;
+      }
+      owed += Math.max(limit - (isCut ? Bun.stringWidth(shown) : size), 0) + GAP.length;
+    }
+    if (row === 0) header = heading(pieces.splice(0).join(""));
+    pieces.push("\n");
+  }
+  return header + pieces.join("").slice(0, -1);
 }
