@@ -12,7 +12,7 @@ export { defineCommand } from "./command/define.js";
 export type { Command, CommandDef } from "./command/definition.js";
 export { omitNull, type WithoutNull } from "./command/omit-null.js";
 export type { Column, Output } from "./command/output-types.js";
-export type { Choice, Question } from "./command/question.js";
+export type { Answer, Choice, Question } from "./command/question.js";
 export type { Rules } from "./command/rule-types.js";
 export type {
   AnyCommand,

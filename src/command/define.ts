@@ -1,11 +1,14 @@
 // biome-ignore-all lint/complexity/noBannedTypes: `{}` reads best in the compiler's messages
 
-import type { Checked, Command, Definition, HookName } from "./definition.js";
+import type { Command, Definition, HookName } from "./definition.js";
 import { buildModel } from "./model.js";
 import type { AnyCommand, ArgsRecord } from "./types.js";
 
 /** `args` is typed as present if it has keys, so that `...base.args` keeps their types. */
 type Declared<A> = [keyof A] extends [never] ? unknown : { args: A };
+
+/** Marks the type of a hook that `defineCommand` need not check. */
+type Checked = { readonly "~checked"?: true };
 
 /** The hooks that a command does not have. In a spread, they must not demand anything. */
 type UnsetHooks<Keys> = { [K in Exclude<HookName, Keys>]?: Checked };

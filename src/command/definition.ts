@@ -1,4 +1,4 @@
-import type { AsMethod, Verdict } from "./callback.js";
+import type { AsMethod } from "./as-method.js";
 import type { ShutdownOptions } from "./context.js";
 import type { DefinedOutput, ItemOf, KeyOf, Output, Producing, RowOf } from "./output-types.js";
 import type { NarrowedArgs, Rules } from "./rule-types.js";
@@ -12,7 +12,6 @@ import type {
   Context,
   Has,
   HelpConfig,
-  Noted,
   ParsedArgs,
 } from "./types.js";
 
@@ -147,13 +146,20 @@ type Advice = "write setup above run, cleanup and onError";
 /** A definition that spreads a command must keep its arguments. The compiler's message shows this name. */
 type ArgsOfTheSpread<Keys extends PropertyKey> = { [K in Keys]: unknown };
 
+/**
+ * Lets TypeScript infer `T` from a value, and is `never` afterwards. In a union, the other member
+ * then checks that value alone, so mistakes get that member's plain messages.
+ */
+type Noted<T> = [T, 0] extends [unknown, 1] ? T : never;
+
+type Verdict = string | undefined | Promise<string | undefined>;
 type Confirmation = string | false | Promise<string | false>;
 
 /** TypeScript checks `output` once before it has inferred the result, and again afterwards. */
 type UntilKnown<Result, Escape> = unknown extends Awaited<Result> ? Escape : never;
 
-/** Marks the type of a hook that `defineCommand` need not check. */
-export type Checked = { readonly "~checked"?: true };
+/** As in `define.ts`. It is not shared, because a program's declaration files could not name an import. */
+type Checked = { readonly "~checked"?: true };
 
 /** The hooks of an annotated definition. Where `A` may hold any keys, a hook may need any of them. */
 type AnnotatedHooks<A, Strict extends { [K in HookName]?: unknown }> = {

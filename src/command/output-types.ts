@@ -1,5 +1,5 @@
 import type { StandardSchema } from "../parsers/schema-types.js";
-import type { AsMethod } from "./callback.js";
+import type { AsMethod } from "./as-method.js";
 
 /** TypeScript reads `"open"` in a returned object as any string, so literals are left to the schema. */
 type Widened<T> = unknown extends T

@@ -1,5 +1,3 @@
-import type { Verdict } from "./callback.js";
-
 /** One value of an argument that holds any number of them, or else the argument's whole value. */
 type Item<Value> = Value extends readonly unknown[]
   ? number extends Value["length"]
@@ -30,7 +28,7 @@ export interface Question<Value = unknown> {
   /** The only values that are accepted, from any source. For a list, these are its items. */
   readonly choices?: readonly (Item<Value> | Choice<Item<Value>>)[] | undefined;
   /** Checks the value, from any source. A returned message refuses it. */
-  validate?: (value: Value) => Verdict;
+  validate?: (value: Value) => string | undefined | Promise<string | undefined>;
 }
 
 type ValueOfChoice<Each> = Each extends { readonly value: infer Value } ? Value : Each;

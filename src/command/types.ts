@@ -9,12 +9,6 @@ type Empty = Record<never, never>;
 /** Any parser whose chain has this trait. */
 export type Has<Trait extends string> = { "~types": { traits: Record<Trait, true> } };
 
-/**
- * Lets TypeScript infer `T` from a value, and is `never` afterwards. In a union, the other member
- * then checks that value alone, so mistakes get that member's plain messages.
- */
-export type Noted<T> = [T, 0] extends [unknown, 1] ? T : never;
-
 /** A command's arguments: parsers by key. It is a plain object, so it can be spread and shared. */
 export type ArgsRecord = Record<string, AnyParser>;
 
@@ -64,7 +58,10 @@ export interface Context<Args = Record<string, unknown>, State = Record<string, 
   ask<Key extends keyof Args & string, const Given extends { choices?: unknown } = Empty>(
     this: void,
     key: Key,
-    question?: NoInfer<Question<Exclude<Args[Key], null>>> | Noted<Given>,
+    // The second member only lets TypeScript infer `Given`, and is `never` afterwards.
+    question?:
+      | NoInfer<Question<Exclude<Args[Key], null>>>
+      | ([Given, 0] extends [unknown, 1] ? Given : never),
   ): Promise<Answer<Exclude<Args[Key], null>, Given>>;
   /** Whether a prompt would be shown. */
   readonly canAsk: boolean;

@@ -69,7 +69,7 @@ function unlessSilenced(kind: "info" | "success" | "step"): typeof Clack.log.inf
 }
 
 /** Clack's `log`, and `debug`. */
-export type Log = typeof Clack.log & {
+type Log = typeof Clack.log & {
   /** Prints only when the run is verbose. */
   debug(text: string, options?: Clack.LogMessageOptions): void;
 };

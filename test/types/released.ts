@@ -16,6 +16,7 @@ import {
   runMain,
   parseAsString as str,
 } from "curtaincall";
+import { log } from "curtaincall/prompts";
 
 const meta = { name: "app" };
 const args = { name: str.withDefault("a"), port: int };
@@ -136,3 +137,8 @@ defineCommand({ parent: ruled, meta, args: { name: str }, run: (context) => shar
 defineCommand({ ...ruled, commands: { child } });
 const rules: Rules<InferArgs<typeof either>> = { conflicts: [["port", "socket"]] };
 defineCommand({ meta, args: either, rules, run: ({ args }) => args.port });
+
+// What a program exports can be written into its declaration files.
+export const { ask } = {} as CommandContext<typeof child>;
+export const exported = { base, ruled, copy: { ...child }, spread: { ...annotated }, log };
+export { build, passOn, withName };

@@ -119,7 +119,7 @@ test.each(COMPILERS)(
   "%s: released programs compile, and rules and choices narrow",
   async (compiler) => {
     const cwd = await folderWith("released.ts", "narrowing.ts");
-    expect(await typeCheck(cwd, compiler)).toEqual({ status: 0, output: "" });
+    expect(await typeCheck(cwd, compiler, "--declaration")).toEqual({ status: 0, output: "" });
   },
 );
 

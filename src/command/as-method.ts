@@ -5,6 +5,3 @@
 export type AsMethod<F> = F extends (...given: infer Given) => infer Result
   ? { method(...given: Given): Result }["method"]
   : never;
-
-/** What a check returns: a message that refuses the value, or nothing. */
-export type Verdict = string | undefined | Promise<string | undefined>;
