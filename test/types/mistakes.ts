@@ -66,3 +66,7 @@ defineCommand({ run() {} });
 defineCommand({ meta, args, run: ({ ask }) => ask("port", { choices: ["80"] }) });
 // A question's field is misspelt
 defineCommand({ meta, args, run: ({ ask }) => ask("port", { mesage: "Port?" }) });
+// A handler needs state that the spread definition lacks
+defineCommand({ ...defineCommand({ meta, args }), run: usesDb });
+// A handler needs an option that its parent does not share
+defineCommand({ ...defineCommand({ parent: base, meta }), run: usesPort });
