@@ -33,6 +33,6 @@ export async function loadProgram(path: string): Promise<Program> {
     stopInspecting();
   }
   throw new CliError(`'${path}' has no command`, {
-    hint: "make the root command its default export, or pass it to runMain",
+    hint: "make the root command its default export, or await runMain at the top level. An import does not reach a runMain behind import.meta.main, or in a function that nothing awaits",
   });
 }

@@ -47,7 +47,7 @@ export function defineCommand<
   Names extends string = never,
   Accepted = unknown,
   Result = unknown,
-  const R = unknown,
+  const R = never,
   Keys extends PropertyKey = HookName,
   Spread = unknown,
 >(

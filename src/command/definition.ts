@@ -19,9 +19,7 @@ type Empty = Record<never, never>;
 type Plain<T> = { [K in keyof T]: T[K] } & {};
 
 /** When a subcommand runs, its ancestors' positionals were not given. */
-type HookArgs<A extends ArgsRecord, Inherited, R, Names> = [Names] extends [never]
-  ? NarrowedArgs<A, Inherited, R>
-  : WithAbsent<A, NarrowedArgs<A, Inherited, R>>;
+type HookArgs<A, Args, Names> = [Names] extends [never] ? Args : WithAbsent<A, Args>;
 type WithAbsent<A, Args> = {
   [K in keyof Args]: Args[K] | (K extends keyof A ? MaybeAbsent<A[K]> : never);
 };
@@ -39,7 +37,13 @@ type Globals<A, Args> = Args extends unknown
     }
   : never;
 
-type StateOf<Inherited, Returned> = [Returned] extends [object]
+type StateOf<Inherited, Returned> = [Inherited] extends [never]
+  ? StateOf<Empty, Returned>
+  : // biome-ignore lint/suspicious/noConfusingVoidType: a `setup` may return nothing
+    [Returned] extends [void | string]
+    ? Inherited
+    : Merged<Inherited, Returned>;
+type Merged<Inherited, Returned> = [Returned] extends [object]
   ? [keyof Inherited] extends [never]
     ? Returned
     : Plain<Omit<Inherited, keyof Returned> & Returned>
@@ -84,6 +88,8 @@ export interface Definition<
   Escape,
   StateEscape,
   Spread = unknown,
+  Args = NarrowedArgs<A, ParentArgs, R>,
+  EarlyArgs = HookArgs<A, Args, Names>,
 > extends Fields<Names, ParentArgs, ParentState> {
   /** Parsers by key. The key `dryRun` is the flag `--dry-run`. */
   args?: A & NoInfer<Spread>;
@@ -92,24 +98,20 @@ export interface Definition<
   /** How the arguments depend on each other. A broken rule is a usage error. The rules narrow `args`. */
   rules?: NoInfer<Rules<ParsedArgs<A, ParentArgs>>> | Noted<R>;
   /** Checks the arguments together before any hook runs. A returned message is a usage error. */
-  validate?: ((args: NoInfer<HookArgs<A, ParentArgs, R, Names>>) => Verdict) | Escape;
+  validate?: ((args: NoInfer<EarlyArgs>) => Verdict) | Escape;
   /**
    * For a command whose effect is `"destroy"`: the question to ask before any hook runs. `false`
    * means that no question and no `--yes` are needed, as for a dry run.
    */
-  confirm?:
-    | ((context: NoInfer<{ readonly args: NarrowedArgs<A, ParentArgs, R> }>) => Confirmation)
-    | Escape;
+  confirm?: ((context: NoInfer<{ readonly args: Args }>) => Confirmation) | Escape;
   /** Runs before `run`, and before a subcommand. What it returns is merged into `state`. */
   setup?:
-    | ((
-        context: NoInfer<Context<HookArgs<A, ParentArgs, R, Names>, ParentState>>,
-      ) => Returned | Promise<Returned> | Advice)
+    | ((context: NoInfer<Context<EarlyArgs, ParentState>>) => Returned | Promise<Returned> | Advice)
     | Escape;
   /** The command's work. It does not run when a subcommand is chosen. */
   run?:
     | ((
-        context: NoInfer<Context<NarrowedArgs<A, ParentArgs, R>, StateOf<ParentState, Returned>>>,
+        context: NoInfer<Context<Args, StateOf<ParentState, Returned>>>,
       ) => Result & NoInfer<Producing<Accepted>>)
     | StateEscape;
   /** Makes what `run` returns or yields the command's result, and adds `--json`. Write it below `run`. */
@@ -124,18 +126,14 @@ export interface Definition<
   /** Runs exactly once after `setup` was reached, however the run ends. */
   cleanup?:
     | ((
-        context: NoInfer<
-          CleanupContext<HookArgs<A, ParentArgs, R, Names>, Partial<StateOf<ParentState, Returned>>>
-        >,
+        context: NoInfer<CleanupContext<EarlyArgs, Partial<StateOf<ParentState, Returned>>>>,
       ) => unknown)
     | StateEscape;
   /** Replaces the error report, after cleanup. Set `process.exitCode` to change the status. */
   onError?:
     | ((
         error: unknown,
-        context: NoInfer<
-          Context<HookArgs<A, ParentArgs, R, Names>, Partial<StateOf<ParentState, Returned>>>
-        >,
+        context: NoInfer<Context<EarlyArgs, Partial<StateOf<ParentState, Returned>>>>,
       ) => unknown)
     | StateEscape;
 }
@@ -170,16 +168,6 @@ type AnnotatedHooks<A, Strict extends { [K in HookName]?: unknown }> = {
     Checked;
 };
 
-/** The hooks of a defined command. They take types that are already worked out, which is cheaper. */
-interface DefinedHooks<Args, EarlyArgs, ParentState, State, LateState, Returned> {
-  validate?: (args: EarlyArgs) => Verdict;
-  confirm?: (context: { readonly args: Args }) => Confirmation;
-  setup?: (context: Context<EarlyArgs, ParentState>) => Returned | Promise<Returned>;
-  run?: (context: Context<Args, State>) => unknown;
-  cleanup?: (context: CleanupContext<EarlyArgs, LateState>) => unknown;
-  onError?: (error: unknown, context: Context<EarlyArgs, LateState>) => unknown;
-}
-
 /** A command's definition. Only `A`, the record of parsers, is worth naming by hand. */
 export interface CommandDef<
   A extends ArgsRecord = ArgsRecord,
@@ -203,7 +191,7 @@ export interface CommandDef<
         Routes & string,
         Result,
         Accepted,
-        unknown,
+        never,
         never,
         never
       >
@@ -225,20 +213,34 @@ export interface Command<
   ParentArgs,
   ParentState,
   Names extends string,
-  R = unknown,
-> extends Fields<Names, ParentArgs, ParentState>,
-    DefinedHooks<
-      NarrowedArgs<A, ParentArgs, R>,
+  R = never,
+> extends Fields<Names, ParentArgs, ParentState> {
+  // A spread may add subcommands, so the hooks that run above one also accept absent positionals.
+  validate?: (args: WithAbsent<A, NarrowedArgs<A, ParentArgs, R>>) => Verdict;
+  confirm?: (context: { readonly args: NarrowedArgs<A, ParentArgs, R> }) => Confirmation;
+  setup?: (
+    context: Context<WithAbsent<A, NarrowedArgs<A, ParentArgs, R>>, ParentState>,
+  ) => Returned | Promise<Returned>;
+  run?: (
+    context: Context<NarrowedArgs<A, ParentArgs, R>, StateOf<ParentState, Returned>>,
+  ) => unknown;
+  cleanup?: (
+    context: CleanupContext<
       WithAbsent<A, NarrowedArgs<A, ParentArgs, R>>,
-      ParentState,
-      StateOf<ParentState, Returned>,
-      Partial<StateOf<ParentState, Returned>>,
-      Returned
-    > {
+      Partial<StateOf<ParentState, Returned>>
+    >,
+  ) => unknown;
+  onError?: (
+    error: unknown,
+    context: Context<
+      WithAbsent<A, NarrowedArgs<A, ParentArgs, R>>,
+      Partial<StateOf<ParentState, Returned>>
+    >,
+  ) => unknown;
   /** The command's own parsers. */
   args?: A;
   /** The rules as they were written, so that they also narrow a spread of this command. */
-  rules?: unknown extends R
+  rules?: [R] extends [never]
     ? Rules<ParsedArgs<A, ParentArgs>>
     : R & Omit<Rules<ParsedArgs<A, ParentArgs>>, keyof R>;
   /** How the command's result is shown. */

@@ -1,8 +1,8 @@
 /** `Args` with no `null`. Each key that could be `null` is optional. */
-export type WithoutNull<Args> = Args extends unknown
+export type WithoutNull<Args, All = Args> = Args extends unknown
   ? Joined<
       { [K in keyof Args as null extends Args[K] ? never : K]: Args[K] } & {
-        [K in keyof Args as null extends Args[K] ? K : never]?: Exclude<Args[K], null>;
+        [K in keyof Args as null extends Args[K] ? K : never]?: Exclude<All[K & keyof All], null>;
       }
     >
   : never;

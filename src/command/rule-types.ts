@@ -137,6 +137,6 @@ type CasesOf<A, R> = R extends unknown ? Combined<SplitsOf<A, R>> : never;
 type IfNarrower<Cases, Args> = [Args] extends [Cases] ? Args : Cases;
 
 /** The `args` of a command whose rules are `R`. */
-export type NarrowedArgs<A extends ArgsRecord, Inherited, R> = unknown extends R
+export type NarrowedArgs<A extends ArgsRecord, Inherited, R> = [R] extends [never]
   ? SplitArgs<A, Inherited>
   : IfNarrower<InEachCase<SplitArgs<A, Inherited>, CasesOf<A, R>>, SplitArgs<A, Inherited>>;

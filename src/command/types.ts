@@ -26,10 +26,15 @@ export type ParsedArgs<A extends ArgsRecord, Inherited> = [Inherited] extends [u
   ? Values<A, Inherited>
   : never;
 
-/** The same, with one member for each member of `Inherited`, which an ancestor's rules may have split. */
-export type SplitArgs<A extends ArgsRecord, Inherited> = Inherited extends unknown
-  ? Values<A, Inherited>
-  : never;
+/**
+ * The same, with one member for each member of `Inherited`, which an ancestor's rules may have split.
+ * While TypeScript types a wrapper around a hook, all that it has not inferred is `never`.
+ */
+export type SplitArgs<A extends ArgsRecord, Inherited> = [Inherited] extends [Record<string, never>]
+  ? Values<[A] extends [never] ? Empty : A, Empty>
+  : Inherited extends unknown
+    ? Values<[A] extends [never] ? Empty : A, Inherited>
+    : never;
 
 /** The `args` of a record of parsers or of a whole command. No rule narrows them. */
 export type InferArgs<T> = T extends { readonly "~types"?: { args: infer Args }; meta: CommandMeta }
@@ -179,12 +184,13 @@ export interface AnyCommand {
   shutdown?: ShutdownOptions;
   /** For the kit's own commands: runs without its ancestors' arguments, config and hooks. */
   readonly "~alone"?: boolean;
-  validate?(args: never): unknown;
-  confirm?(context: never): unknown;
-  setup?(context: never): unknown;
-  run?(context: never): unknown;
-  cleanup?(context: never): unknown;
-  onError?(error: unknown, context: never): unknown;
+  // The compiler knows that any function fits this signature, and does not work out its parameters.
+  validate?(...given: never[]): unknown;
+  confirm?(...given: never[]): unknown;
+  setup?(...given: never[]): unknown;
+  run?(...given: never[]): unknown;
+  cleanup?(...given: never[]): unknown;
+  onError?(...given: never[]): unknown;
 }
 
 /** A command's hooks as the kit calls them, with whatever its parsers and `setup` hooks gave. */

@@ -11,7 +11,7 @@ import { asOwner } from "../lifecycle/owner.js";
 import type { Frame, Run } from "../lifecycle/run.js";
 import { resolveArgs } from "../resolve/resolve.js";
 import type { Call, Values } from "../resolve/types.js";
-import { inputsOf } from "../resolve/values.js";
+import { inputsOf, isCopyable } from "../resolve/values.js";
 import type { Collector, Deliver } from "../results/deliver.js";
 
 /** Where to start, for a call that does not begin at the root or whose root is already entered. */
@@ -33,14 +33,14 @@ type State = Frame["state"];
  */
 function mergeState(state: State, returned: unknown): State {
   if (typeof returned !== "object" || returned === null) return state;
-  const isPlain = returned.constructor === Object;
+  const isPlain = isCopyable(returned);
   const overwrites = Object.keys(returned).some((key) => key in state);
   if (isPlain && !overwrites && Object.isExtensible(state)) return Object.assign(state, returned);
-  if (state.constructor === Object) {
+  if (isCopyable(state)) {
     if (isPlain) return { ...state, ...returned };
     if (Reflect.ownKeys(state).length === 0) return returned as State;
   }
-  // A copy of a class instance would lose its methods and private fields.
+  // A copy of a class instance would lose its methods, getters and private fields.
   return lazy.validation().joinState(state, returned as State);
 }
 
@@ -154,7 +154,10 @@ async function routeAndEnter(
   settings.isParsed = true;
   const { help, version } = scan.builtins;
   const isBareGroup = chosen.routes.size > 0 && !chosen.command.run && !scan.problems.length;
-  if (help || version || scan.topic || isBareGroup) return printInfo(run, chosen, scan);
+  const isAsked = help || version || scan.topic;
+  if (isBareGroup && !isAsked && scan.given.size > 0)
+    await lazy.validation().checkGroupCall({ settings, leaf: chosen, scan });
+  if (isAsked || isBareGroup) return printInfo(run, chosen, scan);
 
   return runChosen(run, chosen, scan, { root });
 }

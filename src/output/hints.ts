@@ -88,7 +88,7 @@ export function flagHint(
   m: CoreMessages,
 ): { suggestion?: string | null; hint?: string } {
   const { level, option } = problem;
-  if (leaf !== level && leaf.flags.has(option)) {
+  if (leaf !== level && spellingsOf(leaf).flags.has(option)) {
     return { hint: m.optionOfDescendant(option, leaf.path.join(" "), leaf.path.at(-1) as string) };
   }
   const above = level.chain.slice(0, -1).findLast(({ command }) => declares(command, option));

@@ -35,8 +35,15 @@ export function safe(settings: Settings, text: string): string {
   // A style in the middle of a secret, or of a command, would hide it from the search.
   const checked = withoutCommands(settings, redact(plain, secretsOf(settings)));
   if (checked !== plain || !usesColor(settings, 2)) return escapeControls(checked, "\n\t");
-  const styled = parts.map((part, at) =>
-    at % 2 === 0 ? escapeControls(part, "\n\t") : CONCEAL.test(part) ? "" : part,
-  );
+  return withOnlyStyles(hidden, "\n\t");
+}
+
+/** Disarms control characters, except for those in `keep` and colours. The colours end with the text. */
+export function withOnlyStyles(text: string, keep = ""): string {
+  const styled = text
+    .split(STYLE)
+    .map((part, at) =>
+      at % 2 === 0 ? escapeControls(part, keep) : CONCEAL.test(part) ? "" : part,
+    );
   return `${styled.join("")}\x1b[0m`;
 }

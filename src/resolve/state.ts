@@ -1,6 +1,19 @@
-// Joins what a `setup` returned with its ancestors' state, where one of them is a class instance.
+// Joins what a `setup` returned with its ancestors' state, where one of them is a class instance or has a getter.
+
+import { isCopyable } from "./values.js";
 
 type State = Record<PropertyKey, unknown>;
+
+/** The own fields of both, without calling a getter. */
+function fieldsOf(outer: State, inner: State): State {
+  const all = {
+    ...Object.getOwnPropertyDescriptors(outer),
+    ...Object.getOwnPropertyDescriptors(inner),
+  };
+  // A proxy has to agree with its target on each field that is not configurable.
+  for (const field of Object.values(all)) field.configurable = true;
+  return Object.defineProperties({}, all);
+}
 
 /**
  * One object that stands for both. Each member stays with the object that it came from, so a method
@@ -19,26 +32,23 @@ function layered(outer: State, inner: State): State {
     return methods.get(key)?.bound;
   };
   // `console.log` shows a proxy's target, so that is a copy of the fields.
-  return new Proxy(
-    { ...outer, ...inner },
-    {
-      get: (_, key) => get(key),
-      set: (_, key, value) => Reflect.set(ownerOf(key), key, value),
-      has: (_, key) => key in inner || key in outer,
-      deleteProperty: (_, key) => Reflect.deleteProperty(ownerOf(key), key),
-      ownKeys: () => [...new Set([...Reflect.ownKeys(outer), ...Reflect.ownKeys(inner)])],
-      getOwnPropertyDescriptor(_, key) {
-        const own = Reflect.getOwnPropertyDescriptor(ownerOf(key), key);
-        return own && { ...own, configurable: true };
-      },
-      getPrototypeOf: () => Object.getPrototypeOf(inner.constructor === Object ? outer : inner),
+  return new Proxy(fieldsOf(outer, inner), {
+    get: (_, key) => get(key),
+    set: (_, key, value) => Reflect.set(ownerOf(key), key, value),
+    has: (_, key) => key in inner || key in outer,
+    deleteProperty: (_, key) => Reflect.deleteProperty(ownerOf(key), key),
+    ownKeys: () => [...new Set([...Reflect.ownKeys(outer), ...Reflect.ownKeys(inner)])],
+    getOwnPropertyDescriptor(_, key) {
+      const own = Reflect.getOwnPropertyDescriptor(ownerOf(key), key);
+      return own && { ...own, configurable: true };
     },
-  );
+    getPrototypeOf: () => Object.getPrototypeOf(inner.constructor === Object ? outer : inner),
+  });
 }
 
 /** The state of a command whose `setup` has returned `inner`. A member of `inner` wins. */
 export function joinState(outer: State, inner: State): State {
-  if (outer.constructor !== Object || !Object.isExtensible(inner)) return layered(outer, inner);
+  if (!isCopyable(outer) || !Object.isExtensible(inner)) return layered(outer, inner);
   // Plain fields can move into the instance, which then stays the object that `setup` returned.
   for (const key of Reflect.ownKeys(outer)) {
     if (!(key in inner)) inner[key] = outer[key];

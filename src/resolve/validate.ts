@@ -1,4 +1,4 @@
-import type { Arg } from "../command/arg.js";
+import { type Arg, labelOf } from "../command/arg.js";
 import { isDisplaced } from "../command/level.js";
 import { whyNotInteractive } from "../host/interactive.js";
 import { lazy } from "../lazy.js";
@@ -7,6 +7,7 @@ import { inquiryOf } from "./inquiry.js";
 import { dropOutranked } from "./rivals.js";
 import { applyImplied, checkRules, isRuledOut } from "./rules.js";
 import type { Call, Values } from "./types.js";
+import { parseValue } from "./value.js";
 import { defaultOf, inputsOf } from "./values.js";
 
 export { askFor, canAsk } from "./ask.js";
@@ -55,6 +56,22 @@ function findMissing({ settings, leaf, scan: { problems } }: Call, values: Value
 
 function stopOnProblems({ settings, leaf, scan }: Call): void {
   if (scan.problems.length > 0) throw lazy.output().usageError(settings, leaf, scan);
+}
+
+/**
+ * Refuses a group's call that only looks bare. In `app --env $ENV deploy` with an empty variable, the
+ * option has taken the command's name, and help with status 0 would pass for a deployment.
+ */
+export async function checkGroupCall(call: Call): Promise<void> {
+  const { given, problems, words } = call.scan;
+  const last = words.at(-1) as string;
+  for (const [arg, tokens] of given) {
+    const hasTakenName = call.leaf.routes.has(last) && tokens.at(-1) === last;
+    if (hasTakenName) problems.push({ kind: "noValue", arg, flag: labelOf(arg), next: undefined });
+    else if (!arg.builtin)
+      await parseValue(arg, { source: "flag", tokens, origin: null }, problems);
+  }
+  stopOnProblems(call);
 }
 
 function warnOfDeprecated({ settings, leaf }: Call, values: Values): void {

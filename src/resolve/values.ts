@@ -9,6 +9,12 @@ export function defaultOf({ spec }: Arg): Resolved {
   return { value: spec.variadic ? [] : null, source: null };
 }
 
+/** Whether an object loses nothing when its fields are copied: it has no class and no getter. */
+export function isCopyable(value: object): boolean {
+  const fields = Object.values(Object.getOwnPropertyDescriptors(value));
+  return value.constructor === Object && !fields.some(({ get }) => get);
+}
+
 /** What one command's hooks are told: its own arguments, and its ancestors' global ones. */
 export function inputsOf(level: Level, values: Values): Inputs {
   // Without a prototype, even `__proto__` is an ordinary key. The copies are plain objects again.

@@ -6,6 +6,8 @@ import { asFields, fieldOf, jsonFormOf } from "./cells.js";
 export interface TableColumn {
   readonly header: string;
   value(row: unknown): unknown;
+  /** Set if a function of the author's gives the cell, which may then have colours. */
+  readonly isComputed?: boolean;
 }
 
 /** A key that the author named may also be a getter of the row's class. */
@@ -29,6 +31,7 @@ export function columnsOf({ command, path }: Level): TableColumn[] | undefined {
       typeof column === "string" ? { header: column, value: column } : Object(column);
     if (typeof header !== "string" || !["string", "function"].includes(typeof value))
       fail("expected each column to be a key, or { header, value }");
-    return { header, value: typeof value === "string" ? (row) => valueAt(row, value) : value };
+    if (typeof value !== "string") return { header, value, isComputed: true };
+    return { header, value: (row) => valueAt(row, value) };
   });
 }

@@ -45,7 +45,8 @@ function wantsJson({ builtins, problems }: Scan, leaf: Level): boolean {
 function layoutOf({ settings }: Run): Layout {
   const { host } = settings;
   const width = host.isTerminal(1) ? host.columns(1) || 80 : Infinity;
-  return { width, heading: usesColor(settings, 1) ? themeFor(settings, 1).heading : String };
+  const isColored = usesColor(settings, 1);
+  return { width, isColored, heading: isColored ? themeFor(settings, 1).heading : String };
 }
 
 function isStream(value: unknown): value is AsyncIterable<unknown> | Generator {

@@ -10,6 +10,7 @@ const OUTLIER_RATIO = 4;
 /** How a result is laid out: `width` is the terminal's, and unlimited in a pipe. */
 export interface Layout {
   readonly width: number;
+  readonly isColored: boolean;
   readonly heading: (text: string) => string;
 }
 
@@ -24,7 +25,8 @@ interface Measure {
 }
 
 /** Whether a cell is of no use once it is cut, as an id, a hash, a URL or a path is. */
-function mustStayWhole(text: string): boolean {
+function mustStayWhole(cell: string): boolean {
+  const text = Bun.stripANSI(cell);
   const isOneWord = /^[!-~]+$/.test(text);
   const isPath = /^(~|\.{1,2}|[a-z]:)?[\\/]/i.test(text) || /^[^\s/]+\/.*\.\w{1,8}$/.test(text);
   // This finds a date with its time, a list of ids, and a URL or an address in any script.

@@ -1,3 +1,4 @@
+import { withOnlyStyles } from "../output/safe.js";
 import { asFields, asList, cell, type Fields, fieldOf, jsonFormOf } from "./cells.js";
 import type { TableColumn } from "./columns.js";
 import { type Layout, table } from "./table.js";
@@ -14,8 +15,10 @@ function columnsForKeys(keys: Iterable<string>): TableColumn[] {
   return [...keys].map((key) => ({ header: key, value: (row) => fieldOf(row as Fields, key) }));
 }
 
-function cellsOf(row: unknown, columns: readonly TableColumn[]): string[] {
-  return columns.map(({ value }) => cell(value(row)));
+/** A column's value as text. Only a cell that the author's function gave keeps its colours. */
+function cellOf(value: unknown, { isComputed }: TableColumn, { isColored }: Layout): string {
+  const isStyled = isComputed && isColored && typeof value === "string" && value.includes("\x1b[");
+  return isStyled ? withOnlyStyles(value) : cell(value);
 }
 
 function headersOf(columns: readonly TableColumn[]): string[] {
@@ -23,25 +26,27 @@ function headersOf(columns: readonly TableColumn[]): string[] {
 }
 
 /** One row as lines of `key: value`. */
-function record(row: unknown, columns: readonly TableColumn[]): string {
-  return columns
-    .map(({ header, value }) => [header, value(row)])
-    .filter(([, value]) => value !== undefined)
-    .map(([header, value]) => `${cell(header)}: ${cell(value)}`.trimEnd())
-    .join("\n");
+function record(row: unknown, columns: readonly TableColumn[], layout: Layout): string {
+  const lines = columns.flatMap((column) => {
+    const value = column.value(row);
+    return value === undefined
+      ? []
+      : `${cell(column.header)}: ${cellOf(value, column, layout)}`.trimEnd();
+  });
+  return lines.join("\n");
 }
 
 /** A table, or a record for each row where the terminal is too narrow for a table. */
 function rowsText(rows: readonly unknown[], columns: readonly TableColumn[], layout: Layout) {
-  const cells = columns.map(({ header, value }) => [
-    cell(header),
-    ...rows.map((row) => cell(value(row))),
+  const cells = columns.map((column) => [
+    cell(column.header),
+    ...rows.map((row) => cellOf(column.value(row), column, layout)),
   ]);
-  return table(cells, layout) ?? rows.map((row) => record(row, columns)).join("\n\n");
+  return table(cells, layout) ?? rows.map((row) => record(row, columns, layout)).join("\n\n");
 }
 
-function recordOfKeys(fields: Fields): string {
-  return record(fields, columnsForKeys(Object.keys(fields)));
+function recordOfKeys(fields: Fields, layout: Layout): string {
+  return record(fields, columnsForKeys(Object.keys(fields)), layout);
 }
 
 /** A table of all the rows' keys, or a record for each row if that table would be nearly empty. */
@@ -56,7 +61,7 @@ function fieldsText(rows: readonly Fields[], layout: Layout): string {
   }
   const isSparse = keys.size > MANY_COLUMNS && filled < keys.size * rows.length * LEAST_FILLED;
   return isSparse
-    ? rows.map(recordOfKeys).join("\n\n")
+    ? rows.map((row) => recordOfKeys(row, layout)).join("\n\n")
     : rowsText(rows, columnsForKeys(keys), layout);
 }
 
@@ -71,7 +76,7 @@ export function textOf(result: unknown, layout: Layout, columns?: readonly Table
   if (result === null || result === undefined || isEmptyList(result)) return "";
   if (columns) {
     const rows = asList(result);
-    return rows ? rowsText(rows, columns, layout) : record(result, columns);
+    return rows ? rowsText(rows, columns, layout) : record(result, columns, layout);
   }
   const form = jsonFormOf(result);
   const list = asList(form);
@@ -79,17 +84,20 @@ export function textOf(result: unknown, layout: Layout, columns?: readonly Table
   if (rows?.every((row) => row !== undefined)) return fieldsText(rows, layout);
   if (list) return list.map(cell).join("\n");
   const fields = asFields(form);
-  return fields ? recordOfKeys(fields) : cell(form);
+  return fields ? recordOfKeys(fields, layout) : cell(form);
 }
 
 /** The lines of a stream whose columns are given. An item that is a list holds several rows. */
-function streamOfColumns({ heading }: Layout, columns: readonly TableColumn[]) {
+function streamOfColumns(layout: Layout, columns: readonly TableColumn[]) {
   let hasHeader = false;
   return (item: unknown): string => {
     if (typeof item === "string") return item;
     const rows = asList(item) ?? (item === null || item === undefined ? [] : [item]);
-    const lines = rows.map((row) => cellsOf(row, columns).join("\t"));
-    if (!hasHeader && lines.length > 0) lines.unshift(heading(headersOf(columns).join("\t")));
+    const lines = rows.map((row) =>
+      columns.map((column) => cellOf(column.value(row), column, layout)).join("\t"),
+    );
+    if (!hasHeader && lines.length > 0)
+      lines.unshift(layout.heading(headersOf(columns).join("\t")));
     hasHeader ||= lines.length > 0;
     return lines.join("\n");
   };

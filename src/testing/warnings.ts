@@ -1,6 +1,7 @@
 import { type Arg, labelOf } from "../command/arg.js";
 import { BUILTINS } from "../command/builtins.js";
 import { isDisplaced, type Level } from "../command/level.js";
+import type { Rules } from "../command/rule-types.js";
 import { spellingsOf } from "../command/spellings.js";
 import type { Spec } from "../parsers/spec.js";
 
@@ -60,7 +61,30 @@ const hiddenBuiltin: Check = (arg, level) => {
   return false;
 };
 
-const CHECKS = [exposedUrl, requiredWithDefault, optionalOption, takenNegation, hiddenBuiltin];
+/** A subcommand's types count on its parent's rules, which a spread loses if it has rules of its own. */
+const replacedRules: Check = (arg, { command: { parent }, chain }) => {
+  const { exactlyOne, conflicts, requires } = (parent?.rules ?? {}) as Rules;
+  const holds = ({ command }: Level) => {
+    const own = JSON.stringify(command.rules ?? {});
+    const parts = [...(exactlyOne ?? []), ...(conflicts ?? []), ...Object.values(requires ?? {})];
+    return parts.every((part) => own.includes(JSON.stringify(part)));
+  };
+  return (
+    arg.spec.global &&
+    JSON.stringify([exactlyOne, conflicts, requires]).includes(JSON.stringify(arg.key)) &&
+    !chain.some(holds) &&
+    `the parent's rule for ${labelOf(arg)} is not checked, because its spread has replaced the rules; write rules: { ...base.rules, more }`
+  );
+};
+
+const CHECKS = [
+  replacedRules,
+  exposedUrl,
+  requiredWithDefault,
+  optionalOption,
+  takenNegation,
+  hiddenBuiltin,
+];
 
 /** The warnings about the arguments that a run of this command reads. */
 export function warningsOf(level: Level): { arg: Arg; message: string }[] {

@@ -156,3 +156,33 @@ describe("positionals after a variadic one", () => {
     expect(message).toContain("a variadic positional must be the last");
   });
 });
+
+describe("a group with no run", () => {
+  const remove = app({ meta: { name: "remove", effect: "destroy" } });
+  const args = { env: s.global(), port: parseAsInteger };
+  const root = defineCommand({ meta: { name: "app" }, args, commands: { remove } });
+
+  test.each([
+    ["--env remove", ["error: --env needs a value"]],
+    ["--port x", ["error: invalid value 'x' for --port: expected an integer"]],
+    [
+      "--yes remove",
+      [
+        "error: unknown option '--yes'",
+        "  '--yes' is an option of 'app remove': put it after 'remove'",
+      ],
+    ],
+  ])("refuses '%s'", async (line, errors) => {
+    expect(await errorsOf(root, line)).toEqual(errors);
+  });
+
+  test.each(["--env live", "--env=remove", "--port x --help"])(
+    "prints its help for '%s'",
+    async (line) => {
+      expect(await invoke(root, words(line))).toMatchObject({
+        exitCode: 0,
+        stdout: expect.stringContaining("USAGE"),
+      });
+    },
+  );
+});

@@ -76,3 +76,19 @@ test.each([
   const state = await stateBelow(...values());
   expect([state.call(), { ...state }]).toEqual(["api", { url: "u", more: 1 }]);
 });
+
+test.each([
+  ["alone", []],
+  ["above a key that is overwritten", [{ name: "inner" }]],
+  ["above an instance", [new Api()]],
+])("a plain object's getter stays live, %s", async (_where, below) => {
+  let reads = 0;
+  const own = {
+    name: "outer",
+    get reads() {
+      return ++reads;
+    },
+  };
+  const state = await stateBelow({ first: 1 }, own, ...below);
+  expect([state.reads, state.reads, state.first]).toEqual([1, 2, 1]);
+});

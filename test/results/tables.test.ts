@@ -184,3 +184,12 @@ describe("rows that each have keys of their own", () => {
     expect(await printed(() => rows(2))).toBe("id  key0  key1\n0   x\n1         x\n");
   });
 });
+
+test("a column's function may colour its cell, and a field may not", async () => {
+  const green = "\x1b[32mok\x1b[39m";
+  const columns = [{ header: "own", value: () => `${green}\x1b[2J` }, "field"];
+  const command = app({ run: () => [{ field: green }], output: { columns } });
+  const { stdout } = await invoke(command, [], { env: { FORCE_COLOR: "1" } });
+  expect(Bun.stripANSI(stdout)).toBe("own        field\nok\\x1b[2J  \\x1b[32mok\\x1b[39m\n");
+  expect(stdout).toContain(green);
+});

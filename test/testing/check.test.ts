@@ -120,3 +120,22 @@ test("a definition that means what it says gets no warning", async () => {
   };
   expect(await warningsOf({ args })).toEqual([]);
 });
+
+test.each([
+  [{ conflicts: [["b", "c"]] }, 1],
+  [{ conflicts: [["b", "c"]], exactlyOne: [["a", "b"]] }, 0],
+])(
+  "a spread with the rules %j gets %d warnings of its parent's lost rule",
+  async (rules, count) => {
+    const base = app({
+      args: { a: text.global(), b: text, c: text },
+      rules: { exactlyOne: [["a", "b"]] },
+    });
+    const warnings = [];
+    const root = app({ ...base, rules, commands: { child: app({ parent: base }) } });
+    await checkCommand(root, { onWarning: ({ message }) => warnings.push(message) });
+    expect(warnings).toEqual(
+      Array(count).fill(expect.stringContaining("rule for --a is not checked")),
+    );
+  },
+);

@@ -180,3 +180,24 @@ defineCommand({
 exactly<{ port?: number; socket?: string; name: string }>()(
   omitNull({} as Flat & { name: string }),
 );
+defineCommand({
+  meta,
+  args: { a: str, b: str },
+  rules: { conflicts: [["a", "b"]] },
+  run: ({ args }) => new URLSearchParams(omitNull(args)),
+});
+
+// A generic wrapper passes the context's type on to the hook inside it.
+const timed =
+  <Context, Result>(hook: (context: Context) => Result) =>
+  (context: Context) =>
+    hook(context);
+defineCommand({ meta, args, run: timed(({ args }) => isFlat(args)) });
+defineCommand({
+  meta,
+  args,
+  rules: { exactlyOne: [["port", "socket"]] },
+  setup: () => ({ db: "db" }),
+  run: timed(({ args, state }) => [exactly<Either>()(args), exactly<string>()(state.db)]),
+});
+defineCommand({ parent: base, meta, run: timed(({ args, state }) => [args.port, state.db]) });
