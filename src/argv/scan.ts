@@ -2,6 +2,7 @@ import type { Arg, Flag } from "../command/arg.js";
 import { BUILTINS } from "../command/builtins.js";
 import type { Level } from "../command/level.js";
 import { defaultKeyOf } from "../command/level.js";
+import { spellingsOf } from "../command/spellings.js";
 import type { BuiltinFlags } from "../host/settings.js";
 import { lazy } from "../lazy.js";
 import { isDecimal } from "../parsers/numbers.js";
@@ -90,8 +91,23 @@ function readFlag(scan: Scan, level: Level, arg: Arg, flag: string): void {
   }
 }
 
+/** Reads `--define.KEY value` as `--define KEY=value`, if `--define` is a record. */
+function readDottedFlag(scan: Scan, level: Level, { name, value }: Hit): boolean {
+  const dot = name.indexOf(".");
+  const arg = dot > 0 ? spellingsOf(level).flags.get(name.slice(0, dot))?.arg : undefined;
+  const key = name.slice(dot + 1);
+  if (arg?.spec.kind !== "record" || !key) return false;
+  const next = scan.words[scan.at];
+  const isValue =
+    next !== undefined && (arg.spec.allowDash || !isFlagWord(next, level, scan.unnamed));
+  if (value !== undefined || isValue) give(scan, arg, `${key}=${value ?? scan.words[scan.at++]}`);
+  else reportNoValue(scan, level, arg, name);
+  return true;
+}
+
 function readUnknown(scan: Scan, level: Level, hit: Hit, word: string): void {
-  if (!scan.hasUnknownCommand) lazy.output().readUnknownFlag(scan, level, hit, word);
+  if (!readDottedFlag(scan, level, hit) && !scan.hasUnknownCommand)
+    lazy.output().readUnknownFlag(scan, level, hit, word);
 }
 
 function readHit(scan: Scan, level: Level, { name, flag, value }: Hit): void {

@@ -1,3 +1,5 @@
+import type { Source } from "./context.js";
+
 /** `Args` with no `null`. Each key that could be `null` is optional. */
 export type WithoutNull<Args, All = Args> = Args extends unknown
   ? Joined<
@@ -9,8 +11,19 @@ export type WithoutNull<Args, All = Args> = Args extends unknown
 
 type Joined<T> = { [K in keyof T]: T[K] } & {};
 
+/** `Args`, in which a variadic argument could be `null` too. */
+type WithAbsentLists<Args> = {
+  [K in keyof Args]: Args[K] extends unknown[] ? Args[K] | null : Args[K];
+};
+
 /** A copy of `args` with no `null` values, for a function that takes `{ port?: number }`. */
-export function omitNull<Args extends object>(args: Args): WithoutNull<Args> {
-  const entries = Object.entries(args).filter(([, value]) => value !== null);
-  return Object.fromEntries(entries) as WithoutNull<Args>;
+export function omitNull<Args extends object>(args: Args): WithoutNull<Args>;
+/** The same, and without the `[]` of each variadic argument whose source is `null`. */
+export function omitNull<Args extends object>(
+  args: Args,
+  sources: { readonly [K in keyof NoInfer<Args>]: Source | null },
+): WithoutNull<WithAbsentLists<Args>>;
+export function omitNull(args: object, sources?: Record<string, Source | null>): object {
+  const isThere = ([key, value]: [string, unknown]) => value !== null && sources?.[key] !== null;
+  return Object.fromEntries(Object.entries(args).filter(isThere));
 }

@@ -1,5 +1,5 @@
 import type { Builtin } from "../host/settings.js";
-import type { Spec } from "../parsers/spec.js";
+import { hasNegation, type Spec } from "../parsers/spec.js";
 import type { Arg, Flag, Spellings } from "./arg.js";
 import { BUILTINS } from "./builtins.js";
 import type { Level } from "./level.js";
@@ -8,7 +8,7 @@ function addDerived(flags: Map<string, Flag>, arg: Arg): void {
   const { key, spec } = arg;
   const keyed = spec.positional || spec.name ? [] : key.length > 1 ? [`--${key}`] : [`-${key}`];
   for (const flag of keyed) if (!flags.has(flag)) flags.set(flag, { arg });
-  if (spec.kind !== "boolean") return;
+  if (!hasNegation(spec)) return;
   for (const flag of [...arg.flags, ...keyed]) {
     const negation = `--no-${flag.slice(2)}`;
     if (flag[1] === "-" && !flags.has(negation)) flags.set(negation, { arg, negated: true });

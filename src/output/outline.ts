@@ -5,7 +5,14 @@ import { listingOf } from "../command/ref.js";
 import type { CommandMeta } from "../command/types.js";
 import type { Builtin } from "../host/settings.js";
 import type { CoreMessages } from "../messages/core.js";
-import { isRequired, type Preset, type Spec, takesValue, textsOf } from "../parsers/spec.js";
+import {
+  hasNegation,
+  isRequired,
+  type Preset,
+  type Spec,
+  takesValue,
+  textsOf,
+} from "../parsers/spec.js";
 import { escapeControls } from "./text.js";
 
 // What help, completion and generated docs all say about a command, before any layout.
@@ -45,7 +52,7 @@ export function descriptionOf({ spec, builtin }: Arg, m: CoreMessages): string {
 export function negationOf({ flags, spec }: Arg): string | undefined {
   const long = flags.find((flag) => flag[1] === "-");
   // Nobody would write `--no-no-git`.
-  const hasOne = spec.kind === "boolean" && long && !long.startsWith("--no-");
+  const hasOne = hasNegation(spec) && long && !long.startsWith("--no-");
   return hasOne ? `--no-${long.slice(2)}` : undefined;
 }
 
@@ -55,7 +62,8 @@ export function negationOf({ flags, spec }: Arg): string | undefined {
  */
 export function flagsOf(arg: Arg): string[] {
   const { flags, spec } = arg;
-  const isOn = spec.kind === "boolean" && textsOf(spec.fallback)?.[0] === "true";
+  const fallback = textsOf(spec.fallback)?.[0] ?? "false";
+  const isOn = hasNegation(spec) && fallback !== "false";
   const long = flags.filter((flag) => flag[1] === "-");
   const negation = (spec.prompt || isRequired(spec)) && negationOf(arg);
   if (negation) long.push(negation);
@@ -97,9 +105,9 @@ function show(preset: Preset | undefined): string | undefined {
 }
 
 /** Whether a default is what anybody would assume: off, a count of none, or no text. */
-function saysNothing({ kind, fallback }: Spec): boolean {
-  const assumed = kind === "boolean" ? "false" : kind === "count" ? "0" : "";
-  return textsOf(fallback)?.join() === assumed;
+function saysNothing(spec: Spec): boolean {
+  const assumed = hasNegation(spec) ? "false" : spec.kind === "count" ? "0" : "";
+  return textsOf(spec.fallback)?.join() === assumed;
 }
 
 /** The facts that follow an argument's description. A secret's values are never among them. */
@@ -107,7 +115,8 @@ export function notesOf(arg: Arg, m: CoreMessages, envPrefix: string | undefined
   const { spec } = arg;
   const open = spec.secret ? undefined : spec;
   const fallback = saysNothing(spec) ? undefined : show(open?.fallback);
-  const implicit = show(open?.implicit);
+  const alone = show(open?.implicit);
+  const implicit = hasNegation(spec) && alone === "true" ? undefined : alone;
   const env = envNamesOf(arg, envPrefix);
   const [min, max] = (spec.range ?? []).map((end) => (end === undefined ? null : spec.write(end)));
   const isRepeatable = spec.variadic || spec.kind === "count" || spec.kind === "record";

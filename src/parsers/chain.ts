@@ -1,6 +1,7 @@
 import { all, andThen } from "../async.js";
 import {
   convert,
+  finish,
   type Preset,
   refuse,
   type Spec,
@@ -89,6 +90,16 @@ class Chain {
   withImplicit(value: unknown, { takesNext = false } = {}): Chain {
     const shown = { value: this.spec.variadic ? [value] : value, spec: this.spec };
     return this.with({ implicit: { value: () => value, shown }, takesNext });
+  }
+  orBoolean(): Chain {
+    const { spec } = this;
+    const isBoolean = (value: unknown) => typeof value === "boolean";
+    return this.with({
+      read: (text) => (text === "true" || text === "false" ? text === "true" : spec.read(text)),
+      steps: [(value) => (isBoolean(value) ? value : finish(spec, value))],
+      write: (value) => (isBoolean(value) ? `${value}` : spec.write(value)),
+      isNegatable: true,
+    }).withImplicit(true, { takesNext: true });
   }
   withEnv(...names: string[]): Chain {
     return this.with({ env: this.spec.env?.concat(names) ?? names });

@@ -71,6 +71,8 @@ export interface Spec {
   readonly implicit?: Preset | undefined;
   /** Whether an option with an `implicit` value still takes the next word, if that could be one. */
   readonly takesNext?: boolean;
+  /** Set by `orBoolean`, whose option has a `--no-` form as a switch does. */
+  readonly isNegatable?: boolean;
   readonly env?: readonly string[];
   readonly prompt?: string;
   readonly secret?: boolean;
@@ -123,6 +125,11 @@ export function finish(spec: Spec, value: unknown): unknown {
 /** Turns text into the argument's value, or throws. */
 export function convert(spec: Spec, text: string): unknown {
   return finish(spec, spec.read(text));
+}
+
+/** Whether an option has a `--no-` form. */
+export function hasNegation(spec: Spec): boolean {
+  return spec.kind === "boolean" || spec.isNegatable === true;
 }
 
 /** Whether a flag needs a value, which may be the next word. */

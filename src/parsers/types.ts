@@ -91,6 +91,15 @@ export interface Parser<T = unknown, S extends Trait = never> {
    * `--inc major` and `-imajor`. An enum or a boolean takes the next word only if it is a choice.
    */
   withImplicit(value: T, options?: { readonly takesNext?: boolean }): Parser<T, S>;
+  /**
+   * Lets the option be a switch too: `--minify` is `true`, `--no-minify` is `false`, and
+   * `--minify terser` gives the value. The words `true` and `false` are read as booleans.
+   */
+  orBoolean(
+    this: [T] extends [string | number | bigint]
+      ? Unless<"positional", S, "orBoolean() is for an option">
+      : "orBoolean() needs a parser of text or numbers",
+  ): Parser<T | boolean, S>;
   /** Reads the first of these variables that is set and not empty, when no flag was given. */
   withEnv(...names: string[]): Parser<T, S>;
   /** Asks for a missing value at a terminal. Elsewhere the default is used, or the run fails. */

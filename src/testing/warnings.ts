@@ -3,7 +3,7 @@ import { BUILTINS } from "../command/builtins.js";
 import { isDisplaced, type Level } from "../command/level.js";
 import type { Rules } from "../command/rule-types.js";
 import { spellingsOf } from "../command/spellings.js";
-import type { Spec } from "../parsers/spec.js";
+import { hasNegation, type Spec } from "../parsers/spec.js";
 
 // Definitions that run, but cannot mean what they say.
 
@@ -41,7 +41,7 @@ const takenNegation: Check = (arg, level) => {
   const other = flag && spellingsOf(level).flags.get(`--${flag.slice(5)}`)?.arg;
   return (
     other &&
-    other.spec.kind === "boolean" &&
+    hasNegation(other.spec) &&
     !other.builtin &&
     `${flag} sets '${arg.key}', and does not turn '${other.key}' off; remove '${arg.key}', because every switch has a --no- form`
   );

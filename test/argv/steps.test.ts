@@ -4,12 +4,15 @@ import {
   parseAsEnum,
   parseAsInteger,
   parseAsPath,
+  parseAsRecord,
   parseAsString as s,
 } from "curtaincall";
+import { configFile } from "curtaincall/config";
 import { checkCommand, invoke } from "curtaincall/testing";
 import { rootLevel } from "../../src/command/level.ts";
 import { complete } from "../../src/completion/candidates.ts";
 import { app, failure, parse, problems, resolved, words } from "../support/commands.ts";
+import { scratch } from "../support/processes.ts";
 
 // The steps that let a program keep a command line that it already has.
 
@@ -215,4 +218,60 @@ test("the repeat command keeps a bare flag from taking the subcommand's name", a
     ).stderr;
   expect(await repeated({ noInput: ["--batch"] })).toContain("app --color --batch sub --who=me\n");
   expect(await repeated({ noInput: false })).toContain("app --color=auto sub --who=me\n");
+});
+
+describe("orBoolean", () => {
+  const args = {
+    minify: s
+      .refine((tool) => tool.length > 2, "too short")
+      .orBoolean()
+      .withEnv("MINIFY"),
+    level: parseAsEnum(["low", "high"]).withDefault("low").orBoolean(),
+    file: s.positional().optional(),
+  };
+
+  test.each([
+    ["", { minify: null, level: "low" }],
+    ["--minify --level a.ts", { minify: true, level: true, file: "a.ts" }],
+    ["--minify terser --level high", { minify: "terser", level: "high" }],
+    ["--minify terser --no-minify --level=false", { minify: false, level: false }],
+  ])("reads '%s'", async (line, values) => {
+    expect(await parse(args, line)).toMatchObject(values);
+  });
+
+  test("reads booleans from a variable and a config file, and still checks text", async () => {
+    const cwd = scratch({ ".git": "", "app.config.json": '{ "level": false }' });
+    const options = { cwd, env: { MINIFY: "true" }, config: configFile({ name: "app" }) };
+    expect((await resolved({ args }, "", options)).args).toMatchObject({
+      minify: true,
+      level: false,
+    });
+    expect((await resolved({ args }, "--minify x")).stderr).toContain("too short");
+  });
+
+  test("shows the --no- form in help if the option is on by default", async () => {
+    const { stdout } = await resolved({ args }, "--help");
+    expect(stdout).toMatch(/--minify \[<string>\] +\(env: MINIFY\)\n +--\[no-\]level \[<choice>\]/);
+  });
+});
+
+describe("a record's dotted flag", () => {
+  const args = { define: parseAsRecord(s), exact: s.withName("define.own") };
+
+  test("gives one entry, and a declared flag wins", async () => {
+    expect(await parse(args, "--define.a.b x=1 --define.c=-2 --define d=3 --define.own 4")).toEqual(
+      {
+        define: { "a.b": "x=1", c: "-2", d: "3" },
+        exact: "4",
+      },
+    );
+  });
+
+  test.each([
+    ["--define.a", "--define.a needs a value"],
+    ["--define. x", "unknown option '--define.'"],
+    ["--other.a x", "unknown option '--other.a'"],
+  ])("'%s' is refused", async (line, message) => {
+    expect(await problems(args, line)).toEqual([message]);
+  });
 });

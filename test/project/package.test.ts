@@ -114,7 +114,7 @@ test("a successful run loads one small file, no node: module, and leaves the str
   );
   expect(seen).toEqual({ asked: [], built: null, files: [hot] });
   expect(readOr(hot).match(/(require|import)\("(?!\.\/)[^"]*"/g)).toBeNull();
-  expect(statSync(hot).size).toBeLessThan(52 * 1024);
+  expect(statSync(hot).size).toBeLessThan(54 * 1024);
 });
 
 const EXPORTS = {

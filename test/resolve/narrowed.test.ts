@@ -69,3 +69,9 @@ test("omitNull leaves out only null, and changes nothing", async () => {
   expect(omitNull({ ...args, d: false })).toStrictEqual({ b: "", c: [], d: false });
   expect([omitNull(args) === args, args.a]).toEqual([false, null]);
 });
+
+test("with the sources, omitNull also leaves out a variadic that nothing gave", async () => {
+  const parsers = { a: s.variadic(), b: s.variadic(), c: s.variadic().withDefault([]), d: s };
+  const { args, sources } = await resolved({ args: parsers }, "--b x");
+  expect(omitNull(args, sources)).toStrictEqual({ b: ["x"], c: [] });
+});

@@ -201,3 +201,16 @@ defineCommand({
   run: timed(({ args, state }) => [exactly<Either>()(args), exactly<string>()(state.db)]),
 });
 defineCommand({ parent: base, meta, run: timed(({ args, state }) => [args.port, state.db]) });
+
+defineCommand({
+  meta,
+  args: { minify: str.orBoolean(), tags: str.variadic(), size: int.withDefault(1).orBoolean() },
+  run: ({ args, sources }) =>
+    exactly<{ minify?: string | boolean; tags?: string[]; size: number | boolean }>()(
+      omitNull(args, sources),
+    ),
+});
+defineCommand({
+  ...base,
+  run: ({ args, sources }) => serve({ name: "", ...omitNull(args, sources) }),
+});
