@@ -119,6 +119,7 @@ export interface Definition<
     | boolean
     | DefinedOutput<
         NoInfer<ItemOf<Result>>,
+        NoInfer<RowOf<ItemOf<Result>>>,
         Accepted,
         NoInfer<KeyOf<RowOf<ItemOf<Result>>> | UntilKnown<Result, string>>,
         UntilKnown<Result, CallableFunction>

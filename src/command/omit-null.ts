@@ -11,19 +11,16 @@ export type WithoutNull<Args, All = Args> = Args extends unknown
 
 type Joined<T> = { [K in keyof T]: T[K] } & {};
 
-/** `Args`, in which a variadic argument could be `null` too. */
-type WithAbsentLists<Args> = {
-  [K in keyof Args]: Args[K] extends unknown[] ? Args[K] | null : Args[K];
-};
-
 /** A copy of `args` with no `null` values, for a function that takes `{ port?: number }`. */
 export function omitNull<Args extends object>(args: Args): WithoutNull<Args>;
-/** The same, and without the `[]` of each variadic argument whose source is `null`. */
+/** A copy of `args` with only the values that somebody gave. It has no `null`, no default and no absent variadic's `[]`. */
 export function omitNull<Args extends object>(
   args: Args,
   sources: { readonly [K in keyof NoInfer<Args>]: Source | null },
-): WithoutNull<WithAbsentLists<Args>>;
+): Partial<WithoutNull<Args>>;
 export function omitNull(args: object, sources?: Record<string, Source | null>): object {
-  const isThere = ([key, value]: [string, unknown]) => value !== null && sources?.[key] !== null;
-  return Object.fromEntries(Object.entries(args).filter(isThere));
+  const isGiven = (key: string) => sources?.[key] !== null && sources?.[key] !== "default";
+  return Object.fromEntries(
+    Object.entries(args).filter(([key, value]) => value !== null && isGiven(key)),
+  );
 }

@@ -40,9 +40,9 @@ export type KeyOf<Row> =
 export type Column<Row = Record<string, unknown>, Key = KeyOf<Row>> =
   Key | { readonly header: string; readonly value: Key | ((row: Row) => unknown) };
 
-interface OutputFields<Item, Accepted, Key> {
+interface OutputFields<Row, Accepted, Key> {
   /** The table's columns in order, in place of `text`. `--json` still has every field. */
-  columns?: readonly Column<RowOf<Item>, Key>[];
+  columns?: readonly Column<Row, Key>[];
   /** A Standard Schema. The result must pass it, and what it gives is printed under `--json`. */
   schema?: StandardSchema<unknown> & {
     readonly "~standard": { readonly types?: { readonly input: Accepted } | undefined };
@@ -51,7 +51,7 @@ interface OutputFields<Item, Accepted, Key> {
 
 /** How a command's result is shown and described. For a stream, both are about one item. */
 export interface Output<Item = unknown, Accepted = unknown, Key = KeyOf<RowOf<Item>>>
-  extends OutputFields<Item, Accepted, Key> {
+  extends OutputFields<RowOf<Item>, Accepted, Key> {
   /** The text for people. Default: a table for rows, `key: value` for an object, text as it is. */
   text?:
     | ((result: Item) => string)
@@ -59,8 +59,8 @@ export interface Output<Item = unknown, Accepted = unknown, Key = KeyOf<RowOf<It
 }
 
 /** The `Output` of a definition. While `Item` is not known, any function fits as `text`. */
-export interface DefinedOutput<Item, Accepted, Key, Escape>
-  extends OutputFields<Item, Accepted, Key> {
+export interface DefinedOutput<Item, Row, Accepted, Key, Escape>
+  extends OutputFields<Row, Accepted, Key> {
   /** The text for people. Default: a table for rows, `key: value` for an object, text as it is. */
   text?: ((result: Item) => string) | Escape;
 }

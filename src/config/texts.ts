@@ -79,6 +79,7 @@ function spelledText(value: Spelled, spec: Spec, { path }: Place): string {
   const { kind } = spec;
   if (kind === "number" || kind === "count" || kind === "boolean") return plainOf(value, path);
   if (value.type === "string") return value.text;
+  if (spec.isNegatable && value.type === "boolean") return value.plain;
   if (kind === "date") return value.plain;
   // As text, 1.10 is not 1.1. Any other parser gets the spelling, and can judge for itself.
   const isText = spec.typeName === "string" || spec.choices;

@@ -70,6 +70,15 @@ const FORMS: Record<string, string> = {
 
 function valueSchema(spec: Spec, describeJson: DescribeJson): JsonSchema {
   const { kind, choices, items = [], range, typeName } = spec;
+  if (spec.isNegatable) {
+    // `orBoolean` has added the last two choices.
+    const other = {
+      ...spec,
+      isNegatable: false,
+      ...(choices && { choices: choices.slice(0, -2) }),
+    };
+    return { anyOf: [valueSchema(other, describeJson), { type: "boolean" }] };
+  }
   const itemSchemas = items.map((item) => valueSchema(item, describeJson));
   if (choices) return { type: "string", enum: [...new Set(choices)] };
   if (kind === "boolean") return { type: "boolean" };
@@ -96,6 +105,7 @@ function valueSchema(spec: Spec, describeJson: DescribeJson): JsonSchema {
 /** The JSON value that a default's text stands for, if that is plain. */
 function jsonOf(spec: Spec, text: string): unknown {
   if (spec.kind === "boolean" || spec.kind === "json") return text && JSON.parse(text);
+  if (spec.isNegatable && (text === "true" || text === "false")) return text === "true";
   const isNumber = (spec.kind === "number" || spec.kind === "count") && `${Number(text)}` === text;
   if (isNumber) return Number.isFinite(Number(text)) ? Number(text) : undefined;
   return spec.items ? undefined : text;

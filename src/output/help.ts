@@ -33,6 +33,14 @@ function isListedOption({ spec }: Arg): boolean {
   return !spec.hidden && !spec.positional;
 }
 
+/** The flags that help lists. A key of one letter is shown as the short flag that it also gives. */
+function shownFlagsOf(arg: Arg, level: Level): string[] {
+  const flags = flagsOf(arg);
+  const short = `-${arg.key}`;
+  const isLetter = spellingsOf(level).flags.get(short)?.arg === arg && !flags.includes(short);
+  return isLetter ? [short, ...flags.filter((flag) => flag !== `-${short}`)] : flags;
+}
+
 function matches(arg: Arg, filter: string, m: CoreMessages): boolean {
   const text = [...arg.flags, descriptionOf(arg, m), arg.spec.group].join(" ");
   return text.toLowerCase().includes(filter.toLowerCase());
@@ -51,7 +59,7 @@ function sectionsOf(settings: Settings, level: Level, filter: string, theme: The
   const addOptions = (args: readonly Arg[], heading?: string) => {
     for (const arg of args) {
       if (!isListedOption(arg) || (filter && !matches(arg, filter, m))) continue;
-      const flags = flagsOf(arg);
+      const flags = shownFlagsOf(arg, level);
       const value = valueSyntaxOf(arg, m);
       const styled =
         value[0] === " "

@@ -95,7 +95,11 @@ class Chain {
     const { spec } = this;
     const isBoolean = (value: unknown) => typeof value === "boolean";
     return this.with({
-      read: (text) => (text === "true" || text === "false" ? text === "true" : spec.read(text)),
+      read(text) {
+        const word = text.toLowerCase();
+        return word === "true" || word === "false" ? word === "true" : spec.read(text);
+      },
+      ...(spec.choices && { choices: [...spec.choices, "true", "false"] }),
       steps: [(value) => (isBoolean(value) ? value : finish(spec, value))],
       write: (value) => (isBoolean(value) ? `${value}` : spec.write(value)),
       isNegatable: true,

@@ -13,6 +13,8 @@ import { rootLevel } from "../../src/command/level.ts";
 import { complete } from "../../src/completion/candidates.ts";
 import { app, failure, parse, problems, resolved, words } from "../support/commands.ts";
 import { scratch } from "../support/processes.ts";
+import { command } from "../support/programs.ts";
+import { emulate } from "../terminal/emulator.ts";
 
 // The steps that let a program keep a command line that it already has.
 
@@ -240,13 +242,25 @@ describe("orBoolean", () => {
   });
 
   test("reads booleans from a variable and a config file, and still checks text", async () => {
-    const cwd = scratch({ ".git": "", "app.config.json": '{ "level": false }' });
-    const options = { cwd, env: { MINIFY: "true" }, config: configFile({ name: "app" }) };
+    const cwd = scratch({ ".git": "", "app.config.yaml": "level: False" });
+    const options = { cwd, env: { MINIFY: "True" }, config: configFile({ name: "app" }) };
     expect((await resolved({ args }, "", options)).args).toMatchObject({
       minify: true,
       level: false,
     });
     expect((await resolved({ args }, "--minify x")).stderr).toContain("too short");
+  });
+
+  test("offers the booleans in a list of choices, with the default under the cursor", async () => {
+    const level = parseAsEnum(["low"]).orBoolean().withDefault(false).withPrompt("Level?");
+    const argv =
+      await command(`args: { level: parseAsEnum(["low"]).orBoolean().withDefault(false).withPrompt("Level?") },
+      run: ({ args }) => console.log(args)`);
+    await using terminal = emulate(argv);
+    await terminal.sees("○ low\n│  ○ true\n│  ● false");
+    expect((await resolved({ args: { level } }, "", { answers: ["true"] })).args).toEqual({
+      level: true,
+    });
   });
 
   test("shows the --no- form in help if the option is on by default", async () => {

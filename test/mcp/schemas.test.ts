@@ -16,6 +16,7 @@ const PARSERS = {
   parseAsTuple: "k.parseAsTuple([k.parseAsString, k.parseAsInteger])",
   parseAsRecord: "k.parseAsRecord(k.parseAsTuple([k.parseAsFloat, k.parseAsFloat]))",
   emptyChoice: 'k.parseAsEnum(["", "a"])',
+  orBoolean: 'k.parseAsEnum(["a"]).orBoolean().withDefault(false)',
   unbounded: "k.parseAsFloat.withRange(0, Infinity).withDefault(Infinity)",
   endless: "k.parseAsString.variadic({ max: Infinity })",
   rich: "k.parseAsJson(rich)",
@@ -211,4 +212,11 @@ test.each([
     true,
     expect.stringContaining("invalid value"),
   ]);
+});
+
+test("an option with orBoolean takes a boolean or its own value", async () => {
+  const [[key, schema]] = Object.entries(named("orBoolean").inputSchema.properties);
+  expect(schema).toMatchObject({ anyOf: [{ enum: ["a"] }, { type: "boolean" }], default: false });
+  const isRefused = async (value) => !!(await server.call("orBoolean", { [key]: value })).isError;
+  expect(await Promise.all([true, "a", "b"].map(isRefused))).toEqual([false, false, true]);
 });

@@ -205,3 +205,13 @@ test("an option that is asked for is not called required, and a switch shows its
     "error: missing required option --git or --no-git\n",
   );
 });
+
+test("a key of one letter is listed as a short flag, unless another option has that flag", async () => {
+  const args = {
+    f: parseAsString.withAlias("file"),
+    n: parseAsString,
+    name: parseAsString.withAlias("n"),
+  };
+  const { stdout } = await invoke(app({ args }), ["--help"]);
+  expect(stdout).toContain("  -f, --file <string>\n      --n <string>\n  -n, --name <string>\n");
+});

@@ -70,8 +70,8 @@ test("omitNull leaves out only null, and changes nothing", async () => {
   expect([omitNull(args) === args, args.a]).toEqual([false, null]);
 });
 
-test("with the sources, omitNull also leaves out a variadic that nothing gave", async () => {
+test("with the sources, omitNull also leaves out a default, and a variadic that nothing gave", async () => {
   const parsers = { a: s.variadic(), b: s.variadic(), c: s.variadic().withDefault([]), d: s };
   const { args, sources } = await resolved({ args: parsers }, "--b x");
-  expect(omitNull(args, sources)).toStrictEqual({ b: ["x"], c: [] });
+  expect(omitNull(args, sources)).toStrictEqual({ b: ["x"] });
 });

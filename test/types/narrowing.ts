@@ -206,11 +206,19 @@ defineCommand({
   meta,
   args: { minify: str.orBoolean(), tags: str.variadic(), size: int.withDefault(1).orBoolean() },
   run: ({ args, sources }) =>
-    exactly<{ minify?: string | boolean; tags?: string[]; size: number | boolean }>()(
+    exactly<{ minify?: string | boolean; tags?: string[]; size?: number | boolean }>()(
       omitNull(args, sources),
     ),
 });
 defineCommand({
   ...base,
   run: ({ args, sources }) => serve({ name: "", ...omitNull(args, sources) }),
+});
+
+// A column's function gets a row, also where `run` may return nothing.
+defineCommand({
+  meta,
+  args,
+  run: ({ args }) => (args.port ? [{ id: 1 }] : undefined),
+  output: { columns: ["id", { header: "n", value: (row) => exactly<{ id: number }>()(row) }] },
 });
