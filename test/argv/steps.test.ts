@@ -13,8 +13,6 @@ import { rootLevel } from "../../src/command/level.ts";
 import { complete } from "../../src/completion/candidates.ts";
 import { app, failure, parse, problems, resolved, words } from "../support/commands.ts";
 import { scratch } from "../support/processes.ts";
-import { command } from "../support/programs.ts";
-import { emulate } from "../terminal/emulator.ts";
 
 // The steps that let a program keep a command line that it already has.
 
@@ -249,18 +247,6 @@ describe("orBoolean", () => {
       level: false,
     });
     expect((await resolved({ args }, "--minify x")).stderr).toContain("too short");
-  });
-
-  test("offers the booleans in a list of choices, with the default under the cursor", async () => {
-    const level = parseAsEnum(["low"]).orBoolean().withDefault(false).withPrompt("Level?");
-    const argv =
-      await command(`args: { level: parseAsEnum(["low"]).orBoolean().withDefault(false).withPrompt("Level?") },
-      run: ({ args }) => console.log(args)`);
-    await using terminal = emulate(argv);
-    await terminal.sees("○ low\n│  ○ true\n│  ● false");
-    expect((await resolved({ args: { level } }, "", { answers: ["true"] })).args).toEqual({
-      level: true,
-    });
   });
 
   test("shows the --no- form in help if the option is on by default", async () => {

@@ -253,3 +253,12 @@ test("a parser's own choice stays readable when a secret is the same word", asyn
   await terminal.sees("mysql");
   expect(terminal.text()).toContain("● postgres");
 });
+
+test("orBoolean adds true and false to a list, and Enter takes a default of false", async () => {
+  const argv = await asked('parseAsEnum(["low"]).orBoolean().withDefault(false)');
+  await using terminal = emulate(argv);
+  await terminal.sees("○ low\n│  ○ true\n│  ● false");
+  terminal.type("\r");
+  await terminal.exit();
+  expect(terminal.lines().at(-1)).toBe("false");
+});
