@@ -3,6 +3,7 @@ import { BUILTINS } from "../command/builtins.js";
 import { isDisplaced, type Level } from "../command/level.js";
 import type { Rules } from "../command/rule-types.js";
 import { spellingsOf } from "../command/spellings.js";
+import type { AnyCommand } from "../command/types.js";
 import { hasNegation, type Spec } from "../parsers/spec.js";
 
 // Definitions that run, but cannot mean what they say.
@@ -61,18 +62,24 @@ const hiddenBuiltin: Check = (arg, level) => {
   return false;
 };
 
-/** A subcommand's types count on its parent's rules, which a spread loses if it has rules of its own. */
-const replacedRules: Check = (arg, { command: { parent }, chain }) => {
-  const { exactlyOne, conflicts, requires } = (parent?.rules ?? {}) as Rules;
-  const holds = ({ command }: Level) => {
-    const own = JSON.stringify(command.rules ?? {});
-    const parts = [...(exactlyOne ?? []), ...(conflicts ?? []), ...Object.values(requires ?? {})];
-    return parts.every((part) => own.includes(JSON.stringify(part)));
-  };
+/** A command's rules that narrow `args`. Each is the rule's name, followed by the keys that it names. */
+function narrowingRulesOf(command: AnyCommand | undefined): string[][] {
+  const { exactlyOne = [], conflicts = [], requires = {} } = (command?.rules ?? {}) as Rules;
+  return [
+    ...exactlyOne.map((keys) => ["exactlyOne", ...keys]),
+    ...conflicts.map((keys) => ["conflicts", ...keys]),
+    ...Object.entries(requires).map(([key, needed = []]) => ["requires", key, ...needed]),
+  ];
+}
+
+/** A subcommand's types count on its parent's rules. A spread with `rules` of its own loses them. */
+const replacedRules: Check = (arg, { command, chain }) => {
+  const inForce = chain.flatMap((level) => narrowingRulesOf(level.command));
+  const isLost = (rule: string[]) =>
+    rule.includes(arg.key, 1) && !inForce.some((each) => Bun.deepEquals(each, rule));
   return (
     arg.spec.global &&
-    JSON.stringify([exactlyOne, conflicts, requires]).includes(JSON.stringify(arg.key)) &&
-    !chain.some(holds) &&
+    narrowingRulesOf(command.parent).some(isLost) &&
     `the parent's rule for ${labelOf(arg)} is not checked, because its spread has replaced the rules; write rules: { ...base.rules, more }`
   );
 };
