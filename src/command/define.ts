@@ -20,8 +20,9 @@ type KeysOf<Keys extends PropertyKey> = 0 extends Keys ? Record<Keys, unknown> :
 // biome-ignore lint/suspicious/noConfusingVoidType: a `setup` may return nothing
 type NoState = void | "none";
 
-// Each of the next two types accepts any function or none, through the `call` that every function has.
-// As an interface it costs the compiler nothing until a hook fails its own check.
+// `AnyArgs` and `FirstPass` turn the check of a hook off. Every function has a `call`, so every function
+// fits where `call` is `unknown`, and none fits where it is `never`. They are interfaces, because the
+// compiler works out an interface's members only when it needs them.
 
 /** No hook can be checked if the arguments could have any keys. */
 interface AnyArgs<A> {

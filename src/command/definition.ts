@@ -139,7 +139,7 @@ export interface Definition<
     | StateEscape;
 }
 
-/** A `setup` below a hook that reads `state` may return nothing else, so the compiler's message shows this. */
+/** Part of `setup`'s return type, so that the compiler's message shows it when `setup` stands too low. */
 type Advice = "write setup above run, cleanup and onError";
 
 /** A definition that spreads a command must keep its arguments. The compiler's message shows this name. */
@@ -157,7 +157,10 @@ type Confirmation = string | false | Promise<string | false>;
 /** TypeScript checks `output` once before it has inferred the result, and again afterwards. */
 type UntilKnown<Result, Escape> = unknown extends Awaited<Result> ? Escape : never;
 
-/** As in `define.ts`. It is not shared, because a program's declaration files could not name an import. */
+/**
+ * Marks the type of a hook that `defineCommand` need not check. `define.ts` has its own copy, because
+ * a program's declaration files could not name an imported one.
+ */
 type Checked = { readonly "~checked"?: true };
 
 /** The hooks of an annotated definition. Where `A` may hold any keys, a hook may need any of them. */

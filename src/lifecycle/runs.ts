@@ -18,7 +18,7 @@ export interface Runs<Run> {
   implicitScope?: Scope;
   /** How many steps of the implicit run have begun and not ended. */
   openSteps: number;
-  /** Is called when the last of those steps has ended. */
+  /** Is called when `openSteps` falls to 0. */
   afterSteps?: () => void;
   /** Handles signals in place of their default effect, until the returned function is called. */
   trapSignals?: (() => Untrap) | undefined;

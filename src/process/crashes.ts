@@ -13,7 +13,7 @@ export interface CrashHandler {
    * Whether the value is the error that `process.exit` throws during a run, which is not a crash.
    */
   isExit(thrown: unknown): boolean;
-  /** `isRejection` tells a promise that nothing handled, or the script's own `await`, from a throw. */
+  /** `isRejection` is set for a stray rejection and for a failed top-level `await`, but not for a throw. */
   onCrash(error: unknown, isRejection?: boolean): void;
 }
 

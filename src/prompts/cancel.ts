@@ -23,7 +23,7 @@ export function forgetFrame(): void {
   state.stopWaiting?.();
 }
 
-/** Has the frame that `intro` has opened closed before a failure's report, unless it is closed by then. */
+/** Call this from `intro`. If the run fails while the frame is still open, it is closed above the report. */
 export function closeFrameOnFailure(): void {
   if (currentSettings().host !== hosts.real || !hosts.real.isTerminal(drawnStream())) return;
   runsOf(hosts.real).closeFrame = () => {

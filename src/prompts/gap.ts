@@ -19,14 +19,14 @@ export interface Gap {
  * A question brings a guide line of its own, so the spinner's line moves below the question.
  */
 export function openGap(bar: string, output: Writable): Gap {
-  /** The number of questions when the guide line was printed for good. */
+  /** The value of `questions.count` when the guide line was printed above the program's output. */
   let printedAt: number | undefined;
   let release: (() => void) | undefined;
   const print = () => {
     printedAt = questions.count;
     output.write(`${bar}\n`);
   };
-  // The spinner is output too, for a step or an earlier spinner that waits for some.
+  // A step's heading, or an earlier spinner's guide line, must be printed above this spinner.
   announceOutput();
   return {
     lines: () => (printedAt === questions.count ? [] : [bar]),

@@ -36,7 +36,7 @@ function positionalWords({ positionals }: Level, values: Values): [Arg, string][
   const words: [Arg, string][] = [];
   for (const arg of hasMany ? positionals : positionals.slice(0, last + 1)) {
     const { tokens, value } = values.get(arg) as Resolved;
-    // The positionals after a variadic one get their words even if it has none.
+    // An optional variadic with no words can be left out, because the later positionals still get theirs.
     if (arg.spec.variadic && !tokens?.length && !isRequired(arg.spec)) continue;
     if (arg.spec.secret || tokens?.length === 0 || value === null) return undefined;
     const texts = tokens ?? textsOf(arg.spec.fallback) ?? [arg.spec.write(value)];

@@ -59,7 +59,7 @@ function stopOnProblems({ settings, leaf, scan }: Call): void {
 }
 
 /**
- * Refuses a group's call that only looks bare. In `app --env $ENV deploy` with an empty variable, the
+ * Checks the options of a call that names a group and no subcommand. In `app --env $ENV deploy` with an empty variable, the
  * option has taken the command's name, and help with status 0 would pass for a deployment.
  */
 export async function checkGroupCall(call: Call): Promise<void> {

@@ -34,7 +34,7 @@ function warnOfForgotten(caller: Caller, commands: Set<object>): void {
 export function watchForgotten(command: object, request: CommandRequest): () => void {
   unstarted.set(command, request);
   const caller = currentCaller();
-  // A cleanup shares the scope of its step or run, but is warned even after a failure.
+  // A cleanup's commands get a list of their own, because they are warned of even after a failure.
   const known = caller.isCleanup ? undefined : waitingIn.get(caller.scope);
   const waiting: Waiting = known ?? { commands: new Set() };
   const { commands } = waiting;

@@ -31,7 +31,7 @@ export interface LiveLineOptions {
   readonly summary?: () => string;
   /** Whether the line is a question that waits for an answer at the moment. */
   readonly isQuestion?: () => boolean;
-  /** The lines that are drawn above the animated one. They stay if the line ends with a text. */
+  /** The lines that are drawn above the animated one. `finish` prints them above its text. */
   readonly above?: (() => string[]) | undefined;
   /** Where to draw. Default: the terminal. */
   readonly output?: Surface | undefined;
