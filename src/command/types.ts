@@ -184,6 +184,8 @@ export interface AnyCommand {
   shutdown?: ShutdownOptions;
   /** For the kit's own commands: runs without its ancestors' arguments, config and hooks. */
   readonly "~alone"?: boolean;
+  /** For the kit's own commands: needs all of a piped stdin, so no secret can be read from it. */
+  readonly "~readsStdin"?: boolean;
   // The compiler knows that any function fits this signature, and does not work out its parameters.
   validate?(...given: never[]): unknown;
   confirm?(...given: never[]): unknown;

@@ -8,17 +8,28 @@ import type { Raw } from "../resolve/types.js";
 import type { ConfigFileOptions } from "./options.js";
 import { formatOf, parseText } from "./parse.js";
 import { pathsOf } from "./paths.js";
-import { describeProblem, inFile } from "./problem.js";
-import { readText } from "./read.js";
+import { type Cause, describeProblem, fileError, inFile } from "./problem.js";
+import { exists, obstacleAt, readText } from "./read.js";
+import { hasEntries, pairsOf } from "./records.js";
 import { savedTableOf } from "./saved.js";
 import { type FoundFile, isFolderFromDotenv, rankFiles } from "./search.js";
-import { readSections } from "./sections.js";
+import { type Found, readSections } from "./sections.js";
+import { StaleValues } from "./stale.js";
 import type { Table } from "./syntax/tree.js";
 
 /** The config files of one run, parsed. */
 export interface ConfigFiles {
+  /** The content of each file. */
+  readonly tables: readonly Table[];
   /** What the files give the arguments of `chain`. */
   read(chain: readonly Level[]): Map<Arg, Raw>;
+}
+
+type OpenFile = FoundFile & { readonly table: Table };
+
+/** Hides a secret that a file holds, even if a higher source wins and it is never parsed. */
+function noteSecret({ secrets }: Settings, { arg: { spec }, tokens }: Found): void {
+  if (spec.secret) secrets.push(() => [tokens, hasEntries(spec) && [...pairsOf(tokens).values()]]);
 }
 
 /**
@@ -42,13 +53,26 @@ export async function openFiles(
     warn(error.message);
   };
 
+  /** Whether there are saved settings. It reports a folder that cannot be entered to see. */
+  async function isSaved(file: string): Promise<boolean> {
+    if (exists(file)) return true;
+    const code = await obstacleAt(file);
+    if (!code) return false;
+    const error = fileError(settings, file, (m) => m.configUnreadable(code));
+    // A closed folder further up, such as another user's HOME in a container, may hold no settings.
+    if (exists(paths.dirname(file))) refuse(error);
+    else warn(error.message);
+    return false;
+  }
+
   const named = settings.builtins.config as string | undefined;
   const found: FoundFile[] =
     named === undefined
       ? rankFiles(options.name, settings, paths, refuse)
       : [{ file: paths.resolve(host.cwd(), expandHome(named)), kind: "named" }];
-  const opened: (FoundFile & { table: Table })[] = [];
+  const opened: OpenFile[] = [];
   for (const { file, kind } of found) {
+    if (kind === "saved" && !(await isSaved(file))) continue;
     try {
       const table = parseText(formatOf(file), await readText(file));
       opened.push({ file, kind, table: kind === "saved" ? savedTableOf(table) : table });
@@ -57,31 +81,61 @@ export async function openFiles(
     }
   }
 
+  function readFile(
+    { file, kind, table }: OpenFile,
+    chain: readonly Level[],
+    isUntrusted: boolean,
+    stale: StaleValues,
+  ): Found[] {
+    const base = options.paths === "file" ? { folder: paths.dirname(file), paths } : undefined;
+    const skip = (cause: Cause, path: readonly string[]) =>
+      stale.ignore(fileError(settings, file, cause), path);
+    try {
+      return readSections(table, chain, {
+        base,
+        isUntrusted,
+        warn(cause, path) {
+          const hint = kind === "saved" && !isUntrusted ? `\n  ${stale.hintFor(path)}` : "";
+          warn(describeProblem(settings, file, cause) + hint);
+        },
+        skip: kind === "saved" ? skip : undefined,
+      });
+    } catch (error) {
+      refuse(inFile(settings, file, error));
+      return [];
+    }
+  }
+
   function read(chain: readonly Level[]): Map<Arg, Raw> {
-    const values = new Map<Arg, Raw>();
+    const leaf = chain.at(-1) as Level;
     const isTrustNeeded = chain.some(
       ({ args, command }) =>
         command.meta.effect === "destroy" || args.some(({ spec }) => spec.trusted),
     );
-    for (const [at, { file, kind, table }] of opened.entries()) {
+    // What cannot be undone must not run with another value than the one that the user has saved.
+    const isStrict = !mode && leaf.command.meta.effect === "destroy";
+    const stale = new StaleValues(settings, leaf, isStrict ? undefined : warn);
+    const files = opened.map((each, at) => {
+      const { kind } = each;
       const isUntrusted =
         kind === "project" || (kind !== "named" && isTrustNeeded && isFolderFromDotenv(host));
-      const base = options.paths === "file" ? { folder: paths.dirname(file), paths } : undefined;
-      try {
-        const sections = readSections(table, chain, {
-          base,
-          isUntrusted,
-          warn: (cause) => warn(describeProblem(settings, file, cause)),
-        });
-        for (const [arg, tokens] of sections) {
-          if (values.has(arg)) continue;
-          values.set(arg, { source: "config", tokens, origin: file, depth: 2 + at, isUntrusted });
-        }
-      } catch (error) {
-        refuse(inFile(settings, file, error));
+      const standing = { origin: each.file, depth: 2 + at, isUntrusted };
+      return { kind, standing, keys: readFile(each, chain, isUntrusted, stale) };
+    });
+
+    // From the lowest rank up, so that each value replaces the one that it overrides.
+    const values = new Map<Arg, Raw>();
+    for (const { kind, standing, keys } of files.toReversed()) {
+      for (const key of keys) {
+        const { arg, tokens, path } = key;
+        const raw: Raw = { source: "config", tokens, ...standing };
+        const next = values.get(arg);
+        const recheck = () => stale.recheck(arg, path, raw, next);
+        values.set(arg, kind === "saved" ? { ...raw, recheck } : raw);
+        noteSecret(settings, key);
       }
     }
     return values;
   }
-  return { read };
+  return { tables: opened.map(({ table }) => table), read };
 }

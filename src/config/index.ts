@@ -20,13 +20,31 @@ export function configFile(options: ConfigFileOptions): ConfigSource {
   };
 }
 
+/** Settings to store, laid out as in a config file. `null` removes a key. */
+type ConfigValues = Readonly<Record<string, unknown>>;
+
+/**
+ * The settings that are saved now, parsed. A key is missing if nothing is saved for it, or if its
+ * parser refuses what is.
+ */
+type SavedConfig<Args> = { readonly [K in keyof Args]?: Exclude<Args[K], null> };
+
+/** Keys of any type. Unlike `unknown`, this type can be spread, as in `{ ...saved.tokens }`. */
+type AnyArgs = Record<string, NonNullable<unknown>>;
+
 /**
  * Stores settings for this user, from a hook of a program that has a `configFile`. The keys are laid
- * out as in a config file, and `null` removes one. Each value is checked by its argument's parser,
- * and either all are stored or none.
+ * out as in a config file. `null` removes a key, and a key that is left out stays as it is. Each
+ * value is checked by its argument's parser, and either all are stored or none. It warns if another
+ * source still wins.
+ *
+ * To change part of a value, such as one entry of a record, pass a function. It gets the saved
+ * settings while no other writer is active. Name `Args` to have them typed.
  */
-export async function saveConfig(values: Readonly<Record<string, unknown>>): Promise<void> {
-  await (await loadSettings()).saveValues(values);
+export async function saveConfig<Args = AnyArgs>(
+  values: ConfigValues | ((saved: SavedConfig<Args>) => ConfigValues | Promise<ConfigValues>),
+): Promise<void> {
+  await (await loadSettings()).saveValues(values as ConfigValues);
 }
 
 function subcommand(name: "list" | "get" | "set" | "unset" | "path"): DescribedCommandRef {

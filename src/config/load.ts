@@ -5,6 +5,7 @@ import { lazy } from "../lazy.js";
 import type { Raw } from "../resolve/types.js";
 import { openFiles } from "./files.js";
 import type { ConfigFileOptions } from "./options.js";
+import { usable } from "./stale.js";
 
 export { configText } from "./text.js";
 
@@ -23,11 +24,13 @@ export async function loadConfig(
   if (mode || !mustSurviveConfig(chain))
     return (await openFiles(options, settings, mode)).read(chain);
   const values = (await openFiles(options, settings, "lenient")).read(chain);
-  for (const [arg, raw] of values) {
-    const error = await lazy.validation().errorFor(settings, chain.at(-1) as Level, arg, raw);
-    if (!error) continue;
-    lazy.output().warn(settings, () => error.message);
-    values.delete(arg);
+  for (const [arg, found] of values) {
+    const raw = await usable(found);
+    const error =
+      raw && (await lazy.validation().errorFor(settings, chain.at(-1) as Level, arg, raw));
+    if (error) lazy.output().warn(settings, () => error.message);
+    if (raw && !error) values.set(arg, raw);
+    else values.delete(arg);
   }
   return values;
 }

@@ -10,6 +10,17 @@ export function exists(path: string): boolean {
   return size > 0 || (lastModified !== NEVER && lastModified !== 0);
 }
 
+/** For a path where `exists` finds nothing: the code of the error, if the system would not let it look. */
+export async function obstacleAt(path: string): Promise<string | undefined> {
+  try {
+    await Bun.file(path).stream().getReader().read();
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === "EACCES" || code === "ELOOP") return code;
+  }
+  return undefined;
+}
+
 async function readBytes(path: string): Promise<Uint8Array> {
   const file = Bun.file(path);
   // A pipe or a device has no size, and reading it might never end.

@@ -1,15 +1,13 @@
 import { lazy } from "../lazy.js";
 import type { Spec } from "../parsers/spec.js";
 import { isWindows, type Paths } from "./paths.js";
+import { entriesOf } from "./records.js";
 
 /** The folder that a file's relative paths start from, with `paths: "file"`. */
 export interface Base {
   readonly folder: string;
   readonly paths: Paths;
 }
-
-/** An item that stays text, so that the kit's own record parser can split a word. */
-const TEXT: Spec = { typeName: "string", read: (text) => text, write: String };
 
 function holdsPath({ kind, items }: Spec): boolean {
   return kind === "path" || items?.some(holdsPath) === true;
@@ -27,14 +25,9 @@ function rebasePath(text: string, { folder, paths }: Base): string {
 }
 
 function rebasePairs(text: string, item: Spec, base: Base): string {
-  let pairs: Record<string, string>;
-  try {
-    pairs = lazy.formats().record(TEXT).read(text) as Record<string, string>;
-  } catch {
-    // The argument's own parser will say what is wrong with it.
-    return text;
-  }
-  const moved = Object.entries(pairs).map(([key, each]) => [key, rebase(each, item, base)]);
+  const moved = entriesOf(text)?.map(([key, each]) => [key, rebase(each, item, base)]);
+  // The argument's own parser will say what is wrong with it.
+  if (!moved) return text;
   return JSON.stringify(Object.fromEntries(moved));
 }
 

@@ -21,15 +21,25 @@ function isOwnedSafely(file: string, settings: Settings): boolean {
   return false;
 }
 
+/**
+ * `$XDG_CONFIG_HOME` or `~/.config`. Windows may have two homes: every shell has USERPROFILE, and
+ * Git Bash can have another HOME.
+ */
+function configHomes(host: Host, paths: Paths): string[] {
+  const { XDG_CONFIG_HOME = "", HOME, USERPROFILE } = host.env;
+  if (paths.isAbsolute(XDG_CONFIG_HOME)) return [XDG_CONFIG_HOME];
+  const homes = isWindows(paths) ? [HOME, USERPROFILE] : [HOME || USERPROFILE];
+  const folders = homes.flatMap((home) =>
+    home ? paths.resolve(host.cwd(), `${home}/.config`) : [],
+  );
+  return [...new Set(folders)];
+}
+
 /** The folders that hold the user's own config, the one that wins first. */
 function userFolders(host: Host, paths: Paths): string[] {
-  const { XDG_CONFIG_HOME = "", APPDATA = "", HOME, USERPROFILE } = host.env;
-  const home = HOME || USERPROFILE;
-  const folders: string[] = [];
-  if (paths.isAbsolute(XDG_CONFIG_HOME)) folders.push(XDG_CONFIG_HOME);
-  else if (home) folders.push(paths.resolve(host.cwd(), `${home}/.config`));
-  if (isWindows(paths) && paths.isAbsolute(APPDATA)) folders.push(APPDATA);
-  return folders;
+  const { APPDATA = "" } = host.env;
+  const folders = configHomes(host, paths);
+  return isWindows(paths) && paths.isAbsolute(APPDATA) ? [...folders, APPDATA] : folders;
 }
 
 /** Whether a project's `.env` file has chosen the folder that is taken for the user's. */
@@ -39,10 +49,21 @@ export function isFolderFromDotenv(host: Host): boolean {
   );
 }
 
-/** Where the user's saved settings are kept, if the user has a config folder. */
-export function savedFileOf(name: string, host: Host, paths: Paths): string | undefined {
-  const [folder] = userFolders(host, paths);
-  return folder && paths.resolve(paths.resolve(folder, name), SAVED_NAME);
+/**
+ * Where the user's saved settings are kept, if the user has a config folder. On Windows that is under
+ * USERPROFILE, where every shell finds them, unless there are some under HOME already.
+ */
+export function savedFileOf(
+  name: string,
+  host: Host,
+  paths: Paths,
+  isPresent: (path: string) => boolean = exists,
+): string | undefined {
+  const homes = configHomes(host, paths);
+  const files = (homes.length > 0 ? homes : userFolders(host, paths)).map((folder) =>
+    paths.resolve(paths.resolve(folder, name), SAVED_NAME),
+  );
+  return files.slice(0, -1).find((file) => isPresent(file)) ?? files.at(-1);
 }
 
 function throwIt(error: unknown): never {
@@ -101,7 +122,10 @@ export function findFiles(
   return [...files.values()];
 }
 
-/** Every file that applies, the one that wins first: a project's, the saved settings, the user's. */
+/**
+ * Every file that applies, the one that wins first: a project's, the saved settings, the user's. The
+ * saved settings are listed whether or not they exist.
+ */
 export function rankFiles(
   name: string,
   settings: Settings,
@@ -121,7 +145,7 @@ export function rankFiles(
   const saved = savedFileOf(name, settings.host, paths);
   return [
     ...found.filter(({ kind }) => kind === "project"),
-    ...(saved && exists(saved) ? [{ file: saved, kind: "saved" } as const] : []),
+    ...(saved ? [{ file: saved, kind: "saved" } as const] : []),
     ...found.filter(({ kind }) => kind === "user"),
   ];
 }

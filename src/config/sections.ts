@@ -2,8 +2,8 @@ import type { Arg } from "../command/arg.js";
 import type { Level } from "../command/level.js";
 import { commandNames } from "../output/hints.js";
 import { suggest } from "../output/suggest.js";
-import { echo } from "../output/text.js";
-import { type Cause, refuseFile } from "./problem.js";
+import { echo, withoutValue } from "../output/text.js";
+import { type Cause, FileProblem, refuseFile } from "./problem.js";
 import type { Base } from "./relative.js";
 import { showPath, type Table, type Value } from "./syntax/tree.js";
 import { refuseNoBreakSpace, toTokens } from "./texts.js";
@@ -13,7 +13,16 @@ export interface Source {
   readonly base: Base | undefined;
   /** Whether it is a project's file, which may not set a `.trusted()` argument. */
   readonly isUntrusted: boolean;
-  warn(cause: Cause): void;
+  warn(cause: Cause, path: readonly string[]): void;
+  /** Gets each key that cannot be used. Without it, such a key makes the whole file unusable. */
+  readonly skip: ((cause: Cause, path: readonly string[]) => void) | undefined;
+}
+
+/** The words that one key of a file gives an argument. */
+export interface Found {
+  readonly arg: Arg;
+  readonly tokens: string[];
+  readonly path: readonly string[];
 }
 
 /** A file full of unknown keys is probably the wrong file; this many warnings say so. */
@@ -56,15 +65,15 @@ export function commandFinder({ routes }: Level): (key: string) => string | unde
 }
 
 /**
- * Reads one file's values for the commands on the way to the chosen one. The sections of other
- * commands are not looked at, because those commands are not loaded.
+ * Reads one file's values for the commands on the way to the chosen one, the root's first. The
+ * sections of other commands are not looked at, because those commands are not loaded.
  */
 export function readSections(
   table: Table,
   chain: readonly Level[],
-  { base, isUntrusted, warn }: Source,
-): Map<Arg, string[]> {
-  const found = new Map<Arg, string[]>();
+  { base, isUntrusted, warn, skip }: Source,
+): Found[] {
+  const found: Found[] = [];
   let warnings = 0;
   let next: Table | undefined = table;
   for (let depth = 0; next; depth++) {
@@ -74,34 +83,43 @@ export function readSections(
     const findArg = argFinder(level);
     const findCommand = commandFinder(level);
     const spellings = new Map<Arg | string, string>();
-    const above = level.path.slice(1);
     next = undefined;
 
-    for (const key of section.keys()) {
-      const value = section.get(key) as Value;
-      const path = [...above, key];
-      const target = (value instanceof Map ? findCommand(key) : undefined) ?? findArg(key);
-      if (target === undefined) {
-        if (findCommand(key) !== undefined) {
-          if (value === null) continue;
-          refuseNoBreakSpace(value, path);
-          refuseFile((m) => m.configNotSection(showPath(path)));
-        }
-        if (key === "$schema" || ++warnings > MOST_WARNINGS) continue;
-        const visible = args.filter(({ spec }) => !spec.hidden).map((arg) => arg.key);
-        const near = suggest(key.replace(/[-_]/g, ""), [...visible, ...commandNames(level)]);
-        warn((m) => m.configUnknownKey(showPath(path), near));
-        continue;
+    const readUnknown = (key: string, value: Value, path: string[]) => {
+      if (findCommand(key) !== undefined) {
+        if (value === null) return;
+        refuseNoBreakSpace(value, path);
+        refuseFile((m) => m.configNotSection(showPath(path)));
       }
+      if (key === "$schema" || ++warnings > MOST_WARNINGS) return;
+      const visible = args.filter(({ spec }) => !spec.hidden).map((arg) => arg.key);
+      const name = withoutValue(key).replace(/[-_]|[:=]…$/g, "");
+      const near = suggest(name, [...visible, ...commandNames(level)]);
+      warn((m) => m.configUnknownKey(showPath(path), near), path);
+    };
+    const readKey = (key: string, value: Value, path: string[]) => {
+      const target = (value instanceof Map ? findCommand(key) : undefined) ?? findArg(key);
+      if (target === undefined) return readUnknown(key, value, path);
       const first = spellings.get(target);
       if (first) refuseFile((m) => m.configTwoSpellings(echo(first), echo(key)));
       spellings.set(target, key);
       if (typeof target === "string") {
         if (target === chain[depth + 1]?.path.at(-1)) next = value as Table;
       } else if (value !== null && isUntrusted && target.spec.trusted) {
-        warn((m) => m.configUntrusted(showPath(path)));
+        warn((m) => m.configUntrusted(showPath(path)), path);
       } else if (value !== null) {
-        found.set(target, toTokens(value, target.spec, { path, base }));
+        const tokens = toTokens(value, target.spec, { path: [...path], base });
+        found.push({ arg: target, tokens, path });
+      }
+    };
+
+    for (const key of section.keys()) {
+      const path = [...level.path.slice(1), key];
+      try {
+        readKey(key, section.get(key) as Value, path);
+      } catch (error) {
+        if (!skip || !(error instanceof FileProblem)) throw error;
+        skip(error.explain, path);
       }
     }
   }

@@ -1,6 +1,7 @@
 import { lazy } from "../lazy.js";
 import type { Spec } from "../parsers/spec.js";
 import { type Cause, refuseFile } from "./problem.js";
+import { pairWord } from "./records.js";
 import { type Base, rebase } from "./relative.js";
 import { NO_BREAK_SPACE } from "./syntax/scanner.js";
 import { Spelled } from "./syntax/spelling.js";
@@ -121,11 +122,9 @@ const MOST_PAIR_WORDS = 1000;
 
 /** A record's pairs as words, so that an error quotes one pair and not the whole table. */
 function toPairWords(table: Table, item: Spec, { path, base }: Place): string[] {
-  return [...table].map(([key, value]) => {
-    const text = toText(value, item, { path: [...path, key], base });
-    const fits = key !== "" && key[0] !== "{" && !key.includes("=");
-    return fits ? `${key}=${text}` : JSON.stringify({ [key]: text });
-  });
+  return [...table].map(([key, value]) =>
+    pairWord(key, toText(value, item, { path: [...path, key], base })),
+  );
 }
 
 /** A config value as the words that would give it on the command line, for the same parser. */

@@ -5,6 +5,7 @@ import { describeOutput } from "../command/output.js";
 import type { Rules } from "../command/rule-types.js";
 import { spellingsOf } from "../command/spellings.js";
 import type { AnyCommand } from "../command/types.js";
+import { currentSettings } from "../lifecycle/current.js";
 import type { CoreMessages } from "../messages/core.js";
 import { coreMessages } from "../messages/core.js";
 import { translate } from "../messages/translate.js";
@@ -16,12 +17,13 @@ import {
   notesOf,
   positionalSyntaxOf,
   positionalsOf,
+  shownTextsOf,
   summaryOf,
   typeNameOf,
   usageOf,
   valueSyntaxOf,
 } from "../output/outline.js";
-import { isRequired, takesValue, textsOf } from "../parsers/spec.js";
+import { isRequired, takesValue } from "../parsers/spec.js";
 import type {
   ArgDescription,
   CommandDescription,
@@ -40,7 +42,7 @@ function describeArg(arg: Arg, m: CoreMessages, { envPrefix }: DocsOptions): Arg
       : flagsOf(arg).join(", ") + valueSyntaxOf(arg, m),
     type: typeNameOf(spec),
     description: descriptionOf(arg, m),
-    notes: notesOf(arg, m, envPrefix),
+    notes: notesOf(arg, m, currentSettings(), envPrefix),
     group: spec.group ?? null,
     takesValue: spec.positional === true || takesValue(spec),
     required: isRequired(spec),
@@ -58,7 +60,7 @@ function describeArg(arg: Arg, m: CoreMessages, { envPrefix }: DocsOptions): Arg
     ...(spec.trusted && { trusted: true }),
     deprecated: spec.deprecated ?? false,
     choices: open?.choices ? [...open.choices] : null,
-    default: textsOf(open?.fallback) ?? null,
+    default: shownTextsOf(open?.fallback, currentSettings()) ?? null,
     env: [...envNamesOf(arg, envPrefix)],
     prompt: spec.prompt ?? null,
   };

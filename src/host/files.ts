@@ -79,12 +79,12 @@ export function canOpen(path: string): boolean {
   return fd !== undefined;
 }
 
-/** The first kibibyte of a file as text, or nothing if it cannot be read. */
-export function readStart(path: string): string {
+/** A file's first bytes as text, by default a kibibyte, or nothing if it cannot be read. */
+export function readStart(path: string, size = 1024): string {
   const fd = tryOpen(path);
   if (fd === undefined) return "";
   try {
-    const bytes = new Uint8Array(1024);
+    const bytes = new Uint8Array(size);
     return new TextDecoder().decode(bytes.subarray(0, readSome(fd, bytes)));
   } catch {
     return "";

@@ -18,6 +18,8 @@ export interface Host {
   readonly flush?: () => Promise<unknown>;
   /** Whether the output so far may have ended without a newline. It is kept up to date for CI markers. */
   isMidLine?: boolean | undefined;
+  /** Whether stdin holds the lines of a REPL session, which nothing else may read. */
+  isStdinScript?: boolean | undefined;
   cwd(): string;
   chdir(path: string): void;
   /** The file at a path, which may be relative to `cwd()`. */
@@ -58,6 +60,18 @@ export function isStreamBuilt(...names: ("stdin" | "stdout" | "stderr")[]): bool
   const built = engine?.jscDescribe?.(process) ?? "";
   return !built.includes("getBuiltinModule:") || names.some((name) => built.includes(`${name}:`));
 }
+
+function workingFolder(): string {
+  try {
+    return process.cwd();
+  } catch {
+    // The folder has been deleted.
+    return ".";
+  }
+}
+
+/** The working folder at the kit's first import, before the program could change it. */
+export const START_FOLDER = shared("start", workingFolder());
 
 /** The real process. */
 export const hosts = shared<{ readonly real: Host }>("hosts", {

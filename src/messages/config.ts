@@ -56,6 +56,9 @@ export const configMessages = {
   configSavedTooNew: (version: number, known: number) =>
     `it has format version ${version}, and this program knows only ${known}; upgrade the program`,
   configNotSaved: 'it must hold "version": 1 and a table of "settings"; correct or delete it',
+  configIgnored: (hint: string) => `it is ignored; ${hint}`,
+  configUnsetHint: (command: string) => `to remove it, run: ${command}`,
+  configRemoveHint: "to remove it, edit that file",
   configDescription: "Show and change your settings",
   configSubcommand: (name: "list" | "get" | "set" | "unset" | "path") =>
     ({

@@ -75,6 +75,18 @@ export const usageMessages = {
   needsAtLeastOne: (labels: readonly string[]) => `at least one of ${or(labels)} is required`,
   requires: (label: string, needed: readonly string[]) => `${label} requires ${and(needed)}`,
 
+  // A secret whose value is `-`, for an option or for `config set`
+  settingsQuestion: (label: string) => `Value for ${label}?`,
+  settingsEmptyStdin: (label: string) => `missing a value for ${label}: stdin is empty`,
+  secretStdinShared: (labels: readonly string[]) => `only one of ${and(labels)} can read stdin`,
+  secretStdinInUse: (label: string) =>
+    `${label} cannot be read from stdin, which holds this session's commands`,
+  secretNotForCommand: (label: string, command: string) =>
+    `${label} cannot be read from stdin for '${command}'`,
+  secretNotAsked: (label: string, reason: string) => `cannot ask for ${label}: ${reason}`,
+  secretPipeHint: "pipe the secret to stdin",
+  secretVariableHint: (name: string) => `set ${name} instead`,
+
   // Why a parser refused a value
   expectedType: (typeName: string) => `expected a valid ${typeName}`,
   expectedBoolean: "expected true, false, yes, no, on, off, 1 or 0",

@@ -53,7 +53,7 @@ function sectionsOf(settings: Settings, level: Level, filter: string, theme: The
   const rowOf = (arg: Arg, term: string): Row => ({
     term,
     text: descriptionOf(arg, m),
-    notes: muted(notesOf(arg, m, undefined)),
+    notes: muted(notesOf(arg, m, settings)),
   });
   const sections: Sections = new Map();
   const addOptions = (args: readonly Arg[], heading?: string) => {

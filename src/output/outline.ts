@@ -3,7 +3,7 @@ import type { Level } from "../command/level.js";
 import { defaultKeyOf } from "../command/level.js";
 import { listingOf } from "../command/ref.js";
 import type { CommandMeta } from "../command/types.js";
-import type { Builtin } from "../host/settings.js";
+import type { Builtin, Settings } from "../host/settings.js";
 import type { CoreMessages } from "../messages/core.js";
 import {
   hasNegation,
@@ -13,6 +13,7 @@ import {
   takesValue,
   textsOf,
 } from "../parsers/spec.js";
+import { redact, SHORTEST_GUESS, secretsOf } from "./secrets.js";
 import { escapeControls } from "./text.js";
 
 // What help, completion and generated docs all say about a command, before any layout.
@@ -98,8 +99,19 @@ export function positionalsOf({ positionals, rest }: Level): readonly Arg[] {
   return rest ? [...positionals, rest] : positionals;
 }
 
-function show(preset: Preset | undefined): string | undefined {
-  return textsOf(preset)
+/**
+ * A default as it may be printed. It can hold a URL's login, or a secret that the program has taken
+ * from a variable.
+ */
+export function shownTextsOf(preset: Preset | undefined, settings: Settings): string[] | undefined {
+  // Looking for secrets would slow the help of every program whose defaults are `1` or `true`.
+  return textsOf(preset)?.map((text) =>
+    text.length < SHORTEST_GUESS ? text : redact(text, secretsOf(settings)),
+  );
+}
+
+function show(preset: Preset | undefined, settings: Settings): string | undefined {
+  return shownTextsOf(preset, settings)
     ?.map((text) => escapeControls(text) || '""')
     .join(", ");
 }
@@ -111,11 +123,16 @@ function saysNothing(spec: Spec): boolean {
 }
 
 /** The facts that follow an argument's description. A secret's values are never among them. */
-export function notesOf(arg: Arg, m: CoreMessages, envPrefix: string | undefined): string[] {
+export function notesOf(
+  arg: Arg,
+  m: CoreMessages,
+  settings: Settings,
+  envPrefix?: string,
+): string[] {
   const { spec } = arg;
   const open = spec.secret ? undefined : spec;
-  const fallback = saysNothing(spec) ? undefined : show(open?.fallback);
-  const alone = show(open?.implicit);
+  const fallback = saysNothing(spec) ? undefined : show(open?.fallback, settings);
+  const alone = show(open?.implicit, settings);
   const implicit = hasNegation(spec) && alone === "true" ? undefined : alone;
   const env = envNamesOf(arg, envPrefix);
   const [min, max] = (spec.range ?? []).map((end) => (end === undefined ? null : spec.write(end)));

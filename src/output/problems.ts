@@ -119,8 +119,12 @@ function toError(problem: Problem, wording: Wording): UsageError {
         suggestion,
       });
     }
-    case "unknownCommand":
-      return unknownCommand(problem.level, problem.word, m);
+    case "unknownCommand": {
+      const { level, word } = problem;
+      const isSuspect =
+        unquotable.has(word) && looksLikeToken(word) && !suggest(word, commandNames(level));
+      return unknownCommand(level, isSuspect ? MASK : redact(word, secrets), m);
+    }
     case "lateCommand": {
       const { level, word } = problem;
       const hint = m.commandFirstHint(
@@ -162,15 +166,26 @@ function toError(problem: Problem, wording: Wording): UsageError {
   }
 }
 
+/** Whether a word looks made up by a machine: it is long, has letters and digits, and is no path or URL. */
+function looksLikeToken(word: string): boolean {
+  return /^(?=.*\d)(?=.*[a-z])([\w=+-]{8,}|[\w=+.-]{32,})$/i.test(word);
+}
+
 /** The words that could be a secret which went astray, if the tree has any secret. */
 function unquotableWords(
-  { chain, all, positionals }: Level,
+  { chain, all, args, positionals }: Level,
   { problems, strays, given }: Scan,
 ): Set<string> {
   const quotesWords = problems.some(({ kind }) => kind !== "missing");
   if (!quotesWords || !chain.some(({ command }) => hasSecret(command))) return new Set();
   const isUsed = all.some((arg) => arg.spec.secret && given.has(arg));
-  const extra = problems.flatMap((each) => (isUsed && each.kind === "unexpected" ? each.word : []));
+  // In `app login <token>`, the word was meant for the command's own secret option.
+  const isMeant = chain.length > 1 && args.some(({ spec }) => spec.secret && !spec.global);
+  const extra = problems.flatMap((each) => {
+    if (each.kind === "unknownCommand") return looksLikeToken(each.word) ? each.word : [];
+    if (each.kind !== "unexpected") return [];
+    return isUsed || isMeant || looksLikeToken(each.word) ? each.word : [];
+  });
   // A positional with a separator would quote the pieces of a word.
   const separator = positionals.find(({ spec }) => spec.variadic)?.spec.variadic?.separator;
   const pieces = separator ? strays.flatMap((word) => word.split(separator)) : [];

@@ -1,6 +1,7 @@
 import { usesColor } from "../host/color.js";
 import type { Settings } from "../host/settings.js";
-import { redact, secretsOf } from "./secrets.js";
+import { BETWEEN_WORDS, maskSpans, secretSpansIn } from "./secret-places.js";
+import { MASK, redact, redactor, secretsOf } from "./secrets.js";
 import { escapeControls } from "./text.js";
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: it finds colour codes
@@ -36,6 +37,18 @@ export function safe(settings: Settings, text: string): string {
   const checked = withoutCommands(settings, redact(plain, secretsOf(settings)));
   if (checked !== plain || !usesColor(settings, 2)) return escapeControls(checked, "\n\t");
   return withOnlyStyles(hidden, "\n\t");
+}
+
+/**
+ * Gives a function that hides the secrets in an argument's value, such as a setting or a default. A
+ * value may be a header or a URL, so the places where secrets stand in a command count too.
+ */
+export function valueMasker(settings: Settings): (value: string) => string {
+  const hide = redactor(secretsOf(settings));
+  return (value) => {
+    const word = BETWEEN_WORDS + value;
+    return hide(maskSpans(word, secretSpansIn(word), MASK).slice(1));
+  };
 }
 
 /** Disarms control characters, except for those in `keep` and colours. The colours end with the text. */

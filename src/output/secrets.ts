@@ -31,7 +31,7 @@ const masked = shared("secrets", new WeakMap<Host, Set<string>>());
 const guessed = shared("guesses", new WeakMap<Host, Set<string>>());
 
 /** A shorter guess is more likely a setting, such as `true`. */
-const SHORTEST_GUESS = 6;
+export const SHORTEST_GUESS = 6;
 /** One word as people write it, or a file's path. */
 const PLAIN =
   /^([A-Z]?[a-z]{1,14}|[A-Z]{1,14}|[~.]*\/[a-z\d._/-]+|[\w./~-]+\/[\w.-]+\.[a-z]{2,4})$/;

@@ -33,6 +33,14 @@ export function echo(text: string, limit = LONGEST_ECHO): string {
   return escapeControls(text.length > limit ? `${text.slice(0, limit).toWellFormed()}…` : text);
 }
 
+/**
+ * A key without the value that was joined to it by mistake, as in `token=…` or `token:…`, which could
+ * be a secret. The colon of a URL or a port is part of the key.
+ */
+export function withoutValue(key: string): string {
+  return key.replace(/(=|:(?!\/\/|\d{1,5}(?![^/]))).+/s, "$1…");
+}
+
 /** A word as a POSIX shell needs it. Control characters use `$'…'`, to keep them off the screen. */
 export function shellQuote(word: string): string {
   if (/^[\w@%+:,./-][\w@%+=:,./-]*$/.test(word)) return word;

@@ -2,6 +2,7 @@ import { CancelledError } from "../errors.js";
 import type { Settings } from "../host/settings.js";
 import { messagesOf } from "../messages/core.js";
 import { safe } from "../output/safe.js";
+import { redact, secretsOf } from "../output/secrets.js";
 import { escapeControls } from "../output/text.js";
 import { holdsMany } from "../parsers/spec.js";
 import type { Inquiry, Option } from "../resolve/inquiry.js";
@@ -81,7 +82,10 @@ function askYesOrNo({ settings, message, offer, reader }: Asking): Promise<unkno
 function askText({ settings, inquiry, message, offer, reader }: Asking): Promise<unknown> {
   const { spec } = inquiry.arg;
   const isSecret = Boolean(spec.secret);
-  const shown = isSecret ? "" : (offer?.texts ?? []).map((text) => escapeControls(text)).join("\n");
+  // Tab copies an offered path into the line, so a path is not masked.
+  const hide = (text: string) => (spec.kind === "path" ? text : redact(text, secretsOf(settings)));
+  const texts = isSecret ? [] : (offer?.texts ?? []);
+  const shown = texts.map((text) => escapeControls(hide(text))).join("\n");
   const common = { message, isSecret, offer: shown, onEnter: "" };
   const tidy = (line: string) => withoutInnerSpaces(spec, answerOf(line, common));
   const validateAll = (lines: string[]) => reader.readTexts(lines.map(tidy).filter(Boolean), offer);

@@ -54,11 +54,7 @@ async function runLine(
   return status;
 }
 
-/**
- * An interactive session that runs each line through the program's own commands. Mount it as
- * `repl: () => import("curtaincall/repl")`. The root's `setup` and `cleanup` run once, around it all.
- */
-const repl: AnyCommand = defineCommand({
+const definition = defineCommand({
   meta: {
     name: "repl",
     get description() {
@@ -92,4 +88,10 @@ const repl: AnyCommand = defineCommand({
     if (!isTyped && status) host.exitCode = status;
   },
 });
+
+/**
+ * An interactive session that runs each line through the program's own commands. Mount it as
+ * `repl: () => import("curtaincall/repl")`. The root's `setup` and `cleanup` run once, around it all.
+ */
+const repl: AnyCommand = Object.assign(definition, { "~readsStdin": true });
 export default repl;

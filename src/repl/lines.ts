@@ -17,6 +17,7 @@ const HISTORY_SIZE = 1000;
 export async function* pipedLines(host: Host): AsyncGenerator<string> {
   const decoder = new TextDecoder();
   let rest = "";
+  host.isStdinScript = true;
   for await (const chunk of host.stdin().stream()) {
     const lines = (rest + decoder.decode(chunk, { stream: true })).split(/\r?\n/);
     rest = lines.pop() as string;

@@ -3,6 +3,8 @@ import { type Arg, envNamesOf } from "../command/arg.js";
 import { UsageError } from "../errors.js";
 import { lazy } from "../lazy.js";
 import { isRequired } from "../parsers/spec.js";
+import { asksForStdin, withoutLineEnd } from "./dash.js";
+import { checkProxy } from "./proxy.js";
 import type { Call, Raw, Resolved, Values } from "./types.js";
 import { parseValue } from "./value.js";
 import { defaultOf } from "./values.js";
@@ -37,8 +39,9 @@ export function firstSource(
 ): Raw | undefined {
   const found = [flag];
   for (const origin of envNamesOf(arg, settings.options.envPrefix)) {
-    const text = settings.host.env[origin];
-    if (!text || typeof text !== "string") continue;
+    const set = settings.host.env[origin];
+    const text = typeof set === "string" && (arg.spec.secret ? withoutLineEnd(set) : set);
+    if (!text) continue;
     if (arg.spec.trusted && !lazy.validation().isTrustedVariable(settings, origin)) continue;
     found.push({ source: "env", tokens: [text], origin });
   }
@@ -57,6 +60,8 @@ function resolveArg(pass: Pass, arg: Arg): Resolved | undefined {
   if (spec.env || spec.secret || settings.options.envPrefix || pass.files)
     raw = firstSource(pass, arg, raw);
   if (raw ? spec.deprecated : spec.prompt || isRequired(spec)) pass.needsValidation = true;
+  // `validateArgs` reads stdin, once nothing else is wrong with the call.
+  if (raw && tokens && asksForStdin(spec, tokens)) return { value: undefined, ...raw };
   if (raw) return { value: parseValue(arg, raw, scan.problems), ...raw };
   return pass.needsValidation || scan.problems.length > 0 ? undefined : defaultOf(arg);
 }
@@ -66,7 +71,9 @@ function resolveArg(pass: Pass, arg: Arg): Resolved | undefined {
  * all that is wrong. It returns a promise only if something had to be waited for.
  */
 export function resolveArgs(call: Call): MaybePromise<Values> {
-  const needsValidation = call.leaf.hasChecks || call.rootInputs !== undefined;
+  let needsValidation = call.leaf.hasChecks || call.rootInputs !== undefined;
+  for (const [{ spec }, tokens] of call.scan.given) needsValidation ||= asksForStdin(spec, tokens);
+  checkProxy(call.settings, call.leaf);
   const pass: Pass = { ...call, values: new Map(), needsValidation };
   return call.settings.options.config ? readConfig(pass) : resolveFrom(pass, 0);
 }
@@ -84,7 +91,9 @@ function resolveFrom(pass: Pass, start: number): MaybePromise<Values> {
       return resolveFrom(pass, at + 1);
     });
   }
-  if (pass.needsValidation) return lazy.validation().validateArgs(pass, values);
+  // A problem may be a stale saved setting, which does not stop the run.
+  if (pass.needsValidation || (pass.files && scan.problems.length > 0))
+    return lazy.validation().validateArgs(pass, values);
   if (scan.problems.length > 0) throw lazy.output().usageError(pass.settings, leaf, scan);
   return values;
 }

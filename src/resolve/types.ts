@@ -4,12 +4,17 @@ import type { Source } from "../command/context.js";
 import type { Level } from "../command/level.js";
 import type { ProgramOptions, Settings } from "../host/settings.js";
 
-/** What rules need to know about a value's source. */
+/** What resolving needs to know about a value's source. */
 interface Standing {
   /** The command line is 0, a variable 1, the nearest config file 2, and each further file more. */
   readonly depth?: number | undefined;
   /** Set if a project's file or an MCP call gave it, and not the person who runs the program. */
   readonly isUntrusted?: boolean | undefined;
+  /**
+   * Set on a saved setting, which may be older than its parser. Gives the text to use: this one
+   * if the parser accepts it, and otherwise, after a warning, that of the next source.
+   */
+  readonly recheck?: (() => Promise<Raw | undefined>) | undefined;
 }
 
 /** An argument's text, before parsing. */

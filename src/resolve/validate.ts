@@ -3,18 +3,22 @@ import { isDisplaced } from "../command/level.js";
 import { whyNotInteractive } from "../host/interactive.js";
 import { lazy } from "../lazy.js";
 import { isRequired } from "../parsers/spec.js";
+import { asksForStdin } from "./dash.js";
 import { inquiryOf } from "./inquiry.js";
 import { dropOutranked } from "./rivals.js";
 import { applyImplied, checkRules, isRuledOut } from "./rules.js";
+import { replaceStale } from "./stale.js";
+import { checkStdinSecrets, readStdinSecrets } from "./stdin.js";
 import type { Call, Values } from "./types.js";
 import { parseValue } from "./value.js";
 import { defaultOf, inputsOf } from "./values.js";
 
 export { askFor, canAsk } from "./ask.js";
 export { errorFor } from "./check.js";
-export { dotenvFileOf, isTrustedVariable } from "./dotenv.js";
+export { dotenvFileOf, ignoreDotenvProxy, isTrustedVariable } from "./dotenv.js";
 export { checkRuleKeys } from "./rules.js";
 export { joinState } from "./state.js";
+export { readSecret } from "./stdin.js";
 export { inquiryOf };
 
 /** The options of a root that is already entered keep their values, unless this call has the flag. */
@@ -68,7 +72,7 @@ export async function checkGroupCall(call: Call): Promise<void> {
   for (const [arg, tokens] of given) {
     const hasTakenName = call.leaf.routes.has(last) && tokens.at(-1) === last;
     if (hasTakenName) problems.push({ kind: "noValue", arg, flag: labelOf(arg), next: undefined });
-    else if (!arg.builtin)
+    else if (!arg.builtin && !asksForStdin(arg.spec, tokens))
       await parseValue(arg, { source: "flag", tokens, origin: null }, problems);
   }
   stopOnProblems(call);
@@ -97,18 +101,22 @@ async function askQuestions(call: Call, values: Values, questions: Arg[]): Promi
 }
 
 /**
- * Finishes what `resolveArgs` began: rules, missing values, questions, defaults and `validate`.
+ * Finishes what `resolveArgs` began: rules, missing values, stdin, questions, defaults and `validate`.
  * Whatever can be found wrong is found before any question.
  */
 export async function validateArgs(call: Call, values: Values): Promise<Values> {
   const { leaf, scan } = call;
   if (scan.hasUnknownCommand) stopOnProblems(call);
+  await replaceStale(call, values);
   keepRootValues(call, values);
   markUntrusted(call, values);
   await dropOutranked(leaf.chain, values);
   applyImplied(leaf.chain, values);
   const questions = findMissing(call, values);
   checkRules(leaf.chain, values, questions, scan.problems);
+  checkStdinSecrets(call, values);
+  stopOnProblems(call);
+  await readStdinSecrets(call, values);
   stopOnProblems(call);
 
   warnOfDeprecated(call, values);

@@ -8,6 +8,7 @@ import type { Owner } from "../lifecycle/owner.js";
 import { withDigests } from "../output/secret-digests.js";
 import { knownSecretsOf } from "../output/secrets.js";
 import { ignoredAtStart } from "../process/ignored.js";
+import { withDotenvNote } from "../resolve/dotenv.js";
 import { exemptFromAdoption, withoutAdoption } from "./adopt.js";
 import { stepDefaultsOf, withStepDefaults } from "./defaults.js";
 import { leaveKeysToChild, saveModes } from "./interactive.js";
@@ -122,8 +123,9 @@ export function startChild(
   const identity = { mark, known: {}, killAfter: limit, keepDaemons };
   const tree: Tree = new Tree(owner, identity, () => isGone(tree));
   const secrets = knownSecretsOf(run.settings);
+  const variables = withDotenvNote(host, nativeEnv(options.env ?? host.env));
   const marked = {
-    ...withDigests(withoutAdoption(nativeEnv(options.env ?? host.env)), words, secrets),
+    ...withDigests(withoutAdoption(variables), words, secrets),
     [`CURTAINCALL_CHILD_${mark}`]: "1",
   };
   let child: Subprocess;

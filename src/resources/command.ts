@@ -8,6 +8,7 @@ import { writeFully } from "../host/write.js";
 import { lazy } from "../lazy.js";
 import type { Owner } from "../lifecycle/owner.js";
 import type { Run } from "../lifecycle/run.js";
+import { withDotenvNote } from "../resolve/dotenv.js";
 import { exemptFromAdoption } from "./adopt.js";
 import { stepDefaultsOf, withStepDefaults } from "./defaults.js";
 import { addToJournal, type JournalHandle, journalDescriptor } from "./guard.js";
@@ -131,7 +132,7 @@ export function commandOf(owner: Owner, words: readonly string[], caller: string
     throw new TypeError(`${caller}() needs an array of strings: a program and its arguments`);
   }
   const { cwd = host.cwd(), env = host.env } = withStepDefaults(host, stepDefaultsOf(owner), {});
-  return { argv, cwd, env: withoutMarks(nativeEnv(env)) };
+  return { argv, cwd, env: withoutMarks(withDotenvNote(host, nativeEnv(env))) };
 }
 
 /** Runs a command whose turn has come, and closes its journal entry. It throws if the command fails. */

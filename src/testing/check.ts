@@ -10,6 +10,7 @@ import { newSettings } from "../host/settings.js";
 import { lazy } from "../lazy.js";
 import type { MainOptions } from "../lifecycle/run.js";
 import { isRequired } from "../parsers/spec.js";
+import { asksForStdin } from "../resolve/dash.js";
 import { applyImplied, checkRules } from "../resolve/rules.js";
 import type { Values } from "../resolve/types.js";
 import { parseValue } from "../resolve/value.js";
@@ -77,6 +78,7 @@ async function checkExample(root: Level, example: string, options: CheckOptions)
     const raw = { source: "flag", tokens, origin: null } as const;
     const isUnknowable =
       [arg.spec, ...(arg.spec.items ?? [])].some(({ kind }) => kind === "path") ||
+      asksForStdin(arg.spec, tokens) ||
       tokens.some((token) => token?.includes("$"));
     values.set(arg, { ...raw, value: isUnknowable || (await parseValue(arg, raw, problems)) });
   }

@@ -1,23 +1,16 @@
 import type { AnyCommand } from "../../command/types.js";
-import { CliError, defineCommand, parseAsBoolean, parseAsString } from "../../index.js";
-import { lazy } from "../../lazy.js";
-import { echo } from "../../output/text.js";
+import { defineCommand, parseAsBoolean, parseAsString, UsageError } from "../../index.js";
 import type { CompletionContext } from "../../parsers/spec.js";
-import type { Table } from "../syntax/tree.js";
+import { pairsOf } from "../records.js";
 import { configText } from "../text.js";
 import { valueFor } from "./input.js";
-import {
-  findSetting,
-  keyOf,
-  type Setting,
-  settingFor,
-  unknownSetting,
-  visibleKeys,
-} from "./keys.js";
-import { currentProgram, type Program, savedFile, text } from "./program.js";
-import { listRows, openLookup, rowOf } from "./rows.js";
-import { saveChanges } from "./save.js";
+import { argOf, findSetting, keyOf, unknownSetting, visibleKeys } from "./keys.js";
+import { openLookup } from "./lookup.js";
+import { currentProgram, savedFile, text } from "./program.js";
+import { getValue, listRows } from "./rows.js";
+import { changeOf, saveChanges } from "./save.js";
 import { updateSaved } from "./store.js";
+import { removeKey } from "./table.js";
 
 // None of these has an `effect`, so none is an MCP tool: a call to `set` could change what is
 // `.trusted()`. Their keys are unusual ones, which a program's global options will not have.
@@ -27,74 +20,57 @@ type Name = keyof typeof subcommands;
 const metaOf = (name: Name) => ({ name, description: configText().configSubcommand(name) });
 const alone = (command: AnyCommand): AnyCommand => ({ ...command, "~alone": true });
 
+/** The visible keys. Once the word has reached a record's dot, they are that record's entries. */
+async function completeKey(word: string): Promise<string[]> {
+  const program = currentProgram();
+  // Any ending turns `tokens.` into the name of an entry.
+  const setting = await findSetting(program.root, `${word}_`);
+  if (setting?.entry === undefined) return visibleKeys(program.root);
+  const raw = (await openLookup(program, { isSilent: true })).find(setting);
+  const start = word.slice(0, word.length + 1 - setting.entry.length);
+  return [...pairsOf(raw?.tokens ?? []).keys()].map((entry) => start + entry);
+}
+
 const keyParser = () =>
   parseAsString
     .positional()
     .withPlaceholder("key")
     .withDescription(text().settingsKey)
-    .withCompletion(() => visibleKeys(currentProgram().root));
+    .withCompletion(completeKey);
 
 async function completeValue(
   word: string,
   { args }: CompletionContext<{ settingKey: string }>,
 ): Promise<readonly string[]> {
-  const spec = (await findSetting(currentProgram().root, args.settingKey ?? ""))?.arg.spec;
+  const setting = await findSetting(currentProgram().root, args.settingKey ?? "");
+  const spec = setting && argOf(setting).spec;
   if (!spec || spec.secret) return [];
   const offered = (await spec.complete?.(word, { args })) ?? spec.choices;
   return offered ?? (spec.kind === "boolean" ? ["true", "false"] : []);
 }
 
-/** Warns if a run in this folder would not get the value that has just been saved. */
-async function warnIfHidden(program: Program, setting: Setting): Promise<void> {
-  const { settings } = program;
-  const raw = (await openLookup(program))(setting);
-  if (raw?.origin === savedFile(program)) return;
-  const source = raw?.origin ?? (raw && setting.arg.flags[0]);
-  const key = keyOf(setting);
-  if (source) lazy.output().warn(settings, () => text().settingsHidden(key, echo(source, 400)));
-  else if (typeof settings.builtins.config === "string")
-    lazy.output().warn(settings, () => text().settingsNotRead(key));
-}
-
-/** Removes a key that the program does not have, or no longer has. It returns whether it was there. */
-function removeKey(section: Table, key: string): boolean {
-  if (section.delete(key)) return true;
-  for (const [name, inner] of section) {
-    if (!(inner instanceof Map) || !key.startsWith(`${name}.`)) continue;
-    if (!removeKey(inner, key.slice(name.length + 1))) continue;
-    if (inner.size === 0) section.delete(name);
-    return true;
+async function set(key: string, words: readonly string[]): Promise<void> {
+  const program = currentProgram();
+  const setting = await findSetting(program.root, key);
+  if (!setting) {
+    // If the two words were swapped, the first may be a secret, and must not be quoted.
+    const meant = await findSetting(program.root, words.join(" "));
+    if (!meant?.arg.spec.secret) throw await unknownSetting(program.root, key);
+    const error = new UsageError(text().settingsKeyFirst(keyOf(meant)));
+    throw Object.assign(error, { code: "UNKNOWN_SETTING" });
   }
-  return false;
+  const value = await valueFor(program, setting, words);
+  await saveChanges(program, [changeOf(setting, value)], "command");
 }
 
 async function unset(key: string): Promise<void> {
   const program = currentProgram();
-  const { settings, root } = program;
-  const setting = await findSetting(root, key);
-  if (!setting) {
-    const error = await unknownSetting(root, key);
-    return updateSaved(program, (table) => {
-      if (!removeKey(table, key)) throw error;
-    });
-  }
-  await saveChanges(program, [{ ...setting, value: null }]);
-  const origin = (await openLookup(program))(setting)?.origin;
-  if (!origin) return;
-  lazy.output().warn(settings, () => text().settingsStillSet(keyOf(setting), echo(origin, 400)));
-}
-
-async function get(key: string, reveal: boolean): Promise<string | readonly string[]> {
-  const program = currentProgram();
-  const setting = await settingFor(program.root, key);
-  const row = rowOf(setting, (await openLookup(program))(setting), reveal);
-  if (!row)
-    throw Object.assign(new CliError(text().settingsNotSet(keyOf(setting))), { code: "NOT_SET" });
-  // Printing the mask with status 0 would hand `***` to a script as if it were the secret.
-  if (setting.arg.spec.secret && !reveal) {
-    throw new CliError(text().settingsIsSecret(row.key), { hint: text().settingsRevealHint });
-  }
-  return row.value;
+  const setting = await findSetting(program.root, key);
+  if (setting) return saveChanges(program, [changeOf(setting, null)], "command");
+  const error = await unknownSetting(program.root, key);
+  await updateSaved(program, (table) => {
+    if (!removeKey(table, key)) throw error;
+  });
 }
 
 /** The subcommands of `config`. Each is made when it is loaded, in the program's language. */
@@ -111,7 +87,7 @@ export const subcommands = {
           settingKey: keyParser(),
           reveal: parseAsBoolean.withDefault(false).withDescription(text().settingsReveal),
         },
-        run: ({ args }) => get(args.settingKey, args.reveal),
+        run: ({ args }) => getValue(currentProgram(), args.settingKey, args.reveal),
         output: true,
       }),
     ),
@@ -129,13 +105,7 @@ export const subcommands = {
             .withDescription(text().settingsValue)
             .withCompletion(completeValue),
         },
-        async run({ args }) {
-          const program = currentProgram();
-          const setting = await settingFor(program.root, args.settingKey);
-          const value = await valueFor(program, setting, args.settingValue);
-          await saveChanges(program, [{ ...setting, value }]);
-          await warnIfHidden(program, setting);
-        },
+        run: ({ args }) => set(args.settingKey, args.settingValue),
       }),
     ),
   unset: (): AnyCommand =>

@@ -6,19 +6,31 @@ import { UsageError } from "../../errors.js";
 import { currentSettings } from "../../lifecycle/current.js";
 import { messagesOf } from "../../messages/core.js";
 import { suggest } from "../../output/suggest.js";
-import { echo } from "../../output/text.js";
+import { echo, withoutValue } from "../../output/text.js";
+import type { Spec } from "../../parsers/spec.js";
+import { hasEntries } from "../records.js";
 import { argFinder, commandFinder } from "../sections.js";
+import type { Table } from "../syntax/tree.js";
 import { text } from "./program.js";
 
-/** An argument, in the section of one command. */
+/** An argument in the section of one command, or one entry of that argument's record. */
 export interface Setting {
   readonly level: Level;
   readonly arg: Arg;
+  readonly entry?: string | undefined;
 }
 
-/** A setting's name: `apiUrl`, or `deploy.maxTries` in a subcommand's section. */
-export function keyOf({ level, arg }: Setting): string {
-  return [...level.path.slice(1), arg.key].join(".");
+/** A setting's name: `apiUrl`, `deploy.maxTries` in a subcommand's section, or `tokens.a.com`. */
+export function keyOf({ level, arg, entry }: Setting): string {
+  return [...level.path.slice(1), arg.key, ...(entry === undefined ? [] : [echo(entry, 400)])].join(
+    ".",
+  );
+}
+
+/** The argument that parses a setting's own value: for an entry, that is the record's item. */
+export function argOf({ arg, entry }: Setting): Arg {
+  if (entry === undefined) return arg;
+  return { ...arg, spec: { ...(arg.spec.items?.[0] as Spec), secret: arg.spec.secret === true } };
 }
 
 /** The subcommand that a name in a section stands for, if it reads config. */
@@ -34,8 +46,14 @@ export async function findSetting(level: Level, key: string): Promise<Setting | 
   if (arg) return { level, arg };
   // The name of a command or a flag may hold a dot too.
   for (let dot = key.indexOf("."); dot > 0; dot = key.indexOf(".", dot + 1)) {
-    const section = await sectionOf(level, key.slice(0, dot));
-    if (section) return findSetting(section, key.slice(dot + 1));
+    const [name, rest] = [key.slice(0, dot), key.slice(dot + 1)];
+    const section = await sectionOf(level, name);
+    const below = section && (await findSetting(section, rest));
+    if (below) return below;
+    const record = argFinder(level)(name);
+    // `tokens.a=b` is a key and a value that were written as one word.
+    if (record && hasEntries(record.spec) && rest !== "" && !rest.includes("="))
+      return { level, arg: record, entry: rest };
   }
   return undefined;
 }
@@ -53,6 +71,22 @@ export async function sectionsFrom(level: Level): Promise<Level[]> {
   return found;
 }
 
+/** The commands below this one that have a section in any of these tables. It imports only those. */
+export async function sectionsIn(level: Level, tables: readonly Table[]): Promise<Level[]> {
+  const sections = new Map<string, Table[]>();
+  for (const [name, value] of tables.flatMap((table) => [...table])) {
+    const key = commandFinder(level)(name);
+    if (key && value instanceof Map) sections.set(key, [...(sections.get(key) ?? []), value]);
+  }
+  const found: Level[] = [];
+  for (const [key, inner] of sections) {
+    // A command that cannot be imported says so when it is run, and must not stop a login.
+    const child = await loadChild(level, key).catch(() => undefined);
+    if (child && !child.command["~alone"]) found.push(child, ...(await sectionsIn(child, inner)));
+  }
+  return found;
+}
+
 /** The keys to offer: those of the visible options. */
 export async function visibleKeys(root: Level): Promise<string[]> {
   return (await sectionsFrom(root)).flatMap((level) =>
@@ -64,14 +98,12 @@ export async function visibleKeys(root: Level): Promise<string[]> {
 
 /** The error for a key that names no setting. */
 export async function unknownSetting(root: Level, typed: string): Promise<UsageError> {
-  // What follows `=` in `token=…` could be a secret.
-  const [key = "", value] = typed.split("=", 2);
+  const shown = withoutValue(typed);
   const keys = await visibleKeys(root);
-  const near = suggest(key, keys) ?? keys.find((each) => each.endsWith(`.${key}`));
+  const near = suggest(typed, keys) ?? keys.find((each) => each.endsWith(`.${typed}`));
   const suggestion = near && messagesOf(currentSettings()).didYouMean(near);
-  const hint = value === undefined ? suggestion : text().settingsEqualsHint;
-  const shown = echo(key) + (value === undefined ? "" : "=…");
-  const error = new UsageError(text().settingsUnknown(shown), { hint });
+  const hint = typed.includes("=") || shown !== typed ? text().settingsEqualsHint : suggestion;
+  const error = new UsageError(text().settingsUnknown(echo(shown)), { hint });
   return Object.assign(error, { code: "UNKNOWN_SETTING" });
 }
 

@@ -38,3 +38,12 @@ export function savedFile({ options, settings }: Program): string {
   if (file) return file;
   throw new CliError(text().settingsNoFolder, { hint: text().settingsNoFolderHint });
 }
+
+/** The error for settings that could not be written. `cause` is what the system said. */
+export function cannotSave(message: string, cause?: unknown, hint?: string): CliError {
+  const error = new CliError(message, {
+    hint,
+    ...(cause instanceof Error && { cause: cause.message }),
+  });
+  return Object.assign(error, { code: "CANNOT_SAVE" });
+}

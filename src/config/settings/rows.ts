@@ -1,14 +1,14 @@
-import type { Arg } from "../../command/arg.js";
 import type { Source } from "../../command/context.js";
 import type { Level } from "../../command/level.js";
+import { CliError } from "../../errors.js";
 import { lazy } from "../../lazy.js";
-import { MASK } from "../../output/secrets.js";
-import { textsOf } from "../../parsers/spec.js";
-import { firstSource } from "../../resolve/resolve.js";
+import { valueMasker } from "../../output/safe.js";
+import { knownSecretsOf, MASK, redact } from "../../output/secrets.js";
 import type { Raw } from "../../resolve/types.js";
-import { openFiles } from "../files.js";
-import { keyOf, type Setting, sectionsFrom } from "./keys.js";
-import type { Program } from "./program.js";
+import { usable } from "../stale.js";
+import { keyOf, type Setting, sectionsFrom, settingFor } from "./keys.js";
+import { type Lookup, openLookup, textsOfSetting } from "./lookup.js";
+import { type Program, text } from "./program.js";
 
 /** A setting's value as a run would get it now. */
 export interface Row {
@@ -20,54 +20,74 @@ export interface Row {
   readonly origin: string | null;
 }
 
-/** Gives the text that a setting gets from its highest source. */
-export type Lookup = (setting: Setting) => Raw | undefined;
-
-/** Reads the config files once. A broken file is a warning, so that the rest can still be seen. */
-export async function openLookup({ options, settings, run }: Program): Promise<Lookup> {
-  const opened = await openFiles(options, settings, "lenient");
-  const sections = new Map<Level, ReadonlyMap<Arg, Raw>>();
-  return ({ level, arg }) => {
-    const files = sections.get(level) ?? opened.read(level.chain);
-    sections.set(level, files);
-    const tokens = run.scan?.given.get(arg);
-    const flag = tokens && ({ source: "flag", tokens, origin: null } as const);
-    return firstSource({ settings, files, values: new Map() }, arg, flag);
-  };
+/** Parses the secrets of these commands, so that each part of one is masked where another key holds it. */
+async function noteSecrets({ settings }: Program, lookup: Lookup, levels: readonly Level[]) {
+  for (const level of levels) {
+    for (const arg of [...level.inherited, ...level.args].filter(({ spec }) => spec.secret)) {
+      const raw = lookup.find({ level, arg });
+      if (raw) await lazy.validation().errorFor(settings, level, arg, raw);
+      else settings.secrets.push(() => arg.spec.fallback?.shown?.value);
+    }
+  }
 }
 
-/** A setting's row, unless it has no value or only a computed default. */
-export function rowOf(setting: Setting, raw: Raw | undefined, reveal = false): Row | undefined {
-  const { spec } = setting.arg;
-  const texts = raw ? raw.tokens.map((token) => token ?? "true") : textsOf(spec.fallback);
-  if (!texts) return undefined;
-  const isList = spec.variadic !== undefined || spec.kind === "record";
-  const value = spec.secret && !reveal ? MASK : isList ? texts : (texts.at(-1) ?? "");
-  return {
-    key: keyOf(setting),
-    value,
-    source: raw?.source ?? "default",
-    origin: raw?.origin ?? null,
-  };
+/** Whether a section gives a global option nothing but what the section above gives it. */
+function isInherited(lookup: Lookup, { level, arg }: Setting): boolean {
+  if (!level.inherited.includes(arg)) return false;
+  const facts = (raw: Raw | undefined) => [raw?.tokens, raw?.origin];
+  const above = lookup.find({ level: level.chain.at(-2) as Level, arg });
+  return Bun.deepEquals(facts(lookup.find({ level, arg })), facts(above));
 }
 
-/** The rows of the whole tree. It warns of each value that a run would refuse. */
+/** The rows of the whole tree, with secrets masked. It warns of each value that a run would refuse. */
 export async function listRows(program: Program): Promise<Row[]> {
   const { settings, root } = program;
   const lookup = await openLookup(program);
+  const levels = await sectionsFrom(root);
+  // A hidden command has no rows, but its secrets may stand in others.
+  await noteSecrets(program, lookup, [...levels, ...(await lookup.sections())]);
+  const mask = valueMasker(settings);
   const rows: Row[] = [];
-  for (const level of await sectionsFrom(root)) {
+  for (const level of levels) {
     for (const arg of [...level.inherited, ...level.args]) {
-      const raw = lookup({ level, arg });
-      const above = level.inherited.includes(arg) ? (level.chain.at(-2) as Level) : undefined;
-      // A global option is listed again only where a section gives it another value.
-      if (above && Bun.deepEquals(raw, lookup({ level: above, arg }))) continue;
+      if (isInherited(lookup, { level, arg })) continue;
+      const raw = await usable(lookup.find({ level, arg }));
       if (!raw && (arg.spec.hidden || arg.spec.positional)) continue;
       const error = raw && (await lazy.validation().errorFor(settings, level, arg, raw));
       if (error) lazy.output().warn(settings, () => error.message);
-      const row = rowOf({ level, arg }, raw);
-      if (row) rows.push(row);
+      const texts = textsOfSetting({ level, arg }, raw);
+      if (texts === undefined) continue;
+      rows.push({
+        key: keyOf({ level, arg }),
+        value: arg.spec.secret ? MASK : Array.isArray(texts) ? texts.map(mask) : mask(texts),
+        source: raw?.source ?? "default",
+        origin: raw?.origin ?? null,
+      });
     }
   }
   return rows;
+}
+
+/** The value of one setting. A secret, or a value that holds one, needs `reveal`. */
+export async function getValue(
+  program: Program,
+  typed: string,
+  reveal: boolean,
+): Promise<Row["value"]> {
+  const setting = await settingFor(program.root, typed);
+  const key = keyOf(setting);
+  const lookup = await openLookup(program);
+  const value = textsOfSetting(setting, await usable(lookup.find(setting)));
+  if (value === undefined)
+    throw Object.assign(new CliError(text().settingsNotSet(key)), { code: "NOT_SET" });
+  if (reveal) return value;
+  // Printing the mask with status 0 would hand `***` to a script as if it were the secret.
+  const hint = text().settingsRevealHint;
+  if (setting.arg.spec.secret) throw new CliError(text().settingsIsSecret(key), { hint });
+  const quiet = await openLookup(program, { isSilent: true });
+  await noteSecrets(program, quiet, [...setting.level.chain, ...(await quiet.sections())]);
+  const secrets = knownSecretsOf(program.settings);
+  if ([value].flat().some((each) => redact(each, secrets) !== each))
+    throw new CliError(text().settingsHoldsSecret(key), { hint });
+  return value;
 }

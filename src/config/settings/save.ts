@@ -1,116 +1,124 @@
-import type { Level } from "../../command/level.js";
-import { CliError } from "../../errors.js";
+import type { UsageError } from "../../errors.js";
 import { lazy } from "../../lazy.js";
-import type { Spec } from "../../parsers/spec.js";
 import { pathsOf } from "../paths.js";
+import { hasEntries, type Pairs, pairsOf, pairWord } from "../records.js";
 import { rebase } from "../relative.js";
-import { argFinder, commandFinder } from "../sections.js";
 import type { Table } from "../syntax/tree.js";
 import { toTokens } from "../texts.js";
-import { keyOf, type Setting, sectionOf, settingFor } from "./keys.js";
-import { currentProgram, type Program, text } from "./program.js";
+import { keyOf, type Setting } from "./keys.js";
+import { openLookup } from "./lookup.js";
+import type { Program } from "./program.js";
 import { updateSaved } from "./store.js";
+import { type Stored, savedPairs, setValue } from "./table.js";
+import { type Outcome, warnOfOutcomes } from "./warnings.js";
 
-/** A value as it is stored: the text that would follow its flag, or a list of such texts. */
-export type Stored = string | string[];
-
-/** A setting with its new value. `null` removes it. */
+/** A setting with its new value. */
 export interface Change extends Setting {
-  readonly value: Stored | null;
+  /** For a record, the words of the entries to set. `null` removes the setting, and `undefined` keeps it. */
+  readonly value: Stored | null | undefined;
+  /** For a record: whether a saved entry stays. Without this, the record is replaced as a whole. */
+  readonly keeps?: ((entry: string) => boolean) | undefined;
 }
 
-/** Refuses a value that the argument's parser would refuse when it is read back. */
-async function check({ settings }: Program, { level, arg, value }: Change): Promise<void> {
-  if (value === null) return;
+/** The change that gives a setting this value. Setting one entry keeps the record's others. */
+export function changeOf(setting: Setting, value: Stored | null): Change {
+  const { entry } = setting;
+  if (entry === undefined) return { ...setting, value };
+  const word = value === null ? null : pairWord(entry, value as string);
+  return { ...setting, value: word, keeps: (other) => other !== entry };
+}
+
+/** The error that the argument's parser would give when this value is read back. */
+function errorFor(
+  { settings }: Program,
+  setting: Setting,
+  value: Stored,
+): Promise<UsageError | undefined> {
+  const { level, arg } = setting;
   const tokens = toTokens(value, arg.spec, { path: [arg.key], base: undefined });
-  const named = { ...arg, flags: [keyOf({ level, arg })] };
-  const raw = { source: "flag", tokens, origin: null } as const;
-  const error = await lazy.validation().errorFor(settings, level, named, raw);
-  if (error) throw error;
+  const named = { ...arg, flags: [keyOf(setting)] };
+  return lazy
+    .validation()
+    .errorFor(settings, level, named, { source: "flag", tokens, origin: null });
 }
 
 /** With `paths: "file"`, a relative path would be read back from the settings' own folder. */
 function withAbsolutePaths({ options, settings }: Program, change: Change): Change {
   const { value, arg } = change;
-  if (options.paths !== "file" || value === null) return change;
+  if (options.paths !== "file" || value === null || value === undefined) return change;
   const base = { folder: settings.host.cwd(), paths: pathsOf(process.platform) };
   const move = (each: string) => rebase(each, arg.spec, base);
   return { ...change, value: Array.isArray(value) ? value.map(move) : move(value) };
 }
 
-/** Applies a change to the section of the command at `depth`. */
-function apply(section: Table, change: Change, depth = 0): void {
-  const { chain } = change.level;
-  const level = chain[depth] as Level;
-  const below = chain[depth + 1]?.path.at(-1);
-  const commandAt = (key: string) =>
-    section.get(key) instanceof Map ? commandFinder(level)(key) : undefined;
-  // The file may hold the key in another spelling, and two spellings would make it unreadable.
-  const spellings = [...section.keys()].filter((key) =>
-    below === undefined
-      ? commandAt(key) === undefined && argFinder(level)(key) === change.arg
-      : commandAt(key) === below,
-  );
-  const key = spellings[0] ?? below ?? change.arg.key;
-  if (spellings.length === 0 && change.value === null) return;
-  if (spellings.length === 0 && section.has(key)) throw new CliError(text().settingsClash(key));
-  if (below === undefined) {
-    for (const other of spellings.slice(1)) section.delete(other);
-    if (change.value === null) section.delete(key);
-    else section.set(key, change.value);
-    return;
-  }
-  const inner = (section.get(key) ?? new Map()) as Table;
-  apply(inner, change, depth + 1);
-  if (inner.size > 0) section.set(key, inner);
-  else section.delete(key);
-}
-
-/** Checks the changes, and stores all of them or none. */
-export async function saveChanges(program: Program, changes: readonly Change[]): Promise<void> {
+/** The changes as they are to be stored. It throws for a value that its parser refuses. */
+async function checked(program: Program, changes: readonly Change[]): Promise<Change[]> {
   const moved = changes.map((change) => withAbsolutePaths(program, change));
-  for (const change of moved) await check(program, change);
-  await updateSaved(program, (table) => {
-    for (const change of moved) apply(table, change);
+  for (const change of moved) {
+    const { arg, value, keeps } = change;
+    if (value === null || value === undefined) continue;
+    // A record's own checks need all of its entries, so `merged` runs them.
+    const alone = keeps ? { ...arg, spec: { ...arg.spec, steps: [] } } : arg;
+    const error = await errorFor(program, { ...change, arg: alone }, value);
+    if (error) throw error;
+  }
+  return moved;
+}
+
+function wordsOfPairs(pairs: Pairs): string[] {
+  return [...pairs].map(([key, text]) => pairWord(key, text));
+}
+
+/** A record's words once a change has set some entries and kept others. */
+async function merged(program: Program, change: Change, saved: Pairs): Promise<Stored | null> {
+  const { value, keeps } = change;
+  const given = pairsOf([value ?? []].flat());
+  const stays = [...saved].filter(([entry]) => given.has(entry) || keeps?.(entry));
+  const words = wordsOfPairs(new Map([...stays, ...given]));
+  if (words.length === 0 && value === null) return null;
+  const whole = { ...change, entry: undefined };
+  const error = await errorFor(program, whole, words);
+  // An entry that was stale before must not block the others.
+  const wasStale = error && saved.size > 0 && (await errorFor(program, whole, wordsOfPairs(saved)));
+  if (error && !wasStale) throw error;
+  return words;
+}
+
+async function apply(program: Program, table: Table, change: Change): Promise<Outcome> {
+  const { value, keeps, arg } = change;
+  const entries = () => (hasEntries(arg.spec) ? savedPairs(table, change) : new Map());
+  const saved = entries();
+  if (value !== undefined)
+    setValue(table, change, keeps ? await merged(program, change, saved) : value);
+  const left = entries();
+  const isReplaced = !keeps && value !== null;
+  return {
+    setting: change,
+    isRemoval: value === null,
+    savedEntries: [...saved.keys()],
+    dropped: isReplaced ? [...saved.keys()].filter((entry) => !left.has(entry)) : [],
+  };
+}
+
+/**
+ * Checks the changes, and stores all of them or none. A function that gives them is called under the
+ * lock. Then it warns of each change that does not have the effect that one would expect.
+ */
+export async function saveChanges(
+  program: Program,
+  changes: readonly Change[] | ((table: Table) => Promise<Change[]>),
+  caller: "command" | "code",
+): Promise<void> {
+  // A hook's run has warned of the files already, and its flags say nothing about later runs.
+  const isCommand = caller === "command";
+  const before = await openLookup(program, { isSilent: true, withFlags: isCommand });
+  const early = typeof changes === "function" ? [] : await checked(program, changes);
+  const outcomes: Outcome[] = [];
+  await updateSaved(program, async (table) => {
+    const all =
+      typeof changes === "function" ? await checked(program, await changes(table)) : early;
+    for (const change of all) outcomes.push(await apply(program, table, change));
   });
-}
-
-/** A value of the argument's own type as text. Text is taken as it would be after the flag. */
-function textOf(spec: Spec, value: unknown, key: string): string {
-  if (typeof value === "string") return value;
-  try {
-    const written = spec.write(value);
-    if (typeof written === "string" && !written.includes("[object ")) return written;
-  } catch {
-    // The value is not of the argument's type.
-  }
-  throw new CliError(text().settingsNoText(key));
-}
-
-async function changesOf(root: Level, level: Level, values: object): Promise<Change[]> {
-  const changes: Change[] = [];
-  for (const [name, given] of Object.entries(values) as [string, unknown][]) {
-    if (given === undefined) continue;
-    const isTable = given !== null && Object.getPrototypeOf(given) === Object.prototype;
-    const section = isTable ? await sectionOf(level, name) : undefined;
-    if (section) {
-      changes.push(...(await changesOf(root, section, given as object)));
-      continue;
-    }
-    const setting = await settingFor(root, [...level.path.slice(1), name].join("."));
-    const { spec } = setting.arg;
-    const write = (each: unknown) => textOf(spec, each, keyOf(setting));
-    const isList = spec.variadic && Array.isArray(given);
-    changes.push({
-      ...setting,
-      value: given === null ? null : isList ? given.map(write) : write(given),
-    });
-  }
-  return changes;
-}
-
-/** The body of `saveConfig`. */
-export async function saveValues(values: Readonly<Record<string, unknown>>): Promise<void> {
-  const program = currentProgram();
-  await saveChanges(program, await changesOf(program.root, program.root, values));
+  const after = await openLookup(program, { isSilent: !isCommand, withFlags: isCommand });
+  await warnOfOutcomes({ program, before, after, isCommand }, outcomes);
 }

@@ -1,102 +1,100 @@
 import { CliError } from "../../errors.js";
+import { lazy } from "../../lazy.js";
 import { echo } from "../../output/text.js";
 import { formatOf, parseText } from "../parse.js";
+import { pathsOf } from "../paths.js";
 import { inFile } from "../problem.js";
 import { exists, readText } from "../read.js";
 import { SAVED_VERSION, savedTableOf } from "../saved.js";
 import { isFolderFromDotenv } from "../search.js";
 import { Spelled } from "../syntax/spelling.js";
-import { MAX_BYTES, type Table } from "../syntax/tree.js";
+import { MAX_BYTES, type Table, type Value } from "../syntax/tree.js";
+import { checkWritable, keepOwner, makeFolder, replaceFile, targetOf } from "./disk.js";
 import { withLock } from "./lock.js";
-import { type Program, savedFile, text } from "./program.js";
+import { cannotSave, type Program, savedFile, text } from "./program.js";
 
-const fs = () => process.getBuiltinModule("node:fs");
-const dirname = (path: string) => process.getBuiltinModule("node:path").dirname(path);
-
-/** Keeps the spelling of a number that somebody has written into the file, such as `1.10`. */
-function jsonOf(root: Table): string {
-  const { rawJSON } = JSON as unknown as { rawJSON(text: string): unknown };
-  const replace = (_key: string, value: unknown) => {
-    if (value instanceof Map) return Object.fromEntries(value);
-    if (!(value instanceof Spelled)) return value;
-    return /^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?$/i.test(value.text)
-      ? rawJSON(value.text)
-      : value.text;
-  };
-  return `${JSON.stringify(root, replace, 2)}\n`;
+/** Indented JSON. A value that somebody has written as `1.10` or `0x10` keeps its spelling, and so its meaning. */
+function jsonOf(value: Value, indent = ""): string {
+  if (value instanceof Spelled) return value.text;
+  if (typeof value !== "object" || value === null) return JSON.stringify(value);
+  const inner = `${indent}  `;
+  const [open, close] = value instanceof Map ? "{}" : "[]";
+  const lines =
+    value instanceof Map
+      ? [...value].map(([key, each]) => `${JSON.stringify(key)}: ${jsonOf(each, inner)}`)
+      : value.map((each) => jsonOf(each, inner));
+  const body = lines.length > 0 ? `\n${inner}${lines.join(`,\n${inner}`)}\n${indent}` : "";
+  return open + body + close;
 }
 
-/** The file that a path leads to, so that a link into a folder of dotfiles stays a link. */
-function targetOf(file: string): string {
-  if (fs().existsSync(file)) return fs().realpathSync(file);
-  if (!fs().lstatSync(file, { throwIfNoEntry: false })) return file;
-  return process.getBuiltinModule("node:path").resolve(dirname(file), fs().readlinkSync(file));
+/** Whether valid JSON has a comment. Outside a string, nothing else holds a slash. */
+function hasComment(json: string): boolean {
+  let quote = "";
+  for (let at = 0; at < json.length; at++) {
+    const char = json[at];
+    if (quote && char === "\\") at++;
+    else if (quote) quote = char === quote ? "" : quote;
+    else if (char === '"' || char === "'") quote = char;
+    else if (char === "/") return true;
+  }
+  return false;
 }
 
-/** Gives a file to its folder's owner, whom a file of root's would lock out after `sudo`. */
-function keepOwner(file: string): void {
-  if (process.getuid?.() !== 0) return;
-  const { uid, gid } = fs().statSync(dirname(file));
+/** Does one step of saving. An error from the system, or a problem with the file, then names the file. */
+async function naming<T>({ settings }: Program, file: string, step: () => T): Promise<Awaited<T>> {
   try {
-    if (uid !== 0) fs().lchownSync(file, uid, gid);
-  } catch {
-    // Root may not give files away here, as in some containers. The file is still saved.
+    return await step();
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (error instanceof CliError || !code) throw inFile(settings, file, error);
+    throw cannotSave(text().settingsNotSaved(echo(file, 400)), error);
   }
 }
 
-/** Makes a private folder, and any that are missing above it. */
-function makeFolder(folder: string): void {
-  if (fs().existsSync(folder) || dirname(folder) === folder) return;
-  makeFolder(dirname(folder));
-  // `recursive`, because another writer may have made it meanwhile.
-  fs().mkdirSync(folder, { recursive: true, mode: 0o700 });
-  keepOwner(folder);
+/**
+ * Makes the file's folder, and finds the file to replace and the locks to take. Every release takes the
+ * lock beside `file`. If that is a link, writers that come by other links meet at a lock beside its target.
+ */
+function prepare(file: string): { target: string; locks: string[] } {
+  makeFolder(pathsOf(process.platform).dirname(file));
+  const target = targetOf(file);
+  checkWritable(target);
+  return { target, locks: [...new Set([`${file}.lock`, `${target}.lock`].map(targetOf))] };
 }
 
-/** Replaces a file in one step. A reader, or a crash, finds either the old text or the new. */
-function replaceFile(file: string, content: string): void {
-  const { renameSync, rmSync, writeFileSync } = fs();
-  // Only the holder of the lock uses this name. If it is there, its writer has died.
-  const draft = `${file}.new`;
-  rmSync(draft, { force: true });
-  try {
-    writeFileSync(draft, content, { flag: "wx", mode: 0o600, flush: true });
-    keepOwner(draft);
-    renameSync(draft, file);
-  } finally {
-    rmSync(draft, { force: true });
-  }
+function withLocks([lock, ...others]: readonly string[], work: () => Promise<void>): Promise<void> {
+  if (lock === undefined) return work();
+  return withLock(lock, () => {
+    keepOwner(lock);
+    return withLocks(others, work);
+  });
 }
 
 /**
  * Changes the saved settings. `change` gets them as they are once no other writer is active, so
  * that two writers lose nothing. A file that cannot be read is refused, and stays as it is.
  */
-export async function updateSaved(program: Program, change: (table: Table) => void): Promise<void> {
+export async function updateSaved(
+  program: Program,
+  change: (table: Table) => unknown,
+): Promise<void> {
   const file = savedFile(program);
   if (isFolderFromDotenv(program.settings.host)) {
     throw new CliError(text().settingsProjectFolder(echo(file, 400)));
   }
-  try {
-    makeFolder(dirname(file));
-    await withLock(`${file}.lock`, async () => {
-      keepOwner(`${file}.lock`);
-      const root: Table = exists(file)
-        ? parseText(formatOf(file), await readText(file))
-        : new Map();
-      const table = savedTableOf(root);
-      change(table);
-      const content = jsonOf(root.set("version", SAVED_VERSION).set("settings", table));
-      // A file beyond the reader's limit would stop every later run.
-      if (Buffer.byteLength(content) > MAX_BYTES)
-        throw new CliError(text().settingsTooLarge(MAX_BYTES));
-      replaceFile(targetOf(file), content);
-    });
-  } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    if (error instanceof CliError || !code) throw inFile(program.settings, file, error);
-    const cause = (error as Error).message;
-    const failure = new CliError(text().settingsNotSaved(echo(file, 400)), { cause });
-    throw Object.assign(failure, { code: "CANNOT_SAVE" });
-  }
+  const step = <T>(work: () => T) => naming(program, file, work);
+  const { target, locks } = await step(() => prepare(file));
+  await withLocks(locks, async () => {
+    const old = await step(() => (exists(target) ? readText(target) : ""));
+    const root = await step(() => parseText(formatOf(file), old));
+    const table = await step(() => savedTableOf(root));
+    await change(table);
+    const content = `${jsonOf(root.set("version", SAVED_VERSION).set("settings", table))}\n`;
+    // A file beyond the reader's limit would stop every later run.
+    if (Buffer.byteLength(content) > MAX_BYTES)
+      throw new CliError(text().settingsTooLarge(MAX_BYTES));
+    await step(() => replaceFile(target, content));
+    if (hasComment(old))
+      lazy.output().warn(program.settings, () => text().settingsCommentsDropped(echo(file, 400)));
+  });
 }

@@ -1,5 +1,5 @@
 import { MAX_NESTING } from "../../formats/json.js";
-import { echo } from "../../output/text.js";
+import { echo, withoutValue } from "../../output/text.js";
 import { refuseFile } from "../problem.js";
 import { Spelled } from "./spelling.js";
 
@@ -21,7 +21,7 @@ export const MAX_EXPANDED = 2 * MAX_BYTES;
 /** A path as a message shows it: `servers[0].port`. */
 export function showPath(path: KeyPath): string {
   const steps = path.map((step, at) =>
-    typeof step === "number" ? `[${step}]` : (at > 0 ? "." : "") + echo(step),
+    typeof step === "number" ? `[${step}]` : (at > 0 ? "." : "") + echo(withoutValue(step)),
   );
   return steps.join("");
 }
