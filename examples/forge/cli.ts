@@ -1,5 +1,5 @@
-// A client for an HTTP API: a saved token, settings, a table, a dry run, completion from the
-// server, and MCP. `server.ts` is a small server to try it with.
+// A client for an HTTP API: a login for each host, settings, a table, a dry run, completion from
+// the server, and MCP. `server.ts` is a small server to try it with. `login --web` needs the `open` package.
 import { defineCommand, runMain } from "curtaincall";
 import { configFile } from "curtaincall/config";
 import { base } from "./base.ts";
@@ -10,8 +10,8 @@ await runMain(
   defineCommand({
     ...base,
     commands: {
-      login: lazy("Check a token, and save it", () => import("./commands/login.ts")),
-      logout: lazy("Forget the saved token", () => import("./commands/logout.ts")),
+      login: lazy("Log in to the server", () => import("./commands/login.ts")),
+      logout: lazy("Forget the server's token", () => import("./commands/logout.ts")),
       list: lazy("List the repositories", () => import("./commands/list.ts")),
       delete: lazy("Delete a repository", () => import("./commands/delete.ts")),
       config: lazy("Show and change your settings", () => import("curtaincall/config")),

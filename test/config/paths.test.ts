@@ -4,7 +4,7 @@ import * as kit from "curtaincall";
 import { configFile } from "curtaincall/config";
 import { pathsOf } from "../../src/config/paths.ts";
 import { rebase } from "../../src/config/relative.ts";
-import { findFiles } from "../../src/config/search.ts";
+import { findFiles, savedFileOf } from "../../src/config/search.ts";
 import { resolved } from "../support/commands.ts";
 import { scratch } from "../support/processes.ts";
 import { chance } from "./samples.ts";
@@ -125,6 +125,25 @@ describe("on Windows", () => {
     const xdg = "E:\\conf\\app.config.json";
     const moved = { ...env, XDG_CONFIG_HOME: "E:/conf" };
     expect(search("D:\\work", moved, [...files, xdg])).toEqual([xdg, files[1]]);
+  });
+
+  test("Git Bash, with a HOME of its own, finds the files of both homes", () => {
+    const files = ["H:\\.config\\app\\config.yml", "C:\\me\\.config\\app\\config.yml"];
+    expect(search("D:\\work", { HOME: "H:\\", USERPROFILE: "C:\\me" }, files)).toEqual(files);
+  });
+
+  test("every shell saves under USERPROFILE, unless there are settings under HOME already", () => {
+    const [home, profile] = ["H:", "C:\\me"].map(
+      (it) => `${it}\\.config\\app\\saved-settings.json`,
+    );
+    const savedFile = (env, files) =>
+      savedFileOf("app", { cwd: () => "D:\\", env }, paths, (file) => files.includes(file));
+    const gitBash = { HOME: "H:\\", USERPROFILE: "C:\\me" };
+    expect(savedFile({ USERPROFILE: "C:\\me" }, [])).toBe(profile);
+    expect(savedFile(gitBash, [])).toBe(profile);
+    expect(savedFile(gitBash, [profile])).toBe(profile);
+    expect(savedFile(gitBash, [home, profile])).toBe(home);
+    expect(savedFile({ HOME: "H:\\" }, [])).toBe(home);
   });
 
   test("a file that is reached under two spellings is read once", () => {

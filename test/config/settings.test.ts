@@ -1,61 +1,12 @@
 import { expect, test } from "bun:test";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import * as kit from "curtaincall";
-import { configFile, saveConfig } from "curtaincall/config";
+import { parseAsJson } from "curtaincall";
+import { saveConfig } from "curtaincall/config";
 import { checkCommand, invoke } from "curtaincall/testing";
-import { app, words } from "../support/commands.ts";
-import { readOr, scratch } from "../support/processes.ts";
-
-const { parseAsString } = kit;
-const deploy = app({
-  meta: { name: "deploy", aliases: ["d"] },
-  args: {
-    maxTries: kit.parseAsInteger.withDefault(1),
-    tags: parseAsString.variadic({ separator: "," }),
-    labels: kit.parseAsRecord(parseAsString),
-    wait: kit.parseAsDuration,
-    out: kit.parseAsPath(),
-    mode: kit.parseAsEnum(["fast", "safe"]),
-  },
-  run: ({ args }) => args,
-  output: true,
-});
-
-/** A user with their own folders. `call` runs a line, and `save` calls `saveConfig` from a hook. */
-function user({ project = {}, home = {}, paths = undefined } = {}) {
-  const [cwd, HOME] = [scratch({ ".git": "", ...project }), scratch(home)];
-  const file = join(HOME, SAVED);
-  let values = null;
-  const root = app({
-    args: {
-      apiUrl: kit.parseAsUrl.trusted().global(),
-      token: parseAsString.secret().global(),
-      // The `config` command must not clash with these.
-      key: parseAsString.global(),
-      value: parseAsString.global(),
-    },
-    commands: {
-      deploy,
-      save: app({ meta: { name: "save" }, run: () => saveConfig(values) }),
-      reset: app({ meta: { name: "reset" }, builtins: { config: false } }),
-      config: () => import("curtaincall/config"),
-      completion: () => import("curtaincall/completion"),
-    },
-  });
-  const config = configFile({ name: "app", paths });
-  const call = (line, { env, ...more } = {}) =>
-    invoke(root, words(line), { config, cwd, envPrefix: "APP", env: { HOME, ...env }, ...more });
-  const save = (given) => {
-    values = given;
-    return call("save");
-  };
-  return { root, call, save, file, cwd, saved: () => JSON.parse(readOr(file)).settings };
-}
-
-const SAVED = ".config/app/saved-settings.json";
-const OWN = ".config/app/config.toml";
-const savedAs = (settings) => ({ [SAVED]: JSON.stringify({ version: 1, settings }) });
+import { app } from "../support/commands.ts";
+import { readOr } from "../support/processes.ts";
+import { OWN, SAVED, savedAs, user } from "./user.ts";
 
 test("a file of version 1 is read, and is what set writes", async () => {
   const sample = readOr(join(import.meta.dir, "released/saved-settings.json"));
@@ -238,4 +189,41 @@ test("keys and choices complete, and the tree is sound", async () => {
   expect(await offered("app config get deploy.m")).toEqual(["deploy.maxTries", "deploy.mode"]);
   expect(await offered("app config set deploy.mode ")).toEqual(["fast", "safe"]);
   expect(await checkCommand(root)).toEqual([]);
+});
+
+test("saveConfig warns of a variable or file that still wins, but not of this run's flag", async () => {
+  const env = { APP_TOKEN: "expired" };
+  const { save, call } = user({ home: { [OWN]: 'value = "own"' } });
+  expect((await save({ token: "fresh" }, { env })).stderr).toBe(
+    "warning: token is saved, but APP_TOKEN overrides it here\n",
+  );
+  expect((await save({ token: null }, { env })).stderr).toBe(
+    "warning: token is still set by APP_TOKEN\n",
+  );
+  expect((await save({ value: null })).stderr).toMatch(
+    /^warning: value is still set by .*config.toml\n$/,
+  );
+  await save({ token: "fresh" });
+  expect(await call("save --token other")).toMatchObject({ exitCode: 0, stderr: "" });
+});
+
+test("removing a global secret warns of a subcommand's section that still holds one", async () => {
+  const { save } = user({ home: savedAs({ token: "first", deploy: { token: "second" } }) });
+  expect((await save({ token: null })).stderr).toMatch(
+    /^warning: deploy.token is still set by .*\n$/,
+  );
+});
+
+test("a write leaves the meaning of hand-written values, and says that it drops comments", async () => {
+  const text = `{ "version": 1, // it's mine
+    "settings": { "data": { "2": .5, "1": True }, "deploy": { "maxTries": 0x10, "wait": null } } }`;
+  const args = { data: parseAsJson().global() };
+  const { call, file } = user({ home: { [SAVED]: text }, args });
+  const { result } = await call("deploy");
+  expect(result).toMatchObject({ data: { 1: true, 2: 0.5 }, maxTries: 16 });
+  expect((await call("config set key a//b")).stderr).toBe(
+    `warning: the comments in ${file} were not kept\n`,
+  );
+  expect((await call("config set value x")).stderr).toBe("");
+  expect((await call("deploy")).result).toEqual({ ...result, key: "a//b", value: "x" });
 });

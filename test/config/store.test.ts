@@ -1,5 +1,15 @@
+import { Database } from "bun:sqlite";
 import { expect, test } from "bun:test";
-import { chmodSync, lstatSync, mkdirSync, readdirSync, statSync, symlinkSync } from "node:fs";
+import {
+  chmodSync,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, join } from "node:path";
 import { must, readOr, run, scratch, start } from "../support/processes.ts";
 import { command } from "../support/programs.ts";
@@ -8,12 +18,21 @@ import { as, USERS } from "../support/users.ts";
 const KEYS = Array.from({ length: 12 }, (_, at) => `k${at}`);
 
 // With STALL set, the program stops between writing its draft and renaming it, with the lock held.
+// With WATCH set, it says when it waits for the lock.
+// With BUSY set, that many renames fail as they do on Windows while a virus scanner has the file open.
 const program = await command(
   `args: Object.fromEntries(${JSON.stringify(KEYS)}.map((key) => [key, parseAsString])),
-  commands: { config: () => import("curtaincall/config") }`,
+  commands: { config: () => import("curtaincall/config") }, run() {}`,
   {
     before: `import { configFile } from "curtaincall/config";
-      if (process.env.STALL) process.getBuiltinModule("node:fs").renameSync = () => { console.log("stalled"); Bun.sleepSync(60_000); };`,
+      if (process.env.STALL) process.getBuiltinModule("node:fs").renameSync = () => { console.log("stalled"); Bun.sleepSync(60_000); };
+      const fs = process.getBuiltinModule("node:fs"), { renameSync } = fs;
+      if (process.env.WATCH) { const { sleep } = Bun; Bun.sleep = (ms) => (console.log("waiting"), sleep(ms)); }
+      let busy = Number(process.env.BUSY ?? 0);
+      if (busy) fs.renameSync = (from, to) => {
+        if (busy-- > 0) throw Object.assign(new Error("EPERM: operation not permitted"), { code: "EPERM" });
+        renameSync(from, to);
+      };`,
     options: '{ config: configFile({ name: "app" }) }',
   },
 );
@@ -112,3 +131,108 @@ test.if(USERS.includes("nobody")).each(["first", "later"])(
     expect(user.saved()).toEqual({ k0: "root", k1: "2" });
   },
 );
+
+test("a rename that is refused for a moment is tried again, but not for ever", async () => {
+  const { options, line, saved } = home();
+  const set = (value, BUSY) =>
+    run(line("k0", value), { ...options, env: { ...options.env, BUSY } });
+  expect(await set("first", "3")).toMatchObject({ status: 0, stderr: "" });
+  expect(await set("second", "Infinity")).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/nothing was saved.*EPERM/s),
+  });
+  expect(saved()).toEqual({ k0: "first" });
+});
+
+test("a writer waits for the lock as earlier releases take it", async () => {
+  const { file, options, line, set, saved } = home();
+  await set("k0", "old");
+  using earlier = new Database(`${file}.lock`);
+  earlier.run("PRAGMA journal_mode = MEMORY");
+  earlier.run("BEGIN IMMEDIATE");
+  const writer = start(line("k1", "new"), { ...options, env: { ...options.env, WATCH: "1" } });
+  await writer.seen("waiting");
+  writeFileSync(file, JSON.stringify({ version: 1, settings: { k0: "earlier" } }));
+  earlier.close();
+  expect((await writer.result).status).toBe(0);
+  expect(saved()).toEqual({ k0: "earlier", k1: "new" });
+});
+
+test.each([
+  ["holds text", (lock) => writeFileSync(lock, "12345\n", { mode: 0o666 })],
+  ["may not be written", (lock) => writeFileSync(lock, "", { mode: 0o444 })],
+  ["is a folder", (lock) => mkdirSync(lock)],
+])("a lock file that %s is named, and saving works once it is deleted", async (_what, make) => {
+  const { file, set, saved } = home(as(USERS.at(-1), program));
+  await set("k0", "old");
+  rmSync(`${file}.lock`);
+  make(`${file}.lock`);
+  const { status, stderr } = await set("k0", "new");
+  expect([status, saved()]).toEqual([1, { k0: "old" }]);
+  expect(stderr).toMatch(/saved-settings.json.lock cannot be locked.*delete it/s);
+  rmSync(`${file}.lock`, { recursive: true });
+  expect((await set("k0", "new")).status).toBe(0);
+});
+
+test.each([
+  ["the program's folder", "..", 2],
+  ["a folder further up", "../..", 0],
+])("if %s cannot be entered, a run says so, and nothing is saved", async (_which, up, status) => {
+  const user = as(USERS.at(-1), program);
+  const { file, options, set, saved } = home(user);
+  await set("k0", "old");
+  chmodSync(join(file, up), 0);
+  const [read, written] = [await run(user.argv, options), await set("k0", "new")];
+  chmodSync(join(file, up), 0o700);
+  expect(read).toMatchObject({
+    status,
+    stderr: expect.stringContaining("cannot be read (EACCES)"),
+  });
+  expect(written).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/nothing was saved.*EACCES/s),
+  });
+  expect(saved()).toEqual({ k0: "old" });
+});
+
+/** A home in which each of `links` points to its target. `folders` exist too. */
+function homeWithLinks(links, folders = []) {
+  const cwd = scratch(Object.fromEntries(folders.map((folder) => [`${folder}/.keep`, ""])));
+  for (const [link, target] of Object.entries(links)) {
+    mkdirSync(dirname(join(cwd, link)), { recursive: true });
+    symlinkSync(target, join(cwd, link));
+  }
+  return { cwd, ...home({ cwd }) };
+}
+
+test.each([
+  [{ ".config/app": "../dot/app", "dot/app/saved-settings.json": "../private/s.json" }],
+  [{ ".config/app/saved-settings.json": "../../dot/next", "dot/next": "private/s.json" }],
+  [{ ".config/app/saved-settings.json": "../../l/../private/s.json", l: "dot/app" }],
+])("the links %j lead to a file that is made where the system will find it", async (links) => {
+  const { cwd, set, saved } = homeWithLinks(links, ["dot/app", "dot/private", ".config/private"]);
+  expect(await set("k0", "1")).toMatchObject({ status: 0, stderr: "" });
+  expect(saved()).toEqual({ k0: "1" });
+  expect(lstatSync(join(cwd, "dot/private/s.json")).isFile()).toBe(true);
+});
+
+test.each([
+  [{ ".config/app": "../gone" }, /the link .*app leads to .*gone, which does not exist/],
+  [
+    { ".config/app/saved-settings.json": "/gone/s.json" },
+    /the link .* leads to .gone, which does not/,
+  ],
+  [{ ".config/app/saved-settings.json": "saved-settings.json" }, /nothing was saved.*ELOOP/s],
+])("the link %j leads nowhere, and saving says so", async (links, message) => {
+  expect(await homeWithLinks(links).set("k0", "1")).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(message),
+  });
+});
+
+test("writers that reach one file by different links lose nothing", async () => {
+  const target = join(scratch(), "shared.json");
+  const link = { ".config/app/saved-settings.json": target };
+  await Promise.all(KEYS.map((key) => homeWithLinks(link).set(key, key)));
+  expect(Object.keys(JSON.parse(readOr(target)).settings).sort()).toEqual(KEYS.toSorted());
+});

@@ -5,13 +5,14 @@ import { StdioClientTransport } from "@modelcontextprotocol/client/stdio";
 import { spawnTerminal } from "curtaincall/testing";
 import { serve, TOKEN } from "../../examples/forge/server.ts";
 import { homeFiles, openShell, SHELLS, userEnv } from "../completion/shells.ts";
-import { BUN, ROOT, run, scratch } from "../support/processes.ts";
+import { BUN, ROOT, run, scratch, start } from "../support/processes.ts";
+import { stubBrowser } from "./browser.ts";
 
 const CLI = join(ROOT, "examples/forge/cli.ts");
 
 /** A user in a cloned folder, whose files try to send the token to a second loopback server. */
 function setUp() {
-  const server = serve(0);
+  const server = serve(0, 0.01);
   const stolen = [];
   const other = Bun.serve({
     hostname: "localhost",
@@ -24,19 +25,22 @@ function setUp() {
     "forge.config.json": JSON.stringify({ apiUrl: other.url }),
   });
   const home = scratch(homeFiles("bash", 'eval "$(forge completion bash)"'));
-  const bin = scratch({ forge: `#!/bin/sh\nexec ${BUN} ${CLI} "$@"` });
-  const options = { cwd, env: { ...userEnv(home, bin), NO_PROXY: "localhost" } };
+  const browser = stubBrowser({ forge: `#!/bin/sh\nexec ${BUN} ${CLI} "$@"` });
+  const env = { ...userEnv(home, browser.bin), ...browser.env, NO_PROXY: "localhost" };
+  const options = { cwd, env };
   const forge = (line, more = {}) => run([BUN, CLI, ...line.split(" ")], { ...options, ...more });
   return {
     url: server.url.href,
     otherUrl: other.url.href,
     options,
+    browser,
     forge,
     async logIn() {
       await forge(`config set apiUrl ${server.url}`);
-      await forge("config set token", { stdin: Buffer.from(`${TOKEN}\n`) });
+      await forge(`config set tokens.${server.url.host}`, { stdin: Buffer.from(`${TOKEN}\n`) });
     },
     [Symbol.dispose]() {
+      browser.close();
       for (const each of [server, other]) each.stop(true);
       expect(stolen).toEqual([]);
     },
@@ -53,13 +57,13 @@ test("at a terminal: log in, list, refuse a delete and then confirm it", async (
     return { status: await terminal.exited, output: terminal.output };
   };
   expect((await forge(`login --api-url ${url}`)).stderr).toContain(
-    "missing required option --new-token",
+    "missing required option --token",
   );
   expect((await answer(["login", "--api-url", url], "Token for", "wrong\r")).status).toBe(1);
   expect((await forge("list")).stderr).toContain("you are not logged in");
-  await forge("config set token expired");
+  await forge(`config set tokens.${new URL(url).host} expired`);
   const login = await answer(["login", "--api-url", url], "Token for", `${TOKEN}\r`);
-  expect(login.output).toContain("Logged in as ada");
+  expect(login.output).toContain(`Logged in to ${new URL(url).host} as ada`);
   expect(login.output).not.toContain(TOKEN);
 
   expect((await forge("list")).stdout).toMatch(
@@ -110,4 +114,72 @@ test("over MCP, the saved token is used, and no call can choose the server", asy
   } finally {
     await client.close();
   }
+});
+
+test("logins to several hosts at once are all kept, and a logout forgets only its own", async () => {
+  using user = setUp();
+  const { forge } = user;
+  const servers = Array.from({ length: 8 }, () => serve(0));
+  using _stop = { [Symbol.dispose]: () => servers.forEach((each) => void each.stop(true)) };
+  const stdin = Buffer.from(`${TOKEN}\n`);
+  const onEach = async (line) => {
+    const runs = servers.map(({ url }) => forge(`${line} --api-url ${url}`, { stdin }));
+    return (await Promise.all(runs)).map(({ status }) => status);
+  };
+  expect(await onEach("login --token -")).toEqual([0, 0, 0, 0, 0, 0, 0, 0]);
+  await forge(`logout --api-url ${servers[1].url}`);
+  expect(await onEach("list")).toEqual([0, 1, 0, 0, 0, 0, 0, 0]);
+  expect((await forge(`list --api-url ${user.url}`)).stderr).toContain("you are not logged in to");
+});
+
+test("a wrong or empty token on stdin leaves the saved one, and logout warns of a variable", async () => {
+  using user = setUp();
+  const { forge, options } = user;
+  await user.logIn();
+  expect((await forge("login --token -", { stdin: Buffer.from("wrong") })).status).toBe(1);
+  expect((await forge("login --token -", { stdin: Buffer.from("") })).status).toBe(2);
+  expect((await forge("list")).status).toBe(0);
+  const { host } = new URL(user.url);
+  const env = { ...options.env, FORGE_TOKENS: `${host}=${TOKEN}` };
+  expect((await forge("logout", { env })).stderr).toContain(
+    `tokens.${host} is still set by FORGE_TOKENS`,
+  );
+});
+
+const answerPage = (page, answer) =>
+  fetch(page, { method: "POST", body: new URLSearchParams({ answer }), proxy: false });
+
+test.each([
+  ["is allowed", ({ page }) => answerPage(page, "allow"), 0, "Logged in to"],
+  ["is denied", ({ page }) => answerPage(page, "deny"), 1, "the login was denied in the browser"],
+  ["gets Ctrl-C", ({ terminal }) => terminal.press("ctrl-c"), 130, "Confirm the code"],
+  ["is killed", ({ terminal }) => terminal.signal("SIGKILL"), 137, "Confirm the code"],
+])(
+  "a login through the browser that %s leaves the browser open",
+  async (_how, act, status, said) => {
+    using user = setUp();
+    const { browser, forge, options, url } = user;
+    await using terminal = spawnTerminal([BUN, CLI, "login", "--web", "--api-url", url], options);
+    const page = await browser.opened();
+    const code = new URL(page).searchParams.get("code");
+    await terminal.waitFor(`Confirm the code ${code}`);
+    await act({ page, terminal });
+    expect([await terminal.exited, terminal.text]).toEqual([status, expect.stringContaining(said)]);
+    terminal.close();
+    await browser.answers();
+    expect((await forge(`list --api-url ${url}`)).status).toBe(status === 0 ? 0 : 1);
+  },
+);
+
+test("with no browser, the printed address finishes the login", async () => {
+  using user = setUp();
+  const env = { ...user.options.env, BROWSER: "false" };
+  const login = start([BUN, CLI, "login", "--web", "--api-url", user.url], {
+    ...user.options,
+    env,
+  });
+  await login.seen("Wait for your answer");
+  await answerPage(/ at (http\S+)/.exec(login.text.stderr)[1], "allow");
+  expect((await login.result).status).toBe(0);
+  expect((await user.forge("list")).stdout).toContain("engine");
 });

@@ -16,7 +16,7 @@ export function once(make) {
 export const tarball = once(() => pack(scratch()));
 
 /** The packages that test programs use beside the kit. */
-const TOOLS = "zod valibot bun-types execa signal-exit signal-exit-3 ora listr2".split(" ");
+const TOOLS = "zod valibot bun-types execa signal-exit signal-exit-3 ora listr2 open".split(" ");
 
 /** A new project outside the repository, with the kit installed from `source`. */
 export async function projectWith(source) {

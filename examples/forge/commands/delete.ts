@@ -4,10 +4,10 @@ import { base, type Connection, type Repo, request } from "../base.ts";
 const repo = parseAsString
   .positional()
   .withDescription("The repository's name")
-  .withCompletion<Connection>(async (_word, { args: { apiUrl, token } }) => {
-    if (!apiUrl || !token) return [];
+  .withCompletion<Connection>(async (_word, { args: { apiUrl, tokens } }) => {
+    if (!apiUrl || !tokens) return [];
     const signal = AbortSignal.timeout(2000);
-    const repos = await request<Repo[]>({ apiUrl, token }, "repos", { signal }).catch(() => []);
+    const repos = await request<Repo[]>({ apiUrl, tokens }, "repos", { signal }).catch(() => []);
     return repos.map(({ name }) => name);
   });
 

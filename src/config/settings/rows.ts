@@ -20,17 +20,6 @@ export interface Row {
   readonly origin: string | null;
 }
 
-/** Parses the secrets of these commands, so that each part of one is masked where another key holds it. */
-async function noteSecrets({ settings }: Program, lookup: Lookup, levels: readonly Level[]) {
-  for (const level of levels) {
-    for (const arg of [...level.inherited, ...level.args].filter(({ spec }) => spec.secret)) {
-      const raw = lookup.find({ level, arg });
-      if (raw) await lazy.validation().errorFor(settings, level, arg, raw);
-      else settings.secrets.push(() => arg.spec.fallback?.shown?.value);
-    }
-  }
-}
-
 /** Whether a section gives a global option nothing but what the section above gives it. */
 function isInherited(lookup: Lookup, { level, arg }: Setting): boolean {
   if (!level.inherited.includes(arg)) return false;
@@ -44,8 +33,7 @@ export async function listRows(program: Program): Promise<Row[]> {
   const { settings, root } = program;
   const lookup = await openLookup(program);
   const levels = await sectionsFrom(root);
-  // A hidden command has no rows, but its secrets may stand in others.
-  await noteSecrets(program, lookup, [...levels, ...(await lookup.sections())]);
+  await lookup.noteSecrets(levels);
   const mask = valueMasker(settings);
   const rows: Row[] = [];
   for (const level of levels) {
@@ -84,8 +72,7 @@ export async function getValue(
   // Printing the mask with status 0 would hand `***` to a script as if it were the secret.
   const hint = text().settingsRevealHint;
   if (setting.arg.spec.secret) throw new CliError(text().settingsIsSecret(key), { hint });
-  const quiet = await openLookup(program, { isSilent: true });
-  await noteSecrets(program, quiet, [...setting.level.chain, ...(await quiet.sections())]);
+  await (await openLookup(program, { isSilent: true })).noteSecrets(setting.level.chain);
   const secrets = knownSecretsOf(program.settings);
   if ([value].flat().some((each) => redact(each, secrets) !== each))
     throw new CliError(text().settingsHoldsSecret(key), { hint });

@@ -112,6 +112,8 @@ export async function saveChanges(
   // A hook's run has warned of the files already, and its flags say nothing about later runs.
   const isCommand = caller === "command";
   const before = await openLookup(program, { isSilent: true, withFlags: isCommand });
+  // The `config` command has resolved none of the program's secrets, and an error may quote a value.
+  if (isCommand) await before.noteSecrets([program.root]);
   const early = typeof changes === "function" ? [] : await checked(program, changes);
   const outcomes: Outcome[] = [];
   await updateSaved(program, async (table) => {
