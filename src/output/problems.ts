@@ -25,6 +25,7 @@ import {
 import { followsDashes, withoutKnockOns } from "./knock-on.js";
 import { negationOf } from "./outline.js";
 import { reasonFor } from "./reason.js";
+import { looksLikeToken } from "./secret-places.js";
 import { MASK, redact, type Secret, secretsOf } from "./secrets.js";
 import { suggest } from "./suggest.js";
 import { echo } from "./text.js";
@@ -164,11 +165,6 @@ function toError(problem: Problem, wording: Wording): UsageError {
     case "error":
       return problem.error as UsageError;
   }
-}
-
-/** Whether a word looks made up by a machine: it is long, has letters and digits, and is no path or URL. */
-function looksLikeToken(word: string): boolean {
-  return /^(?=.*\d)(?=.*[a-z])([\w=+-]{8,}|[\w=+.-]{32,})$/i.test(word);
 }
 
 /** The words that could be a secret which went astray, if the tree has any secret. */

@@ -15,6 +15,15 @@ export function isSecretName(name: string): boolean {
   return SECRET_NAME.test(plain) && !PUBLIC_NAME.test(plain);
 }
 
+/**
+ * Whether a stray word could be a token: it mixes letters and digits, and is no path or URL. A short
+ * word in lower case, such as `release-2024`, is more likely a name.
+ */
+export function looksLikeToken(word: string): boolean {
+  const shortest = word.includes(".") ? 32 : /[A-Z]/.test(word) ? 8 : 16;
+  return word.length >= shortest && /^(?=.*\d)(?=.*[a-z])[\w=+.-]+$/i.test(word);
+}
+
 /** Stands between the words of a command. No word can hold it. */
 export const BETWEEN_WORDS = "\0";
 

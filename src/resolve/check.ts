@@ -15,9 +15,9 @@ export async function errorFor(
   arg: Arg,
   raw: Raw,
 ): Promise<UsageError | undefined> {
+  if (arg.spec.secret) settings.secrets.push(() => raw.tokens);
   const problems: Problem[] = [];
-  const value = await parseValue(arg, raw, problems);
-  if (arg.spec.secret) settings.secrets.push(() => [raw.tokens, value]);
+  await parseValue(arg, raw, problems);
   if (problems.length === 0) return undefined;
   return lazy.output().usageError(settings, level, { ...startScan([]), problems });
 }

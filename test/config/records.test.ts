@@ -196,3 +196,22 @@ test("the saved values are typed by the arguments, and are never any", async () 
   });
   expect(await typeCheck(cwd)).toEqual({ status: 0, output: "" });
 });
+
+test("of a secret JSON entry, only the secret fields are hidden in other settings", async () => {
+  const profiles = parseAsRecord(kit.parseAsJson()).secret();
+  const settings = {
+    profiles: { work: { name: "work", token: "tok-1" } },
+    key: "work",
+    value: "tok-1",
+  };
+  const { call } = hub(settings, { args: { profiles } });
+  expect((await call("config list")).stdout).toMatch(/^key +work .*\nvalue +\*\*\* /m);
+  expect((await call("config get key")).stdout).toBe("work\n");
+});
+
+test("removing an entry from code warns only if it was missing and others remain", async () => {
+  const { save } = hub({ tokens: ["a.com=1"] });
+  expect((await save({ "tokens.a.co": null })).stderr).toContain("the saved entries are 'a.com'");
+  expect((await save({ "tokens.a.com": null })).stderr).toBe("");
+  expect((await save({ "tokens.a.com": null })).stderr).toBe("");
+});

@@ -136,6 +136,7 @@ const PLACES = [
   ["config get hosts.a", "--reveal", saved({ hosts: { a: SECRET } })],
   ["config get url", "--reveal", saved({ url: LOGIN })],
   ["config get name", "--reveal", saved({ name: SECRET, code: SECRET })],
+  [`config set ${SECRET}`, "unknown setting '***'"],
   [`config set code=${SECRET}`, "unknown setting 'code=…'"],
   [`config set code:${SECRET}`, "unknown setting 'code:…'"],
   [`config set hosts.a=${SECRET}`, "unknown setting 'hosts.a=…'"],
@@ -214,4 +215,11 @@ test.each([
   terminal.type(keys);
   expect(await terminal.exited).toBe(0);
   expect(terminal.output).not.toContain("hunter");
+});
+
+test("a stray word that looks like a name is still quoted", async () => {
+  for (const word of ["release-2024", "notes.v2.txt", "extra"])
+    expect((await invoke(root, ["checks", word])).stderr).toContain(
+      `unexpected argument '${word}'`,
+    );
 });

@@ -5,6 +5,9 @@ import { listingOf } from "../../command/ref.js";
 import { UsageError } from "../../errors.js";
 import { currentSettings } from "../../lifecycle/current.js";
 import { messagesOf } from "../../messages/core.js";
+import { hasSecret } from "../../output/hints.js";
+import { looksLikeToken } from "../../output/secret-places.js";
+import { MASK } from "../../output/secrets.js";
 import { suggest } from "../../output/suggest.js";
 import { echo, withoutValue } from "../../output/text.js";
 import type { Spec } from "../../parsers/spec.js";
@@ -103,7 +106,9 @@ export async function unknownSetting(root: Level, typed: string): Promise<UsageE
   const near = suggest(typed, keys) ?? keys.find((each) => each.endsWith(`.${typed}`));
   const suggestion = near && messagesOf(currentSettings()).didYouMean(near);
   const hint = typed.includes("=") || shown !== typed ? text().settingsEqualsHint : suggestion;
-  const error = new UsageError(text().settingsUnknown(echo(shown)), { hint });
+  // In `config set <token>`, the key has been left out.
+  const isSuspect = !hint && looksLikeToken(typed) && hasSecret(root.command);
+  const error = new UsageError(text().settingsUnknown(isSuspect ? MASK : echo(shown)), { hint });
   return Object.assign(error, { code: "UNKNOWN_SETTING" });
 }
 

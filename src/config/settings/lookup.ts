@@ -1,9 +1,10 @@
 import type { Arg } from "../../command/arg.js";
 import type { Level } from "../../command/level.js";
-import { lazy } from "../../lazy.js";
+import { isSecretName } from "../../output/secret-places.js";
 import { textsOf } from "../../parsers/spec.js";
 import { firstSource } from "../../resolve/resolve.js";
 import type { Raw } from "../../resolve/types.js";
+import { parseValue } from "../../resolve/value.js";
 import { openFiles } from "../files.js";
 import { pairsOf } from "../records.js";
 import { type Setting, sectionsIn } from "./keys.js";
@@ -15,8 +16,19 @@ export interface Lookup {
   find(setting: Setting): Raw | undefined;
   /** The subcommands that have a section in any of the files. */
   sections(): Promise<Level[]>;
-  /** Has every part of a secret masked from now on, for these commands and those that have a section. */
+  /** Has the parts of each secret masked from now on, for these commands and those that have a section. */
   noteSecrets(levels: readonly Level[]): Promise<void>;
+}
+
+/**
+ * The fields of a secret JSON value whose names mark them as secret. The others, such as a profile's
+ * name, are often the values of other settings too, and those must stay readable.
+ */
+function secretFieldsOf(value: unknown): unknown[] {
+  if (typeof value !== "object" || value === null) return [];
+  return Object.entries(value).map(([name, each]) =>
+    isSecretName(name) ? each : secretFieldsOf(each),
+  );
 }
 
 /** Reads the config files once. A broken file is a warning, so that the rest can still be seen. */
@@ -40,9 +52,9 @@ export async function openLookup(
       for (const level of new Set([...levels, ...(await lookup.sections())])) {
         for (const arg of [...level.inherited, ...level.args].filter(({ spec }) => spec.secret)) {
           const raw = lookup.find({ level, arg });
-          // Only the parser knows the parts of a list or a JSON value, and `errorFor` notes them.
-          if (raw) await lazy.validation().errorFor(settings, level, arg, raw);
-          else settings.secrets.push(() => arg.spec.fallback?.shown?.value);
+          const value = raw ? await parseValue(arg, raw, []) : arg.spec.fallback?.shown?.value;
+          const isJson = [arg.spec, ...(arg.spec.items ?? [])].some(({ kind }) => kind === "json");
+          settings.secrets.push(() => (isJson ? secretFieldsOf(value) : value));
         }
       }
     },

@@ -37,7 +37,8 @@ function lostEntries({ isCommand }: Write, outcome: Outcome): string | undefined
     return text().settingsDropped(key, quoted(dropped)) + hint;
   }
   const isMissing = setting.entry !== undefined && !savedEntries.includes(setting.entry);
-  if (!isCommand || !isRemoval || !isMissing) return undefined;
+  // A logout that finds nothing saved has left no token behind.
+  if (!isRemoval || !isMissing || (!isCommand && savedEntries.length === 0)) return undefined;
   return text().settingsNoEntry(key, quoted(savedEntries));
 }
 
