@@ -1,39 +1,55 @@
-import { join, relative } from "node:path";
+import { basename, dirname, extname, join, relative } from "node:path";
 import type { BuildConfig, BuildOutput, BunPlugin } from "bun";
 import { CliError } from "../errors.js";
+import type { BuildOptions } from "./options.js";
+import { pageImporter, rewriter, withoutLocalPaths } from "./plugins.js";
 import type { Project } from "./project.js";
+import { forwardingModule, type Layout } from "./runtime/layout.js";
+import type { Sources } from "./sources.js";
 
-/** A program that imports its `package.json` must not carry the author's local paths with it. */
-function withoutLocalPaths({ folder, manifest }: Project): BunPlugin {
-  const isLocal = (value: unknown) => /^((git\+)?file:|link:|[./~]\.?\/|\/|\w:\\)/.test(`${value}`);
-  const fields = Object.entries(manifest).map(([key, value]) => {
-    if (!/dependencies$|^overrides$|^resolutions$/i.test(key) || Array.isArray(value))
-      return [key, value];
-    const sources = Object.entries(Object(value));
-    return [key, Object.fromEntries(sources.map(([name, it]) => [name, isLocal(it) ? "*" : it]))];
-  });
-  const contents = JSON.stringify(Object.fromEntries(fields));
-  return {
-    name: "without-local-paths",
-    setup(build) {
-      build.onLoad({ filter: /package\.json$/ }, ({ path, loader }) =>
-        path === join(folder, "package.json") ? { contents, loader } : undefined,
-      );
-    },
-  };
+/** What the bundler needs to know of a program. */
+export interface Inputs {
+  readonly project: Project;
+  readonly options: BuildOptions;
+  readonly sources: Sources;
+  /** The text of each imported HTML page, by its path. */
+  readonly pages: Map<string, string>;
 }
 
-/** The bundler's options that all formats share. */
-export function commonConfig(project: Project, ...plugins: BunPlugin[]) {
+/** Where a program's files are once it is built. */
+export interface Placement {
+  readonly layout: Layout;
+  /** The path of a source file among the program's files. */
+  nameOf(file: string): string;
+}
+
+/** The name of the built file of the `--entry` at an index. Two entries can have the same name. */
+export function entryName(path: string, index: number): string {
+  return `entry-${index}-${basename(path, extname(path)).replace(/[^\w-]/g, "_")}.js`;
+}
+
+/** The bundler's options that all formats share. `plugins` come before the build's own. */
+export function commonConfig(inputs: Inputs, placement: Placement, ...plugins: BunPlugin[]) {
+  const { project, options, sources, pages } = inputs;
+  const files = Object.fromEntries(
+    options.entries.map((path, index) => [
+      join(dirname(path), entryName(path, index)),
+      forwardingModule("", `./${basename(path)}`),
+    ]),
+  );
   return {
-    entrypoints: [project.entry],
+    entrypoints: [project.entry, ...Object.keys(files)],
+    files,
     root: project.folder,
     target: "bun",
     format: "esm",
     splitting: true,
+    naming: { entry: "[name].js", chunk: "chunk-[hash].js" },
     // Names are kept, because a program may print the name of a class or a function.
     minify: { whitespace: true, syntax: true, identifiers: false },
     sourcemap: "linked",
+    // React's runtime for development is empty when NODE_ENV is "production".
+    jsx: { development: false },
     // The bundler would replace each of these with its value on the author's machine.
     define: {
       __dirname: "$dirname",
@@ -42,19 +58,42 @@ export function commonConfig(project: Project, ...plugins: BunPlugin[]) {
       "module.filename": "$filename",
       "process.env.NODE_ENV": "process.env.NODE_ENV",
       "process.env.BUN_ENV": "process.env.BUN_ENV",
+      $layout: JSON.stringify(placement.layout),
+      ...options.define,
     },
     banner: "var $dirname=import.meta.dir,$filename=import.meta.path;",
-    plugins: [...plugins, withoutLocalPaths(project)],
+    plugins: [
+      ...plugins,
+      ...options.plugins,
+      pageImporter(sources, pages),
+      withoutLocalPaths(project),
+      rewriter(sources, placement.nameOf),
+    ],
     throw: false,
   } satisfies BuildConfig;
 }
 
+/** Bundles an HTML page for a browser, with its scripts, styles and images inside it. */
+export async function buildPage(
+  path: string,
+  { define, plugins }: BuildOptions,
+  recorder: BunPlugin,
+): Promise<string> {
+  const { outputs } = await runBundler({
+    entrypoints: [path],
+    target: "browser",
+    compile: true,
+    minify: true,
+    jsx: { development: false },
+    define: { "process.env.NODE_ENV": '"production"', ...define },
+    plugins: [recorder, ...plugins],
+  });
+  return (outputs[0] as Blob).text();
+}
+
 /** A message of the bundler, after the file and line that it is about. */
-export function describeLog({
-  message,
-  position,
-}: Pick<BuildMessage, "message" | "position">): string {
-  return position ? `${relative(".", position.file)}:${position.line}: ${message}` : message;
+function describeLog({ message, position }: BuildOutput["logs"][number]): string {
+  return position?.file ? `${relative(".", position.file)}:${position.line}: ${message}` : message;
 }
 
 /** The error for a build that has failed with these messages. */

@@ -1,23 +1,30 @@
 import { join } from "node:path";
+import type { Analysis } from "./analyze.js";
 import { commonConfig, runBundler } from "./bundler.js";
-import type { Project } from "./project.js";
+import { carriedFiles } from "./files.js";
 import { executableName, type Target } from "./targets.js";
 
 /**
  * Compiles the program into one executable in `folder`, and gives its path. Bun leaves copies of
  * the source maps beside it. For another system, Bun first downloads that system's runtime.
  */
-export async function compile(project: Project, target: Target, folder: string): Promise<string> {
-  const outfile = join(folder, executableName(project.command, target));
+export async function compile(analysis: Analysis, target: Target, folder: string): Promise<string> {
+  const name = executableName(analysis.project.command, target);
+  const outfile = join(folder, "out", name);
+  const files = carriedFiles(analysis, name, target);
+  const stored = files.write(folder);
   await runBundler({
-    ...commonConfig(project),
+    ...commonConfig(analysis, files),
     conditions: ["module"],
     bytecode: true,
     compile: {
       target: `bun-${target}`,
       outfile,
+      assets: stored ? [stored] : [],
       autoloadDotenv: false,
       autoloadBunfig: false,
+      // A package that is loaded at run time names its files there.
+      autoloadPackageJson: true,
       // The JIT waits four times as long, so a short run never pays for starting it.
       jitPolicy: 4,
     },

@@ -1,55 +1,55 @@
 import { chmodSync, cpSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { step } from "../script/index.js";
-import { type Analysis, LICENSES_FILE } from "./analyze.js";
 import { runBundler } from "./bundler.js";
-import { compile } from "./compile.js";
+import { copyDocuments, LICENSES_FILE } from "./documents.js";
+import { forEachTarget } from "./executables.js";
 import type { LaunchedProgram } from "./launcher.js";
+import { binField, enginesField, writeManifest } from "./manifest.js";
 import { ownFile } from "./packages.js";
-import { binField, copyDocuments, type Project, unscoped, writeManifest } from "./project.js";
-import { executableName, type Target } from "./targets.js";
-
-const LAUNCHER = "launcher.cjs";
+import { type Project, unscoped } from "./project.js";
+import { dependenciesOf, licensesOf, type Programs } from "./published.js";
+import { platformFields, type Target } from "./targets.js";
 
 /** The folder of a target's package within the output, or with no target that of the main package. */
 export function packageFolder({ name }: Project, target?: Target): string {
   return `npm/${unscoped(name)}${target ? `-${target}` : ""}`;
 }
 
-/** The fields by which a package manager installs a package only on its own system. */
-function platformFields(target: Target): object {
-  const [system, cpu, libc = "glibc"] = target.split("-");
-  const os = system === "windows" ? "win32" : system;
-  return { os: [os], cpu: [cpu], ...(os === "linux" && { libc: [libc] }) };
-}
-
 function writePlatformPackage(
-  project: Project,
-  analysis: Analysis,
+  programs: Programs,
   target: Target,
-  executable: string,
+  executables: readonly string[],
   folder: string,
 ): void {
-  const path = `bin/${executableName(project.command, target)}`;
-  cpSync(executable, join(folder, path));
-  writeFileSync(join(folder, LICENSES_FILE), analysis.licenses);
+  const [{ project }] = programs;
+  const paths = executables.map((executable) => {
+    const path = `bin/${basename(executable)}`;
+    cpSync(executable, join(folder, path));
+    return path;
+  });
+  writeFileSync(join(folder, LICENSES_FILE), licensesOf(programs, target));
   writeManifest(project, folder, {
     name: `${project.name}-${target}`,
     description: `The ${target} executable of ${project.name}`,
     keywords: undefined,
-    files: [path, LICENSES_FILE, ...copyDocuments(project, folder)],
+    files: [...paths, LICENSES_FILE, ...copyDocuments(project, folder)],
+    libc: undefined,
     ...platformFields(target),
+    // An executable looks for packages from its own folder.
+    ...dependenciesOf(programs),
+    // pnpm would otherwise publish the executables without their execute bits.
+    publishConfig: { executableFiles: paths },
     // Yarn would otherwise keep the package in a zip file, from which nothing can be run.
     preferUnplugged: true,
   });
 }
 
-async function writeMainPackage(
-  project: Project,
+async function writeLauncher(
+  { name, version, command }: Project,
   targets: readonly Target[],
-  folder: string,
+  path: string,
 ): Promise<void> {
-  const { name, version, command } = project;
   const program: LaunchedProgram = { name, version, command, targets };
   const { outputs } = await runBundler({
     entrypoints: [ownFile("launcher")],
@@ -60,36 +60,44 @@ async function writeMainPackage(
     define: { PROGRAM: JSON.stringify(program) },
     banner: "#!/usr/bin/env node",
   });
-  await Bun.write(join(folder, LAUNCHER), outputs[0] as Blob);
-  chmodSync(join(folder, LAUNCHER), 0o755);
+  await Bun.write(path, outputs[0] as Blob);
+  chmodSync(path, 0o755);
+}
+
+async function writeMainPackage(
+  programs: Programs,
+  targets: readonly Target[],
+  folder: string,
+): Promise<void> {
+  const [{ project }] = programs;
+  const launchers = programs.map(
+    (it, index) =>
+      [it.project, `launcher${index > 0 ? `-${it.project.command}` : ""}.cjs`] as const,
+  );
+  for (const [each, name] of launchers) await writeLauncher(each, targets, join(folder, name));
+  const dependencies = dependenciesOf(programs);
+  const platforms = targets.map((target) => [`${project.name}-${target}`, project.version]);
   writeManifest(project, folder, {
-    bin: binField(project, LAUNCHER),
-    files: [LAUNCHER, ...copyDocuments(project, folder)],
-    engines: { node: ">=20" },
-    optionalDependencies: Object.fromEntries(targets.map((it) => [`${name}-${it}`, version])),
+    bin: binField(launchers),
+    files: [...launchers.map(([, name]) => name), ...copyDocuments(project, folder)],
+    engines: enginesField(project, "node", "20"),
+    ...dependencies,
+    optionalDependencies: {
+      ...Object.fromEntries(platforms),
+      ...dependencies.optionalDependencies,
+    },
   });
 }
 
 /** Writes the `npm` format into `folder`: a package for each target, and one that starts them. */
 export async function writePackages(
-  project: Project,
-  analysis: Analysis,
+  programs: Programs,
   targets: readonly Target[],
   folder: string,
 ): Promise<void> {
-  for (const target of targets) {
-    await step(`Build for ${target}`, async ({ tempDir }) => {
-      const executable = await compile(project, target, await tempDir());
-      writePlatformPackage(
-        project,
-        analysis,
-        target,
-        executable,
-        join(folder, packageFolder(project, target)),
-      );
-    });
-  }
-  await step("Write the launcher", () =>
-    writeMainPackage(project, targets, join(folder, packageFolder(project))),
+  const folderOf = (target?: Target) => join(folder, packageFolder(programs[0].project, target));
+  await forEachTarget(programs, targets, (target, executables) =>
+    writePlatformPackage(programs, target, executables, folderOf(target)),
   );
+  await step("Write the launcher", () => writeMainPackage(programs, targets, folderOf()));
 }

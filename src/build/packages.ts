@@ -1,5 +1,6 @@
-import { existsSync, readFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { existsSync, readFileSync, realpathSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, isAbsolute, join, relative, sep } from "node:path";
 import { CliError } from "../errors.js";
 
 /** A folder with a `package.json`, and the fields of that file. */
@@ -31,9 +32,77 @@ export function packageOf(file: string): Package | undefined {
   return undefined;
 }
 
+/** A package as another finds it. `link` is its path in `node_modules`, which may be a link to `folder`. */
+export interface Installed extends Package {
+  readonly link: string;
+}
+
+/** Finds a package by its name, as an import in a folder would. */
+export function findPackage(name: string, from: string): Installed | undefined {
+  for (let parent = from; ; parent = dirname(parent)) {
+    const link = join(parent, "node_modules", name);
+    const path = join(link, "package.json");
+    if (existsSync(path)) return { link, folder: realpathSync(link), manifest: readManifest(path) };
+    if (parent === dirname(parent)) return undefined;
+  }
+}
+
+/** The names in these fields of a package's `package.json`. */
+export function namesIn({ manifest }: Package, ...fields: string[]): string[] {
+  return fields.flatMap((field) => Object.keys(Object(manifest[field])));
+}
+
+/** Whether a package says that it works without another. */
+export function isOptionalFor(owner: Package, name: string): boolean {
+  return (
+    namesIn(owner, "optionalDependencies").includes(name) ||
+    !!Object(owner.manifest.peerDependenciesMeta)[name]?.optional
+  );
+}
+
+/** A package, and all the installed packages that it needs, however indirectly. */
+export function withDependencies(first: Installed): Installed[] {
+  const found = new Map([[first.link, first]]);
+  for (const each of found.values()) {
+    const peers = namesIn(each, "peerDependencies").filter((name) => !isOptionalFor(each, name));
+    for (const name of [...namesIn(each, "dependencies", "optionalDependencies"), ...peers]) {
+      const next = findPackage(name, each.folder);
+      if (next && !found.has(next.link)) found.set(next.link, next);
+    }
+  }
+  return [...found.values()];
+}
+
+/** Whether a path is a folder, or is inside it. */
+export function isWithin(folder: string, path: string): boolean {
+  const way = relative(folder, path);
+  return way !== ".." && !way.startsWith(`..${sep}`) && !isAbsolute(way);
+}
+
 /** The path of a file in this folder of the kit, which is TypeScript unless the kit was packed. */
 export function ownFile(name: string): string {
   const { folder } = packageOf(import.meta.path) as Package;
   const source = join(folder, "src/build", `${name}.ts`);
   return existsSync(source) ? source : join(folder, "lib/build", `${name}.js`);
+}
+
+/** The file that a module's name leads to from a folder, if it is installed. */
+export function resolveOptional(specifier: string, from: string): string | undefined {
+  // With no `node_modules` at all, Bun would download the package.
+  if (!/^[.#]/.test(specifier) && !isAbsolute(specifier) && !hasPackages(from)) return undefined;
+  try {
+    return Bun.resolveSync(specifier, from);
+  } catch {
+    try {
+      // A package can export a file for `require` alone.
+      return createRequire(join(from, "index.js")).resolve(specifier);
+    } catch {
+      return undefined;
+    }
+  }
+}
+
+function hasPackages(folder: string): boolean {
+  const parent = dirname(folder);
+  return existsSync(join(folder, "node_modules")) || (parent !== folder && hasPackages(parent));
 }

@@ -5,7 +5,7 @@
 import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import type { BunPlugin } from "bun";
-import { packageOf } from "./packages.js";
+import { packageOf, resolveOptional } from "./packages.js";
 import type { Project } from "./project.js";
 
 /** Where the kit's files go, beside the program's. A report knows the kit's frames by the `dist`. */
@@ -113,14 +113,6 @@ export class PrebuiltKit {
         if (existsSync(from + suffix)) cpSync(from + suffix, to + suffix, { dereference: true });
       writeFileSync(to, linked);
     }
-  }
-}
-
-function resolveOptional(specifier: string, from: string): string | undefined {
-  try {
-    return Bun.resolveSync(specifier, from);
-  } catch {
-    return undefined;
   }
 }
 

@@ -1,9 +1,9 @@
-import { cpSync, readdirSync, realpathSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, realpathSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { CliError } from "../errors.js";
 import { type Package, packageOf, packagesAbove } from "./packages.js";
 
-/** The program that is being built. */
+/** A program that is being built, and the package that it belongs to. */
 export interface Project extends Package {
   /** The absolute path of the file that starts the program. */
   readonly entry: string;
@@ -19,29 +19,21 @@ const PACKAGE_NAME = /^(@[a-z\d][\w.-]*\/)?[a-z\d][\w.-]*$/;
 const COMMAND_NAME = /^\w[\w.+-]*$/;
 const VERSION = /^(0|[1-9]\d*)(\.(0|[1-9]\d*)){2}(-[\dA-Za-z.-]+)?(\+[\dA-Za-z.-]+)?$/;
 
-/** The fields of `package.json` that describe a package, and so hold for what is built from it. */
-const DESCRIPTIVE_FIELDS = [
-  "description",
-  "keywords",
-  "license",
-  "author",
-  "contributors",
-  "homepage",
-  "repository",
-  "bugs",
-  "funding",
-  "publishConfig",
-];
-
 /** A package's name without its scope. */
 export function unscoped(name: string): string {
   return name.replace(/^@.*\//, "");
 }
 
-/** The names under `bin` that lead to the entry. If none does, a lone name is taken to mean it. */
-function commandsOf({ folder, manifest: { bin } }: Package, entry: string): string[] {
+/** The commands under `bin`, each with the absolute path of its file. */
+export function binsOf({ folder, manifest: { bin } }: Package): [command: string, path: string][] {
   const all = typeof bin === "object" && bin ? Object.entries(bin) : [];
-  const matching = all.filter(([, path]) => resolve(folder, String(path)) === entry);
+  return all.map(([command, path]) => [command, resolve(folder, String(path))]);
+}
+
+/** The names under `bin` that lead to the entry. If none does, a lone name is taken to mean it. */
+function commandsOf(found: Package, entry: string): string[] {
+  const all = binsOf(found);
+  const matching = all.filter(([, path]) => path === entry);
   if (matching.length > 0 || all.length <= 1)
     return (matching.length > 0 ? matching : all).map(([name]) => name);
   const paths = new Set(all.map(([, path]) => path));
@@ -51,8 +43,8 @@ function commandsOf({ folder, manifest: { bin } }: Package, entry: string): stri
   });
 }
 
-/** Reads the `package.json` that an entry file belongs to. */
-export function readProject(file: string): Project {
+/** Reads the `package.json` of an entry file. Gives the entry's program, and then those of the other `bin` files. */
+export function readProjects(file: string): [Project, ...Project[]] {
   const entry = realpathSync(file);
   const [nearest] = packagesAbove(entry);
   if (!nearest) {
@@ -73,45 +65,24 @@ export function readProject(file: string): Project {
   };
   const name = checked("name", found.manifest.name, PACKAGE_NAME, "my-tool");
   const version = checked("version", found.manifest.version, VERSION, "1.0.0");
-  const [command = unscoped(name), ...aliases] = commandsOf(found, entry).map((each) =>
-    checked("bin", each, COMMAND_NAME, "my-tool"),
+  const named = (file: string, names: readonly string[]): Project => {
+    const [command = unscoped(name), ...aliases] = names.map((each) =>
+      checked("bin", each, COMMAND_NAME, "my-tool"),
+    );
+    return { ...found, entry: file, name, version, command, aliases };
+  };
+  const own = commandsOf(found, entry);
+  const others = binsOf(found).filter(
+    ([command, path]) => !own.includes(command) && /\.[cm]?[jt]sx?$/.test(path) && existsSync(path),
   );
-  return { ...found, entry, name, version, command, aliases };
-}
-
-/** Writes the `package.json` of a package that is built from the project. */
-export function writeManifest(project: Project, folder: string, fields: object): void {
-  const { name, version, manifest } = project;
-  const described = Object.fromEntries(DESCRIPTIVE_FIELDS.map((key) => [key, manifest[key]]));
-  const text = JSON.stringify({ name, version, ...described, ...fields }, null, 2);
-  writeFileSync(join(folder, "package.json"), `${text}\n`);
-}
-
-/** The `bin` field that makes each of the project's commands run a file. */
-export function binField({ command, aliases }: Project, path: string): Record<string, string> {
-  return Object.fromEntries([command, ...aliases].map((name) => [name, path]));
-}
-
-/** The names of the licence files in a package's folder. */
-export function licenseFiles(folder: string): string[] {
-  return filesMatching(folder, /^(licen[cs]e|copying|notice)([.-]|$)/i);
-}
-
-function filesMatching(folder: string, pattern: RegExp): string[] {
-  return readdirSync(folder, { withFileTypes: true })
-    .filter((entry) => !entry.isDirectory() && pattern.test(entry.name))
-    .map((entry) => entry.name)
-    .filter((name) => !/\.[cm]?[jt]sx?$/.test(name))
-    .sort();
-}
-
-/** Copies the project's README and licence into a folder, and gives their names. */
-export function copyDocuments(project: Project, folder: string): string[] {
-  const names = [
-    ...filesMatching(project.folder, /^readme(\.|$)/i),
-    ...licenseFiles(project.folder),
+  const byFile = Map.groupBy(others, ([, path]) => realpathSync(path));
+  return [
+    named(entry, own),
+    ...[...byFile].map(([path, bins]) =>
+      named(
+        path,
+        bins.map(([command]) => command),
+      ),
+    ),
   ];
-  for (const name of names)
-    cpSync(join(project.folder, name), join(folder, name), { dereference: true });
-  return names;
 }

@@ -44,3 +44,22 @@ export function currentTarget(): string {
   const system = process.platform === "win32" ? "windows" : process.platform;
   return `${system}-${process.arch}${system === "linux" && usesMusl() ? "-musl" : ""}`;
 }
+
+/** The fields of `package.json` by which a package manager installs a package only on a target. */
+export function platformFields(target: Target): { os: string[]; cpu: string[]; libc?: string[] } {
+  const [system = "", cpu = "", libc = "glibc"] = target.split("-");
+  const os = system === "windows" ? "win32" : system;
+  return { os: [os], cpu: [cpu], ...(os === "linux" && { libc: [libc] }) };
+}
+
+/** Whether a package's `os`, `cpu` and `libc` let it be installed on a target. */
+export function admits(
+  { manifest }: { manifest: Record<string, unknown> },
+  target: Target,
+): boolean {
+  return Object.entries(platformFields(target)).every(([field, [value]]) => {
+    const listed = [manifest[field] ?? []].flat().map(String);
+    const allowed = listed.filter((it) => !it.startsWith("!") && it !== "any");
+    return !listed.includes(`!${value}`) && (allowed.length === 0 || allowed.includes(`${value}`));
+  });
+}

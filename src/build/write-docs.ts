@@ -1,4 +1,4 @@
-// A program of its own: `bun write-docs.ts <entry> <command> <folder>` writes the man page and the
+// `bun --preload write-docs.ts <entry> <command> <folder>` writes the man page and the
 // completion scripts of the program in <entry>. It exits when that program calls `runMain`, so the
 // code after that call never runs, and nothing that the program does can harm the build.
 
@@ -7,7 +7,7 @@ import { scriptFor } from "../completion/scripts.js";
 import { type CommandDescription, describeCommand, renderMan } from "../docs/index.js";
 import { inspectWith } from "../main/inspect.js";
 
-const [entry, command, folder] = process.argv.splice(2) as [string, string, string];
+const [command, folder] = process.argv.splice(2) as [string, string];
 
 /** Each shell's script has the name under which that shell loads it. */
 const FILES = {
@@ -33,7 +33,3 @@ inspectWith(async (root, options) => {
   }
   process.exit(0);
 });
-
-// As the main module, the program also gets past an `if (import.meta.main)`.
-Object.assign(Bun, { main: entry });
-await import(entry);

@@ -1,18 +1,31 @@
-import { isAbsolute, join, resolve } from "node:path";
+import { realpathSync } from "node:fs";
+import { basename, dirname, isAbsolute, join, resolve } from "node:path";
+import { splitLine } from "../argv/split.js";
 import { type Analysis, analyze } from "../build/analyze.js";
 import { archiveName, SUMS_FILE, writeArchives } from "../build/binary.js";
 import { writeBundle } from "../build/bundle.js";
+import { droppedFields } from "../build/manifest.js";
 import { packageFolder, writePackages } from "../build/npm.js";
+import { type BuildOptions, loadPlugins } from "../build/options.js";
 import { replaceOutput } from "../build/output.js";
-import { type Project, readProject } from "../build/project.js";
-import { currentTarget, TARGETS, type Target } from "../build/targets.js";
-import { CliError, defineCommand, parseAsEnum, parseAsPath } from "../index.js";
+import { type Project, readProjects } from "../build/project.js";
+import type { Programs } from "../build/published.js";
+import { admits, currentTarget, TARGETS, type Target } from "../build/targets.js";
+import {
+  CliError,
+  defineCommand,
+  parseAsBoolean,
+  parseAsEnum,
+  parseAsPath,
+  parseAsRecord,
+  parseAsString,
+} from "../index.js";
 import { shellQuote } from "../output/text.js";
 import { step } from "../script/index.js";
 
 interface Format {
   /** Writes the format's files into an empty folder. */
-  write(project: Project, analysis: Analysis, targets: Target[], folder: string): Promise<void>;
+  write(programs: Programs, targets: Target[], folder: string): Promise<void>;
   /** The command lines that would publish the files in `out`. */
   publish(project: Project, targets: Target[], out: string): string[][];
 }
@@ -25,8 +38,7 @@ function npmPublish({ version }: Project, folder: string): string[] {
 
 const FORMATS = {
   bundle: {
-    write: (project, analysis, _targets, folder) =>
-      step("Bundle", () => writeBundle(project, analysis, folder)),
+    write: (programs, _targets, folder) => writeBundle(programs, folder),
     publish: (project, _targets, out) => [npmPublish(project, out)],
   },
   binary: {
@@ -47,17 +59,42 @@ const FORMATS = {
   },
 } satisfies Record<string, Format>;
 
-function chooseTargets(given: readonly (Target | "all")[]): Target[] {
+/** `all` is every target that the project's `os`, `cpu` and `libc` allow. */
+function chooseTargets(project: Project, given: readonly (Target | "all")[]): Target[] {
   const names: readonly string[] = given.length > 0 ? given : [currentTarget()];
-  const targets = TARGETS.filter((target) => names.includes("all") || names.includes(target));
+  const targets = TARGETS.filter(
+    (target) => names.includes(target) || (names.includes("all") && admits(project, target)),
+  );
   if (targets.length > 0) return targets;
-  throw new CliError(`Bun cannot compile for ${currentTarget()}`, { hint: "choose a --target" });
+  const system = given.length > 0 ? "any system that package.json allows" : currentTarget();
+  throw new CliError(`Bun cannot compile for ${system}`, { hint: "choose a --target" });
+}
+
+/** A path with no link in the folders above the project, as the paths of the sources are. */
+function besideSources(path: string, start: string): string {
+  const whole = resolve(realpathSync(start), path);
+  const [outside = "", ...inside] = whole.split(/(?=[\\/]node_modules[\\/])/);
+  return join(realpathSync(dirname(outside)), basename(outside), ...inside);
+}
+
+function warningsOf(programs: Programs, targets: readonly Target[]): string[] {
+  const [{ project, options }] = programs;
+  const dropped = droppedFields({
+    programs: programs.map((it) => it.project),
+    options,
+    sources: programs.flatMap(({ sources }) => [...sources.read.keys(), ...sources.data]),
+    bundled: programs.flatMap(({ libraries }) => libraries.map((it) => `${it.manifest.name}`)),
+  });
+  const excluded = targets
+    .filter((target) => !admits(project, target))
+    .map((target) => `the "os", "cpu" or "libc" of package.json rules out ${target}`);
+  return [...new Set([...programs.flatMap((it) => it.warnings), ...dropped, ...excluded])];
 }
 
 export default defineCommand({
   meta: { name: "build", description: "Build a program into a form that others can install" },
   args: {
-    entry: parseAsPath({ type: "file", mustExist: true })
+    file: parseAsPath({ type: "file", mustExist: true })
       .positional()
       .withDescription("The file that starts the program"),
     format: parseAsEnum(["bundle", "binary", "npm"])
@@ -75,11 +112,39 @@ export default defineCommand({
       .withAlias("o")
       .withDefault("dist")
       .withDescription("Where to write; only files of an earlier build are replaced"),
+    asset: parseAsPath({ mustExist: true })
+      .variadic()
+      .withDescription("A file or folder that the program reads"),
+    external: parseAsString
+      .variadic()
+      .withPlaceholder("package")
+      .withDescription("A package that stays a dependency, and is not bundled"),
+    entry: parseAsPath({ type: "file", mustExist: true })
+      .variadic()
+      .withDescription("A further entry point, such as a Worker's"),
+    define: parseAsRecord(parseAsString)
+      .optional()
+      .withPlaceholder("name=value")
+      .withDescription("Replace a global name with a value, written as JSON"),
+    plugin: parseAsString
+      .variadic()
+      .withPlaceholder("module")
+      .withDescription("A module that exports a plugin for Bun.build"),
+    try: parseAsString
+      .refine((words) => !splitLine(words).quote, "expected every quote to be closed")
+      .variadic()
+      .allowDash()
+      .withPlaceholder("words")
+      .withDescription("Run the built program with these words, and fail if it fails"),
+    man: parseAsBoolean
+      .optional()
+      .withDescription("Whether to run the program up to runMain, for an archive's man page"),
   },
   help: {
     examples: [
       "curtaincall build src/cli.ts",
       "curtaincall build src/cli.ts --format npm --target all",
+      "curtaincall build src/cli.ts --asset templates --try 'new demo'",
     ],
   },
   async run({ args, tempDir, defer, signal }) {
@@ -90,17 +155,37 @@ export default defineCommand({
       });
     }
     const format: Format = FORMATS[args.format];
-    const targets = args.format === "bundle" ? [] : chooseTargets(args.target);
-    const project = readProject(args.entry);
+    const projects = readProjects(args.file);
+    const [project] = projects;
+    const targets = args.format === "bundle" ? [] : chooseTargets(project, args.target);
     const [start, out] = [process.cwd(), resolve(args.out)];
+    const plugins = args.plugin.map((name) => loadPlugins(name, [start, project.folder]));
+    const entries = new Set(args.entry.map((path) => realpathSync(path)));
+    entries.delete(project.entry);
+    const options: BuildOptions = {
+      format: args.format,
+      assets: args.asset.map((path) => besideSources(path, start)),
+      externals: args.external,
+      entries: [...entries],
+      define: args.define ?? {},
+      plugins: (await Promise.all(plugins)).flat(),
+      man: args.man,
+      tries: args.try,
+      start,
+      out,
+    };
     // The bundler names source files relative to the working directory.
     process.chdir(project.folder);
     defer(() => process.chdir(start));
 
-    const analysis = await step("Check the imports", () => analyze(project));
-    for (const warning of analysis.warnings) console.warn(`warning: ${warning}`);
+    const programs = await step("Check the imports", async () => {
+      const analyses: Analysis[] = [];
+      for (const each of projects) analyses.push(await analyze(each, options, targets));
+      return analyses as [Analysis];
+    });
+    for (const warning of warningsOf(programs, targets)) console.warn(`warning: ${warning}`);
     const staging = await tempDir();
-    await format.write(project, analysis, targets, staging);
+    await format.write(programs, targets, staging);
     signal.throwIfAborted();
     replaceOutput(out, args.format, staging);
 

@@ -1,5 +1,6 @@
 #!/usr/bin/env bun
 import { version } from "../../package.json" with { type: "json" };
+import { configFile } from "../config/index.js";
 import { defineCommand, runMain } from "../index.js";
 
 await runMain(
@@ -26,4 +27,5 @@ await runMain(
       },
     },
   }),
+  { config: configFile({ name: "curtaincall", paths: "file" }) },
 );

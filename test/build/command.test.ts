@@ -149,8 +149,8 @@ test("a program that fails before runMain has no man page, and the build says wh
     "app.ts": `if (!process.env.KEY) throw new Error("no key");\n${APP}`,
   });
   expect(await build(cwd, "--format", "binary")).toMatchObject({
-    status: 1,
-    stderr: expect.stringMatching(/did not reach runMain[\s\S]*no key/),
+    status: 0,
+    stderr: expect.stringMatching(/warning: .*did not reach runMain[\s\S]*no key/),
   });
 });
 

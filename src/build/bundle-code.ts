@@ -1,0 +1,122 @@
+import { chmodSync, renameSync } from "node:fs";
+import { basename, extname, join, relative, resolve, sep } from "node:path";
+import type { BuildArtifact, BuildConfig } from "bun";
+import type { Analysis } from "./analyze.js";
+import { commonConfig, type Placement, runBundler } from "./bundler.js";
+import { carriedFiles } from "./files.js";
+import { packageOf } from "./packages.js";
+import { KIT_FOLDER, PrebuiltKit } from "./prebuilt-kit.js";
+import type { Project } from "./project.js";
+
+/** These flags keep Bun from obeying the `bunfig.toml` and `.env` of the folder that it is run in. */
+export const SHEBANG = "#!/usr/bin/env -S bun --config=/dev/null --no-env-file";
+
+/** How a source map names a file: by its place in the project or in its package, never on the disk. */
+function sourceName(project: Project, kit: PrebuiltKit | undefined, file: string): string {
+  if (kit && file.startsWith(kit.folder + sep)) return `${KIT_FOLDER}/${basename(file)}`;
+  const inProject = relative(project.folder, file);
+  if (!inProject.startsWith(`..${sep}`)) return `../${inProject}`;
+  const owner = packageOf(file);
+  const inPackage = owner
+    ? `${owner.manifest.name}/${relative(owner.folder, file)}`
+    : basename(file);
+  return `../node_modules/${inPackage}`;
+}
+
+/**
+ * The bundler names an imported file relative to the working directory, where it will not be. The
+ * new text is as long as the old, so that the source map still fits. Bun reads bundled code as
+ * Latin-1, so other letters are escaped.
+ */
+function withAssetsFound(code: string, outputs: readonly BuildArtifact[]): string {
+  const names = outputs.filter(({ kind }) => kind === "asset").map(({ path }) => basename(path));
+  const escaped = (name: string) =>
+    name.replace(/[^ -~]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
+  return names.reduce(
+    (text, name) => text.replaceAll(`"./assets/${name}"`, () => `$assets +"${escaped(name)}"`),
+    code,
+  );
+}
+
+/** Code that ends the program if Node runs it, as Yarn does whatever the first line says. */
+function needsBun({ command }: Project): string {
+  const message = `error: ${command} needs Bun (https://bun.sh), but Node has started it`;
+  return `if(typeof Bun=="undefined")console.error(${JSON.stringify(message)}),process.exit(1);`;
+}
+
+/** Node refuses such code before it runs any of it. */
+function isUnreadableForNode(code: string): boolean {
+  return /(\bfrom|\bimport)"(bun:|node:sqlite")|\busing [\w$]+( of |=)/.test(code);
+}
+
+/** Bundles the program, and with it the libraries that the kit's files load. */
+async function bundleProgram(
+  analysis: Analysis,
+  placement: Placement,
+  kit?: PrebuiltKit,
+): Promise<BuildArtifact[]> {
+  const common = commonConfig(analysis, placement, ...(kit ? [kit.plugin] : []));
+  const config = {
+    ...common,
+    banner: `${needsBun(analysis.project)}${common.banner}var $assets=$dirname+"/assets/";`,
+    naming: { ...common.naming, asset: "assets/[name]-[hash].[ext]" },
+  } satisfies BuildConfig;
+  // The first pass shows which of the kit's files are used.
+  const { outputs } = await runBundler(config);
+  if (!kit) return outputs;
+  const files = { ...config.files, ...kit.bridges() };
+  const entrypoints = [analysis.project.entry, ...Object.keys(files)];
+  const banner = config.banner + kit.banner;
+  return (await runBundler({ ...config, banner, entrypoints, files })).outputs;
+}
+
+/** Moves the main file behind a small one that Node can read, so that Node can say what is missing. */
+async function putBehindStarter(project: Project, path: string): Promise<void> {
+  const moved = path.replace(/\.js$/, ".bun.js");
+  // The moved file is still the program's main file. The line that it gains takes the place of the first.
+  const code = (await Bun.file(path).text()).replace(
+    /^.*\n(.*\n)/,
+    '$1Object.defineProperty(import.meta,"main",{value:Bun.isMainThread});\n',
+  );
+  await Bun.write(moved, code);
+  renameSync(`${path}.map`, `${moved}.map`);
+  const load = `await import(${JSON.stringify(`./${basename(moved)}`)});`;
+  await Bun.write(path, `${SHEBANG}\n${needsBun(project)}\n${load}\n`);
+}
+
+/** Writes a program's bundled code and its files into `folder`, and gives the path of its main file. */
+export async function writeBundledCode(analysis: Analysis, folder: string): Promise<string> {
+  const { project } = analysis;
+  const kit = PrebuiltKit.of(project);
+  const main = `${basename(project.entry, extname(project.entry))}.js`;
+  const files = carriedFiles(analysis, main);
+  const outputs = await bundleProgram(analysis, files, kit);
+  const hasShebang = (await Bun.file(project.entry).text()).startsWith("#!");
+  let needsStarter = false;
+  for (const output of outputs) {
+    const path = join(folder, output.path);
+    const isMain = [main, `${main}.map`].includes(basename(path));
+    if (output.kind === "asset") {
+      await Bun.write(path, output);
+    } else if (output.kind === "sourcemap") {
+      const map = await output.json();
+      map.sources = map.sources.map((name: string) =>
+        sourceName(project, kit, resolve(name)).replaceAll(sep, "/"),
+      );
+      // A report needs only files and lines, so the source itself is not published.
+      map.sourcesContent = map.sources.map(() => "");
+      // Each `;` skips a line, here the new first one.
+      if (isMain && !hasShebang) map.mappings = `;${map.mappings}`;
+      await Bun.write(path, JSON.stringify(map));
+    } else {
+      const code = withAssetsFound(await output.text(), outputs);
+      needsStarter ||= isUnreadableForNode(code);
+      await Bun.write(path, isMain ? code.replace(/^(#!.*\n)?/, `${SHEBANG}\n`) : code);
+    }
+  }
+  if (needsStarter) await putBehindStarter(project, join(folder, main));
+  chmodSync(join(folder, main), 0o755);
+  kit?.copyInto(folder);
+  files.write(folder);
+  return join(folder, main);
+}

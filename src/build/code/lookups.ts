@@ -1,0 +1,153 @@
+import { dirname, join, resolve, sep } from "node:path";
+import type { Call, Code, Span } from "./code.js";
+
+/** A path that code works out from its own location. */
+export interface KnownPath {
+  readonly path: string;
+  /** Whether the rest of the path is computed, so that `path` is only its start. */
+  readonly isPrefix: boolean;
+}
+
+/** A place where code uses such a path. */
+export interface Lookup extends KnownPath {
+  readonly at: number;
+  /** The function that is given the path, if there is one. */
+  readonly callee?: string | undefined;
+}
+
+/** The paths that a file uses, and the variables that it exports with one. */
+export interface Lookups {
+  readonly found: Lookup[];
+  readonly exported: Map<string, KnownPath>;
+}
+
+type Expression = Span & KnownPath;
+
+/** These give the same path in another form. */
+const CONVERSIONS = /^(fileURLToPath|pathToFileURL|realpathSync|normalize|String|decodeURI\w*)\d*$/;
+
+/** The end of `name =`, even if the value is one branch of a condition. */
+const ASSIGNMENT =
+  /(\bexport\s+\w+\s+)?(?<![\w$.])([\w$]+)\s*(?::\s*\w+\s*)?=(?![=>])\s*(?:[^;\n{[,]*(?:\?|:|\|\|)\s*)?$/;
+
+/** A minified name is used again in other scopes, so it is followed only for this many characters. */
+const MINIFIED_REACH = 500;
+
+function appended({ path, isPrefix }: KnownPath, text: string, isComplete: boolean): KnownPath {
+  return isPrefix ? { path, isPrefix } : { path: join(path + text), isPrefix: !isComplete };
+}
+
+/** The value of `join(start, ...rest)`, as far as its arguments are strings. */
+function joined(code: Code, start: KnownPath, rest: readonly Span[]): KnownPath {
+  return rest.reduce((value: KnownPath, span) => {
+    const literal = code.literalAt(span.start);
+    return appended(value, sep + (literal?.value ?? ""), code.stringIn(span) !== undefined);
+  }, start);
+}
+
+/** The value of a call that is given a known path, if the call is one that makes paths. */
+function resultOf(code: Code, call: Call, argument: Expression): KnownPath | undefined {
+  const [first, ...rest] = call.args as [Span, ...Span[]];
+  const isFirst = first.start === argument.start;
+  if (call.name === "URL" && !isFirst) {
+    const folder = resolve(`${argument.path}x`, "..");
+    return argument.isPrefix ? argument : joined(code, { path: folder, isPrefix: false }, [first]);
+  }
+  if (!isFirst) return undefined;
+  // Bundlers add a number to a name that is taken.
+  if (/^_*(join|resolve)\$?\d*$/.test(call.name)) return joined(code, argument, rest);
+  if (/^_*dirname\$?\d*$/.test(call.name))
+    return argument.isPrefix ? argument : { path: dirname(argument.path), isPrefix: false };
+  return call.name === "URL" || CONVERSIONS.test(call.name) ? argument : undefined;
+}
+
+function callWith(code: Code, { start, end }: Span): Call | undefined {
+  const open = code.bracketAround(start);
+  const call = open === undefined ? undefined : code.callAt(open);
+  return call?.args.some((it) => it.start === start && it.end === end) ? call : undefined;
+}
+
+/** The next larger expression whose value is known too. */
+function widened(code: Code, inner: Expression): Expression | undefined {
+  const { start, end } = inner;
+  const [member] = /^\.(pathname|href|toString\(\))/.exec(code.after(end)) ?? [];
+  if (member) return { ...inner, end: end + member.length };
+  const [plus] = /^\s*\+\s*/.exec(code.after(end)) ?? [];
+  if (plus) {
+    const literal = code.literalAt(end + plus.length);
+    const value = appended(inner, literal?.value ?? "", !!literal?.isComplete);
+    return { ...value, start, end: literal?.end ?? end + plus.length };
+  }
+  const template = code.masked[end] === "}" && code.before(start, 3) === "`${";
+  const literal = template ? code.literalAt(start - 3) : undefined;
+  if (literal) {
+    const isComplete = !code.masked.slice(end, literal.end).includes("${");
+    return { ...literal, ...appended(inner, code.textOf(end + 1), isComplete) };
+  }
+  const call = callWith(code, inner);
+  const result = call && resultOf(code, call, inner);
+  return result && { ...result, start: call.start, end: call.end };
+}
+
+/** The places where a variable is read. */
+function usesOf(code: Code, name: string): Span[] {
+  const pattern = `(?<![\\w$.]|\\btypeof\\s)${name.replaceAll("$", "\\$")}(?![\\w$]|\\s*(=[^=]|:\\s*\\w+\\s*=))`;
+  return code
+    .find(new RegExp(pattern, "g"))
+    .filter(({ start }) => !/\b(import|export|const|let|var)\s*\{[^{}]*$/.test(code.before(start)));
+}
+
+/**
+ * Follows each way in which a file finds its own location to the paths that it builds from there.
+ * `imported` holds the paths that other files export, by name.
+ */
+export function lookupsIn(
+  code: Code,
+  entry: string,
+  imported: ReadonlyMap<string, KnownPath> = new Map(),
+): Lookups {
+  const lookups: Lookups = { found: [], exported: new Map() };
+  const followed = new Set<string>();
+  const exact = (path: string): KnownPath => ({ path, isPrefix: false });
+
+  function followVariable(name: string, value: KnownPath, from = 0): void {
+    if (followed.has(`${name} ${from}`)) return;
+    followed.add(name).add(`${name} ${from}`);
+    const reach = name.length <= 2 && code.text.length > 20_000 ? MINIFIED_REACH : Infinity;
+    const isInReach = ({ start }: Span) =>
+      reach === Infinity || (start > from && start < from + reach);
+    for (const use of usesOf(code, name).filter(isInReach)) follow({ ...value, ...use });
+  }
+
+  function follow(start: Expression): void {
+    let expression = start;
+    for (let next = widened(code, start); next; next = widened(code, next)) expression = next;
+    const { path, isPrefix, end } = expression;
+    // A condition only tests whether there is a path.
+    if (/^\s*(\?[^?.]|&&|[!=]=)/.test(code.after(end))) return;
+    if (/[!=]==?\s*$/.test(code.before(expression.start))) return;
+    const callee = callWith(code, expression)?.name;
+    const [, isExported, name] = (!callee && ASSIGNMENT.exec(code.before(expression.start))) || [];
+    if (!name) return void lookups.found.push({ path, isPrefix, at: start.start, callee });
+    const isListed = new RegExp(`\\bexport\\s*\\{[^}]*\\b${name}\\b`).test(code.masked);
+    if (isExported || isListed) lookups.exported.set(name, { path, isPrefix });
+    followVariable(name, { path, isPrefix }, end);
+  }
+
+  const [file, folder] = [exact(code.file), exact(dirname(code.file))];
+  const locations = /\bimport\.meta\.(?:(dir(?:name)?)|url|path|filename)\b/g;
+  for (const span of code.find(locations)) follow({ ...(span.groups[0] ? folder : file), ...span });
+  for (const span of code.find(/(?<=\bdirname\()(?:Bun\.main|(?:process|Bun)\.argv\[1\]!?)/g))
+    follow({ ...exact(entry), ...span });
+  for (const { groups, end } of code.find(/\{([^{}]*)\}\s*=\s*import\.meta\b(?!\.)/g)) {
+    const fields = `${groups[0]}`.matchAll(
+      /\b(dir(?:name)?|url|path|filename)\b(?:\s*:\s*([\w$]+))?/g,
+    );
+    for (const [, key = "", name = key] of fields)
+      followVariable(name, key.startsWith("dir") ? folder : file, end);
+  }
+  const globals = new Map([...imported, ["__dirname", folder], ["__filename", file]]);
+  for (const [name, value] of globals)
+    if (!followed.has(name) && code.masked.includes(name)) followVariable(name, value);
+  return lookups;
+}

@@ -1,0 +1,148 @@
+import { existsSync, readdirSync, statSync } from "node:fs";
+import { basename, dirname, join, resolve, sep } from "node:path";
+import { declaredValue, type Load } from "./code/loads.js";
+import { type KnownPath, type Lookup, lookupsIn } from "./code/lookups.js";
+import { findPackage, isWithin, packageOf, resolveOptional } from "./packages.js";
+import { needsNoSearch, packageName } from "./runtime/modules.js";
+import type { Source } from "./sources.js";
+
+/** Something beside the bundled code that a source file reaches for at run time. */
+export interface Need {
+  readonly source: Source;
+  /** The position of the code in its file. */
+  readonly at: number;
+  /**
+   * `data` is read, and a `module` is run. A `package` is found by its name. With `folder`, the code
+   * uses a folder above itself in a way that cannot be followed. With `computed`, it imports a name
+   * that cannot be known.
+   */
+  readonly kind: "data" | "module" | "package" | "folder" | "computed";
+  readonly path: string;
+}
+
+const CODE_FILE = /\.[cm]?[jt]sx?$/;
+const isCode = (path: string) => CODE_FILE.test(path) && !/\.d\.[cm]?ts$/.test(path);
+const isFolder = (path: string) => !!statSync(path, { throwIfNoEntry: false })?.isDirectory();
+const namesIn = (folder: string) => (isFolder(folder) ? readdirSync(folder).sort() : []);
+
+/** The paths that start with a prefix, which ends either in a separator or in the start of a name. */
+function startingWith(prefix: string): string[] {
+  const [folder, start] = [dirname(`${prefix}x`), basename(`${prefix}x`).slice(0, -1)];
+  return namesIn(folder).flatMap((name) => (name.startsWith(start) ? join(folder, name) : []));
+}
+
+/** The data files of a folder that a source names in a string. */
+function namedIn({ code: { text }, isOwn }: Source, folder: string): string[] {
+  const isNamed = (name: string) => ['"', "'", "`"].some((it) => text.includes(it + name + it));
+  const isData = (name: string) =>
+    isOwn
+      ? !/^(node_modules|\.git|src|dist)$/.test(name)
+      : /.\.\w+$/.test(name) && !/^package\.json$|\.(md|map)$/.test(name);
+  const names = namesIn(folder).filter((name) => !isCode(name) && isData(name) && isNamed(name));
+  return names.map((name) => join(folder, name));
+}
+
+function needsOfLookup(source: Source, { path, isPrefix, at, callee = "" }: Lookup): Need[] {
+  const { code, isOwn } = source;
+  const need = (kind: Need["kind"], it: string): Need => ({ source, at, kind, path: it });
+  const isRun = /^(\w*Worker|import|require|fork)$/.test(callee);
+  const whole = resolve(path);
+  if (/createRequire/i.test(callee)) return [];
+  if (whole === code.file) return /Worker$/.test(callee) ? [need("module", whole)] : [];
+  if (isWithin(whole, code.file)) {
+    // A library's folder tells nothing, but the names in its strings do.
+    if (!isOwn) return namedIn(source, whole).map((it) => need("data", it));
+    // Code that hands its folder on often searches upwards from there for its version.
+    const searches = /["'`]package\.json["'`]/.test(code.text) || /package|pkg/i.test(callee);
+    const owner =
+      searches && !isPrefix && !/^(readdir|cp|copy)/.test(callee) && packageOf(code.file);
+    if (owner) return [need("data", join(owner.folder, "package.json"))];
+    return /^(log|error|debug|relative)$/.test(callee) ? [] : [need("folder", whole)];
+  }
+  const mayRun =
+    isRun || (!isOwn && !/^(read|copy|cp|create)/.test(callee)) || /\bWorker\b/.test(code.masked);
+  const kindOf = (it: string) => (isCode(it) && mayRun ? "module" : "data");
+  if (!isPrefix) {
+    // `./worker.js` can be the name of `worker.ts`.
+    const isModule = isRun || (isCode(whole) && mayRun);
+    const found = (isModule && resolveOptional(whole, dirname(code.file))) || whole;
+    return isOwn || existsSync(found) ? [need(kindOf(found), found)] : [];
+  }
+  if (isRun) return modulesAt(path).map((it) => need(kindOf(it), it));
+  const paths = path.endsWith(sep) ? [whole] : startingWith(path);
+  return paths.filter((it) => isOwn || existsSync(it)).map((it) => need("data", it));
+}
+
+/** The modules that a computed import can load, given the start of their paths. */
+function modulesAt(prefix: string): string[] {
+  const isModule = (path: string) => isCode(path) && !/\.(test|spec)\./.test(path);
+  const within = (path: string) => (isFolder(path) ? startingWith(path + sep) : [path]);
+  const all = startingWith(prefix).filter((it) => basename(it) !== "node_modules");
+  const modules = all.flatMap(within).filter(isModule);
+  if (modules.length > 0) return modules;
+  return prefix.endsWith(sep) && all.length > 0 ? [resolve(prefix)] : all;
+}
+
+function needsOfLoad(source: Source, { kind, call, specifiers }: Load, known: Lookup[]): Need[] {
+  const { code, isOwn } = source;
+  const from = dirname(code.file);
+  const need = (it: Need["kind"], path: string): Need => ({
+    source,
+    at: call.start,
+    kind: it,
+    path,
+  });
+  if (specifiers.length > 0) {
+    // A module that is loaded by name and not bundled is either separate or not installed.
+    if (kind !== "resolve") return [];
+    return specifiers
+      .filter((it) => !needsNoSearch(it))
+      .flatMap((specifier) => {
+        const path = resolveOptional(specifier, from);
+        if (!path) return [];
+        if (!isCode(path) && !(basename(path) === "package.json" && !specifier.startsWith(".")))
+          return need("data", path);
+        const found = specifier.startsWith(".")
+          ? undefined
+          : findPackage(packageName(specifier), from);
+        return found ? need("package", found.link) : need("module", path);
+      });
+  }
+  const [argument] = call.args as [Load["callee"]];
+  const value =
+    declaredValue(code, code.text.slice(argument.start, argument.end), call.start) ?? argument;
+  const start = code.literalAt(value.start)?.value ?? "";
+  if (/^\.\.?\//.test(start)) {
+    const paths = modulesAt(join(from, start)).filter((it) => it !== code.file);
+    return paths.map((path) => need(isCode(path) ? "module" : "data", path));
+  }
+  const isLookedUp = known.some(({ at }) => at >= value.start && at < value.end);
+  // An absolute path that the program works out is a user's file, such as a config file.
+  const isUsers = /\b(pathToFileURL|resolve|join|cwd)\(/.test(
+    code.masked.slice(value.start, value.end),
+  );
+  return isOwn && !isLookedUp && !isUsers ? [need("computed", code.file)] : [];
+}
+
+/** All that the sources reach for at run time, as far as their text shows it. */
+export function needsOf(sources: readonly Source[], entry: string): Need[] {
+  const own = sources.filter(({ isOwn }) => isOwn);
+  const exported = own.flatMap(({ code, rewritten }) =>
+    rewritten ? [...lookupsIn(code, entry).exported] : [],
+  );
+  return sources.flatMap((source) => {
+    const { code, isOwn, rewritten, unbundled, workers, transports } = source;
+    const isImported = ([name]: [string, KnownPath]) =>
+      isOwn && new RegExp(`\\bimport\\s*\\{[^}]*\\b${name}\\b`).test(code.masked);
+    const imported = new Map(exported.filter(isImported));
+    const found = rewritten || imported.size > 0 ? lookupsIn(code, entry, imported).found : [];
+    return [
+      ...found.flatMap((lookup) => needsOfLookup(source, lookup)),
+      ...unbundled.flatMap((load) => needsOfLoad(source, load, found)),
+      ...workers.map(({ start, path }): Need => ({ source, at: start, kind: "module", path })),
+      ...transports.map(
+        ({ start, link }): Need => ({ source, at: start, kind: "package", path: link }),
+      ),
+    ].sort((a, b) => a.at - b.at);
+  });
+}

@@ -1,0 +1,125 @@
+import { existsSync, realpathSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { CliError } from "../errors.js";
+import { shellQuote } from "../output/text.js";
+import { type BuildOptions, flagFor } from "./options.js";
+import {
+  findPackage,
+  type Installed,
+  isOptionalFor,
+  namesIn,
+  type Package,
+  packageOf,
+  withDependencies,
+} from "./packages.js";
+import type { Project } from "./project.js";
+import { packageName } from "./runtime/modules.js";
+
+const DEPENDENCY_FIELDS = [
+  "dependencies",
+  "optionalDependencies",
+  "peerDependencies",
+  "devDependencies",
+];
+
+/** The package whose folder in `node_modules` a path is. */
+export function installedAt(path: string): Installed | undefined {
+  const modules = basename(dirname(path)).startsWith("@") ? dirname(dirname(path)) : dirname(path);
+  if (basename(modules) !== "node_modules" || !existsSync(join(path, "package.json")))
+    return undefined;
+  return findPackage(nameOf({ link: path }), dirname(modules));
+}
+
+/** The name by which a package is imported. With an `npm:` alias, that is not the package's own name. */
+export function nameOf({ link }: Pick<Installed, "link">): string {
+  const scope = basename(dirname(link));
+  return scope.startsWith("@") ? `${scope}/${basename(link)}` : basename(link);
+}
+
+/** The packages that are kept out of the bundle, and loaded from their own files at run time. */
+export class SeparatePackages {
+  /** Those of `--external`, which a package manager installs. */
+  readonly external: readonly Installed[];
+  /** Those whose folder is an `--asset`. The built program carries them, with their dependencies. */
+  readonly carried: readonly Installed[];
+  private readonly direct: readonly Installed[];
+
+  constructor(
+    private readonly project: Project,
+    private readonly options: BuildOptions,
+  ) {
+    this.direct = namesIn(project, ...DEPENDENCY_FIELDS).flatMap(
+      (name) => findPackage(name, project.folder) ?? [],
+    );
+    this.external = this.withPeers(options.externals.map((name) => this.find(name)));
+    this.carried = this.withPeers(options.assets.flatMap((path) => installedAt(path) ?? []));
+    if (options.format !== "binary" || this.external.length === 0) return;
+    const flags = options.externals.map((name) => this.flagFor(this.find(name))).join(" ");
+    throw new CliError(
+      "--external does not work with --format binary, which installs no packages",
+      {
+        hint: `carry the package inside the executable with ${flags}, or use --format npm`,
+        exitCode: 2,
+      },
+    );
+  }
+
+  private find(name: string): Installed {
+    if (name !== packageName(name) || /^[./]|\*/.test(name))
+      throw new CliError(`--external takes the name of one package, and '${name}' is none`, {
+        hint: "for a file of your own, use --asset",
+        exitCode: 2,
+      });
+    const found =
+      findPackage(name, this.project.folder) ??
+      this.direct.flatMap(withDependencies).find((it) => nameOf(it) === name);
+    if (found) return found;
+    throw new CliError(`the package '${name}' of --external is not installed`, {
+      hint: `check its name, or run 'bun add ${shellQuote(name)}'`,
+    });
+  }
+
+  /** A package and its user must share one copy of a peer, as ink and its user share React. */
+  private withPeers(packages: readonly Installed[]): Installed[] {
+    const all = new Map(packages.map((it) => [it.folder, it]));
+    for (const each of all.values()) {
+      for (const name of namesIn(each, "peerDependencies")) {
+        const peer = isOptionalFor(each, name) ? undefined : findPackage(name, this.project.folder);
+        if (peer && !all.has(peer.folder)) all.set(peer.folder, peer);
+      }
+    }
+    return [...all.values()];
+  }
+
+  /** Whether an import in a folder leads into one of these packages. */
+  has(specifier: string, from: string): boolean {
+    const name = packageName(specifier);
+    const named = [...this.external, ...this.carried].filter((it) => nameOf(it) === name);
+    // A library that has another version of its own keeps that version.
+    return named.some(({ folder }) => folder === (findPackage(name, from)?.folder ?? folder));
+  }
+
+  /** Whether a file belongs to one of these packages. */
+  holds(file: string): boolean {
+    const folder = packageOf(realpathSync(file))?.folder;
+    return [...this.external, ...this.carried].some((it) => it.folder === folder);
+  }
+
+  /** The project's own dependency that is a library, or that brings it in. */
+  userOf(library: Package): Installed {
+    const isLibrary = ({ folder }: Package) => folder === library.folder;
+    const byName = findPackage(`${library.manifest.name}`, realpathSync(this.project.folder));
+    return (
+      this.direct.find(isLibrary) ??
+      this.direct.find((it) => withDependencies(it).some(isLibrary)) ??
+      (byName && isLibrary(byName) ? byName : { ...library, link: library.folder })
+    );
+  }
+
+  /** The flag that keeps a package out of the bundle, in this format. */
+  flagFor(installed: Installed): string {
+    return this.options.format === "binary"
+      ? flagFor(this.options, "asset", installed.link)
+      : `--external ${nameOf(installed)}`;
+  }
+}
