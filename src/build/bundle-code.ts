@@ -8,8 +8,11 @@ import { packageOf } from "./packages.js";
 import { KIT_FOLDER, PrebuiltKit } from "./prebuilt-kit.js";
 import type { Project } from "./project.js";
 
-/** These flags keep Bun from obeying the `bunfig.toml` and `.env` of the folder that it is run in. */
-export const SHEBANG = "#!/usr/bin/env -S bun --config=/dev/null --no-env-file";
+/**
+ * These flags keep Bun from obeying the `bunfig.toml` and `.env` of the folder that it is run in, and
+ * from downloading a package that it does not find.
+ */
+export const SHEBANG = "#!/usr/bin/env -S bun --config=/dev/null --no-env-file --no-install";
 
 /** How a source map names a file: by its place in the project or in its package, never on the disk. */
 function sourceName(project: Project, kit: PrebuiltKit | undefined, file: string): string {

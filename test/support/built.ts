@@ -1,8 +1,8 @@
-import { cpSync, mkdirSync, renameSync } from "node:fs";
+import { cpSync, mkdirSync, renameSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { currentTarget } from "../../src/build/targets.ts";
 import { once, packedFolder, packedProject } from "./packed.ts";
-import { BUN, must, ROOT, scratch } from "./processes.ts";
+import { BUN, must, ROOT, run, scratch } from "./processes.ts";
 
 export const TARGET = currentTarget();
 export const curtaincall = join(await packedProject(), "node_modules/.bin/curtaincall");
@@ -60,3 +60,30 @@ export async function runtimes() {
     Bun: [BUN],
   };
 }
+
+export const FORMATS = ["bundle", "npm", "binary"];
+
+/**
+ * Builds `entry` far from its project, and gives the program's path and what the build said. The
+ * packages that the result depends on are linked in, as an install would put them there.
+ */
+export async function builtAs(format, cwd, entry, ...flags) {
+  const out = scratch();
+  const argv = [curtaincall, "build", entry, "--format", format, "--out", out, ...flags];
+  const { status, stderr } = await run(argv, { cwd });
+  if (status !== 0) return { status, stderr, out };
+  if (format === "binary") {
+    await must(["tar", "xzf", `app-1.2.3-${TARGET}.tar.gz`], { cwd: out });
+    return { status, stderr, out, app: join(out, "app") };
+  }
+  const folder = format === "npm" ? join(out, `npm/app-${TARGET}`) : out;
+  const { bin, dependencies = {} } = await Bun.file(join(folder, "package.json")).json();
+  for (const name of Object.keys(dependencies)) {
+    mkdirSync(dirname(join(folder, "node_modules", name)), { recursive: true });
+    symlinkSync(join(cwd, "node_modules", name), join(folder, "node_modules", name));
+  }
+  return { status, stderr, out, app: join(folder, bin?.app ?? "bin/app") };
+}
+
+/** The warnings among a build's messages. */
+export const warningsIn = (stderr) => stderr.match(/(?<=^warning: ).*/gm) ?? [];

@@ -78,10 +78,11 @@ function specifiersOf(code: Code, argument: Span): string[] {
   const literal = code.stringIn(argument);
   if (literal !== undefined) return [literal];
   const text = code.text.slice(argument.start, argument.end);
+  const constant = code.stringIn(declaredValue(code, text, argument.start));
+  if (constant !== undefined) return [constant];
   if (!/["'`]/.test(text)) return [];
   try {
-    const folded = folder.transformSync(`require(${text})`);
-    return folder.scan(folded).imports.map(({ path }) => path);
+    return folder.scan(`import(${text})`).imports.map(({ path }) => path);
   } catch {
     // The argument means nothing outside its function, as with `yield`.
     return [];
@@ -100,7 +101,7 @@ export function loadsIn(code: Code): Load[] {
     variable && /req/i.test(variable.name) ? [escaped(variable.name)] : [],
   );
   const requires = [...new Set(["require", ...variables])].join("|");
-  const callees = `import|(?:${requires})(?:\\.resolve)?|import\\.meta\\.(?:require|resolve(?:Sync)?)`;
+  const callees = `import|module\\.require|(?:${requires})(?:\\.resolve)?|import\\.meta\\.(?:require|resolve(?:Sync)?)`;
   const named = callsOf(code, `(?<![\\w$#]|[^.]\\.)(?:${callees})`).map((call) => {
     const text = code.masked.slice(call.callee.start, call.callee.end);
     const kind = text === "import" ? text : /\.resolve/.test(text) ? "resolve" : "require";

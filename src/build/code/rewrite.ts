@@ -21,6 +21,17 @@ export interface RewriteContext {
   readonly packages: readonly Span[];
 }
 
+/** A variable may hold another string than it was declared with, so the call gets a branch for each case. */
+function variableEdits({ kind, callee, call, specifiers }: Load, name: string): Edit[] {
+  const quoted = JSON.stringify(specifiers[0]);
+  const [bundled, other] =
+    kind === "import" ? [kind, `${HERE}.import`] : [kind, `${HERE}.adopt(require)`];
+  if (call.args.length > 1) return [];
+  const choice = `${name}===${quoted}?${bundled}(${quoted}):${other}(${name})`;
+  // With a bracket at its start, the call would join a line that has no semicolon.
+  return [{ start: callee.start, end: call.end, text: `${HERE}.same(${choice})` }];
+}
+
 function loadEdits(code: Code, { loads, isBundled }: RewriteContext): Edit[] {
   const created = createdRequires(code);
   const exportsRequire = /\bexport\s*(\{[^}]*|\w+\s+)\brequire\b/.test(code.masked);
@@ -31,11 +42,15 @@ function loadEdits(code: Code, { loads, isBundled }: RewriteContext): Edit[] {
   const calls = loads.flatMap((load): Edit[] => {
     const { callee, kind, isCreated } = load;
     const text = code.text.slice(callee.start, callee.end);
+    const [argument] = load.call.args as [Span];
+    const name = code.masked.slice(argument.start, argument.end);
+    if (isBundled(load) && /^[\w$]+$/.test(name)) return variableEdits(load, name);
     if (isBundled(load)) return isCreated ? [{ ...callee, text: "require" }] : [];
     if (kind === "import") return [{ ...callee, text: `${HERE}.import` }];
     // `createRequire` and `import.meta` have edits of their own.
-    if (!/^require\b/.test(text)) return [];
-    return [{ ...callee, text: text.replace("require", `${HERE}.adopt(require)`) }];
+    const global = /^(module\.)?require\b/;
+    if (!global.test(text)) return [];
+    return [{ ...callee, text: text.replace(global, `${HERE}.adopt(require)`) }];
   });
   const aliases = code.find(
     /(?<=(?:[^=!<>]=|\?|\|\||&&|\breturn)\s*)\brequire(?=[ \t]*[;,:)\n])|(?<=:\s*)\brequire(?=[ \t]*[;)])/g,

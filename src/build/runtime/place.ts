@@ -78,6 +78,10 @@ class Place {
     return import(importPath(specifier, this.search), options);
   }
 
+  same<T>(value: T): T {
+    return value;
+  }
+
   join(path: string): string {
     return join(this.dir, path);
   }

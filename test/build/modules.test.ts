@@ -1,0 +1,226 @@
+import { describe, expect, test } from "bun:test";
+import { existsSync, mkdirSync, renameSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
+import { builtAs, curtaincall, FORMATS, nodes, project, warningsIn } from "../support/built.ts";
+import { must, run, scratch } from "../support/processes.ts";
+
+/** The files of a package in `node_modules`. */
+function library(name, code, manifest = {}, files = {}) {
+  const all = {
+    "package.json": JSON.stringify({ name, version: "1.0.0", ...manifest }),
+    "index.js": code,
+    ...files,
+  };
+  return Object.fromEntries(
+    Object.entries(all).map(([it, text]) => [`node_modules/${name}/${it}`, text]),
+  );
+}
+
+// No registry allows a name that starts with `_`, so a fault cannot make Bun download this package.
+const PROBE = `import { createRequire, createRequire as make } from "node:module";
+import { join } from "node:path";
+import probeLibrary from "prober";
+const [name, file] = process.argv.slice(2);
+const load = createRequire(import.meta.url);
+const ways = {
+  import: () => import(name),
+  relativeImport: () => import(file),
+  require: () => require(name),
+  relativeRequire: () => require(file),
+  created: () => load(name),
+  createdRelative: () => createRequire(import.meta.url)("./found.js"),
+  createdElsewhere: () => make(join(import.meta.dir, "x.js"))(name),
+  resolve: () => require.resolve(name),
+  metaResolve: () => import.meta.resolve(name),
+  metaRequire: () => import.meta.require(name),
+  absolute: () => import(join(import.meta.dir, file)),
+  guarded() { try { return require("_callers"); } catch (error) { throw error; } },
+  caught: () => import("_callers").catch((error) => { throw error; }),
+  ...probeLibrary,
+};
+const found = [];
+for (const [way, attempt] of Object.entries(ways))
+  try { await attempt(name); found.push(way); } catch (error) { if (!/NOT_FOUND/.test(error.code)) found.push(way + error); }
+console.log(JSON.stringify(found));`;
+
+const PROBER = `module.exports = {
+  inLibrary: (name) => require(name),
+  aliased(name) { const load = typeof other === "function" ? other : require; return load(name); },
+  ofModule: (name) => module.require(name),
+  unguarded: () => require("_callers"),
+};`;
+
+test.each(FORMATS)(
+  "built as %s, no way to load a module looks in the caller's folder",
+  async (format) => {
+    const cwd = await project({ "app.ts": PROBE, ...library("prober", PROBER) });
+    const { app } = await builtAs(format, cwd, "app.ts");
+    const callers = scratch({ "found.js": "", ...library("_callers", "") });
+    expect(await must([app, "_callers", "./found.js"], { cwd: callers })).toBe("[]\n");
+  },
+);
+
+describe("a package that is not bundled", async () => {
+  const APP = `import first, { named } from "apart";
+import * as all from "apart";
+import { count } from "peer";
+import { old } from "common";
+console.log(first, named, all.named, (await import("apart")).named, count.value, old, require("common/part").part);`;
+  const files = {
+    "app.ts": APP,
+    ...library(
+      "apart",
+      `import { count } from "peer"; import inner from "inner"; count.value++;
+       export default await Bun.file(import.meta.dir + "/data").text(); export const named = inner;`,
+      {
+        type: "module",
+        exports: { import: "./index.js" },
+        dependencies: { inner: "1" },
+        peerDependencies: { peer: "1" },
+      },
+      { data: "data" },
+    ),
+    ...library("inner", 'module.exports = "inner";'),
+    ...library("peer", "export const count = { value: 0 };", { type: "module" }),
+    ...library("common", 'exports.old = "old";', {}, { "part.js": 'exports.part = "part";' }),
+  };
+  const cwd = await project(files, {
+    dependencies: { apart: "^1.0.0" },
+    devDependencies: { common: "file:../x" },
+  });
+  const callers = scratch({
+    ...library("apart", ""),
+    ...library("common", ""),
+    ...library("peer", ""),
+  });
+  const EXPECTED = "data inner inner inner 1 old part\n";
+  const EXTERNAL = ["--external", "apart", "--external", "common"];
+
+  test.each(["bundle", "npm"])(
+    "is a dependency of the %s format, with its peers",
+    async (format) => {
+      const { app, out } = await builtAs(format, cwd, "app.ts", ...EXTERNAL, "--try", "");
+      expect(await must([app], { cwd: callers })).toBe(EXPECTED);
+      const folder = format === "npm" ? join(out, "npm/app") : out;
+      expect((await Bun.file(join(folder, "package.json")).json()).dependencies).toEqual({
+        apart: "^1.0.0",
+        common: "1.0.0",
+        peer: "1.0.0",
+      });
+      const modules = join(app, "../../node_modules");
+      renameSync(modules, `${modules}-gone`);
+      expect(await run([app], { cwd: callers })).toMatchObject({
+        status: 1,
+        stderr: expect.stringContaining("Cannot find module 'apart'"),
+      });
+    },
+  );
+
+  test("is carried inside a binary, which refuses --external and names that way", async () => {
+    const { stderr } = await builtAs("binary", cwd, "app.ts", ...EXTERNAL);
+    const [, flags] = /with (--asset .*), or/.exec(stderr);
+    const { app } = await builtAs("binary", cwd, "app.ts", ...flags.split(" "));
+    expect(await must([app], { cwd: callers, env: { XDG_CACHE_HOME: scratch() } })).toBe(EXPECTED);
+  });
+
+  test("is carried from behind links, as pnpm installs it", async () => {
+    const store = Object.entries(files).map(([path, text]) => [
+      path.replace(/^node_modules\/(\w+)/, "node_modules/.store/$1/node_modules/$1"),
+      text,
+    ]);
+    const linked = await project(Object.fromEntries(store));
+    const link = (name, folder) => {
+      mkdirSync(join(linked, folder), { recursive: true });
+      symlinkSync(
+        join(linked, `node_modules/.store/${name}/node_modules/${name}`),
+        join(linked, folder, name),
+      );
+    };
+    for (const name of ["apart", "peer", "common"]) link(name, "node_modules");
+    for (const name of ["inner", "peer"]) link(name, "node_modules/.store/apart/node_modules");
+    const { app } = await builtAs("bundle", linked, "app.ts", "--asset", "node_modules/apart");
+    renameSync(join(linked, "node_modules"), join(linked, "gone"));
+    expect(await must([app], { cwd: callers, env: { XDG_CACHE_HOME: scratch() } })).toBe(EXPECTED);
+  });
+
+  test.each([
+    ["./local", "takes the name of one package"],
+    ["absent", "'absent' of --external is not installed"],
+  ])("--external %s is refused", async (name, message) => {
+    expect((await builtAs("bundle", cwd, "app.ts", "--external", name)).stderr).toContain(message);
+  });
+});
+
+test("an optional package with native code is left out, and stays optional", async () => {
+  const native = library("fast", 'exports.speed = "fast";', {}, { "binding.gyp": "" });
+  const app =
+    'let speed = "slow"; try { speed = require("fast").speed; } catch {} console.log(speed);';
+  const cwd = await project(
+    { "app.ts": app, ...native },
+    { optionalDependencies: { fast: "^1.0.0" } },
+  );
+  const built = await builtAs("bundle", cwd, "app.ts");
+  expect(await must([built.app], { cwd })).toBe("slow\n");
+  const { optionalDependencies } = await Bun.file(join(built.out, "package.json")).json();
+  expect(optionalDependencies).toEqual({ fast: "^1.0.0" });
+});
+
+test.each(["bundle", "binary"])(
+  "--define and --plugin reach the %s, and its man page",
+  async (format) => {
+    const cwd = await project({
+      "app.ts": `import { defineCommand, runMain } from "curtaincall"; import words from "./a.words";
+      await runMain(defineCommand({ meta: { name: "app", version: RELEASE }, run: () => console.log(words, RELEASE, LIST) }));`,
+      "a.words": "one two",
+      "words.ts": `export default { name: "words", setup: (build) => build.onLoad({ filter: /\\.words$/ }, async ({ path }) =>
+      ({ loader: "json", contents: JSON.stringify((await Bun.file(path).text()).split(" ").length) })) };`,
+    });
+    const flags = ["--plugin", "words.ts", "--define", 'RELEASE="7.0"', "--define", "LIST=[1,2]"];
+    const { app, out, stderr } = await builtAs(format, cwd, "app.ts", ...flags);
+    expect([await must([app]), warningsIn(stderr)]).toEqual(["2 7.0 [ 1, 2 ]\n", []]);
+    expect(existsSync(join(out, "man/app.1"))).toBe(format === "binary");
+  },
+);
+
+test.each([
+  ["gone.ts", "the plugin 'gone.ts' was not found"],
+  ["app.ts", "'app.ts' does not export a plugin"],
+])("--plugin %s is refused", async (name, message) => {
+  const cwd = await project({ "app.ts": "export default 1;" });
+  expect((await builtAs("bundle", cwd, "app.ts", "--plugin", name)).stderr).toContain(message);
+});
+
+test.each(FORMATS)("--try fails the %s build if the program needs the project", async (format) => {
+  const cwd = await project({
+    "app.ts": 'if (process.argv[2] === "a b") await Bun.file("data").text();',
+    data: "",
+  });
+  const argv = [curtaincall, "build", "app.ts", "-f", format, "--try", "--help", "--try", "'a b'"];
+  const { status, stderr } = await run(argv, { cwd });
+  expect([status, existsSync(join(cwd, "dist"))]).toEqual([1, false]);
+  expect(stderr).toMatch(/✓ .*Try app --help[\s\S]*'app 'a b'' exited with 1[\s\S]*ENOENT/);
+});
+
+test.each([
+  ["plain code", "console.log(import.meta.main, import.meta.path === Bun.main);"],
+  [
+    "a module of Bun's",
+    'import { Database } from "bun:sqlite"; console.log(import.meta.main, !!new Database());',
+  ],
+  [
+    "a using declaration",
+    "using it = { [Symbol.dispose]() {} }; console.log(import.meta.main, !!it);",
+  ],
+])("a bundle with %s runs on Bun, and under Node says that it needs Bun", async (_name, code) => {
+  const text = `import { CliError } from "curtaincall";\n${code}\nthrow new CliError("third line");`;
+  const { app } = await builtAs("bundle", await project({ "app.ts": text }), "app.ts");
+  expect(await run([app])).toMatchObject({
+    stdout: "true true\n",
+    stderr: expect.stringContaining("app.ts:3:"),
+  });
+  expect(await run([(await nodes()).old, app])).toEqual({
+    status: 1,
+    stdout: "",
+    stderr: "error: app needs Bun (https://bun.sh), but Node has started it\n",
+  });
+});
