@@ -1,15 +1,16 @@
 import type { Cause } from "../problem.js";
 import { refuseDepth } from "./tree.js";
-import { type Failure, OUTDENTED, parseMasked } from "./yaml-events.js";
+import type { Failure } from "./yaml-events.js";
+import { type Token, YamlTokens } from "./yaml-tokens.js";
+
+// js-yaml's English reasons only choose our words for a file that is already refused.
+// A reason that is not known here gets a general cause, on the same line.
 
 /** Our words for js-yaml's reasons. The first pattern that matches is used. */
 const CAUSES: readonly (readonly [reason: RegExp, cause: Cause])[] = [
   [/^(tag|named tag|undeclared tag|duplication of a tag)|verbatim/, (m) => m.configUnknownTag],
   [/anchor|^alias node/, (m) => m.configReserved("&")],
   [/^name of an alias/, (m) => m.configUnknownAlias],
-  [/double quoted/, (m) => m.configUnclosed('"')],
-  [/single quoted/, (m) => m.configUnclosed("'")],
-  [/escape|hexadecimal/, (m) => m.configBadEscape],
   [/^tab /, (m) => m.configTabIndent],
   [/^deficient|within a flow/, (m) => m.configUnclosedBracket],
   [/^missed comma/, (m) => m.configExpected([","])],
@@ -33,14 +34,37 @@ function causeAt(text: string, offset: number): Cause {
   return (m) => (isFirst ? m.configBadIndent : m.configTrailingText);
 }
 
+/** The quoted text that is still open at this offset. */
+function quotedAround(text: string, offset: number): Token | undefined {
+  const tokens = new YamlTokens(text);
+  let token = tokens.next();
+  while (token && token.end <= offset && token.kind !== "unclosed") token = tokens.next();
+  const isQuoted = token?.kind === "quoted" || token?.kind === "unclosed";
+  return isQuoted && (token as Token).start < offset ? token : undefined;
+}
+
+/** The end of a line, a comment or punctuation: what may follow a closing quote. */
+const AFTER_QUOTE = /^([ \t]*(\n|$|[,\]}])|[ \t]+#)/;
+
+/** Inside quotes, js-yaml stops at a bad escape, at the file's end, or at a line too far left. */
+function explainQuoted(text: string, { kind, start, end }: Token, offset: number): [Cause, number] {
+  const quote = text.charAt(start);
+  const before = text.slice(text.lastIndexOf("\n", offset - 1) + 1, offset);
+  if (quote === '"' && /\\([xuU][\da-fA-F]*)?$/.test(before) && offset < text.length) {
+    return [(m) => m.configBadEscape, offset];
+  }
+  // Where a quote is missing, the next one in the file opens another value, so text follows it.
+  if (kind === "unclosed" || !AFTER_QUOTE.test(text.slice(end))) {
+    return [(m) => m.configUnclosed(quote), start];
+  }
+  return [(m) => (before.includes("\t") ? m.configTabIndent : m.configBadIndent), offset];
+}
+
 /** What to tell the user about a failure, and where. No cause quotes the file. */
 export function explain(text: string, { reason, offset }: Failure): [Cause, number] {
   if (reason.startsWith("nesting exceeded")) refuseDepth();
-  if (reason === OUTDENTED) {
-    // An unclosed quote has the same reason. The text above this line then ends inside the quotes.
-    const above = parseMasked(text.slice(0, offset).trimEnd());
-    if ("reason" in above && above.reason.includes("quoted")) return explain(text, above);
-  }
+  const quoted = quotedAround(text, offset);
+  if (quoted) return explainQuoted(text, quoted, offset);
   if (text[offset] === ":") {
     // js-yaml notices a key with no colon only when it reaches the colon of the next line's key.
     const lineStart = text.lastIndexOf("\n", offset) + 1;

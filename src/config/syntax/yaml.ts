@@ -45,9 +45,8 @@ export class YamlParser extends Scanner {
 
   parse(): Value {
     const parsed = parseEvents(this.text);
-    this.text = parsed.text;
-    if (!("events" in parsed)) this.fail(...explain(this.text, parsed));
-    this.events = parsed.events;
+    if (!Array.isArray(parsed)) this.fail(...explain(this.text, parsed));
+    this.events = parsed;
     if (this.events.length === 0) return null;
     for (const directive of (this.events[this.next++] as DocumentEvent).directives) {
       if (directive.kind === "tag") this.tagPrefixes.set(directive.handle, directive.prefix);
