@@ -30,16 +30,20 @@ const LEAST_STDERR_BYTES = 4096;
 /** Left free for the last lines of an error. */
 const STATUS_BYTES = 1024;
 
+/** Claude refuses a block that is blank. */
 function contentOf(...texts: string[]): Answer["content"] {
-  return texts.filter(Boolean).map((text) => ({ type: "text", text }));
+  return texts.filter((text) => text.trim()).map((text) => ({ type: "text", text }));
+}
+
+/** An answer with the server's own words after its text. */
+export function withNotes(answer: Answer, ...notes: string[]): Answer {
+  const blocks = contentOf(...notes.map((each) => clip(each, MOST_ERROR_BYTES)));
+  return { ...answer, content: [...answer.content, ...blocks] };
 }
 
 /** A failure that the server itself reports. */
 export function errorAnswer(...messages: string[]): Answer {
-  return {
-    content: contentOf(...messages.map((each) => clip(each, MOST_ERROR_BYTES))),
-    isError: true,
-  };
+  return withNotes({ content: [], isError: true }, ...messages);
 }
 
 /** The two streams share the limit. When both are long, each gets half. */
@@ -54,11 +58,11 @@ function resultAnswer(tool: Tool, json: string, { stderr, secrets }: CallOutcome
   const isObject = typeof result === "object" && result !== null && !Array.isArray(result);
   const structuredContent =
     isObject && !tool.isWrapped ? (result as Record<string, unknown>) : { result };
-  // Claude refuses a blank block, and the first block must still be the result.
+  // A blank result is shown as JSON, so that the first block is still the result.
   const shown = typeof result === "string" && result.trim() ? result : json;
   const room = Math.max(MOST_BYTES - Buffer.byteLength(shown), LEAST_STDERR_BYTES);
   const warnings = stderr.text(secrets, room);
-  return { content: contentOf(shown, warnings.trim() && warnings), structuredContent };
+  return { content: contentOf(shown, warnings), structuredContent };
 }
 
 /** What the client is told of a call that has ended. */

@@ -1,7 +1,7 @@
 import type { JsonSchema } from "../command/output.js";
 import type { Run } from "../lifecycle/run.js";
 import { describe } from "../output/thrown.js";
-import { type Answer, errorAnswer } from "./answer.js";
+import { type Answer, errorAnswer, withNotes } from "./answer.js";
 import { type Call, callTool } from "./call.js";
 import type { Program } from "./program.js";
 import { readInputs, type Validate } from "./request.js";
@@ -49,18 +49,20 @@ function validator(sdk: Sdk): Validate {
 export function createHandler(run: Run, program: Program, sdk: Sdk): Handler {
   const inTurn = limiter(MOST_CALLS);
   const validate = validator(sdk);
-  const failure = (message: string) =>
-    errorAnswer(message, program.hasChanged() ? text().mcpRestart : "");
+  const restartHint = () => (program.hasChanged() ? text().mcpRestart : "");
   return async (call, sent) => {
     const { tool, signal } = call;
     try {
       const inputs = await readInputs(tool, sent, validate);
       const answer = await inTurn(() => callTool(run, program, { ...call, inputs }));
       if (answer.isError || !tool.outputSchema) return answer;
-      const problem = await validate(tool.outputSchema, answer.structuredContent);
-      return problem === undefined ? answer : failure(text().mcpInvalidResult(problem));
+      // The command has done its work, so a result that does not fit gets only a warning.
+      const problem = await validate(tool.outputSchema, answer.structuredContent).catch(describe);
+      if (problem === undefined) return answer;
+      return withNotes(answer, text().mcpInvalidResult(problem), restartHint());
     } catch (error) {
-      return signal.aborted ? errorAnswer(text().mcpCallCancelled) : failure(describe(error));
+      if (signal.aborted) return errorAnswer(text().mcpCallCancelled);
+      return errorAnswer(describe(error), restartHint());
     }
   };
 }

@@ -1,7 +1,7 @@
 import type { Arg } from "../command/arg.js";
 import { isDisplaced, type Level } from "../command/level.js";
 import type { JsonSchema } from "../command/output.js";
-import { isRequired, type Spec, textsOf } from "../parsers/spec.js";
+import { isRequired, needsWords, type Spec, textsOf } from "../parsers/spec.js";
 import { inputNames } from "./names.js";
 import { portable } from "./portable.js";
 
@@ -51,8 +51,8 @@ export function ownSchemaOf({ schema }: Spec): JsonSchema {
   }
 }
 
-/** Gives the schema of a `parseAsJson` value. */
-type DescribeJson = (spec: Spec) => JsonSchema;
+/** A schema is shown to clients, or checks a call. The check leaves choices and JSON to their parsers. */
+type Purpose = "shown" | "checked";
 
 const NUMBERS: Record<string, JsonSchema> = {
   integer: { type: "integer" },
@@ -68,7 +68,12 @@ const FORMS: Record<string, string> = {
   date: "an ISO 8601 date or time",
 };
 
-function valueSchema(spec: Spec, describeJson: DescribeJson): JsonSchema {
+/** `parseAsBigInt` and `parseAsInteger` differ only in what they read. */
+function isBigInt({ read }: Spec): boolean {
+  return typeof read("0") === "bigint";
+}
+
+function valueSchema(spec: Spec, purpose: Purpose): JsonSchema {
   const { kind, choices, items = [], range, typeName } = spec;
   if (spec.isNegatable) {
     // `orBoolean` has added the last two choices.
@@ -77,12 +82,12 @@ function valueSchema(spec: Spec, describeJson: DescribeJson): JsonSchema {
       isNegatable: false,
       ...(choices && { choices: choices.slice(0, -2) }),
     };
-    return { anyOf: [valueSchema(other, describeJson), { type: "boolean" }] };
+    return { anyOf: [valueSchema(other, purpose), { type: "boolean" }] };
   }
-  const itemSchemas = items.map((item) => valueSchema(item, describeJson));
-  if (choices) return { type: "string", enum: [...new Set(choices)] };
+  const itemSchemas = items.map((item) => valueSchema(item, purpose));
+  if (choices && purpose === "shown") return { type: "string", enum: [...new Set(choices)] };
   if (kind === "boolean") return { type: "boolean" };
-  if (kind === "json") return describeJson(spec);
+  if (kind === "json") return purpose === "shown" ? ownSchemaOf(spec) : {};
   if (kind === "list") return { type: "array", items: itemSchemas[0] };
   if (kind === "record") return { type: "object", additionalProperties: itemSchemas[0] };
   if (kind === "tuple") {
@@ -94,9 +99,12 @@ function valueSchema(spec: Spec, describeJson: DescribeJson): JsonSchema {
     };
   }
   if (kind !== "number" && kind !== "count") return { type: "string" };
-  const [minimum, maximum] = range ?? [];
+  // After `map`, a range may be about the mapped value, and not about the number that is sent.
+  const [minimum, maximum] = spec.isMapped ? [] : (range ?? []);
   return {
     ...(kind === "count" ? { type: "integer", minimum: 0 } : NUMBERS[typeName]),
+    // Most clients can send a large integer only as text.
+    ...(typeName === "integer" && isBigInt(spec) && { type: ["integer", "string"] }),
     ...(Number.isFinite(Number(minimum)) && { minimum: Number(minimum) }),
     ...(Number.isFinite(Number(maximum)) && { maximum: Number(maximum) }),
   };
@@ -111,15 +119,16 @@ function jsonOf(spec: Spec, text: string): unknown {
   return spec.items ? undefined : text;
 }
 
-function argSchema({ spec }: Arg, describeJson: DescribeJson): JsonSchema {
+function argSchema({ spec }: Arg, purpose: Purpose): JsonSchema {
   const { variadic, typeName } = spec;
-  const one = valueSchema(spec, describeJson);
+  const one = valueSchema(spec, purpose);
   const description = [spec.description, !variadic && one.description].filter(Boolean).join(" ");
   const many = variadic && {
     type: "array",
     items: one,
-    minItems: variadic.min,
-    maxItems: Number.isFinite(variadic.max) ? variadic.max : undefined,
+    minItems: variadic.min ?? (needsWords(spec) ? 1 : undefined),
+    // With `unique`, the values are counted after the repeats have been dropped.
+    maxItems: Number.isFinite(variadic.max) && !variadic.unique ? variadic.max : undefined,
   };
   const defaults = textsOf(spec.fallback)?.map((text) => jsonOf(spec, text));
   const isVague =
@@ -142,13 +151,11 @@ function argSchema({ spec }: Arg, describeJson: DescribeJson): JsonSchema {
 export function inputSchemaOf(
   inputs: readonly Input[],
   isSupplied: (arg: Arg) => boolean,
-  describeJson: DescribeJson,
+  purpose: Purpose,
 ): JsonSchema {
   const schema = {
     type: "object",
-    properties: Object.fromEntries(
-      inputs.map(({ name, arg }) => [name, argSchema(arg, describeJson)]),
-    ),
+    properties: Object.fromEntries(inputs.map(({ name, arg }) => [name, argSchema(arg, purpose)])),
     required: inputs
       .filter(({ arg }) => isRequired(arg.spec) && !isSupplied(arg))
       .map(({ name }) => name),

@@ -1,21 +1,26 @@
 import type { JsonSchema } from "../command/output.js";
 
 // Rewrites a JSON Schema into the subset that VS Code, Claude, Cursor, Codex and Gemini all accept.
-// The result allows every value that the original does, so it is safe for results as well as inputs.
+// The rewritten schema allows every value that the original does.
 
 /** The keywords that every client takes as they are. */
-const KEPT =
-  "type title description default minimum maximum minLength maxLength minItems maxItems".split(" ");
-/** The keywords that some client refuses, and that an agent can read in the description. */
-const DESCRIBED =
-  "format exclusiveMinimum exclusiveMaximum multipleOf uniqueItems minProperties maxProperties".split(
-    " ",
-  );
+const KEPT = "type title description default minimum maximum minItems maxItems".split(" ");
+/** The keywords that an agent can only read, in the description. */
+const DESCRIBED = [
+  // Some client refuses each of these.
+  ..."format exclusiveMinimum exclusiveMaximum multipleOf uniqueItems".split(" "),
+  ..."minProperties maxProperties".split(" "),
+  // A pattern has lost its flags, and each client's language reads it in another way.
+  "pattern",
+  // A parser may trim a text first, or count an emoji as two characters.
+  "minLength",
+  "maxLength",
+];
 /** The keywords that are about values of one type. */
 const KEYWORDS_OF: Record<string, readonly string[]> = {
   array: ["items", "prefixItems", "minItems", "maxItems"],
   object: ["properties", "required", "additionalProperties"],
-  string: ["enum", "pattern", "minLength", "maxLength"],
+  string: ["enum"],
   number: ["minimum", "maximum"],
   integer: ["minimum", "maximum"],
 };
@@ -42,9 +47,22 @@ function pick(schema: JsonSchema, keys: readonly string[]): JsonSchema {
 }
 
 /** A schema for any of these. */
-function unionOf(schemas: readonly JsonSchema[]): JsonSchema {
+export function unionOf(schemas: readonly JsonSchema[]): JsonSchema {
   const distinct = [...new Map(schemas.map((each) => [JSON.stringify(each), each])).values()];
   return distinct.length > 1 ? { anyOf: distinct } : (distinct[0] ?? {});
+}
+
+/** The schema, with a note in its description for each of these keywords that `source` has. */
+export function described(
+  schema: JsonSchema,
+  keys: readonly string[],
+  source: JsonSchema = schema,
+): JsonSchema {
+  const notes = Object.entries(pick(source, keys)).map(
+    ([key, value]) => `${key}: ${JSON.stringify(value)}`,
+  );
+  if (notes.length === 0) return schema;
+  return { ...schema, description: `${schema.description ?? ""} (${notes.join(", ")})`.trim() };
 }
 
 /** What a reference such as `#/$defs/Node` points at. */
@@ -94,13 +112,10 @@ function objectKeywords(schema: JsonSchema, walk: Walk): JsonSchema {
   };
 }
 
-/** Clients compile a pattern with the `u` flag, and one that fails takes the whole tool with it. */
-function isPattern(pattern: unknown): boolean {
-  try {
-    return typeof pattern === "string" && Boolean(new RegExp(pattern, "u"));
-  } catch {
-    return false;
-  }
+/** In an intersection, one side's `additionalProperties: false` would refuse the other's keys. */
+function opened(schema: JsonSchema): JsonSchema {
+  const { additionalProperties, ...rest } = schema;
+  return additionalProperties === false ? rest : schema;
 }
 
 /** Turns a list of types, which Gemini refuses, into `anyOf`. */
@@ -121,7 +136,6 @@ function rewrite(schema: unknown, walk: Walk): JsonSchema {
   const areWords = choices.every((each) => typeof each === "string" && each !== "");
   if (choices.length > 0) (areWords ? result : notes).enum = choices;
   if (result.enum) result.type = "string";
-  if (schema.pattern) (isPattern(schema.pattern) ? result : notes).pattern = schema.pattern;
 
   const types = [result.type].flat();
   if (types.includes("array")) Object.assign(result, arrayKeywords(schema, walk));
@@ -131,12 +145,9 @@ function rewrite(schema: unknown, walk: Walk): JsonSchema {
     const rewriteAll = (list: unknown) => listOf(list).map((each) => rewrite(each, walk));
     const [any, all] = [rewriteAll(schema.anyOf ?? schema.oneOf), rewriteAll(schema.allOf)];
     if (any.length > 0) result.anyOf = any;
-    else if (all.length > 0) result.allOf = all;
+    else if (all.length > 0) result.allOf = all.map(opened);
   }
-  const note = Object.entries(notes).map(([key, value]) => `${key}: ${JSON.stringify(value)}`);
-  if (note.length > 0)
-    result.description = `${result.description ?? ""} (${note.join(", ")})`.trim();
-  return withOneType(result);
+  return withOneType(described(result, Object.keys(notes), notes));
 }
 
 /** A schema that stands alone, without references, and that every client accepts. */

@@ -50,11 +50,23 @@ function isAbsent({ arg: { spec } }: Input, value: unknown): boolean {
   return value === null && !(spec.kind === "json" && !spec.variadic && isRequired(spec));
 }
 
+/** The one text that a list splits into these items. */
+function joined(join: NonNullable<Spec["join"]>, texts: readonly string[]): string {
+  // Its text would be empty, and the parser would read that as a list with no items.
+  if (texts.length === 1 && texts[0] === "") throw new CliError(text().mcpOnlyEmptyItem);
+  return join(texts);
+}
+
 function textOf(spec: Spec, value: unknown): string {
   const { kind, items = [], join } = spec;
   const itemText = (item: unknown, at = 0) => textOf(items[at] ?? (items[0] as Spec), item);
   if (kind === "json" || isRawNumber(value)) return JSON.stringify(value);
-  if (join && Array.isArray(value)) return join(value.map(itemText));
+  if (join && Array.isArray(value)) {
+    return kind === "list" ? joined(join, value.map(itemText)) : join(value.map(itemText));
+  }
+  // `String` writes 1e21 and above with an exponent, which the parser of an integer refuses.
+  if (spec.typeName === "integer" && typeof value === "number" && Math.abs(value) >= 1e21)
+    return value.toLocaleString("en-US", { useGrouping: false });
   if (kind !== "record") return String(value);
   const pairs = Object.entries(value as object).map(([key, item]) => [key, itemText(item)]);
   return JSON.stringify(Object.fromEntries(pairs));
@@ -66,7 +78,7 @@ function tokensOf(spec: Spec, value: unknown): string[] {
   const texts = (value as unknown[]).map((each) => textOf(spec, each));
   const { separator } = spec.variadic;
   const join = separator && lazy.formats().list(spec, separator).join;
-  return join && texts.length > 0 ? [join(texts)] : texts;
+  return join && texts.length > 0 ? [joined(join, texts)] : texts;
 }
 
 /** Checks a call's inputs against the tool's schema, and gives the texts for each argument. */
@@ -87,5 +99,11 @@ export async function readInputs(
   // The validator needs plain numbers. The parsers still get every digit.
   const problem = await validate(tool.checkedSchema, JSON.parse(JSON.stringify(byName)));
   if (problem !== undefined) throw refuse(problem);
-  return [...given].map(([{ arg }, value]) => [arg.key, tokensOf(arg.spec, value)]);
+  return [...given].map(([{ name, arg }, value]) => {
+    try {
+      return [arg.key, tokensOf(arg.spec, value)];
+    } catch (error) {
+      throw error instanceof CliError ? refuse(`${name}: ${error.message}`) : error;
+    }
+  });
 }

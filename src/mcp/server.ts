@@ -127,7 +127,7 @@ export async function serve(run: Run, root: Level, selection: Selection): Promis
     return server;
   };
 
-  const transport = new StdioTransport(writeMessage, sdk.parseJSONRPCMessage);
+  const transport = new StdioTransport<ReturnType<Sdk["parseJSONRPCMessage"]>>(writeMessage, sdk);
   const onerror = (error: Error) =>
     lazy.output().warn(run.settings, () => echo(error.message, MOST_ERROR_BYTES));
   const connection = sdk.serveStdio(createServer, { transport, onerror });

@@ -1,19 +1,20 @@
 import { type Arg, envNamesOf } from "../command/arg.js";
 import type { Level } from "../command/level.js";
 import { loadChild } from "../command/load.js";
-import { describeOutput, type JsonSchema } from "../command/output.js";
+import type { JsonSchema } from "../command/output.js";
 import { listingOf } from "../command/ref.js";
 import type { Effect } from "../command/types.js";
 import { CliError, UsageError } from "../errors.js";
 import type { Run } from "../lifecycle/run.js";
 import { echo } from "../output/text.js";
-import { type Input, inputSchemaOf, namedInputsOf, ownSchemaOf } from "./inputs.js";
+import { type Input, inputSchemaOf, namedInputsOf } from "./inputs.js";
 import { plainName, toolNames, wordsOf } from "./names.js";
 import { portable } from "./portable.js";
+import { type ResultShape, resultShapeOf } from "./result-schema.js";
 import { text } from "./text.js";
 
 /** A command, as a client sees it. */
-export interface Tool {
+export interface Tool extends ResultShape {
   readonly name: string;
   /** Its `plainName`, which it also answers to, unless another tool has the same one. */
   readonly alias: string | undefined;
@@ -24,11 +25,8 @@ export interface Tool {
   readonly inputs: readonly Input[];
   /** The schema that clients are shown. */
   readonly inputSchema: JsonSchema;
-  /** The schema that a call is checked against. It leaves JSON values to their own parsers. */
+  /** The schema that a call is checked against. It leaves choices and JSON values to their parsers. */
   readonly checkedSchema: JsonSchema;
-  readonly outputSchema: JsonSchema | undefined;
-  /** Whether its result is sent as `{ result }`, since only an object can be structured content. */
-  readonly isWrapped: boolean;
 }
 
 /** Which commands are served. */
@@ -50,12 +48,6 @@ async function visibleFrom(level: Level): Promise<Level[]> {
   return found;
 }
 
-/** Puts a schema under `result`. */
-function wrapped(schema: JsonSchema, isStream: boolean): JsonSchema {
-  const result = isStream ? { type: "array", items: schema } : schema;
-  return { type: "object", properties: { result }, required: ["result"] };
-}
-
 async function toolOf(
   { settings, scan }: Run,
   level: Level,
@@ -75,11 +67,8 @@ async function toolOf(
     const variables = envNamesOf(arg, envPrefix).map((name) => settings.host.env[name]);
     settings.secrets.push(() => [variables, files?.get(arg)?.tokens, scan?.given.get(arg)]);
   }
-  const { stream = false, schema = null } = describeOutput(command) ?? {};
-  const isWrapped = stream || (schema !== null && schema.type !== "object");
   const ref = chain.at(-2)?.command.commands?.[path.at(-1) as string];
   const inputs = namedInputsOf(level);
-  const resultSchema = schema ? portable(schema) : undefined;
   return {
     name,
     alias,
@@ -88,10 +77,9 @@ async function toolOf(
     description: description || summary || (ref && listingOf(ref).description) || path.join(" "),
     effect: effect as Effect,
     inputs,
-    inputSchema: portable(inputSchemaOf(inputs, isSupplied, ownSchemaOf)),
-    checkedSchema: inputSchemaOf(inputs, isSupplied, () => ({})),
-    outputSchema: resultSchema && isWrapped ? wrapped(resultSchema, stream) : resultSchema,
-    isWrapped,
+    inputSchema: portable(inputSchemaOf(inputs, isSupplied, "shown")),
+    checkedSchema: inputSchemaOf(inputs, isSupplied, "checked"),
+    ...resultShapeOf(command),
   };
 }
 

@@ -1,29 +1,29 @@
 import type { WriteResult } from "../results/stdout.js";
-import { clip, MOST_ERROR_BYTES, MOST_MESSAGE_BYTES } from "./limits.js";
+import { Batch } from "./batch.js";
+import { type Message, readLine } from "./incoming.js";
+import { clip, MOST_ERROR_BYTES } from "./limits.js";
 import { linesOf, type Oversized } from "./lines.js";
-import { mayRound, parseExactly } from "./numbers.js";
-import { text } from "./text.js";
-
-/** The parts of a JSON-RPC message that the transport looks at. */
-interface Message {
-  readonly jsonrpc?: string;
-  readonly id?: unknown;
-  readonly method?: string;
-  readonly params?: Record<string, unknown> | undefined;
-  readonly error?: { readonly code: number; readonly message: string };
-}
-
-const PARSE_ERROR = -32700;
-const INVALID_REQUEST = -32600;
+import type { Sdk } from "./sdk.js";
 
 /** Text that was cut inside an emoji ends in half a character, for which strict parsers drop the message. */
 function wellFormed(_key: string, value: unknown): unknown {
   return typeof value === "string" ? value.toWellFormed() : value;
 }
 
+function withShortError(message: Message): Message {
+  const { error } = message;
+  if (!error) return message;
+  return { ...message, error: { ...error, message: clip(error.message, MOST_ERROR_BYTES) } };
+}
+
+/** A subscription is a request too, but it stays open for as long as the server runs. */
+function needsAnswer({ id, method }: Message): boolean {
+  return id !== undefined && method !== undefined && method !== "subscriptions/listen";
+}
+
 /**
  * Messages on stdin and stdout. The SDK's own transport rounds numbers, closes at a message that is
- * too long, and drops the requests that are open when stdin ends.
+ * too long, reads no batches, and drops the requests that are open when stdin ends.
  */
 export class StdioTransport<Parsed extends Message> {
   // The SDK sets these three.
@@ -39,17 +39,16 @@ export class StdioTransport<Parsed extends Message> {
   readonly broken = this.failure.promise;
 
   private readonly write: WriteResult;
-  private readonly check: (message: unknown) => Parsed;
-  /** The ids of the requests that have no answer yet. */
-  private readonly open = new Set<unknown>();
+  private readonly sdk: Sdk;
+  /** The ids of the requests that have no answer yet, each with the batch that it came in. */
+  private readonly open = new Map<unknown, Batch<Message> | undefined>();
   private onAllAnswered: (() => void) | undefined;
   private written: Promise<void> = Promise.resolve();
   private isClosed = false;
 
-  /** `check` gives a valid message back, and throws for any other value. */
-  constructor(write: WriteResult, check: (message: unknown) => Parsed) {
+  constructor(write: WriteResult, sdk: Sdk) {
     this.write = write;
-    this.check = check;
+    this.sdk = sdk;
   }
 
   async start(): Promise<void> {
@@ -59,13 +58,11 @@ export class StdioTransport<Parsed extends Message> {
     read().then(this.inputEnd.resolve, this.failure.resolve);
   }
 
-  /** Writes a message, after those before it. */
+  /** Writes a message, after those before it. An answer waits for the rest of its batch. */
   send(message: Message): Promise<void> {
-    const { id, method, error } = message;
-    const short = error && { error: { ...error, message: clip(error.message, MOST_ERROR_BYTES) } };
-    const line = `${JSON.stringify({ ...message, ...short }, wellFormed)}\n`;
-    this.written = this.written.then(() => this.write(line)).catch(this.failure.resolve);
-    if (method === undefined) this.settle(id);
+    const short = withShortError(message);
+    if (message.method === undefined) this.settle(message.id, short);
+    else this.writeLine(short);
     return this.written;
   }
 
@@ -83,48 +80,33 @@ export class StdioTransport<Parsed extends Message> {
     this.onclose?.();
   }
 
-  private settle(id: unknown): void {
+  private writeLine(json: Message | Message[]): void {
+    const line = `${JSON.stringify(json, wellFormed)}\n`;
+    this.written = this.written.then(() => this.write(line)).catch(this.failure.resolve);
+  }
+
+  /** Ends a request with its answer. A request that was cancelled has none. */
+  private settle(id: unknown, answer?: Message): void {
+    const batch = this.open.get(id);
     this.open.delete(id);
+    if (batch) batch.settle(id, answer);
+    else if (answer) this.writeLine(answer);
     if (this.open.size === 0) this.onAllAnswered?.();
   }
 
-  private refuse(id: unknown, code: number, message: string): void {
-    const isId = typeof id === "string" || typeof id === "number";
-    this.send({ jsonrpc: "2.0", id: isId ? id : null, error: { code, message } });
-  }
-
   private receive(line: string | Oversized): void {
-    if (typeof line !== "string") {
-      this.refuse(line.id, INVALID_REQUEST, text().mcpMessageTooLarge(MOST_MESSAGE_BYTES));
-      return;
-    }
-    // This also removes the byte order mark that PowerShell puts before the first line.
-    const json = line.trim();
-    const message = json === "" ? undefined : this.parse(json);
-    if (!message) return;
-    const { id, method, params } = message;
-    // A subscription is a request that stays open for as long as the server runs.
-    if (id !== undefined && method && method !== "subscriptions/listen") this.open.add(id);
-    if (method === "notifications/cancelled") this.settle(params?.requestId);
-    this.onmessage?.(message);
-  }
-
-  /** The message on a line. If there is none, the client is told why. */
-  private parse(line: string): Parsed | undefined {
-    let json: Message | null | undefined;
-    try {
-      json = JSON.parse(line);
-      if (json?.method === "tools/call" && json.params && mayRound(line))
-        json.params.arguments = (parseExactly(line) as Message).params?.arguments;
-      return this.check(json);
-    } catch {
-      // A notification or a response gets no answer, even a bad one.
-      const isNotification = typeof json?.method === "string" && json.id === undefined;
-      const isResponse = "result" in Object(json) || "error" in Object(json);
-      if (json === undefined) this.refuse(null, PARSE_ERROR, text().mcpNotJson);
-      else if (!isNotification && !isResponse)
-        this.refuse(json?.id, INVALID_REQUEST, text().mcpBadMessage);
-      return undefined;
+    const { isBatch, messages, refusals } = readLine(this.sdk, line);
+    const errors = refusals.map(withShortError);
+    // An id that is open already keeps its first owner, whose batch would otherwise never end.
+    const ids = messages
+      .filter((each) => needsAnswer(each) && !this.open.has(each.id))
+      .map(({ id }) => id);
+    const batch = isBatch ? new Batch(errors, ids, (all) => this.writeLine(all)) : undefined;
+    if (!batch) for (const error of errors) this.writeLine(error);
+    for (const id of ids) this.open.set(id, batch);
+    for (const message of messages) {
+      if (message.method === "notifications/cancelled") this.settle(message.params?.requestId);
+      this.onmessage?.(message as Parsed);
     }
   }
 }

@@ -99,7 +99,7 @@ export async function runCall(run: Run, root: Level): Promise<void> {
     const arg = known.get(key);
     if (!arg) throw new UsageError(text().mcpUnknownInput(echo(key)));
     if (tokens.length > 1 && !arg.spec.variadic) throw new CliError(text().mcpRestart);
-    if (tokens.length > 0) scan.given.set(arg, tokens);
+    scan.given.set(arg, tokens);
     scan.untrusted = new Set(scan.untrusted).add(arg);
   }
   reportToServer(run, request);

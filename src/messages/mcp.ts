@@ -10,10 +10,12 @@ export const mcpMessages = {
   mcpNoSuchTool: (name: string) => `'${name}' is not among the commands that can be served`,
   mcpUnknownInput: (key: string) => `unknown input '${key}'`,
   mcpRepeatedInput: (name: string) => `the input '${name}' was given under two names`,
+  mcpOnlyEmptyItem: "a list cannot have an empty value as its only item",
   mcpToolNotFound: (name: string) => `Tool ${name} not found`,
   mcpInvalidInputs: (tool: string, problem: string) =>
     `Input validation error: Invalid arguments for tool ${tool}: ${problem}`,
-  mcpInvalidResult: (problem: string) => `the result does not match the tool's schema: ${problem}`,
+  mcpInvalidResult: (problem: string) =>
+    `the command succeeded, but its result does not match the tool's schema: ${problem}`,
   mcpNotJson: "the message is not JSON",
   mcpBadMessage: "the message is not a JSON-RPC request that the server can read",
   mcpMessageTooLarge: (bytes: number) => `the message is larger than the limit of ${bytes} bytes`,

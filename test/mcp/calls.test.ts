@@ -136,8 +136,8 @@ test.each(
       77,
       "larger than the limit",
     ],
-    ["too long, and not JSON", "x".repeat(11 * MIB), null, "larger than the limit"],
-    ["not JSON", "{oops", null, "not JSON"],
+    ["too long, and not JSON", "x".repeat(11 * MIB), undefined, "larger than the limit"],
+    ["not JSON", "{oops", undefined, "not JSON"],
     ["not a request", '{"id":78,"method":5}', 78, "not a JSON-RPC request"],
   ].map(([what, line, ...rest]) => [what, () => line, ...rest]),
 )(

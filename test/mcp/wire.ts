@@ -42,7 +42,7 @@ export function callLine(id, name, inputs = {}, meta = {}) {
 export const textsOf = ({ content }) => content.map(({ text }) => text);
 
 /** Starts a server, from a file or a whole command line, and shakes hands with it. */
-export async function open(program, { words = [], ...options } = {}) {
+export async function open(program, { words = [], opening = INITIALIZE, ...options } = {}) {
   const argv = [...(Array.isArray(program) ? program : [BUN, program]), "mcp", ...words];
   const child = Bun.spawn(argv, { stdin: "pipe", stderr: "inherit", ...options });
   const messages = [];
@@ -59,11 +59,12 @@ export async function open(program, { words = [], ...options } = {}) {
     const from = messages.length;
     await child.stdin.write(`${line}\n`);
     await child.stdin.flush();
-    const answer = () => messages.slice(from).find((message) => message.id === id);
+    const answer = () =>
+      messages.slice(from).find((message) => message.id === id && !message.method);
     await until(answer);
     return answer();
   };
-  await ask(INITIALIZE, 0);
+  await ask(opening, 0);
   return {
     child,
     messages,
