@@ -85,6 +85,14 @@ function objectKeywords(schema: JsonSchema, isMarked: boolean): JsonSchema {
   };
 }
 
+/** A schema for all of these. Objects become one, because the top of an output schema needs a type. */
+function intersectionOf(schemas: readonly JsonSchema[]): JsonSchema {
+  if (schemas.some(({ type }) => type !== "object")) return { allOf: schemas };
+  const fields = schemas.flatMap(({ properties }) => Object.entries(properties ?? {}));
+  const required = [...new Set(schemas.flatMap((each) => each.required ?? []))];
+  return { type: "object", properties: Object.fromEntries(fields), required };
+}
+
 /** Loosens a portable schema. Without marks, any part of it may be `undefined`. */
 function loosen(strict: JsonSchema, isMarked: boolean): Part {
   // Zod gives every integer the safe range, which is not worth a note.
@@ -101,7 +109,7 @@ function loosen(strict: JsonSchema, isMarked: boolean): Part {
   const parts = all.filter(({ type }) => type !== UNDEFINED).map((each) => loosen(each, isMarked));
   const schemas = parts.map((part) => part.schema);
   return {
-    schema: { ...(anyOf ? unionOf(schemas) : { allOf: schemas }), ...schema },
+    schema: { ...(anyOf ? unionOf(schemas) : intersectionOf(schemas)), ...schema },
     mayBeUndefined: parts.length < all.length || parts.some((part) => part.mayBeUndefined),
   };
 }
@@ -124,7 +132,8 @@ export function resultShapeOf(command: AnyCommand): ResultShape {
   const { schema, isMarked } = convert(command.output as Output);
   const part = loosen(schema, isMarked);
   if (!stream && own.type === "object") {
-    const outputSchema = part.mayBeUndefined ? optionalObject(part.schema) : part.schema;
+    const object = part.schema.type === "object" ? part.schema : { type: "object" };
+    const outputSchema = part.mayBeUndefined ? optionalObject(object) : object;
     return { outputSchema, isWrapped: false };
   }
   const result = stream ? { type: "array", items: asItem(part) } : asItem(part);

@@ -45,6 +45,7 @@ const RESULTS = {
     "[{ a: 1, b: 2 }]",
     { result: [{ a: 1, b: 2 }] },
   ],
+  noBoth: ["item.and(z.object({ b: z.int() })).optional()", "undefined", { result: null }],
   transformed: ["z.string().transform(Number).pipe(z.number())", '"1"', { result: 1 }],
   refined: ["item.refine(({ a }) => a > 0)", "{ a: 1, extra: 2 }", { a: 1 }],
   foreign: ["foreign", "{ a: undefined, b: [undefined] }", { b: [null] }],
