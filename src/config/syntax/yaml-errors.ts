@@ -4,7 +4,7 @@ import type { Failure } from "./yaml-events.js";
 import { type Token, YamlTokens } from "./yaml-tokens.js";
 
 // js-yaml's English reasons only choose our words for a file that is already refused.
-// A reason that is not known here gets a general cause, on the same line.
+// A reason that is not known here gets a general cause, with the same line number.
 
 /** Our words for js-yaml's reasons. The first pattern that matches is used. */
 const CAUSES: readonly (readonly [reason: RegExp, cause: Cause])[] = [
