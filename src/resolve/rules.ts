@@ -18,7 +18,9 @@ function argFor({ args, inherited }: Level, key: string): Arg {
 
 /** `--no-json` is how a user takes back a config file's `json: true`, so `false` is not given. */
 export function isGiven(values: Values, arg: Arg): boolean {
-  const { source, value } = values.get(arg) ?? {};
+  const { source, value, tokens } = values.get(arg) ?? {};
+  // An MCP client's empty list replaces a default, but neither meets a rule nor breaks one.
+  if (source === "flag" && tokens?.length === 0) return false;
   // `implies: { a: { b: null } }` says that `b` has no value.
   if (source === "implied" && value === null) return false;
   return (

@@ -70,6 +70,7 @@ const file = await install(
       list: k.parseAsList(text).withDefault(["a"]), record: k.parseAsRecord(text).withDefault({ a: "b" }),
       word: text.withDefault("a"), json: k.parseAsJson().withDefault([1]), fromEnv: text.variadic().withEnv("TO"),
     } }),
+    rivals: tool({ args: { tags: text.variadic(), all: k.parseAsBoolean }, rules: { conflicts: [["tags", "all"]] } }),
     files: tool({ args: { files: text.positional().variadic().withDefault(["."]) } }),
     inputs: tool({ args: {
       sha: k.parseAsJson(z.string().regex(/^[a-f]+$/i)), short: k.parseAsJson(z.string().trim().max(1)),
@@ -148,6 +149,11 @@ describe("an input", () => {
     const { validate } = fromJsonSchema(named("inputs").inputSchema)["~standard"];
     expect(validate(inputs).issues).toBeUndefined();
     expect((await server.call("inputs", inputs)).structuredContent).toMatchObject(args);
+  });
+
+  test("that is an empty list conflicts with nothing", async () => {
+    const inputs = { tags: [], all: true };
+    expect((await server.call("rivals", inputs)).structuredContent).toEqual(inputs);
   });
 
   test("may be a choice in another letter case, as on the command line", async () => {
