@@ -2,7 +2,7 @@
 // CommonJS. The packed kit already is. So a bundle takes the kit's files as they are, bytecode and
 // all, and only the rest goes through the bundler.
 
-import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import type { BunPlugin } from "bun";
 import { packageOf, resolveOptional } from "./packages.js";
@@ -108,12 +108,20 @@ export class PrebuiltKit {
       const linked = text.replace(IMPORT, (call, kind, specifier) =>
         this.isLibrary(specifier) ? `${kind}("../../${bridgeName(specifier)}.js")` : call,
       );
+      mkdirSync(dirname(to), { recursive: true });
       // Bytecode fits only the text that it was made from.
-      for (const suffix of linked === text ? [".map", ".jsc"] : [".map"])
-        if (existsSync(from + suffix)) cpSync(from + suffix, to + suffix, { dereference: true });
+      if (linked === text && existsSync(`${from}.jsc`))
+        cpSync(`${from}.jsc`, `${to}.jsc`, { dereference: true });
+      if (existsSync(`${from}.map`)) writeFileSync(`${to}.map`, withoutSource(`${from}.map`));
       writeFileSync(to, linked);
     }
   }
+}
+
+/** The text of a source map with only names and positions. The source would be a quarter of the download. */
+function withoutSource(path: string): string {
+  const map = JSON.parse(readFileSync(path, "utf8"));
+  return JSON.stringify({ ...map, sourcesContent: map.sources.map(() => "") });
 }
 
 /** A module that exports what one of the kit's files does. `require` starts no threads, as `import` would. */
