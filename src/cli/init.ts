@@ -52,7 +52,7 @@ function nameFor(folder: string): string {
 export default defineCommand({
   meta: {
     name: "init",
-    description: "Make a new program, with a lazy command, a test and a build script",
+    description: "Make a new program, with a lazy command, tests and a release script",
   },
   args: {
     folder: parseAsPath({ type: "directory" })

@@ -1,5 +1,6 @@
 import { devDependencies } from "../../package.json" with { type: "json" };
 import { SHEBANG } from "../build/bundle.js";
+import { RELEASE_SCRIPT, RELEASE_WORKFLOW } from "./starter-release.js";
 
 const json = (value: unknown) => `${JSON.stringify(value, null, 2)}\n`;
 
@@ -30,7 +31,9 @@ export function starterFiles(name: string, kit: string): Record<string, string> 
         test: "bun test",
         check: "bun --bun tsc && curtaincall check src/cli.ts",
         build: "curtaincall build src/cli.ts",
+        release: "bun scripts/release.ts",
       },
+      publishConfig: { access: "public" },
       devDependencies: {
         "bun-types": devDependencies["bun-types"],
         curtaincall: kit,
@@ -48,10 +51,9 @@ bun run test
 bun run check     # types, definitions and help examples
 \`\`\`
 
-## Build and publish
+## Build
 
-The version is the one in \`package.json\`. A build writes into \`dist\`, publishes nothing, and prints
-the commands that would. This package is private, because it is the built one that gets published.
+A build writes into \`dist\`, and publishes nothing.
 
 \`\`\`sh
 bun run build                                # a package for people who have Bun
@@ -59,16 +61,33 @@ bun run build --format npm --target all      # packages for people who have only
 bun run build --format binary --target all   # archives to download, which need neither
 \`\`\`
 
-To publish to npm, choose a free \`name\` in \`package.json\`, run \`npm login\`, build one of the first
-two formats, and run the printed commands in their order. For the first format, that is:
+## Release
+
+Set \`name\` and \`version\` in \`package.json\`. A release publishes that name, and one more for each
+system, such as \`${name}-linux-x64\`. With a scope, as in \`@you/${name}\`, all of them are yours.
+Leave \`private\` as it is, because only the built packages are published.
 
 \`\`\`sh
-npm publish ./dist
-bunx ${name} hello world
+npm login
+bun run release                   # builds, tries and publishes, for people who have only Node
+bun run release --format bundle   # or one small package, for people who have Bun
 \`\`\`
 
-There is more in \`node_modules/curtaincall/docs/shipping.md\`.
+If it fails halfway, run it again: it skips what is already published. The command lines that it
+tries are at the top of \`scripts/release.ts\`.
+
+After the first release, GitHub can make the next ones, with provenance:
+
+1. Name your public repository under \`repository\` in \`package.json\`.
+2. Commit \`bun.lock\`. If \`curtaincall\` in \`package.json\` is a path on this machine, commit its
+   tarball too, and make the path relative.
+3. In each package's settings on npm, add \`release.yml\` of that repository as a trusted publisher.
+4. Raise the version, commit, and push its tag: \`git tag v0.2.0 && git push origin v0.2.0\`.
+
+There is more in \`shipping.md\` and \`releasing.md\`, in \`node_modules/curtaincall/docs\`.
 `,
+    ".github/workflows/release.yml": RELEASE_WORKFLOW,
+    "scripts/release.ts": RELEASE_SCRIPT,
     "src/base.ts": `import { defineCommand, parseAsBoolean } from "curtaincall";
 import { version } from "../package.json";
 

@@ -1,57 +1,12 @@
 // Publishes to a registry on loopback that has no uplink, and installs from there as users do.
-import { afterAll, expect, test } from "bun:test";
-import { realpathSync, symlinkSync } from "node:fs";
-import { join } from "node:path";
-import { curtaincall, installTools, nodes, project, TARGET } from "../support/built.ts";
-import { BUN, must, run, scratch, start } from "../support/processes.ts";
+import { expect, test } from "bun:test";
+import { curtaincall, project, TARGET } from "../support/built.ts";
+import { BUN, must, scratch } from "../support/processes.ts";
+import { NODE_ONLY, NPM, startRegistry } from "../support/registry.ts";
 import { TRAPS } from "./shipped.ts";
 
-const NPM = Bun.which("npm");
-const node = (await nodes()).old;
-const tools = await installTools({ verdaccio: "6.8.0" });
+const { userWith } = await startRegistry();
 
-const SERVER = `require(process.argv[1]).runServer(JSON.parse(process.argv[2])).then((server) =>
-  server.listen(0, "127.0.0.1", () => console.log("port " + server.address().port + ".")))`;
-const storage = scratch();
-const config = {
-  storage,
-  configPath: join(storage, "config.yaml"),
-  self_path: storage,
-  max_body_size: "200mb",
-  packages: { "**": { access: "$all", publish: "$all" } },
-  web: { enable: false },
-  log: { type: "stdout", level: "error" },
-};
-const server = start([node, "-e", SERVER, join(tools, "verdaccio"), JSON.stringify(config)]);
-afterAll(() => server.child.kill("SIGKILL"));
-await server.seen("port ");
-const address = `//127.0.0.1:${/port (\d+)/.exec(server.text.stdout)[1]}/`;
-
-/** A new user, who has these programs and knows only the local registry. Runs a line as that user. */
-function userWith(programs) {
-  const HOME = scratch({ ".npmrc": `registry=http:${address}\n${address}:_authToken=none\n` });
-  const bin = scratch();
-  const system = { sh: "/bin/sh", env: "/usr/bin/env" };
-  for (const [name, path] of Object.entries({ ...system, ...programs }))
-    symlinkSync(realpathSync(path), join(bin, name));
-  const env = {
-    HOME,
-    TMPDIR: scratch(),
-    PATH: `${HOME}/bin:${bin}`,
-    npm_config_registry: `http:${address}`,
-    npm_config_userconfig: join(HOME, ".npmrc"),
-    npm_config_cache: join(HOME, "cache"),
-    npm_config_prefix: HOME,
-    npm_config_update_notifier: "false",
-    npm_config_audit: "false",
-    BUN_CONFIG_REGISTRY: `http:${address}`,
-    BUN_INSTALL: HOME,
-  };
-  const words = Object.entries(env).map(([name, value]) => `${name}=${value}`);
-  return (line, cwd = HOME) => run(["env", "-i", ...words, "/bin/sh", "-ec", line], { cwd });
-}
-
-const NODE_ONLY = NPM && { node, npm: NPM, npx: Bun.which("npx") };
 const APP = `import { defineCommand, runMain } from "curtaincall";
 await runMain(defineCommand({ meta: { name: "app" }, run({ exit }) {
   console.log(process.env.FROM_FILE ?? "hello");
