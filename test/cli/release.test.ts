@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { spawnTerminal } from "curtaincall/testing";
 import { RELEASE_WORKFLOW } from "../../src/cli/starter-release.ts";
 import { curtaincall, installTools, TARGET } from "../support/built.ts";
-import { packedFolder } from "../support/packed.ts";
+import { compile, packedFolder } from "../support/packed.ts";
 import { BUN, freePort, must, readOr, run, scratch, start, until } from "../support/processes.ts";
 import { NODE_ONLY, NPM, startRegistry } from "../support/registry.ts";
 
@@ -35,33 +35,28 @@ function author(options) {
 }
 
 /**
- * Stands before the registry. `intercept` may answer a request in the registry's place.
- * `published` has each package that the registry accepted through it, in order.
+ * Stands before the registry. `intercept` may answer a request itself, with or without `forward`.
+ * `published` has each package that the registry accepted through the proxy, in order.
  */
-function proxy(intercept = () => undefined) {
+function proxy(intercept) {
   const published = [];
+  async function forward({ url, method, headers }, body) {
+    headers.delete("host");
+    const address = new URL(new URL(url).pathname, registry.url);
+    const response = await fetch(address, { method, headers, body, decompress: false });
+    if (method === "PUT" && response.ok) {
+      const { name, access } = JSON.parse(body);
+      published.push({ name, access });
+    }
+    return response;
+  }
   const server = Bun.serve({
     hostname: "127.0.0.1",
     port: 0,
     idleTimeout: 0,
     async fetch(request) {
-      const { method, headers } = request;
-      const body = method === "GET" ? undefined : await request.bytes();
-      const answer = await intercept(request, published);
-      if (answer) return answer;
-      const path = new URL(request.url).pathname.slice(1);
-      headers.delete("host");
-      const response = await fetch(registry.url + path, {
-        method,
-        headers,
-        body,
-        decompress: false,
-      });
-      if (method === "PUT" && response.ok) {
-        const { name, access } = JSON.parse(Buffer.from(body).toString());
-        published.push({ name, access });
-      }
-      return response;
+      const body = (await request.text()) || undefined;
+      return (await intercept(request, () => forward(request, body))) ?? forward(request, body);
     },
   });
   const names = () => published.map(({ name }) => name);
@@ -77,17 +72,22 @@ const succeeded = (name, version = "0.1.0") => ({
 describe.skipIf(!NPM)("bun run release", () => {
   test("killed halfway and run again, it publishes the rest, and the result runs with only Node", async () => {
     const cwd = await starter({ name: "@me/killed" });
+    // An earlier build left this, and it must not be published.
     await Bun.write(
       join(cwd, "dist/npm/killed-windows-x64/package.json"),
       JSON.stringify({ name: "@me/killed-windows-x64", version: "0.1.0" }),
     );
+    // The registry takes the first package, and the kill comes before npm hears of that.
     const [held, killed] = [Promise.withResolvers(), Promise.withResolvers()];
-    let isHolding = true;
-    using front = proxy(({ method }, published) => {
-      if (method !== "PUT" || published.length === 0 || !isHolding) return undefined;
+    using front = proxy(async ({ method }, forward) => {
+      const response = await forward();
+      if (method !== "PUT") return response;
       held.resolve();
-      return killed.promise;
+      await killed.promise;
+      return response;
     });
+    // Bun downloads another system's runtime once, which the author's environment cannot do.
+    await compile(join(scratch({ "a.ts": "" }), "a.ts"), "a", `--target=bun-${OTHER_TARGET}`);
     const user = author({ url: front.url });
     const line = `${RELEASE} --target ${TARGET},${OTHER_TARGET}`;
 
@@ -95,8 +95,7 @@ describe.skipIf(!NPM)("bun run release", () => {
     expect(await Promise.race([held.promise, first.result])).toBeUndefined();
     process.kill(-first.child.pid, "SIGKILL");
     expect((await first.result).status).toBe(137);
-    isHolding = false;
-    killed.resolve(new Response(null, { status: 500 }));
+    killed.resolve();
     const [done, ...others] = front.names();
     expect(others).toEqual([]);
     expect(await tagsOf("@me/killed")).toBeUndefined();
