@@ -14,7 +14,6 @@ import { $, step } from "curtaincall/script";
 
 /** The built program must succeed with each of these command lines, or nothing is published. */
 const TRIES = ["--version", "hello world"];
-const AGAIN = "fix the error above, and run the release again";
 
 const { name, version, repository, publishConfig } = await Bun.file("package.json").json();
 
@@ -49,7 +48,7 @@ const release = defineCommand({
     publisher: parseAsEnum(["npm", "pnpm"]).withDefault("npm").withDescription("What publishes"),
     provenance: parseAsBoolean.withDefault(false).withDescription("Attest the build, in CI"),
   },
-  async run({ args: { format, target, publisher, provenance }, tempDir }) {
+  async run({ args: { format, target, publisher, provenance }, tempDir, exit }) {
     if (provenance && !repository)
       fail('provenance needs "repository" in package.json', "set it to this repository's URL");
     const registry = await findRegistry(publisher);
@@ -66,9 +65,9 @@ const release = defineCommand({
     const out = await tempDir();
     const build = ["--format", format, "--out", out, ...TRIES.map((words) => \`--try=\${words}\`)];
     if (format === "npm" || target !== "all") build.push("--target", target);
-    // The build's stdout only says how to publish by hand.
+    // The build reports its own failure. Its stdout only says how to publish by hand.
     const built = await $\`bun run --silent build \${build} > /dev/null\`.interactive().nothrow();
-    if (built.exitCode !== 0) fail("the build failed, so this run published nothing", AGAIN);
+    if (built.exitCode !== 0) exit(built.exitCode);
 
     // The main package depends on the others, so it goes last. Their names all start with its name.
     const parent = format === "npm" ? join(out, "npm") : out;
@@ -86,7 +85,7 @@ const release = defineCommand({
         // The publisher gets the terminal, so that it can ask for a one-time password.
         const publish = $\`\${publisher} publish \${folder} --registry \${registry} \${flags}\`;
         if ((await publish.interactive().nothrow()).exitCode !== 0)
-          fail(\`\${publisher} could not publish \${id}\`, AGAIN);
+          fail(\`\${publisher} could not publish \${id}\`, "fix that, and run the release again");
       });
     }
     console.log(\`Released \${name} \${version}.\`);
