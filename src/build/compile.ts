@@ -2,6 +2,7 @@ import { join } from "node:path";
 import type { Analysis } from "./analyze.js";
 import { commonConfig, runBundler } from "./bundler.js";
 import { carriedFiles } from "./files.js";
+import { signAdHoc } from "./macos.js";
 import { executableName, type Target } from "./targets.js";
 
 /**
@@ -29,5 +30,6 @@ export async function compile(analysis: Analysis, target: Target, folder: string
       jitPolicy: 4,
     },
   });
+  if (target.startsWith("darwin")) signAdHoc(outfile);
   return outfile;
 }

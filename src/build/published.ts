@@ -1,4 +1,5 @@
 import type { Analysis } from "./analyze.js";
+import { bunLicense } from "./bun-license.js";
 import { licensesText } from "./documents.js";
 import { carriedFor } from "./files.js";
 import { dependencyFields } from "./manifest.js";
@@ -11,7 +12,8 @@ export type Programs = readonly [Analysis, ...Analysis[]];
 
 /** The licences of all that the programs hold, in a bundle or in the executables for a target. */
 export function licensesOf(programs: Programs, target?: Target): string {
-  return licensesText(programs.flatMap((it) => [...it.libraries, ...carriedFor(it, target)]));
+  const libraries = programs.flatMap((it) => [...it.libraries, ...carriedFor(it, target)]);
+  return target ? licensesText(libraries, bunLicense()) : licensesText(libraries);
 }
 
 /** The packages that the programs load from where they are installed, by name. */

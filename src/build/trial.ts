@@ -50,8 +50,8 @@ export async function tryProgram(
         scratch,
       );
       if (exitCode === 0) return;
-      const problem = `the built program failed: '${line}' exited with ${exitCode}`;
-      throw new CliError([problem, ...output.split("\n").slice(-40)].join("\n  ").trimEnd(), {
+      if (output) console.error(output);
+      throw new CliError(`the built program failed: '${line}' exited with ${exitCode}`, {
         hint: "it ran in an empty folder outside the project; nothing was written",
       });
     });

@@ -1,9 +1,10 @@
-import { realpathSync } from "node:fs";
+import { existsSync, realpathSync, writeFileSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, resolve } from "node:path";
 import { splitLine } from "../argv/split.js";
 import { type Analysis, analyze } from "../build/analyze.js";
 import { archiveName, SUMS_FILE, writeArchives } from "../build/binary.js";
 import { writeBundle } from "../build/bundle.js";
+import { ENTITLEMENTS, ENTITLEMENTS_FILE } from "../build/macos.js";
 import { droppedFields } from "../build/manifest.js";
 import { packageFolder, writePackages } from "../build/npm.js";
 import { type BuildOptions, loadPlugins } from "../build/options.js";
@@ -77,6 +78,14 @@ function besideSources(path: string, start: string): string {
   return join(realpathSync(dirname(outside)), basename(outside), ...inside);
 }
 
+/** The bundler takes a bare word for a variable's name, so the built program would fail on it. */
+function isDefinition(value: string): boolean {
+  const [first = ""] = value.split(".");
+  if (/^[A-Za-z_$][\w$.]*$/.test(value))
+    return first in globalThis || ["true", "false", "null", "import"].includes(first);
+  return !/^\d/.test(value) || !Number.isNaN(Number(value));
+}
+
 function warningsOf(programs: Programs, targets: readonly Target[]): string[] {
   const [{ project, options }] = programs;
   const dropped = droppedFields({
@@ -122,7 +131,9 @@ export default defineCommand({
     entry: parseAsPath({ type: "file", mustExist: true })
       .variadic()
       .withDescription("A further entry point, such as a Worker's"),
-    define: parseAsRecord(parseAsString)
+    define: parseAsRecord(
+      parseAsString.refine(isDefinition, `expected JSON; write text as 'NAME="text"'`),
+    )
       .optional()
       .withPlaceholder("name=value")
       .withDescription("Replace a global name with a value, written as JSON"),
@@ -138,7 +149,9 @@ export default defineCommand({
       .withDescription("Run the built program with these words, and fail if it fails"),
     man: parseAsBoolean
       .optional()
-      .withDescription("Whether to run the program up to runMain, for an archive's man page"),
+      .withDescription(
+        "Run the program up to runMain for an archive's man page; with --no-man, never",
+      ),
   },
   help: {
     examples: [
@@ -188,6 +201,10 @@ export default defineCommand({
     await format.write(programs, targets, staging);
     signal.throwIfAborted();
     replaceOutput(out, args.format, staging);
+    // Two formats share this file, and the author may have changed it. So no build replaces it.
+    const entitlements = join(out, ENTITLEMENTS_FILE);
+    if (targets.some((target) => target.startsWith("darwin")) && !existsSync(entitlements))
+      writeFileSync(entitlements, ENTITLEMENTS);
 
     const lines = format
       .publish(project, targets, args.out)

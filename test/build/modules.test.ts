@@ -190,6 +190,14 @@ test.each([
   expect((await builtAs("bundle", cwd, "app.ts", "--plugin", name)).stderr).toContain(message);
 });
 
+test.each(["V=beta", "V=1.2.3"])("--define %s is refused, since it is no JSON", async (pair) => {
+  const cwd = await project({ "app.ts": "console.log(V);" });
+  expect(await builtAs("bundle", cwd, "app.ts", "--define", pair)).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining(`write text as 'NAME="text"'`),
+  });
+});
+
 test.each(FORMATS)("--try fails the %s build if the program needs the project", async (format) => {
   const cwd = await project({
     "app.ts": 'if (process.argv[2] === "a b") await Bun.file("data").text();',
@@ -198,7 +206,7 @@ test.each(FORMATS)("--try fails the %s build if the program needs the project", 
   const argv = [curtaincall, "build", "app.ts", "-f", format, "--try", "--help", "--try", "'a b'"];
   const { status, stderr } = await run(argv, { cwd });
   expect([status, existsSync(join(cwd, "dist"))]).toEqual([1, false]);
-  expect(stderr).toMatch(/✓ .*Try app --help[\s\S]*'app 'a b'' exited with 1[\s\S]*ENOENT/);
+  expect(stderr).toMatch(/✓ .*Try app --help[\s\S]*ENOENT[\s\S]*'app 'a b'' exited with 1/);
 });
 
 test.each([

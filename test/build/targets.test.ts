@@ -3,6 +3,7 @@ import { existsSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { build, nodes, project, TARGET } from "../support/built.ts";
 import { must, scratch } from "../support/processes.ts";
+import { checkSignature } from "./mach-o.ts";
 
 const APP = `import { existsSync, readFileSync } from "node:fs";
 import { defineCommand, runMain } from "curtaincall";
@@ -18,7 +19,7 @@ const ARM_ROOT = "/usr/aarch64-linux-gnu";
 
 describe.skipIf(TARGET !== "linux-x64")("built for other systems", async () => {
   const cwd = await project({ "app.ts": APP });
-  const out = await build(cwd, "app.ts", "--format", "npm", "--target", ...TARGETS);
+  const out = await build(cwd, "app.ts", "--format", "npm", "--target", ...TARGETS, "darwin-x64");
   const executable = (target) => join(out, `npm/app-${target}/bin/app`);
   const launcher = join(out, "npm/app/launcher.cjs");
 
@@ -37,6 +38,17 @@ describe.skipIf(TARGET !== "linux-x64")("built for other systems", async () => {
 
   test("the macOS executable is Mach-O for arm64", () => {
     expect(readFileSync(executable("darwin-arm64")).toString("hex", 0, 8)).toBe("cffaedfe0c000001");
+  });
+
+  test("the x64 executable for macOS has a signature whose page hashes match", () => {
+    const signature = checkSignature(executable("darwin-x64"));
+    expect(signature).toMatchObject({ wrongPages: [], unsignedBytes: 0, isAdHoc: true });
+  });
+
+  test("the entitlements are beside the packages, and a package has Bun's licence", () => {
+    expect(readFileSync(join(out, "entitlements.plist"), "utf8")).toContain("allow-jit");
+    const licenses = join(out, "npm/app-darwin-arm64/THIRD-PARTY-LICENSES.txt");
+    expect(readFileSync(licenses, "utf8")).toContain("JavaScriptCore");
   });
 
   test.skipIf(!Bun.which("qemu-aarch64") || !existsSync(ARM_ROOT))(
