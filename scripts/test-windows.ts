@@ -58,6 +58,11 @@ async function buildProgram(drive: string): Promise<void> {
   for (const format of ["npm", "binary"])
     await $`${build} --format ${format} --target windows-x64`.cwd(folder).quiet();
   await $`unzip -q dist/app-1.0.0-windows-x64.zip -d unzipped`.cwd(folder);
+  cpSync(join(root, "test/windows/scaffolder"), join(folder, "scaffolder"), { recursive: true });
+  const flags = "--asset scaffolder/template --entry scaffolder/work.ts --out scaffolder/dist";
+  await $`${build.with(-1, "scaffolder/app.ts")} -f npm -t windows-x64 ${flags.split(" ")}`
+    .cwd(folder)
+    .quiet();
 }
 
 await runMain(

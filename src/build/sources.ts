@@ -41,8 +41,6 @@ export class Sources {
   readonly read = new Map<string, Source>();
   /** The files that are imported as text or as a file. They are data, even if they hold code. */
   readonly data = new Set<string>();
-  /** The optional packages with native code that are left out, each with the package that uses it. */
-  readonly optionalNatives = new Map<string, Package>();
   private readonly owners = new Map<string, Package | undefined>();
 
   constructor(
@@ -65,17 +63,14 @@ export class Sources {
     return source;
   }
 
-  /** Whether a package that a file names stays out: it is separate, or optional and of no use. */
+  /** Whether a package that a file names stays out: it is separate, or optional and either missing or native. */
   leavesOut(specifier: string, file: string): boolean {
     const [from, owner, name] = [dirname(file), this.ownerOf(file), packageName(specifier)];
     if (!owner || isKitFile(file, owner) || needsNoSearch(specifier)) return false;
     if (this.separate.has(specifier, from)) return true;
     if (!isOptionalFor(owner, name)) return false;
     const found = findPackage(name, from);
-    if (!found) return true;
-    if (isPlatformPackage(found) || !isNative(found)) return false;
-    this.optionalNatives.set(name, owner);
-    return true;
+    return !found || (!isPlatformPackage(found) && isNative(found));
   }
 
   private isOwn(file: string): boolean {

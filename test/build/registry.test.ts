@@ -1,5 +1,6 @@
 // Publishes to a registry on loopback that has no uplink, and installs from there as users do.
 import { expect, test } from "bun:test";
+import { join } from "node:path";
 import { curtaincall, project, TARGET } from "../support/built.ts";
 import { BUN, must, scratch } from "../support/processes.ts";
 import { NODE_ONLY, NPM, startRegistry } from "../support/registry.ts";
@@ -55,3 +56,38 @@ withNpm("after --omit=optional, the error names a command that mends the install
   expect([status, advice]).toEqual([1, `npm install @me/for-node-${TARGET}@1.2.3`]);
   expect(await user(`${advice} >&2; ${app}`, cwd)).toMatchObject(GREETED);
 });
+
+const TEMPLATE = {
+  ".gitignore": "*.txt",
+  ".npmrc": "fund=false",
+  "a.txt": "ignored by the line above",
+  "package-lock.json": "{}",
+  "hook.sh": "#!/bin/sh\necho hooked",
+};
+const SCAFFOLDER = `import { cpSync } from "node:fs";
+import word from "apart";
+cpSync(import.meta.dir + "/template", "made", { recursive: true });
+console.log(word);`;
+
+withNpm.each(["bundle", "npm"])(
+  "as %s, a template and an external package come through the registry whole",
+  async (format) => {
+    const [name, library] = [`create-${format}`, `apart-${format}`];
+    const files = {
+      "app.ts": SCAFFOLDER.replace("apart", library),
+      [`node_modules/${library}/package.json`]: JSON.stringify({ name: library, version: "1.0.0" }),
+      [`node_modules/${library}/index.js`]: 'module.exports = "installed";',
+      ...Object.fromEntries(Object.entries(TEMPLATE).map(([it, text]) => [`template/${it}`, text])),
+    };
+    const source = await project(files, { name });
+    const flags = ["--format", format, "--asset", "template", "--external", library];
+    const printed = await must([curtaincall, "build", "app.ts", ...flags], { cwd: source });
+    const lines = [`npm publish ./node_modules/${library}`, ...printed.match(/npm publish .*/g)];
+    expect(await userWith(NODE_ONLY)(lines.join("\n"), source)).toMatchObject({ status: 0 });
+
+    const [user, cwd] = [userWith({ ...NODE_ONLY, bun: BUN }), scratch()];
+    const { stdout } = await user(`npm install -g ${name} >&2; ${name}; made/hook.sh`, cwd);
+    expect(stdout).toBe("installed\nhooked\n");
+    await must(["diff", "-r", join(source, "template"), join(cwd, "made")]);
+  },
+);

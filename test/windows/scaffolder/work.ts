@@ -1,0 +1,1 @@
+postMessage((await Bun.file(`${import.meta.dir}/../package.json`).json()).version);
