@@ -1,11 +1,12 @@
-import { existsSync, readFileSync, realpathSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
 import type { Inputs } from "./bundler.js";
-import { typedImports } from "./code/loads.js";
+import { Code } from "./code/code.js";
 import { documentsOf } from "./documents.js";
 import type { Need } from "./needs.js";
 import { flagFor, shown } from "./options.js";
-import { isWithin, type Package } from "./packages.js";
+import { type Installed, isWithin, type Package } from "./packages.js";
+import { needsNoSearch } from "./runtime/modules.js";
 import { installedAt, nameOf, type SeparatePackages } from "./separate.js";
 import type { Source } from "./sources.js";
 
@@ -18,7 +19,6 @@ export interface Findings extends Inputs {
 
 /** With more files than this, a package is better taken whole. */
 const MOST_FILES = 3;
-const MCP_SERVER = "@modelcontextprotocol/server";
 
 const real = (path: string) => (existsSync(path) ? realpathSync(path) : path);
 
@@ -28,17 +28,42 @@ export function isAutomatic(project: Package, { kind, path }: Need): boolean {
   return basename(path) === "package.json" || documentsOf(project).includes(path);
 }
 
+/** Whether a file, or all that is in a folder, is among the given paths. */
+function isCovered(path: string, given: readonly string[]): boolean {
+  if (given.some((it) => isWithin(it, path))) return true;
+  const names = statSync(path, { throwIfNoEntry: false })?.isDirectory() ? readdirSync(path) : [];
+  return names.length > 0 && names.every((name) => isCovered(join(path, name), given));
+}
+
+/** Whether a module runs as a plain file, with nothing beside it. */
+function importsNothing(path: string): boolean {
+  const code = new Code(path, readFileSync(path, "utf8"));
+  const names = code.find(/\b(from|import|require)\s*\(?["']/g).map(({ end }) => code.textOf(end));
+  return names.every(needsNoSearch);
+}
+
 function isMet({ project, options, separate }: Findings, need: Need): boolean {
-  const { kind, source } = need;
+  const { entries } = options;
   const path = real(need.path);
-  const given = [...options.assets, ...options.entries].map(real);
-  if (kind === "computed") return given.length + options.externals.length > 0;
-  if (kind === "package") return separate.holds(join(path, "package.json"));
-  if (isAutomatic(project, need) || (existsSync(path) && separate.holds(path))) return true;
-  // A library's module needs the modules that it imports too.
-  if (kind === "module" && !source.isOwn) return options.entries.includes(path);
-  if (kind === "module" && path === project.entry) return true;
-  return given.some((it) => isWithin(it, path) || isWithin(path, it));
+  const assets = options.assets.map(real);
+  if (isAutomatic(project, need)) return true;
+  switch (need.kind) {
+    case "computed":
+      return entries.length + separate.external.length + separate.carried.length > 0;
+    case "package":
+      return separate.holds(join(path, "package.json"));
+    case "folder":
+      return [...assets, ...entries].some((it) => isWithin(it, path) || isWithin(path, it));
+    case "module":
+      if (path === project.entry || entries.includes(path)) return true;
+      return existsSync(path) && isCovered(path, assets) && importsNothing(path);
+    case "data":
+      return (
+        isCovered(path, assets) ||
+        entries.some((it) => isWithin(path, it)) ||
+        (existsSync(path) && separate.holds(path))
+      );
+  }
 }
 
 function listed(items: readonly string[]): string {
@@ -81,94 +106,33 @@ function libraryWarning(findings: Findings, needs: readonly Need[]): string {
   return `the package '${nameOf(user)}' uses ${names}, which the build lacks; add ${flags.join(" ")}`;
 }
 
-function userOf({ sources, separate }: Findings, { source }: Need) {
+function userOf({ sources, separate }: Findings, { source }: Need): Installed {
   return separate.userOf(sources.ownerOf(source.code.file) as Package);
 }
 
-const placeOf = ({ options }: Findings, { code }: Source, at: number) =>
-  `${shown(options, code.file)}:${code.lineOf(at)}`;
+/** A position in a source, as `file:line`. */
+export function placeOf({ options }: Findings, { code }: Source, at: number): string {
+  return `${shown(options, code.file)}:${code.lineOf(at)}`;
+}
 
-function missingFiles(findings: Findings): string[] {
+/** The warnings about the files and packages that the program needs, and the build lacks. */
+export function missingFiles(findings: Findings): string[] {
   const unmet = findings.needs.filter((need) => !isMet(findings, need));
   const isFirst = (need: Need, index: number, all: Need[]) =>
-    need.kind === "computed" ||
-    all.findIndex((it) => it.path === need.path && it.kind === need.kind) === index;
+    all.findIndex(({ path, kind }) => path === need.path && kind === need.kind) === index;
   const own = unmet.filter(({ source }) => source.isOwn).filter(isFirst);
+  // The kit's libraries are bundled in ways that need no files.
   const ofLibraries = unmet.filter(
     (need) => !need.source.isOwn && userOf(findings, need).manifest.name !== "curtaincall",
   );
-  const byPlace = Map.groupBy(own, ({ source, at }) => placeOf(findings, source, at));
+  // The files that one expression can name share a warning.
+  const byPlace = Map.groupBy(own, ({ source, at }) => `${source.code.file}:${at}`);
   const byUser = Map.groupBy(ofLibraries, (need) => userOf(findings, need).link);
   return [
-    ...[...byPlace].flatMap(([place, all]) =>
-      [
-        ...Map.groupBy(
-          all,
-          ({ kind, path }) => (/data|module/.test(kind) && existsSync(path)) || path,
-        ).values(),
-      ].map((needs) => `${place}: ${ownWarning(findings, needs)}`),
-    ),
+    ...[...byPlace.values()].map((needs) => {
+      const [{ source, at }] = needs as [Need];
+      return `${placeOf(findings, source, at)}: ${ownWarning(findings, needs)}`;
+    }),
     ...[...byUser.values()].map((needs) => libraryWarning(findings, needs)),
-  ];
-}
-
-/** The author's code that works from source and fails once it is built, and that no flag can mend. */
-function hazardsIn(findings: Findings, source: Source): string[] {
-  const { code } = source;
-  const fonts = code
-    .find(/\bbanner\(.*\bfont: *["']/g)
-    .filter(({ end }) => code.textOf(end) !== "Standard");
-  const databases = typedImports(code).filter(
-    ({ attributes }) => attributes.includes("sqlite") && !attributes.includes("embed"),
-  );
-  const isExecutable =
-    findings.options.format !== "bundle" && !/BUN_BE_BUN|isStandaloneExecutable/.test(code.text);
-  const scripts = isExecutable
-    ? code.find(/(\[|\b(spawn|execFile)(Sync)?\(|`\$\{)process\.execPath\b/g)
-    : [];
-  const warn = (spans: readonly { start: number }[], advice: string) =>
-    spans.map(({ start }) => `${placeOf(findings, source, start)}: ${advice}`);
-  return [
-    ...warn(fonts, "a font that is given by name is not bundled; import it from figlet/fonts"),
-    ...warn(
-      databases,
-      `this database is looked for in the caller's folder; add embed: "true" to its import`,
-    ),
-    ...warn(
-      scripts,
-      "in an executable, process.execPath is the program itself; to run a script with it, set BUN_BE_BUN=1",
-    ),
-  ];
-}
-
-/** Bun's server takes the plugins for a page from `bunfig.toml`, which the build does not read. */
-function pagePlugins({ project, options, pages }: Findings): string[] {
-  const path = join(project.folder, "bunfig.toml");
-  if (pages.size === 0 || options.plugins.length > 0 || !existsSync(path)) return [];
-  const names: string[] =
-    Object(Bun.TOML.parse(readFileSync(path, "utf8"))).serve?.static?.plugins ?? [];
-  return names.map((name) => `bunfig.toml gives the pages a plugin; add --plugin ${name}`);
-}
-
-/** The warnings about code that may work from source, and fail once it is built. */
-export function warningsOf(findings: Findings): string[] {
-  const { project, options, sources, libraries } = findings;
-  const own = [...sources.read.values()].filter(({ isOwn }) => isOwn);
-  const anyHas = (pattern: RegExp) => own.some(({ code }) => pattern.test(code.masked));
-  const hasNoStart = anyHas(/\bdefineCommand\(/) && !anyHas(/\b(runMain|runCommand|routeAndRun)\b/);
-  const lacksServer =
-    own.some(({ code }) => /["']curtaincall\/mcp["']/.test(code.text)) &&
-    !libraries.some(({ manifest }) => manifest.name === MCP_SERVER);
-  const entry = shown(options, project.entry);
-  return [
-    ...missingFiles(findings),
-    ...own.flatMap((source) => hazardsIn(findings, source)),
-    ...pagePlugins(findings),
-    ...(hasNoStart
-      ? [`nothing calls runMain; is '${entry}' the file that starts the program?`]
-      : []),
-    ...(lacksServer
-      ? [`${MCP_SERVER} is not installed, so the built program cannot serve MCP`]
-      : []),
   ];
 }

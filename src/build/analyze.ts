@@ -1,5 +1,6 @@
-import { type Findings, isAutomatic, warningsOf } from "./advice.js";
+import { type Findings, isAutomatic, missingFiles } from "./advice.js";
 import { buildPage, bundlerError, commonConfig, type Placement } from "./bundler.js";
+import { hazardsOf } from "./hazards.js";
 import { checkNativeCode, checkNativeTargets } from "./native.js";
 import { needsOf } from "./needs.js";
 import type { BuildOptions } from "./options.js";
@@ -51,5 +52,5 @@ export async function analyze(
   );
   const findings = { ...inputs, separate, needs, libraries: librariesOf(loaded) };
   const automatic = needs.filter((need) => isAutomatic(project, need)).map(({ path }) => path);
-  return { ...findings, warnings: warningsOf(findings), automatic };
+  return { ...findings, warnings: [...missingFiles(findings), ...hazardsOf(findings)], automatic };
 }

@@ -60,6 +60,8 @@ test.each([
   ['cp(join(import.meta.dir, "..", "templates"))', "--asset templates"],
   ['cp(path.resolve(__dirname, "../templates", name))', "--asset templates"],
   ["read(`${import.meta.dirname}/../templates/${name}`)", "--asset templates"],
+  ["$`cp -r ${import.meta.dir}/../templates ${target}`", "--asset templates"],
+  ["$`${import.meta.dir}/../templates/a.txt --now`", "--asset templates/a.txt"],
   ['read(import.meta.dir + "/../templates/" + name)', "--asset templates"],
   ['read(new URL("../templates/a.txt", import.meta.url).pathname)', "--asset templates/a.txt"],
   [
@@ -146,6 +148,14 @@ test.each([
   expect(await warningsFor({ "src/app.ts": code }, "", "npm")).toEqual([
     expect.stringContaining(warning),
   ]);
+});
+
+test.each([
+  ['cp(join(import.meta.dir, "steps"))', "--asset src/steps/a.ts", "--asset src/steps"],
+  ['new Worker("./steps/b.ts")', "--asset src/steps", "--entry src/steps/b.ts"],
+])("for %s, %s is not enough", async (code, given, needed) => {
+  const files = { "src/app.ts": code, "src/steps/b.ts": 'import "words";' };
+  expect(await warningsFor(files, given)).toEqual([expect.stringContaining(`add ${needed}`)]);
 });
 
 test("a page's plugin in bunfig.toml is named", async () => {

@@ -67,6 +67,19 @@ function callWith(code: Code, { start, end }: Span): Call | undefined {
   return call?.args.some((it) => it.start === start && it.end === end) ? call : undefined;
 }
 
+/** The path that goes on after a template's `${...}`. In a command line, the path is one word of the template. */
+function inTemplate(code: Code, inner: Expression): Expression {
+  const { start, end } = inner;
+  const text = code.textOf(end + 1);
+  const isLast = !/^\}\0*\$/.test(code.after(end, 1000));
+  const isTagged = /(\$|\))`\$\{$/.test(code.before(start));
+  const whole = isTagged ? undefined : code.before(start, 3) === "`${" && code.literalAt(start - 3);
+  if (whole) return { ...whole, ...appended(inner, text, isLast) };
+  const [word = ""] = text.split(/[\s"'*]/);
+  const isComplete = word === text ? isLast : text[word.length] !== "*";
+  return { start: start - 2, end: end + 1, ...appended(inner, word, isComplete) };
+}
+
 /** The next larger expression whose value is known too. */
 function widened(code: Code, inner: Expression): Expression | undefined {
   const { start, end } = inner;
@@ -78,12 +91,7 @@ function widened(code: Code, inner: Expression): Expression | undefined {
     const value = appended(inner, literal?.value ?? "", !!literal?.isComplete);
     return { ...value, start, end: literal?.end ?? end + plus.length };
   }
-  const template = code.masked[end] === "}" && code.before(start, 3) === "`${";
-  const literal = template ? code.literalAt(start - 3) : undefined;
-  if (literal) {
-    const isComplete = !code.masked.slice(end, literal.end).includes("${");
-    return { ...literal, ...appended(inner, code.textOf(end + 1), isComplete) };
-  }
+  if (code.masked[end] === "}" && code.before(start, 2) === "${") return inTemplate(code, inner);
   const call = callWith(code, inner);
   const result = call && resultOf(code, call, inner);
   return result && { ...result, start: call.start, end: call.end };
