@@ -1,57 +1,13 @@
 // Publishes to a registry on loopback that has no uplink, and installs from there as users do.
-import { afterAll, expect, test } from "bun:test";
-import { realpathSync, symlinkSync } from "node:fs";
+import { expect, test } from "bun:test";
 import { join } from "node:path";
-import { curtaincall, installTools, nodes, project, TARGET } from "../support/built.ts";
-import { BUN, must, run, scratch, start } from "../support/processes.ts";
+import { curtaincall, project, TARGET } from "../support/built.ts";
+import { BUN, must, scratch } from "../support/processes.ts";
+import { NODE_ONLY, NPM, startRegistry } from "../support/registry.ts";
 import { TRAPS } from "./shipped.ts";
 
-const NPM = Bun.which("npm");
-const node = (await nodes()).old;
-const tools = await installTools({ verdaccio: "6.8.0" });
+const { userWith } = await startRegistry();
 
-const SERVER = `require(process.argv[1]).runServer(JSON.parse(process.argv[2])).then((server) =>
-  server.listen(0, "127.0.0.1", () => console.log("port " + server.address().port + ".")))`;
-const storage = scratch();
-const config = {
-  storage,
-  configPath: join(storage, "config.yaml"),
-  self_path: storage,
-  max_body_size: "200mb",
-  packages: { "**": { access: "$all", publish: "$all" } },
-  web: { enable: false },
-  log: { type: "stdout", level: "error" },
-};
-const server = start([node, "-e", SERVER, join(tools, "verdaccio"), JSON.stringify(config)]);
-afterAll(() => server.child.kill("SIGKILL"));
-await server.seen("port ");
-const address = `//127.0.0.1:${/port (\d+)/.exec(server.text.stdout)[1]}/`;
-
-/** A new user, who has these programs and knows only the local registry. Runs a line as that user. */
-function userWith(programs) {
-  const HOME = scratch({ ".npmrc": `registry=http:${address}\n${address}:_authToken=none\n` });
-  const bin = scratch();
-  const system = { sh: "/bin/sh", env: "/usr/bin/env" };
-  for (const [name, path] of Object.entries({ ...system, ...programs }))
-    symlinkSync(realpathSync(path), join(bin, name));
-  const env = {
-    HOME,
-    TMPDIR: scratch(),
-    PATH: `${HOME}/bin:${bin}`,
-    npm_config_registry: `http:${address}`,
-    npm_config_userconfig: join(HOME, ".npmrc"),
-    npm_config_cache: join(HOME, "cache"),
-    npm_config_prefix: HOME,
-    npm_config_update_notifier: "false",
-    npm_config_audit: "false",
-    BUN_CONFIG_REGISTRY: `http:${address}`,
-    BUN_INSTALL: HOME,
-  };
-  const words = Object.entries(env).map(([name, value]) => `${name}=${value}`);
-  return (line, cwd = HOME) => run(["env", "-i", ...words, "/bin/sh", "-ec", line], { cwd });
-}
-
-const NODE_ONLY = NPM && { node, npm: NPM, npx: Bun.which("npx") };
 const APP = `import { defineCommand, runMain } from "curtaincall";
 await runMain(defineCommand({ meta: { name: "app" }, run({ exit }) {
   console.log(process.env.FROM_FILE ?? "hello");
@@ -100,3 +56,38 @@ withNpm("after --omit=optional, the error names a command that mends the install
   expect([status, advice]).toEqual([1, `npm install @me/for-node-${TARGET}@1.2.3`]);
   expect(await user(`${advice} >&2; ${app}`, cwd)).toMatchObject(GREETED);
 });
+
+const TEMPLATE = {
+  ".gitignore": "*.txt",
+  ".npmrc": "fund=false",
+  "a.txt": "ignored by the line above",
+  "package-lock.json": "{}",
+  "hook.sh": "#!/bin/sh\necho hooked",
+};
+const SCAFFOLDER = `import { cpSync } from "node:fs";
+import word from "apart";
+cpSync(import.meta.dir + "/template", "made", { recursive: true });
+console.log(word);`;
+
+withNpm.each(["bundle", "npm"])(
+  "as %s, a template and an external package come through the registry whole",
+  async (format) => {
+    const [name, library] = [`create-${format}`, `apart-${format}`];
+    const files = {
+      "app.ts": SCAFFOLDER.replace("apart", library),
+      [`node_modules/${library}/package.json`]: JSON.stringify({ name: library, version: "1.0.0" }),
+      [`node_modules/${library}/index.js`]: 'module.exports = "installed";',
+      ...Object.fromEntries(Object.entries(TEMPLATE).map(([it, text]) => [`template/${it}`, text])),
+    };
+    const source = await project(files, { name });
+    const flags = ["--format", format, "--asset", "template", "--external", library];
+    const printed = await must([curtaincall, "build", "app.ts", ...flags], { cwd: source });
+    const lines = [`npm publish ./node_modules/${library}`, ...printed.match(/npm publish .*/g)];
+    expect(await userWith(NODE_ONLY)(lines.join("\n"), source)).toMatchObject({ status: 0 });
+
+    const [user, cwd] = [userWith({ ...NODE_ONLY, bun: BUN }), scratch()];
+    const { stdout } = await user(`npm install -g ${name} >&2; ${name}; made/hook.sh`, cwd);
+    expect(stdout).toBe("installed\nhooked\n");
+    await must(["diff", "-r", join(source, "template"), join(cwd, "made")]);
+  },
+);
