@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import { dirname, join } from "node:path";
-import { parseAsPath, parseAsString } from "curtaincall";
+import { parseAsPath, parseAsRecord, parseAsString } from "curtaincall";
 import { configFile, saveConfig } from "curtaincall/config";
 import { $ } from "curtaincall/script";
 import { invoke } from "curtaincall/testing";
@@ -136,4 +136,29 @@ test("a setting that was saved is read by the next run", async () => {
   const options = { config: configFile({ name: "app" }), env: { XDG_CONFIG_HOME: scratch() } };
   expect(await invoke(tool, [], options)).toMatchObject({ exitCode: 0, stderr: "" });
   expect((await invoke(tool, [], options)).stdout).toBe("saved\n");
+});
+
+test("a login in Git Bash, whose HOME differs, is found in PowerShell, and the next one joins it", async () => {
+  const tool = app({
+    args: {
+      tokens: parseAsRecord(parseAsString).secret(),
+      host: parseAsString,
+      token: parseAsString.secret(),
+    },
+    run: ({ args }) =>
+      args.host
+        ? saveConfig((saved) => ({ tokens: { ...saved.tokens, [args.host]: args.token } }))
+        : console.log(JSON.stringify(args.tokens)),
+  });
+  const [config, USERPROFILE] = [configFile({ name: "app" }), scratch()];
+  const logIn = (host, env) =>
+    invoke(tool, ["--host", host, "--token", "-"], { config, env, stdin: `${host}1\r\n` });
+  expect(await logIn("a", { USERPROFILE, HOME: scratch() })).toMatchObject({
+    exitCode: 0,
+    stderr: "",
+  });
+  await logIn("b", { USERPROFILE });
+  expect((await invoke(tool, [], { config, env: { USERPROFILE } })).stdout).toBe(
+    '{"a":"a1","b":"b1"}\n',
+  );
 });
