@@ -4,7 +4,7 @@ import type { Inputs } from "./bundler.js";
 import { Code } from "./code/code.js";
 import { documentsOf } from "./documents.js";
 import type { Need } from "./needs.js";
-import { flagFor, shown } from "./options.js";
+import { type BuildOptions, flagFor, shown } from "./options.js";
 import { type Installed, isWithin, type Package } from "./packages.js";
 import { needsNoSearch } from "./runtime/modules.js";
 import { installedAt, nameOf, type SeparatePackages } from "./separate.js";
@@ -42,6 +42,11 @@ function importsNothing(path: string): boolean {
   return names.every(needsNoSearch);
 }
 
+/** An entry point inside an executable cannot be run by another process. */
+function isUnreachable({ format }: BuildOptions, { kind }: Need): boolean {
+  return kind === "script" && format !== "bundle";
+}
+
 function isMet({ project, options, separate }: Findings, need: Need): boolean {
   const { entries } = options;
   const path = real(need.path);
@@ -55,8 +60,14 @@ function isMet({ project, options, separate }: Findings, need: Need): boolean {
     case "folder":
       return [...assets, ...entries].some((it) => isWithin(it, path) || isWithin(path, it));
     case "module":
-      if (path === project.entry || entries.includes(path)) return true;
-      return existsSync(path) && isCovered(path, assets) && importsNothing(path);
+    case "script": {
+      const isEntry = path === project.entry || entries.includes(path);
+      if (isEntry && !isUnreachable(options, need)) return true;
+      const isForked = options.format !== "bundle" && /\bfork\(/.test(need.source.code.masked);
+      return existsSync(path) && isCovered(path, assets) && importsNothing(path) && !isForked;
+    }
+    case "code":
+      return entries.includes(path) || (need.source.isOwn && isCovered(path, assets));
     case "data":
       return (
         isCovered(path, assets) ||
@@ -85,11 +96,15 @@ function ownWarning({ options, separate }: Findings, needs: readonly Need[]): st
   if (kind === "folder")
     return `the files in '${shown(options, path)}' are not in the build; add --asset <path> for those that are read`;
   const names = listed(needs.map((it) => `'${shown(options, it.path)}'`));
+  if (isUnreachable(options, needs[0] as Need))
+    return `an executable cannot run ${names} in another process; make it a Worker or a command of the program, or use --format bundle`;
   const flags = needs.map((it) =>
-    flagFor(options, it.kind === "module" ? "entry" : "asset", it.path),
+    flagFor(options, it.kind === "data" ? "asset" : "entry", it.path),
   );
   if (!existsSync(path))
     return `${names} does not exist; if it is read, make it and add ${flags[0]}`;
+  if (kind === "code")
+    return `${names} is not in the build; add ${flags[0]} if it is run, or ${flagFor(options, "asset", path)} if it is read`;
   return `${names} ${needs.length > 1 ? "are" : "is"} not in the build; add ${flags.join(" ")}`;
 }
 

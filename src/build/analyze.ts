@@ -47,7 +47,7 @@ export async function analyze(
 
   const read = contents.files.flatMap((file) => sources.read.get(file) ?? []);
   const isForWindows = targets.some((target) => target.startsWith("windows"));
-  const needs = needsOf(read, project.entry).filter(
+  const needs = needsOf(read, project).filter(
     ({ source, path }) => source.isOwn || isForWindows || !/\.(exe|dll|ps1|vbs)$/.test(path),
   );
   const findings = { ...inputs, separate, needs, libraries: librariesOf(loaded) };

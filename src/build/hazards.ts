@@ -58,6 +58,12 @@ export function hazardsOf(findings: Findings): string[] {
   return [
     ...own.flatMap((source) => hazardsIn(findings, source)),
     ...pagePlugins(findings),
+    ...findings.separate.external
+      .filter(({ manifest }) => manifest.private)
+      .map(
+        ({ manifest }) =>
+          `the package '${manifest.name}' of --external is private, so nobody can install the result`,
+      ),
     ...(hasNoStart
       ? [`nothing calls runMain; is '${entry}' the file that starts the program?`]
       : []),

@@ -1,8 +1,9 @@
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve, sep } from "node:path";
 import { declaredValue, type Load } from "./code/loads.js";
-import { type KnownPath, type Lookup, lookupsIn } from "./code/lookups.js";
+import { type KnownPath, type Lookup, lookupsIn, mainModules, wholeMetas } from "./code/lookups.js";
 import { findPackage, isWithin, packageOf, resolveOptional } from "./packages.js";
+import type { Project } from "./project.js";
 import { needsNoSearch, packageName } from "./runtime/modules.js";
 import type { Source } from "./sources.js";
 
@@ -12,11 +13,11 @@ export interface Need {
   /** The position of the code in its file. */
   readonly at: number;
   /**
-   * `data` is read, and a `module` is run. A `package` is found by its name. With `folder`, the code
-   * uses a folder above itself in a way that cannot be followed. With `computed`, it imports a name
-   * that cannot be known.
+   * `data` is read, a `module` runs in this process, and a `script` in another. `code` may be either
+   * read or run. A `package` is found by its name. With `folder`, the source uses a folder above
+   * itself in a way that cannot be followed. With `computed`, it imports a name that cannot be known.
    */
-  readonly kind: "data" | "module" | "package" | "folder" | "computed";
+  readonly kind: "data" | "module" | "script" | "code" | "package" | "folder" | "computed";
   readonly path: string;
 }
 
@@ -31,46 +32,60 @@ function startingWith(prefix: string): string[] {
   return namesIn(folder).flatMap((name) => (name.startsWith(start) ? join(folder, name) : []));
 }
 
-/** The data files of a folder that a source names in a string. */
-function namedIn({ code: { text }, isOwn }: Source, folder: string): string[] {
+/** The data files of a folder that a library names in a string. */
+function namedIn({ code: { text } }: Source, folder: string): string[] {
   const isNamed = (name: string) => ['"', "'", "`"].some((it) => text.includes(it + name + it));
   const isData = (name: string) =>
-    isOwn
-      ? !/^(node_modules|\.git|src|dist)$/.test(name)
-      : /.\.\w+$/.test(name) && !/^package\.json$|\.(md|map)$/.test(name);
+    /.\.\w+$/.test(name) && !/^package\.json$|\.(md|map)$/.test(name);
   const names = namesIn(folder).filter((name) => !isCode(name) && isData(name) && isNamed(name));
   return names.map((name) => join(folder, name));
+}
+
+/** How a file of code is used, to judge by the function that gets its path. */
+function useOf(callee: string): Need["kind"] {
+  if (/^(\w*Worker|Piscina|\w*[pP]ool|import|require)$/.test(callee)) return "module";
+  if (/^(\$|fork|spawn\w*|exec\w*)$/.test(callee)) return "script";
+  return /^(read(?!Package|Pkg)|copy|cp|createRead|file$)/.test(callee) ? "data" : "code";
 }
 
 function needsOfLookup(source: Source, { path, isPrefix, at, callee = "" }: Lookup): Need[] {
   const { code, isOwn } = source;
   const need = (kind: Need["kind"], it: string): Need => ({ source, at, kind, path: it });
-  const isRun = /^(\w*Worker|import|require|fork)$/.test(callee);
+  const use = useOf(callee);
   const whole = resolve(path);
   if (/createRequire/i.test(callee)) return [];
-  if (whole === code.file) return /Worker$/.test(callee) ? [need("module", whole)] : [];
+  if (whole === code.file) return use === "module" ? [need(use, whole)] : [];
   if (isWithin(whole, code.file)) {
     // A library's folder tells nothing, but the names in its strings do.
     if (!isOwn) return namedIn(source, whole).map((it) => need("data", it));
     // Code that hands its folder on often searches upwards from there for its version.
     const searches = /["'`]package\.json["'`]/.test(code.text) || /package|pkg/i.test(callee);
-    const owner =
-      searches && !isPrefix && !/^(readdir|cp|copy)/.test(callee) && packageOf(code.file);
+    const owner = searches && !isPrefix && use !== "data" && packageOf(code.file);
     if (owner) return [need("data", join(owner.folder, "package.json"))];
     return /^(log|error|debug|relative)$/.test(callee) ? [] : [need("folder", whole)];
   }
-  const mayRun =
-    isRun || (!isOwn && !/^(read|copy|cp|create)/.test(callee)) || /\bWorker\b/.test(code.masked);
-  const kindOf = (it: string) => (isCode(it) && mayRun ? "module" : "data");
+  const needOf = (it: string) => need(isCode(it) ? use : "data", it);
   if (!isPrefix) {
     // `./worker.js` can be the name of `worker.ts`.
-    const isModule = isRun || (isCode(whole) && mayRun);
-    const found = (isModule && resolveOptional(whole, dirname(code.file))) || whole;
-    return isOwn || existsSync(found) ? [need(kindOf(found), found)] : [];
+    const isRun = use === "module" || (isCode(whole) && use !== "data");
+    const found = (isRun && resolveOptional(whole, dirname(code.file))) || whole;
+    return isOwn || existsSync(found) ? [needOf(found)] : [];
   }
-  if (isRun) return modulesAt(path).map((it) => need(kindOf(it), it));
+  if (use === "module") return modulesAt(path).map(needOf);
   const paths = path.endsWith(sep) ? [whole] : startingWith(path);
   return paths.filter((it) => isOwn || existsSync(it)).map((it) => need("data", it));
+}
+
+/**
+ * Whether a source needs the project's own folder to exist, with its `package.json`. meow and yargs
+ * search for that file from `import.meta`, from `require.main` or from the folder above `node_modules`.
+ */
+function needsProjectFolder({ code, isOwn, rewritten }: Source): boolean {
+  if (!rewritten) return false;
+  if (mainModules(code).length > 0) return true;
+  if (!isOwn) return /\.(lastIndexOf|indexOf|split)\(["']node_modules["']\)/.test(code.text);
+  const isHandedOn = wholeMetas(code).some(({ start }) => !/\}\s*=\s*$/.test(code.before(start)));
+  return isHandedOn || /\brealpath/.test(code.masked);
 }
 
 /** The modules that a computed import can load, given the start of their paths. */
@@ -125,7 +140,8 @@ function needsOfLoad(source: Source, { kind, call, specifiers }: Load, known: Lo
 }
 
 /** All that the sources reach for at run time, as far as their text shows it. */
-export function needsOf(sources: readonly Source[], entry: string): Need[] {
+export function needsOf(sources: readonly Source[], { entry, folder }: Project): Need[] {
+  const manifest = join(folder, "package.json");
   const own = sources.filter(({ isOwn }) => isOwn);
   const exported = own.flatMap(({ code, rewritten }) =>
     rewritten ? [...lookupsIn(code, entry).exported] : [],
@@ -143,6 +159,9 @@ export function needsOf(sources: readonly Source[], entry: string): Need[] {
       ...transports.map(
         ({ start, link }): Need => ({ source, at: start, kind: "package", path: link }),
       ),
+      ...(needsProjectFolder(source)
+        ? [{ source, at: 0, kind: "data", path: manifest } as const]
+        : []),
     ].sort((a, b) => a.at - b.at);
   });
 }

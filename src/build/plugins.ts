@@ -63,6 +63,16 @@ export function rewriter(sources: Sources, nameOf: (file: string) => string): Bu
         const rewritten = sources.get(path)?.rewritten;
         return rewritten && { contents: rewritten(nameOf(path)), loader };
       });
+      // Bun runs a file with no extension as TSX, and its bundler would only copy the file.
+      build.onLoad({ filter: /(^|[\\/])[^.\\/]+$/ }, ({ path }) => {
+        const source = sources.get(path);
+        return (
+          source && {
+            contents: source.rewritten?.(nameOf(path)) ?? source.code.text,
+            loader: "tsx",
+          }
+        );
+      });
     },
   };
 }

@@ -1,5 +1,5 @@
-import { existsSync, readdirSync, realpathSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { extname, join, resolve } from "node:path";
 import { CliError } from "../errors.js";
 import { type Package, packageOf, packagesAbove } from "./packages.js";
 
@@ -30,6 +30,13 @@ export function binsOf({ folder, manifest: { bin } }: Package): [command: string
   return all.map(([command, path]) => [command, resolve(folder, String(path))]);
 }
 
+/** Whether a file is JavaScript or TypeScript, by its extension or else by its first line. */
+function isProgram(path: string): boolean {
+  if (!statSync(path, { throwIfNoEntry: false })?.isFile()) return false;
+  if (extname(path)) return /\.[cm]?[jt]sx?$/.test(path);
+  return !/^(#!(?!.*\b(node|bun|tsx|ts-node)\b)|.ELF)/.test(readFileSync(path, "latin1"));
+}
+
 /** The names under `bin` that lead to the entry. If none does, a lone name is taken to mean it. */
 function commandsOf(found: Package, entry: string): string[] {
   const all = binsOf(found);
@@ -46,6 +53,11 @@ function commandsOf(found: Package, entry: string): string[] {
 /** Reads the `package.json` of an entry file. Gives the entry's program, and then those of the other `bin` files. */
 export function readProjects(file: string): [Project, ...Project[]] {
   const entry = realpathSync(file);
+  if (!isProgram(entry)) {
+    throw new CliError(`'${file}' is not JavaScript or TypeScript`, {
+      hint: "name the file that starts the program",
+    });
+  }
   const [nearest] = packagesAbove(entry);
   if (!nearest) {
     throw new CliError(`'${file}' has no package.json in its folder or above`, {
@@ -73,7 +85,7 @@ export function readProjects(file: string): [Project, ...Project[]] {
   };
   const own = commandsOf(found, entry);
   const others = binsOf(found).filter(
-    ([command, path]) => !own.includes(command) && /\.[cm]?[jt]sx?$/.test(path) && existsSync(path),
+    ([command, path]) => !own.includes(command) && isProgram(path),
   );
   const byFile = Map.groupBy(others, ([, path]) => realpathSync(path));
   return [

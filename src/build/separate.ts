@@ -1,5 +1,5 @@
 import { existsSync, realpathSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, join, sep } from "node:path";
 import { CliError } from "../errors.js";
 import { shellQuote } from "../output/text.js";
 import { type BuildOptions, flagFor } from "./options.js";
@@ -36,6 +36,24 @@ export function nameOf({ link }: Pick<Installed, "link">): string {
   return scope.startsWith("@") ? `${scope}/${basename(link)}` : basename(link);
 }
 
+/** The packages that the project depends on. A package of its workspace counts as its own code, and gives its dependencies. */
+function dependenciesOf(project: Package): Installed[] {
+  const own = new Map([[project.folder, project]]);
+  const found: Installed[] = [];
+  for (const each of own.values()) {
+    const fields = each === project ? DEPENDENCY_FIELDS : ["dependencies", "optionalDependencies"];
+    for (const next of namesIn(each, ...fields).flatMap(
+      (it) => findPackage(it, each.folder) ?? [],
+    )) {
+      const isSibling =
+        next.link !== next.folder && !next.folder.split(sep).includes("node_modules");
+      if (!isSibling || next.manifest.name === "curtaincall") found.push(next);
+      else if (!own.has(next.folder)) own.set(next.folder, next);
+    }
+  }
+  return found;
+}
+
 /** The packages that are kept out of the bundle, and loaded from their own files at run time. */
 export class SeparatePackages {
   /** Those of `--external`, which a package manager installs. */
@@ -48,9 +66,7 @@ export class SeparatePackages {
     private readonly project: Project,
     private readonly options: BuildOptions,
   ) {
-    this.direct = namesIn(project, ...DEPENDENCY_FIELDS).flatMap(
-      (name) => findPackage(name, project.folder) ?? [],
-    );
+    this.direct = dependenciesOf(project);
     this.external = this.withPeers(options.externals.map((name) => this.find(name)));
     this.carried = this.withPeers(options.assets.flatMap((path) => installedAt(path) ?? []));
     if (options.format !== "binary" || this.external.length === 0) return;

@@ -78,7 +78,9 @@ export class Sources {
   }
 
   private isBundled(code: Code, { kind, specifiers, call, isCreated }: Load): boolean {
-    if (kind === "resolve") return false;
+    // As a statement, `require.resolve` only tests that a package is there.
+    const isTest = /[;{]\s*$/.test(code.before(call.start)) && /^\s*;/.test(code.after(call.end));
+    if (kind === "resolve" && !isTest) return false;
     const isOwn = this.isOwn(code.file);
     const isGuarded = () =>
       code.isInTry(call.start) || /^\s*\.(catch|then)\(/.test(code.after(call.end));

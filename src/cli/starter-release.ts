@@ -15,6 +15,10 @@ import { $, step } from "curtaincall/script";
 /** The built program must succeed with each of these command lines, or nothing is published. */
 const TRIES = ["--version", "hello world"];
 
+// A flag replaces the config file's list, so the release repeats that list.
+const config = Bun.file("curtaincall.config.json");
+if (await config.exists()) TRIES.push(...[(await config.json()).build?.try ?? []].flat());
+
 const { name, version, repository, publishConfig } = await Bun.file("package.json").json();
 
 function fail(message: string, hint: string): never {
@@ -47,8 +51,9 @@ const release = defineCommand({
     target: parseAsString.withDefault("all").withDescription("Systems, with commas between them"),
     publisher: parseAsEnum(["npm", "pnpm"]).withDefault("npm").withDescription("What publishes"),
     provenance: parseAsBoolean.withDefault(false).withDescription("Attest the build, in CI"),
+    allowWarnings: parseAsBoolean.withDescription("Publish even if the build warns"),
   },
-  async run({ args: { format, target, publisher, provenance }, tempDir, exit }) {
+  async run({ args: { format, target, publisher, provenance }, tempDir, ask, exit }) {
     if (provenance && !repository)
       fail('provenance needs "repository" in package.json', "set it to this repository's URL");
     const registry = await findRegistry(publisher);
@@ -66,8 +71,11 @@ const release = defineCommand({
     const build = ["--format", format, "--out", out, ...TRIES.map((words) => \`--try=\${words}\`)];
     if (format === "npm" || target !== "all") build.push("--target", target);
     // The build reports its own failure. Its stdout only says how to publish by hand.
-    const built = await $\`bun run --silent build \${build} > /dev/null\`.interactive().nothrow();
+    const built = await $\`bun run --silent build \${build} > /dev/null\`.nothrow();
     if (built.exitCode !== 0) exit(built.exitCode);
+    const question = { message: "The build has warnings. Publish anyway?", fallback: false };
+    if (/^warning: /m.test(\`\${built.stderr}\`) && !(await ask("allowWarnings", question)))
+      fail("the build has warnings, so nothing was published", "fix them, or pass --allow-warnings");
 
     // The main package depends on the others, so it goes last. Their names all start with its name.
     const parent = format === "npm" ? join(out, "npm") : out;

@@ -1,7 +1,10 @@
 import type { Arg } from "../command/arg.js";
 import { isDisplaced, type Level } from "../command/level.js";
 import type { JsonSchema } from "../command/output.js";
-import { isRequired, needsWords, type Spec, textsOf } from "../parsers/spec.js";
+import { currentSettings } from "../lifecycle/current.js";
+import { shownTextsOf } from "../output/outline.js";
+import { MASK } from "../output/secrets.js";
+import { isRequired, needsWords, type Spec } from "../parsers/spec.js";
 import { inputNames } from "./names.js";
 import { portable } from "./portable.js";
 
@@ -112,6 +115,8 @@ function valueSchema(spec: Spec, purpose: Purpose): JsonSchema {
 
 /** The JSON value that a default's text stands for, if that is plain. */
 function jsonOf(spec: Spec, text: string): unknown {
+  // A default with a masked secret in it is not the value that a client could send.
+  if (text.includes(MASK)) return undefined;
   if (spec.kind === "boolean" || spec.kind === "json") return text && JSON.parse(text);
   if (spec.isNegatable && (text === "true" || text === "false")) return text === "true";
   const isNumber = (spec.kind === "number" || spec.kind === "count") && `${Number(text)}` === text;
@@ -130,7 +135,9 @@ function argSchema({ spec }: Arg, purpose: Purpose): JsonSchema {
     // With `unique`, the values are counted after the repeats have been dropped.
     maxItems: Number.isFinite(variadic.max) && !variadic.unique ? variadic.max : undefined,
   };
-  const defaults = textsOf(spec.fallback)?.map((text) => jsonOf(spec, text));
+  const defaults = shownTextsOf(spec.fallback, currentSettings())?.map((text) =>
+    jsonOf(spec, text),
+  );
   const isVague =
     spec.kind !== "json" &&
     one.type === "string" &&

@@ -232,3 +232,76 @@ test.each([
     stderr: "error: app needs Bun (https://bun.sh), but Node has started it\n",
   });
 });
+
+test.each(["bundle", "npm"])(
+  "a command with no extension is built as code, as %s",
+  async (format) => {
+    const files = {
+      "bin/app":
+        '#!/usr/bin/env node\nconsole.log(require("./word"), require("../package.json").version);',
+      "bin/word": 'module.exports = "ran";',
+    };
+    const { app } = await builtAs(format, await project(files), "bin/app");
+    expect(await must([app])).toBe("ran 1.2.3\n");
+  },
+);
+
+test("an entry that is a shell script is refused", async () => {
+  const { stderr } = await builtAs("bundle", await project({ app: "#!/bin/sh" }), "app");
+  expect(stderr).toContain("'app' is not JavaScript or TypeScript");
+});
+
+const FIND_UP = `const { existsSync, readFileSync } = require("fs"), { dirname, join } = require("path");
+const above = (it) => existsSync(join(it, "package.json")) ? JSON.parse(readFileSync(join(it, "package.json"))).version : above(dirname(it));`;
+
+test.each([
+  [
+    "import.meta",
+    "{ meta: import.meta }",
+    '({ meta }) => above(require("url").fileURLToPath(meta.url))',
+  ],
+  ["require.main", "", "() => above(require.main?.filename || process.cwd())"],
+  [
+    "its own folder",
+    "",
+    '() => above(__dirname.slice(0, __dirname.lastIndexOf("node_modules")) || process.cwd())',
+  ],
+])("a library that searches from %s finds the program's version", async (_name, given, search) => {
+  const cwd = await project({
+    "src/app.ts": `import version from "finder"; console.log(version(${given}));`,
+    ...library("finder", `${FIND_UP}\nmodule.exports = ${search};`),
+  });
+  const { app, stderr } = await builtAs("npm", cwd, "src/app.ts");
+  const callers = scratch({ "package.json": '{ "version": "9.9.9" }' });
+  const stdout = await must([app], { cwd: callers, env: { XDG_CACHE_HOME: scratch() } });
+  expect([stdout, warningsIn(stderr)]).toEqual(["1.2.3\n", []]);
+});
+
+test("the test for the main file works through realpath, and a require of any name is bundled", async () => {
+  const cwd = await project({
+    "app.ts": `import { realpathSync } from "node:fs"; import { createRequire } from "node:module";
+      const load = createRequire(import.meta.url ?? "/"), r = createRequire(import.meta.url);
+      if (realpathSync(process.argv[1]) === Bun.fileURLToPath(import.meta.url)) console.log(load("./a.cjs"), r("./b.cjs"));`,
+    "a.cjs": 'module.exports = "a";',
+    "b.cjs": 'module.exports = "b";',
+  });
+  const { app } = await builtAs("npm", cwd, "app.ts");
+  expect(await must([app], { env: { XDG_CACHE_HOME: scratch() } })).toBe("a b\n");
+});
+
+test("in a workspace, the advice names the native package, and a private external is warned of", async () => {
+  const core = { name: "core", version: "1.0.0", private: true, dependencies: { fast: "1" } };
+  const cwd = await project(
+    {
+      "app.ts": 'import "core";',
+      "core/package.json": JSON.stringify(core),
+      "core/index.js": 'import "fast";',
+      ...library("fast", "console.log()", {}, { "binding.gyp": "" }),
+    },
+    { dependencies: { core: "workspace:*" } },
+  );
+  symlinkSync("../core", join(cwd, "node_modules/core"));
+  expect((await builtAs("bundle", cwd, "app.ts")).stderr).toContain("add --external fast\n");
+  const { stderr } = await builtAs("bundle", cwd, "app.ts", "--external", "core");
+  expect(warningsIn(stderr)).toEqual([expect.stringContaining("'core' of --external is private")]);
+});

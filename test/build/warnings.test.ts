@@ -92,6 +92,10 @@ test.each([
     "--entry src/steps/a.ts --entry src/steps/b.ts",
   ],
   ['require("./locales/" + name + ".json")', "--asset src/locales"],
+  ['new Piscina({ filename: new URL("./work.ts", import.meta.url).href })', "--entry src/work.ts"],
+  ['fork(join(import.meta.dir, "work.ts"))', "--entry src/work.ts"],
+  ["$`bun ${import.meta.dir}/work.ts`", "--entry src/work.ts"],
+  ['copyFileSync(join(import.meta.dir, "work.ts"), target)', "--asset src/work.ts"],
   ['log({ transport: { target: "words" } })', "--external words"],
 ])("%s is told to add %s", (code, flags) => expectAdvice({ "src/app.ts": code }, flags));
 
@@ -125,12 +129,14 @@ test.each([
   'try { require("absent") } catch {}',
   "class A { import(name) { return this.require(name) } }",
   'read(join(process.cwd(), "templates"))',
+  "readPackageUpSync({ cwd: import.meta.dirname })",
 ])("%s gets no warning", async (code) => {
   expect(await warningsFor({ "src/app.ts": code })).toEqual([]);
 });
 
 test.each([
   "module.exports = (name) => require(name)",
+  'try { require.resolve("inner/work.js"); require("inner/work.js"); } catch {}',
   'exports.root = path.join(__dirname, ".."); read(path.join(__dirname, "absent.json"))',
   'exports.version = read(path.join(__dirname, "package.json"))',
 ])("a library with %s gets no warning", async (code) => {
@@ -143,6 +149,11 @@ test.each([
   ['read(join(import.meta.dir, "gone"))', "'src/gone' does not exist"],
   ["await import(name)", "a module whose name is computed is not bundled"],
   ['import db from "../README.md" with { type: "sqlite" }; db', 'add embed: "true"'],
+  ['fork(join(import.meta.dir, "work.ts"))', "an executable cannot run 'src/work.ts'"],
+  [
+    'use(join(import.meta.dir, "work.ts"))',
+    "--entry src/work.ts if it is run, or --asset src/work.ts",
+  ],
   ["Bun.spawn([process.execPath, script])", "set BUN_BE_BUN=1"],
 ])("%s is warned of", async (code, warning) => {
   expect(await warningsFor({ "src/app.ts": code }, "", "npm")).toEqual([

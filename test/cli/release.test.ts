@@ -149,6 +149,26 @@ describe.skipIf(!NPM)("bun run release", () => {
     expect([status, await tagsOf("broken")]).toEqual([1, undefined]);
   });
 
+  test("the config file's tries run too", async () => {
+    const cwd = await starter({ name: "configured" });
+    await Bun.write(join(cwd, "curtaincall.config.json"), '{ "build": { "try": ["absent"] } }');
+    const { status, stderr } = await author()(RELEASE_BUNDLE, cwd);
+    expect(stderr).toContain("'tool absent' exited with 2");
+    expect([status, await tagsOf("configured")]).toEqual([1, undefined]);
+  });
+
+  test("a build with a warning is published only on request", async () => {
+    const [cwd, user] = [await starter({ name: "warned", exports: "./src/app.ts" }), author()];
+    const { status, stderr } = await user(RELEASE_BUNDLE, cwd);
+    expect(stderr).toMatch(/warning: .*"exports".*--allow-warnings/s);
+    expect([status, await tagsOf("warned")]).toEqual([1, undefined]);
+
+    await using terminal = spawnTerminal(user.argv(RELEASE_BUNDLE), { cwd, timeout: 30_000 });
+    await terminal.waitFor("Publish anyway?");
+    terminal.type("y");
+    await terminal.waitFor("Released warned 0.1.0.");
+  });
+
   test("at a terminal, the publisher asks for a one-time password", async () => {
     using front = proxy(({ method, headers }) => {
       if (method !== "PUT" || headers.get("npm-otp") === "123456") return undefined;

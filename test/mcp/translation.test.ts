@@ -70,6 +70,7 @@ const file = await install(
       list: k.parseAsList(text).withDefault(["a"]), record: k.parseAsRecord(text).withDefault({ a: "b" }),
       word: text.withDefault("a"), json: k.parseAsJson().withDefault([1]), fromEnv: text.variadic().withEnv("TO"),
     } }),
+    mirror: tool({ args: { url: k.parseAsUrl.withDefault(new URL("https://me:hunter22@example.com/")) } }),
     rivals: tool({ args: { tags: text.variadic(), all: k.parseAsBoolean }, rules: { conflicts: [["tags", "all"]] } }),
     files: tool({ args: { files: text.positional().variadic().withDefault(["."]) } }),
     inputs: tool({ args: {
@@ -149,6 +150,11 @@ describe("an input", () => {
     const { validate } = fromJsonSchema(named("inputs").inputSchema)["~standard"];
     expect(validate(inputs).issues).toBeUndefined();
     expect((await server.call("inputs", inputs)).structuredContent).toMatchObject(args);
+  });
+
+  test("whose default holds a login is listed without that default", () => {
+    expect(named("mirror").inputSchema.properties.url).toMatchObject({ type: "string" });
+    expect(JSON.stringify(tools)).not.toContain("hunter");
   });
 
   test("that is an empty list conflicts with nothing", async () => {

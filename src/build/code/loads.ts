@@ -20,7 +20,11 @@ export interface CreatedRequire extends Call {
   readonly variable?: (Span & { readonly name: string }) | undefined;
 }
 
-const OWN_PATH = /^((\w+\.)?fileURLToPath\()?(import\.meta\.(url|path|filename)|__filename)\)?$/;
+/** Whether an expression is its file's own path, perhaps with a fallback for other module systems. */
+function isOwnPath(expression: string): boolean {
+  const isChanged = /\b(join|resolve|dirname)\(|\+|\$\{|^new URL\(["']/.test(expression);
+  return /\b(import\.meta\.(url|path|filename)|__filename)\b/.test(expression) && !isChanged;
+}
 
 /** Folds constants as the bundler does. For an executable, the system is a constant too. */
 const folder = new Bun.Transpiler({
@@ -58,7 +62,7 @@ export function createdRequires(code: Code): CreatedRequire[] {
       declared && isWhole
         ? { name: `${declared[1]}`, start: call.start - declared[0].length, end: call.end }
         : undefined;
-    return { ...call, isOwn: OWN_PATH.test(code.masked.slice(start, end)), variable };
+    return { ...call, isOwn: isOwnPath(code.masked.slice(start, end)), variable };
   });
 }
 
@@ -96,18 +100,21 @@ export function loadsIn(code: Code): Load[] {
     return { kind, callee, call, specifiers, isCreated };
   };
   const own = createdRequires(code).filter(({ isOwn }) => isOwn);
-  // A minified name could mean something else in another scope.
-  const variables = own.flatMap(({ variable }) =>
-    variable && /req/i.test(variable.name) ? [escaped(variable.name)] : [],
-  );
+  const variables = own.flatMap(({ variable }) => (variable ? [escaped(variable.name)] : []));
+  // A minified name can mean something else in another scope, so only a file's name counts as its argument.
+  const isCertain = ({ callee, args }: Call & { callee: Span }) =>
+    !/^[\w$]{1,2}\b/.test(code.after(callee.start)) ||
+    /^\.\.?\/.*\.\w+$/.test(code.stringIn(args[0]) ?? "");
   const requires = [...new Set(["require", ...variables])].join("|");
   const callees = `import|module\\.require|(?:${requires})(?:\\.resolve)?|import\\.meta\\.(?:require|resolve(?:Sync)?)`;
-  const named = callsOf(code, `(?<![\\w$#]|[^.]\\.)(?:${callees})`).map((call) => {
-    const text = code.masked.slice(call.callee.start, call.callee.end);
-    const kind = text === "import" ? text : /\.resolve/.test(text) ? "resolve" : "require";
-    const isCreated = variables.includes(escaped(text)) || text === "import.meta.require";
-    return load(kind, call.callee, call, isCreated);
-  });
+  const named = callsOf(code, `(?<![\\w$#]|[^.]\\.)(?:${callees})`)
+    .filter(isCertain)
+    .map((call) => {
+      const text = code.masked.slice(call.callee.start, call.callee.end);
+      const kind = text === "import" ? text : /\.resolve/.test(text) ? "resolve" : "require";
+      const isCreated = variables.includes(escaped(text)) || text === "import.meta.require";
+      return load(kind, call.callee, call, isCreated);
+    });
   const immediate = own.flatMap(({ start, end }) => {
     const [opening, method] = /^(\.resolve)?\(/.exec(code.after(end)) ?? [];
     if (!opening) return [];

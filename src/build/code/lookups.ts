@@ -11,7 +11,7 @@ export interface KnownPath {
 /** A place where code uses such a path. */
 export interface Lookup extends KnownPath {
   readonly at: number;
-  /** The function that is given the path, if there is one. */
+  /** The function that is given the path, perhaps in a list or an object. It is `$` for a command line. */
   readonly callee?: string | undefined;
 }
 
@@ -65,6 +65,28 @@ function callWith(code: Code, { start, end }: Span): Call | undefined {
   const open = code.bracketAround(start);
   const call = open === undefined ? undefined : code.callAt(open);
   return call?.args.some((it) => it.start === start && it.end === end) ? call : undefined;
+}
+
+/** The name of the function that gets an expression, as an argument or inside one. */
+function calleeOf(code: Code, { start }: Span): string | undefined {
+  const line = code.before(start + 2, 300);
+  if (/\$(\.\w+\([^()]*\))*`[^`]*\$\{([^}`]*)$/.test(line)) return "$";
+  let open = code.bracketAround(start);
+  if (open !== undefined && /[(,]\s*[[{]$/.test(code.before(open + 1)))
+    open = code.bracketAround(open);
+  return open === undefined ? undefined : code.callAt(open)?.name;
+}
+
+/** The places where a file hands on its whole `import.meta`, except to a function that reads its `main`. */
+export function wholeMetas(code: Code): Span[] {
+  return code
+    .find(/(?<!\btypeof\s+)\bimport\.meta\b(?!\s*(\??\.|\[|\?|&&|as\b))/g)
+    .filter(({ start }) => !/main\w*\($/i.test(code.before(start)));
+}
+
+/** The places where a file reads `require.main` for more than a comparison. */
+export function mainModules(code: Code): Span[] {
+  return code.find(/(?<![\w$.]|[!=]=\s*)require\??\.main\b(?!\s*[!=]=)/g);
 }
 
 /** The path that goes on after a template's `${...}`. In a command line, the path is one word of the template. */
@@ -134,9 +156,12 @@ export function lookupsIn(
     // A condition only tests whether there is a path.
     if (/^\s*(\?[^?.]|&&|[!=]=)/.test(code.after(end))) return;
     if (/[!=]==?\s*$/.test(code.before(expression.start))) return;
-    const callee = callWith(code, expression)?.name;
-    const [, isExported, name] = (!callee && ASSIGNMENT.exec(code.before(expression.start))) || [];
-    if (!name) return void lookups.found.push({ path, isPrefix, at: start.start, callee });
+    const assigned = !callWith(code, expression) && ASSIGNMENT.exec(code.before(expression.start));
+    const [, isExported, name] = assigned || [];
+    if (!name) {
+      lookups.found.push({ path, isPrefix, at: start.start, callee: calleeOf(code, expression) });
+      return;
+    }
     const isListed = new RegExp(`\\bexport\\s*\\{[^}]*\\b${name}\\b`).test(code.masked);
     if (isExported || isListed) lookups.exported.set(name, { path, isPrefix });
     followVariable(name, { path, isPrefix }, end);

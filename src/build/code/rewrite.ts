@@ -1,6 +1,7 @@
 import { dirname, relative } from "node:path";
 import type { Code, Span } from "./code.js";
 import { createdRequires, type Load } from "./loads.js";
+import { mainModules, wholeMetas } from "./lookups.js";
 
 /** The name by which rewritten code imports `runtime/place.ts`. */
 export const RUNTIME = "curtaincall:place";
@@ -44,6 +45,8 @@ function loadEdits(code: Code, { loads, isBundled }: RewriteContext): Edit[] {
     const text = code.text.slice(callee.start, callee.end);
     const [argument] = load.call.args as [Span];
     const name = code.masked.slice(argument.start, argument.end);
+    if (isBundled(load) && kind === "resolve")
+      return [{ ...load.call, start: callee.start, text: "void 0" }];
     if (isBundled(load) && /^[\w$]+$/.test(name)) return variableEdits(load, name);
     if (isBundled(load)) return isCreated ? [{ ...callee, text: "require" }] : [];
     if (kind === "import") return [{ ...callee, text: `${HERE}.import` }];
@@ -67,25 +70,29 @@ function loadEdits(code: Code, { loads, isBundled }: RewriteContext): Edit[] {
   ];
 }
 
-function locationEdits(code: Code, { workers, packages }: RewriteContext): Edit[] {
-  const metas = code.find(
-    /\bimport\.meta(?=\??\.(?:dir|dirname|url|path|file|filename|require|resolve|resolveSync)\b)|(?<=\}\s*=\s*)import\.meta\b(?!\??\.)/g,
-  );
-  // The entry's path must be in the same form as the file's own, where code compares the two.
-  const hasOwnPath = metas.length > 0 || code.masked.includes("__filename");
-  const entries = code
+/** The uses of `process.argv[1]` and `Bun.main` that must be in the same form as a file's own path. */
+function entryPaths(code: Code): Span[] {
+  const hasOwnPath = /\bimport\.meta\.(url|path|filename)\b|\b__filename\b/.test(code.masked);
+  const isCompared = ({ start, end }: Span) =>
+    /[!=]==[^;\n&|]*$/.test(code.before(start)) || /^[^;\n&|]*[!=]==/.test(code.after(end));
+  return code
     .find(/(?<![\w$.])(?:Bun\.main\b|(?:process|Bun)\.argv\[1\])(?!\s*=[^=])/g)
     .filter(
-      ({ start, end }) =>
-        /\bdirname\($/.test(code.before(start)) ||
-        (hasOwnPath &&
-          (/[!=]==[^;\n&|]*$/.test(code.before(start)) ||
-            /^[^;\n&|]*[!=]==/.test(code.after(end)))),
+      (span) =>
+        /\b(dirname|realpath\w*)\($/.test(code.before(span.start)) ||
+        (hasOwnPath && (isCompared(span) || code.masked.includes("realpath"))),
     );
+}
+
+function locationEdits(code: Code, { workers, packages }: RewriteContext): Edit[] {
+  const members = code.find(
+    /\bimport\.meta(?=\??\.(?:dir|dirname|url|path|file|filename|require|resolve|resolveSync)\b)/g,
+  );
   const pathFromHere = (path: string) => JSON.stringify(relative(dirname(code.file), path));
   return [
-    ...metas.map((span) => ({ ...span, text: HERE })),
-    ...entries.map((span) => ({ ...span, text: `${HERE}.entry` })),
+    ...[...members, ...wholeMetas(code)].map((span) => ({ ...span, text: HERE })),
+    ...mainModules(code).map((span) => ({ ...span, text: `${HERE}.mainModule` })),
+    ...entryPaths(code).map((span) => ({ ...span, text: `${HERE}.entry` })),
     ...workers.map((it) => ({ ...it, text: `${HERE}.join(${pathFromHere(it.path)})` })),
     ...packages.map((it) => ({
       ...it,

@@ -62,6 +62,11 @@ class Place {
   get entry(): string {
     return pathOf(entry);
   }
+  /** Stands in for `require.main`. */
+  get mainModule(): Pick<NodeJS.Module, "filename" | "path" | "paths" | "require"> {
+    const { path, dir, require } = placeOf(entry);
+    return { filename: path, path: dir, paths: [], require };
+  }
   get require(): NodeJS.Require {
     this.ownRequire ??= requireFor(this.search);
     return this.ownRequire;
