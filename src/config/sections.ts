@@ -5,7 +5,7 @@ import { suggest } from "../output/suggest.js";
 import { echo, withoutValue } from "../output/text.js";
 import { type Cause, FileProblem, refuseFile } from "./problem.js";
 import type { Base } from "./relative.js";
-import { showPath, type Table, type Value } from "./syntax/tree.js";
+import { ALIASED, showPath, type Table, type Value } from "./syntax/tree.js";
 import { refuseNoBreakSpace, toTokens } from "./texts.js";
 
 /** The file that is being read. */
@@ -27,6 +27,16 @@ export interface Found {
 
 /** A file full of unknown keys is probably the wrong file; this many warnings say so. */
 const MOST_WARNINGS = 20;
+
+/** Whether a key only holds what other keys repeat, as Compose's `x-defaults: &defaults` does. */
+function isTemplate(key: string, value: Value): boolean {
+  const isRepeated = (it: Value): boolean =>
+    typeof it === "object" &&
+    it !== null &&
+    (ALIASED.has(it) ||
+      ((it instanceof Map || Array.isArray(it)) && [...it.values()].some(isRepeated)));
+  return key.startsWith("x-") || isRepeated(value);
+}
 
 /** Finds things by name, with `dryRun`, `dry-run` and `dry_run` alike unless that is ambiguous. */
 function finder<T>(names: ReadonlyMap<string, T>): (key: string) => T | undefined {
@@ -95,6 +105,7 @@ export function readSections(
       const visible = args.filter(({ spec }) => !spec.hidden).map((arg) => arg.key);
       const name = withoutValue(key).replace(/[-_]|[:=]…$/g, "");
       const near = suggest(name, [...visible, ...commandNames(level)]);
+      if (!near && isTemplate(key, value)) return;
       warn((m) => m.configUnknownKey(showPath(path), near), path);
     };
     const readKey = (key: string, value: Value, path: string[]) => {

@@ -90,9 +90,9 @@ const placesInCommands = (): Place[] => [
     isLogin,
   ),
   place(String.raw` (?:-u|--user) +["']?(?<name>[^\s\0:/]*):(?=(?<value>${INNER}))`, isLogin),
-  // echo value | docker login --password-stdin
+  // echo value | docker login --password-stdin, and echo value | app --token -
   place(
-    String.raw`\0(?:echo\0(?:-n\0)?|printf\0(?:%s[^\0]*\0)?)(?<value>[^\0]+)(?=\0+\|(?:\0+[^\0|&;]+){1,12}?\0+--(?:password-stdin|with-token)(?:\0|$))`,
+    String.raw`\0(?:echo\0(?:-n\0)?|printf\0(?:%s[^\0]*\0)?)(?<value>[^\0]+)(?=\0+\|(?:\0+[^\0|&;]+){1,12}?\0+--(?:password-stdin|with-token|[\w-]*(?:token|password|secret|key)[\0=]-)(?:\0|$))`,
     () => true,
   ),
   place(
@@ -105,10 +105,10 @@ const placesInCommands = (): Place[] => [
 ];
 
 /**
- * A variable in the script of `sh -c` only names a secret. A switch's value is none, and `undefined`
- * is just what a report has to show.
+ * A variable in the script of `sh -c` only names a secret. A switch's value is none, nor is the `-` for stdin.
+ * `undefined` is just what a report has to show.
  */
-const NO_SECRET = /^(\$(\d|\{?[A-Z_]+\}?)|true|false|null|undefined)$/;
+const NO_SECRET = /^(\$(\d|\{?[A-Z_]+\}?)|-|true|false|null|undefined)$/;
 
 /** Every secret's name, and every program whose `-p` is a password, holds one of these. */
 const STEMS = "token secret pass pwd key cred pat auth otp cookie login mysql mariadb".split(" ");

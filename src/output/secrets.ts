@@ -14,13 +14,23 @@ export const MASK = "***";
  */
 export type Secret = string | { readonly word: string };
 
+/** The fields that say whose login an object is. Hiding them would hide those words in every message. */
+const LOGIN_FIELD = /^(user_?(name)?|login|email|name|host(name)?|scopes?|(token_?)?type)$/i;
+
+/** The values of an object. In a login, such as `{ user, token }`, the fields that describe it are left out. */
+function secretPartsOf(object: object): unknown[] {
+  const fields = Object.entries(object);
+  const isLogin = !Array.isArray(object) && fields.some(([name]) => isSecretName(name));
+  return fields.filter(([name]) => !(isLogin && LOGIN_FIELD.test(name))).map(([, part]) => part);
+}
+
 /** The texts of the `.secret()` arguments: as they were given, and every string in what they parsed to. */
 export function declaredSecretsOf({ secrets }: Settings): string[] {
   const found = new Set<unknown>(secrets.map((get) => get()));
   for (const each of found) {
     if (each instanceof URL) found.add(each.href).add(each.password);
     else if (typeof each === "object" && each)
-      for (const part of Object.values(each)) found.add(part);
+      for (const part of secretPartsOf(each)) found.add(part);
   }
   return [...found].filter((each): each is string => typeof each === "string" && each !== "");
 }

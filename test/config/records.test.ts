@@ -215,3 +215,24 @@ test("removing an entry from code warns only if it was missing and others remain
   expect((await save({ "tokens.a.com": null })).stderr).toBe("");
   expect((await save({ "tokens.a.com": null })).stderr).toBe("");
 });
+
+test("a value that .map() would change again is refused, and its text is saved", async () => {
+  const kilo = kit.parseAsInteger.map((n) => n * 1024);
+  const more = {
+    size: kilo.global(),
+    sizes: parseAsRecord(kilo).global(),
+    whole: kit.parseAsFloat.map(Math.round).global(),
+  };
+  const { save, call } = user({ args: more });
+  for (const values of [{ size: 2048 }, { sizes: { a: 2048 } }])
+    expect((await save(values)).stderr).toContain("give the text that would follow its flag");
+  expect(await save({ size: "2", sizes: { a: "1" }, whole: 3 })).toMatchObject({ exitCode: 0 });
+  expect(await save((saved) => ({ ...saved, sizes: { ...saved.sizes, b: "3" } }))).toMatchObject({
+    exitCode: 0,
+  });
+  expect((await call("deploy")).result).toMatchObject({
+    size: 2048,
+    sizes: { a: 1024, b: 3072 },
+    whole: 3,
+  });
+});

@@ -227,3 +227,13 @@ test("a write leaves the meaning of hand-written values, and says that it drops 
   expect((await call("config set value x")).stderr).toBe("");
   expect((await call("deploy")).result).toEqual({ ...result, key: "a//b", value: "x" });
 });
+
+test("a key that only holds a used anchor gets no warning, and a misspelt section still does", async () => {
+  const stderrFor = async (yaml) =>
+    (await user({ project: { "app.config.yaml": yaml } }).call("deploy")).stderr;
+  expect(
+    await stderrFor("x-mode: &m fast\nshared:\n  a: &a {maxTries: 2}\ndeploy: {<<: *a, mode: *m}"),
+  ).toBe("");
+  expect(await stderrFor("shared: &a {maxTries: 2}")).toContain("unknown key 'shared'");
+  expect(await stderrFor("deplyo: &a {maxTries: 2}\nsave: *a")).toContain("unknown key 'deplyo'");
+});

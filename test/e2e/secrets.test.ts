@@ -217,6 +217,18 @@ test.each([
   expect(terminal.output).not.toContain("hunter");
 });
 
+test("the user and host of a secret login stay readable", async () => {
+  const login = JSON.stringify({
+    "a.test": { user: "octocat", scopes: ["repo"], token: SECRET, other: "sesame" },
+  });
+  const run = () => fail(`octocat/repo-tools ${SECRET} sesame`);
+  const { stderr } = await invoke(app({ args: { login: kit.parseAsJson().secret() }, run }), [
+    "--login",
+    login,
+  ]);
+  expect(stderr).toContain("octocat/repo-tools *** ***");
+});
+
 test("a stray word that looks like a name is still quoted", async () => {
   for (const word of ["release-2024", "notes.v2.txt", "extra"])
     expect((await invoke(root, ["checks", word])).stderr).toContain(

@@ -117,3 +117,19 @@ describe("a proxy", () => {
     expect([stdout, stderr]).toEqual([expect.stringMatching(/^word\tapi\b/m), ""]);
   });
 });
+
+test("config list warns once of a variable that it ignores, however many commands inherit it", async () => {
+  const argv = await command(
+    `args: { url: parseAsString.trusted().global() },
+    commands: { a: { meta: { name: "a" }, run() {} }, b: { meta: { name: "b" }, run() {} }, config: () => import("curtaincall/config") }`,
+    {
+      before: 'import { configFile } from "curtaincall/config";',
+      options: '{ envPrefix: "APP", config: configFile({ name: "app" }) }',
+    },
+  );
+  const { stderr } = await run([...argv, "config", "list"], {
+    cwd: project(),
+    env: { XDG_CONFIG_HOME: scratch() },
+  });
+  expect(stderr.match(/APP_URL is ignored/g)).toHaveLength(1);
+});

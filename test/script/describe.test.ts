@@ -249,6 +249,7 @@ test.each([
     shown`printf %s ${"Fake1"} | gh auth login --with-token`,
     "printf %s '***' | gh auth login --with-token",
   ],
+  [shown`echo ${"Fake1"} | app login --new-token -`, "echo '***' | app login --new-token -"],
   [shown`gh secret set DEPLOY --body ${"Fake1"}`, "gh secret set DEPLOY --body '***'"],
   [
     shown`echo ${"start"} | tee log; docker login --password-stdin`,

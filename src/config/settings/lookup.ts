@@ -39,13 +39,17 @@ export async function openLookup(
   const settings = isSilent ? { ...program.settings, isSilent } : program.settings;
   const opened = await openFiles(program.options, settings, "lenient");
   const sections = new Map<Level, ReadonlyMap<Arg, Raw>>();
+  const seen = new Set<Arg>();
   const lookup: Lookup = {
     find({ level, arg }) {
       const files = sections.get(level) ?? opened.read(level.chain);
       sections.set(level, files);
       const tokens = withFlags ? program.run.scan?.given.get(arg) : undefined;
       const flag = tokens && ({ source: "flag", tokens, origin: null } as const);
-      return firstSource({ settings, files, values: new Map() }, arg, flag);
+      // A global option is looked up for each subcommand, and its variable is warned of only once.
+      const once = seen.has(arg) ? { ...settings, isSilent: true } : settings;
+      seen.add(arg);
+      return firstSource({ settings: once, files, values: new Map() }, arg, flag);
     },
     sections: () => sectionsIn(program.root, opened.tables),
     async noteSecrets(levels) {

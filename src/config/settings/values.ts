@@ -1,6 +1,6 @@
 import type { Level } from "../../command/level.js";
 import { CliError } from "../../errors.js";
-import type { Spec } from "../../parsers/spec.js";
+import { convert, type Spec } from "../../parsers/spec.js";
 import { hasEntries } from "../records.js";
 import { argOf, keyOf, type Setting, sectionOf, settingFor } from "./keys.js";
 import { currentProgram, text } from "./program.js";
@@ -24,6 +24,26 @@ function textOf(spec: Spec, value: unknown, key: string): string {
     // The value is not of the argument's type.
   }
   throw new CliError(text().settingsNoText(key));
+}
+
+/**
+ * A value is stored as text, and goes through `.map()` again when it is read. This throws if a value
+ * of the mapped type would come back as another.
+ */
+async function checkMapped(setting: Setting, given: unknown, saved?: SavedValues): Promise<void> {
+  const { spec } = argOf(setting);
+  if (given === null || given === undefined || saved?.isUnchanged(setting, given)) return;
+  if (hasEntries(spec) && !spec.isMapped && isTable(given)) {
+    for (const [entry, item] of Object.entries(given))
+      await checkMapped({ ...setting, entry }, item, saved);
+    return;
+  }
+  for (const value of spec.variadic && Array.isArray(given) ? given : [given]) {
+    if (!spec.isMapped || typeof value === "string") continue;
+    const written = textOf(spec, value, keyOf(setting));
+    const read = await Promise.try(() => convert(spec, written)).catch(() => undefined);
+    if (!Bun.deepEquals(read, value)) throw new CliError(text().settingsNoText(keyOf(setting)));
+  }
 }
 
 /** The change to a whole record. An entry that is `null` or `undefined` is left out of it. */
@@ -62,7 +82,9 @@ async function changesOf(level: Level, values: Values, saved?: SavedValues): Pro
       continue;
     }
     const key = [...level.path.slice(1), name].join(".");
-    changes.push(changeFor(await settingFor(level.chain[0] as Level, key), given, saved));
+    const setting = await settingFor(level.chain[0] as Level, key);
+    await checkMapped(setting, given, saved);
+    changes.push(changeFor(setting, given, saved));
   }
   return changes;
 }

@@ -12,6 +12,9 @@ export type Table = Map<string, Value>;
 /** The keys, and the places in lists, that lead to a value. */
 export type KeyPath = readonly (string | number)[];
 
+/** The tables and lists that a YAML alias repeats. */
+export const ALIASED: WeakSet<object> = new WeakSet();
+
 /** The largest config file. */
 export const MAX_BYTES = 1024 * 1024;
 

@@ -9,7 +9,7 @@ import type {
 import { refuseFile } from "../problem.js";
 import { NO_BREAK_SPACE, Scanner } from "./scanner.js";
 import { flagOctal, Spelled } from "./spelling.js";
-import { refuseDepth, type Table, type Value } from "./tree.js";
+import { ALIASED, refuseDepth, type Table, type Value } from "./tree.js";
 import { explain } from "./yaml-errors.js";
 import { jsYaml, parseEvents } from "./yaml-events.js";
 import { Merges, resolveScalar, standardTag } from "./yaml-schema.js";
@@ -95,6 +95,7 @@ export class YamlParser extends Scanner {
     this.at = anchorEnd;
     const anchor = this.anchors.get(this.text.slice(anchorStart, anchorEnd));
     if (!anchor) this.fail((m) => m.configUnknownAlias);
+    if (typeof anchor.value === "object" && anchor.value) ALIASED.add(anchor.value);
     // An alias inside its own anchor would nest without end.
     return anchor.value === undefined ? refuseDepth() : anchor.value;
   }
