@@ -22,9 +22,10 @@ const MOST_FILES = 3;
 
 const real = (path: string) => (existsSync(path) ? realpathSync(path) : path);
 
-/** Whether a need is for a file that is built in with no flag: a `package.json`, or a README or licence. */
-export function isAutomatic(project: Package, { kind, path }: Need): boolean {
+/** Whether a need is for a file that is built in with no flag: an import, a `package.json`, a README or a licence. */
+export function isAutomatic(project: Package, { kind, path, source }: Need): boolean {
   if (kind !== "data" || !existsSync(path)) return false;
+  if (source.imported.some((it) => it.path === path)) return true;
   return basename(path) === "package.json" || documentsOf(project).includes(path);
 }
 
@@ -91,7 +92,7 @@ function ownWarning({ options, separate }: Findings, needs: readonly Need[]): st
   if (kind === "computed") {
     const flag =
       options.format === "binary" ? "--asset node_modules/<package>" : "--external <package>";
-    return `a module whose name is computed is not bundled; if it is yours, add --entry <file> or ${flag}`;
+    return `a module whose name is computed is not bundled; add --entry <file> or ${flag}, or load a user's file through pathToFileURL`;
   }
   if (kind === "folder")
     return `the files in '${shown(options, path)}' are not in the build; add --asset <path> for those that are read`;

@@ -7,6 +7,8 @@ export interface ArchiveEntry {
   readonly path: string;
   readonly bytes: Uint8Array<ArrayBuffer>;
   readonly mode: number;
+  /** Makes it a symbolic link to this path. Only a tar archive can hold one. */
+  readonly link?: string;
 }
 
 const BLOCK = 512;
@@ -15,7 +17,10 @@ const TAR_DATE = 315_532_800;
 const ZIP_DATE = (1 << 5) | 1;
 
 /** A header in the POSIX ustar format, and the padded content that follows it. */
-function tarRecord({ path, bytes, mode }: ArchiveEntry, type: "0" | "x"): Uint8Array[] {
+function tarRecord(
+  { path, bytes, mode, link = "" }: ArchiveEntry,
+  type: "0" | "2" | "x",
+): Uint8Array[] {
   const header = Buffer.alloc(BLOCK);
   const writeOctal = (value: number, offset: number, size: number) =>
     header.write(value.toString(8).padStart(size - 1, "0"), offset);
@@ -26,6 +31,7 @@ function tarRecord({ path, bytes, mode }: ArchiveEntry, type: "0" | "x"): Uint8A
   writeOctal(bytes.length, 124, 12);
   writeOctal(TAR_DATE, 136, 12);
   header.write(type, 156);
+  header.write(link, 157, 100);
   header.write("ustar\u000000", 257);
   // The checksum is taken while its own field holds spaces.
   header.fill(" ", 148, 156);
@@ -44,7 +50,10 @@ function longPathRecord(entry: ArchiveEntry): Uint8Array[] {
 
 /** The bytes of a `.tar.gz` file. */
 export function tarGz(entries: readonly ArchiveEntry[]): Uint8Array {
-  const records = entries.flatMap((entry) => [...longPathRecord(entry), ...tarRecord(entry, "0")]);
+  const records = entries.flatMap((entry) => [
+    ...longPathRecord(entry),
+    ...tarRecord(entry, entry.link ? "2" : "0"),
+  ]);
   const tar = Buffer.concat([...records, Buffer.alloc(2 * BLOCK)]);
   return Bun.gzipSync(tar, { library: "libdeflate" });
 }

@@ -17,6 +17,15 @@ export function archiveName({ command, version }: Project, target: Target): stri
   return `${command}-${version}-${target}.${target.startsWith("windows") ? "zip" : "tar.gz"}`;
 }
 
+/** The other names of a command: links, or on Windows batch files. */
+function aliasEntries({ command, aliases }: Project, target: Target): ArchiveEntry[] {
+  return aliases.map((alias) =>
+    target.startsWith("windows")
+      ? { path: `${alias}.cmd`, bytes: Buffer.from(`@"%~dp0${command}.exe" %*\r\n`), mode: 0o755 }
+      : { path: alias, bytes: Buffer.alloc(0), mode: 0o755, link: command },
+  );
+}
+
 /** The files that every archive holds beside the executables. */
 function documentEntries(programs: Programs): Promise<ArchiveEntry[]> {
   return step("Write the documents", async ({ tempDir }) => {
@@ -46,6 +55,7 @@ export async function writeArchives(
     const name = archiveName(programs[0].project, target);
     const entries = [
       ...executables.map((it) => ({ path: basename(it), bytes: readFileSync(it), mode: 0o755 })),
+      ...programs.flatMap(({ project }) => aliasEntries(project, target)),
       { path: LICENSES_FILE, bytes: Buffer.from(licensesOf(programs, target)), mode: 0o644 },
       ...documents,
     ];

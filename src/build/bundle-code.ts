@@ -14,6 +14,17 @@ import type { Project } from "./project.js";
  */
 export const SHEBANG = "#!/usr/bin/env -S bun --config=/dev/null --no-env-file --no-install";
 
+/**
+ * The first line of a bundle. Bun applies the `paths` of the caller's `tsconfig.json` even to the main
+ * file. Turning that off also turns it off for a user's files, so a program that may load one keeps it.
+ */
+function shebangOf({ sources, separate }: Analysis): string {
+  const loads = [...sources.read.values()].flatMap(({ unbundled }) => unbundled);
+  const isComputed = loads.some(({ specifiers }) => specifiers.length === 0);
+  const hasPackages = separate.external.length + separate.carried.length > 0;
+  return isComputed || hasPackages ? SHEBANG : `${SHEBANG} --tsconfig-override=/dev/null`;
+}
+
 /** How a source map names a file: by its place in the project or in its package, never on the disk. */
 function sourceName(project: Project, kit: PrebuiltKit | undefined, file: string): string {
   if (kit && file.startsWith(kit.folder + sep)) return `${KIT_FOLDER}/${basename(file)}`;
@@ -74,7 +85,7 @@ async function bundleProgram(
 }
 
 /** Moves the main file behind a small one that Node can read, so that Node can say what is missing. */
-async function putBehindStarter(project: Project, path: string): Promise<void> {
+async function putBehindStarter(analysis: Analysis, path: string): Promise<void> {
   const moved = path.replace(/\.js$/, ".bun.js");
   // The moved file is still the program's main file. The line that it gains takes the place of the first.
   const code = (await Bun.file(path).text()).replace(
@@ -84,7 +95,7 @@ async function putBehindStarter(project: Project, path: string): Promise<void> {
   await Bun.write(moved, code);
   renameSync(`${path}.map`, `${moved}.map`);
   const load = `await import(${JSON.stringify(`./${basename(moved)}`)});`;
-  await Bun.write(path, `${SHEBANG}\n${needsBun(project)}\n${load}\n`);
+  await Bun.write(path, `${shebangOf(analysis)}\n${needsBun(analysis.project)}\n${load}\n`);
 }
 
 /** Writes a program's bundled code and its files into `folder`, and gives the path of its main file. */
@@ -114,10 +125,10 @@ export async function writeBundledCode(analysis: Analysis, folder: string): Prom
     } else {
       const code = withAssetsFound(await output.text(), outputs);
       needsStarter ||= isUnreadableForNode(code);
-      await Bun.write(path, isMain ? code.replace(/^(#!.*\n)?/, `${SHEBANG}\n`) : code);
+      await Bun.write(path, isMain ? code.replace(/^(#!.*\n)?/, `${shebangOf(analysis)}\n`) : code);
     }
   }
-  if (needsStarter) await putBehindStarter(project, join(folder, main));
+  if (needsStarter) await putBehindStarter(analysis, join(folder, main));
   chmodSync(join(folder, main), 0o755);
   kit?.copyInto(folder);
   files.write(folder);

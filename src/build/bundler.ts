@@ -2,7 +2,7 @@ import { basename, dirname, extname, join, relative } from "node:path";
 import type { BuildConfig, BuildOutput, BunPlugin } from "bun";
 import { CliError } from "../errors.js";
 import type { BuildOptions } from "./options.js";
-import { pageImporter, rewriter, withoutLocalPaths } from "./plugins.js";
+import { pageImporter, rewriter, runtimeLoader, withoutLocalPaths } from "./plugins.js";
 import type { Project } from "./project.js";
 import { forwardingModule, type Layout } from "./runtime/layout.js";
 import type { Sources } from "./sources.js";
@@ -63,6 +63,7 @@ export function commonConfig(inputs: Inputs, placement: Placement, ...plugins: B
     },
     banner: "var $dirname=import.meta.dir,$filename=import.meta.path;",
     plugins: [
+      runtimeLoader,
       ...plugins,
       ...options.plugins,
       pageImporter(sources, pages),

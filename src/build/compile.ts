@@ -24,7 +24,8 @@ export async function compile(analysis: Analysis, target: Target, folder: string
       assets: stored ? [stored] : [],
       autoloadDotenv: false,
       autoloadBunfig: false,
-      // A package that is loaded at run time names its files there.
+      // A package or a user's file that is loaded at run time finds its imports through these.
+      autoloadTsconfig: true,
       autoloadPackageJson: true,
       // The JIT waits four times as long, so a short run never pays for starting it.
       jitPolicy: 4,

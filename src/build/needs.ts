@@ -22,6 +22,7 @@ export interface Need {
 }
 
 const CODE_FILE = /\.[cm]?[jt]sx?$/;
+const WEB_FILE = /\.(css|html|ttf|woff2?)$/;
 const isCode = (path: string) => CODE_FILE.test(path) && !/\.d\.[cm]?ts$/.test(path);
 const isFolder = (path: string) => !!statSync(path, { throwIfNoEntry: false })?.isDirectory();
 const namesIn = (folder: string) => (isFolder(folder) ? readdirSync(folder).sort() : []);
@@ -48,7 +49,8 @@ function useOf(callee: string): Need["kind"] {
   return /^(read(?!Package|Pkg)|copy|cp|createRead|file$)/.test(callee) ? "data" : "code";
 }
 
-function needsOfLookup(source: Source, { path, isPrefix, at, callee = "" }: Lookup): Need[] {
+function needsOfLookup(source: Source, lookup: Lookup): Need[] {
+  const { path, isPrefix, at, callee = "" } = lookup;
   const { code, isOwn } = source;
   const need = (kind: Need["kind"], it: string): Need => ({ source, at, kind, path: it });
   const use = useOf(callee);
@@ -56,6 +58,9 @@ function needsOfLookup(source: Source, { path, isPrefix, at, callee = "" }: Look
   if (/createRequire/i.test(callee)) return [];
   if (whole === code.file) return use === "module" ? [need(use, whole)] : [];
   if (isWithin(whole, code.file)) {
+    const isForOthers =
+      lookup.isHandedOut && !isPrefix && namesIn(whole).some((it) => WEB_FILE.test(it));
+    if (!isOwn && isForOthers) return [need("data", whole)];
     // A library's folder tells nothing, but the names in its strings do.
     if (!isOwn) return namedIn(source, whole).map((it) => need("data", it));
     // Code that hands its folder on often searches upwards from there for its version.
@@ -133,10 +138,41 @@ function needsOfLoad(source: Source, { kind, call, specifiers }: Load, known: Lo
   }
   const isLookedUp = known.some(({ at }) => at >= value.start && at < value.end);
   // An absolute path that the program works out is a user's file, such as a config file.
-  const isUsers = /\b(pathToFileURL|resolve|join|cwd)\(/.test(
-    code.masked.slice(value.start, value.end),
-  );
+  const isUsers =
+    /\b(resolve|join)\(/.test(code.masked.slice(value.start, value.end)) ||
+    /\b(pathToFileURL|cwd|resolveSync)\(|\bresolve\(\w+\)/.test(code.masked);
   return isOwn && !isLookedUp && !isUsers ? [need("computed", code.file)] : [];
+}
+
+/** The project's folders that the author's code names after a root that it has searched for. */
+function belowRoot(source: Source, folder: string): Need[] {
+  const { code } = source;
+  const paths = code.find(/\b(?:join|resolve)\(\s*([\w$.]+)(?:\([^()]*\))?,\s*["']/g);
+  return paths.flatMap(({ start, end, groups: [root = ""] }): Need[] => {
+    const [name = ""] = code.textOf(end).replace(/^\.\//, "").split("/");
+    const path = join(folder, name);
+    const isData =
+      isFolder(path) &&
+      !/^(\.\.?|\.git|node_modules|dist|)$/.test(name) &&
+      !isWithin(path, code.file);
+    return isData && !/cwd|target|dest|out/i.test(root)
+      ? [{ source, at: start, kind: "data", path }]
+      : [];
+  });
+}
+
+/**
+ * Code often tries several places for one file. This keeps the places that exist. A search for
+ * `package.json` ends at the project's folder, whose data folders are then needed too.
+ */
+function withoutMisses(needs: readonly Need[], sources: readonly Source[], folder: string): Need[] {
+  const isMiss = ({ kind, path }: Need) => kind === "data" && !existsSync(path);
+  const search = needs.find((it) => isMiss(it) && basename(it.path) === "package.json");
+  const manifest = search ? [{ ...search, path: join(folder, "package.json") }] : [];
+  const below = search ? sources.flatMap((it) => (it.isOwn ? belowRoot(it, folder) : [])) : [];
+  const all = [...needs, ...manifest, ...below];
+  const found = new Set(all.filter((it) => !isMiss(it)).map(({ path }) => basename(path)));
+  return all.filter((it) => !isMiss(it) || !found.has(basename(it.path)));
 }
 
 /** All that the sources reach for at run time, as far as their text shows it. */
@@ -146,7 +182,7 @@ export function needsOf(sources: readonly Source[], { entry, folder }: Project):
   const exported = own.flatMap(({ code, rewritten }) =>
     rewritten ? [...lookupsIn(code, entry).exported] : [],
   );
-  return sources.flatMap((source) => {
+  const needs = sources.flatMap((source) => {
     const { code, isOwn, rewritten, unbundled, workers, transports } = source;
     const isImported = ([name]: [string, KnownPath]) =>
       isOwn && new RegExp(`\\bimport\\s*\\{[^}]*\\b${name}\\b`).test(code.masked);
@@ -162,6 +198,10 @@ export function needsOf(sources: readonly Source[], { entry, folder }: Project):
       ...(needsProjectFolder(source)
         ? [{ source, at: 0, kind: "data", path: manifest } as const]
         : []),
+      ...source.imported.map(
+        ({ start, path }): Need => ({ source, at: start, kind: "data", path }),
+      ),
     ].sort((a, b) => a.at - b.at);
   });
+  return withoutMisses(needs, sources, folder);
 }

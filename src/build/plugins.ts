@@ -1,4 +1,4 @@
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import type { BunPlugin } from "bun";
 import { RUNTIME } from "./code/rewrite.js";
 import { publicManifest } from "./manifest.js";
@@ -42,6 +42,30 @@ function standIn(part: string, specifier: string, importer: string): string {
   return `import { placeOf } from "${RUNTIME}"; export default globalThis[${key}] = await ${load};`;
 }
 
+/**
+ * Gives rewritten code the files of `runtime/`. They get a namespace, because the bundler refuses a
+ * plugin's path that has `..` in any name, and pnpm makes such names.
+ */
+export const runtimeLoader: BunPlugin = {
+  name: "runtime",
+  setup(build) {
+    const namespace = "curtaincall";
+    build.onResolve({ filter: new RegExp(`^${RUNTIME}$`) }, () => ({
+      path: "runtime/place",
+      namespace,
+    }));
+    build.onResolve({ filter: /^\.\/\w+\.js$/ }, ({ path, importer }) =>
+      importer.startsWith("runtime/")
+        ? { path: `runtime/${basename(path, ".js")}`, namespace }
+        : undefined,
+    );
+    build.onLoad({ filter: /./, namespace }, async ({ path }) => ({
+      contents: await Bun.file(ownFile(path)).text(),
+      loader: "ts",
+    }));
+  },
+};
+
 /** Rewrites the sources, and leaves out the packages that are loaded at run time. */
 export function rewriter(sources: Sources, nameOf: (file: string) => string): BunPlugin {
   const namespace = "separate";
@@ -49,7 +73,6 @@ export function rewriter(sources: Sources, nameOf: (file: string) => string): Bu
     name: "rewriter",
     setup(build) {
       build.onResolve({ filter: /^[^./]/ }, ({ path, importer, kind }) => {
-        if (path === RUNTIME) return { path: ownFile("runtime/place") };
         if (path.startsWith("separate:"))
           return { path: path.slice("separate:".length), namespace };
         if (kind !== "import-statement" || !sources.leavesOut(path, importer)) return undefined;

@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
 import { Code, type Span } from "./code/code.js";
 import { type Load, loadsIn, typedImports } from "./code/loads.js";
+import { filesNeededOnDisk } from "./code/lookups.js";
 import { rewrite } from "./code/rewrite.js";
 import { isNative, isPlatformPackage } from "./native.js";
 import {
@@ -26,6 +27,8 @@ export interface Source {
   readonly workers: readonly (Span & { readonly path: string })[];
   /** The strings that name a package for a logger to load, with that package's path. */
   readonly transports: readonly (Span & { readonly link: string })[];
+  /** The files that are imported `with { type: "file" }`, and are carried as assets. */
+  readonly imported: readonly (Span & { readonly path: string })[];
   /** The file's new text, given its path among the program's files. */
   readonly rewritten: ((name: string) => string) | undefined;
 }
@@ -128,12 +131,16 @@ export class Sources {
     const unbundled = loads.filter((load) => !this.isBundled(code, load));
     const isOwn = this.isOwn(file);
     const workers = isOwn ? this.workersIn(code) : [];
+    const imported = (isOwn ? filesNeededOnDisk(code) : []).flatMap((each) => {
+      const path = resolveOptional(each.specifier, dirname(file));
+      return path ? [{ ...each, path }] : [];
+    });
     const isBundled = (load: Load) => !unbundled.includes(load);
     const transports = isOwn ? this.transportsIn(code) : [];
     const packages = transports.filter(({ link }) =>
       this.separate.holds(join(link, "package.json")),
     );
-    const rewritten = rewrite(code, { loads, isBundled, workers, packages });
-    return { code, isOwn, unbundled, workers, transports, rewritten };
+    const rewritten = rewrite(code, { loads, isBundled, workers, packages, imported });
+    return { code, isOwn, unbundled, workers, transports, imported, rewritten };
   }
 }

@@ -75,7 +75,10 @@ const release = defineCommand({
     if (built.exitCode !== 0) exit(built.exitCode);
     const question = { message: "The build has warnings. Publish anyway?", fallback: false };
     if (/^warning: /m.test(\`\${built.stderr}\`) && !(await ask("allowWarnings", question)))
-      fail("the build has warnings, so nothing was published", "fix them, or pass --allow-warnings");
+      fail(
+        "the build has warnings, so nothing was published",
+        'put the flags that they name under "build" in curtaincall.config.json, or pass --allow-warnings',
+      );
 
     // The main package depends on the others, so it goes last. Their names all start with its name.
     const parent = format === "npm" ? join(out, "npm") : out;

@@ -16,12 +16,9 @@ test.each(FORMATS)("every bin is built as %s", async (format) => {
   const { out, stderr } = await builtAs(format, cwd, "a/index.ts");
   const folder = format === "npm" ? join(out, "npm/app") : out;
   const files =
-    format === "binary" ? ["app", "other"] : Object.values((await manifestIn(folder)).bin);
+    format === "binary" ? ["app", "other", "alias"] : Object.values((await manifestIn(folder)).bin);
   const printed = await Promise.all(files.map((file) => must([join(folder, file)])));
-  expect([printed.join(""), warningsIn(stderr)]).toEqual([
-    format === "binary" ? "a\nb\n" : "a\nb\nb\n",
-    [],
-  ]);
+  expect([printed.join(""), warningsIn(stderr)]).toEqual(["a\nb\nb\n", []]);
 });
 
 test("os, cpu, a narrower engine and unknown fields are kept", async () => {

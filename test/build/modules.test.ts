@@ -2,7 +2,8 @@ import { describe, expect, test } from "bun:test";
 import { existsSync, mkdirSync, renameSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { builtAs, curtaincall, FORMATS, nodes, project, warningsIn } from "../support/built.ts";
-import { must, run, scratch } from "../support/processes.ts";
+import { ownCopy } from "../support/packed.ts";
+import { BUN, must, run, scratch } from "../support/processes.ts";
 
 /** The files of a package in `node_modules`. */
 function library(name, code, manifest = {}, files = {}) {
@@ -55,7 +56,12 @@ test.each(FORMATS)(
   async (format) => {
     const cwd = await project({ "app.ts": PROBE, ...library("prober", PROBER) });
     const { app } = await builtAs(format, cwd, "app.ts");
-    const callers = scratch({ "found.js": "", ...library("_callers", "") });
+    const tsconfig = '{ "compilerOptions": { "paths": { "_callers": ["./found.js"] } } }';
+    const callers = scratch({
+      "tsconfig.json": tsconfig,
+      "found.js": "",
+      ...library("_callers", ""),
+    });
     expect(await must([app, "_callers", "./found.js"], { cwd: callers })).toBe("[]\n");
   },
 );
@@ -304,4 +310,64 @@ test("in a workspace, the advice names the native package, and a private externa
   expect((await builtAs("bundle", cwd, "app.ts")).stderr).toContain("add --external fast\n");
   const { stderr } = await builtAs("bundle", cwd, "app.ts", "--external", "core");
   expect(warningsIn(stderr)).toEqual([expect.stringContaining("'core' of --external is private")]);
+});
+
+test.each(["bundle", "npm"])(
+  "as %s, the caller's tsconfig.json cannot replace the program",
+  async (format) => {
+    const { app } = await builtAs(
+      format,
+      await project({ "app.ts": 'console.log("ours");' }),
+      "app.ts",
+    );
+    const cwd = scratch({
+      "tsconfig.json": '{ "compilerOptions": { "paths": { "*": ["./theirs.js"] } } }',
+      "theirs.js": 'console.log("theirs");',
+    });
+    expect(await run([app], { cwd })).toEqual({ status: 0, stdout: "ours\n", stderr: "" });
+  },
+);
+
+test.each(["bundle", "npm"])(
+  "as %s, a user's file is loaded with that user's tsconfig.json",
+  async (format) => {
+    const cwd = await project({
+      "app.ts": "await import(Bun.pathToFileURL(process.argv[2]).href);",
+    });
+    const users = scratch({
+      "tsconfig.json": '{ "compilerOptions": { "paths": { "@/*": ["./lib/*"] } } }',
+      "config.ts": 'import "@/word";',
+      "lib/word.ts": 'console.log("theirs");',
+    });
+    const { app } = await builtAs(format, cwd, "app.ts");
+    expect(await must([app, "config.ts"], { cwd: users })).toBe("theirs\n");
+  },
+);
+
+test("an imported file can be copied and run from an executable", async () => {
+  const cwd = await project({
+    "app.ts": `import { copyFileSync } from "node:fs"; import { $ } from "bun";
+      import hook from "./hook.sh" with { type: "file" };
+      copyFileSync(hook, "copy.sh");
+      await $\`\${hook} && sh copy.sh\`;`,
+    "hook.sh": "#!/bin/sh\necho hooked",
+  });
+  const { app, stderr } = await builtAs("npm", cwd, "app.ts");
+  const stdout = await must([app], { cwd: scratch(), env: { XDG_CACHE_HOME: scratch() } });
+  expect([stdout, warningsIn(stderr)]).toEqual(["hooked\nhooked\n", []]);
+});
+
+test("a kit whose path has two dots in a name, as under pnpm, builds an asset", async () => {
+  const { cwd } = await ownCopy({
+    "package.json": '{ "name": "app", "version": "1.0.0" }',
+    "app.ts": 'console.log(await Bun.file(import.meta.dir + "/a.txt").text());',
+    "a.txt": "A",
+  });
+  const dotted = join(scratch(), "file+..+kit");
+  renameSync(cwd, dotted);
+  await must(
+    [BUN, "node_modules/curtaincall/dist/cli.mjs", "build", "app.ts", "--asset", "a.txt"],
+    { cwd: dotted },
+  );
+  expect(await must([join(dotted, "dist/bundle/app.js")])).toBe("A\n");
 });

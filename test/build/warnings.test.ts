@@ -96,6 +96,14 @@ test.each([
   ['fork(join(import.meta.dir, "work.ts"))', "--entry src/work.ts"],
   ["$`bun ${import.meta.dir}/work.ts`", "--entry src/work.ts"],
   ['copyFileSync(join(import.meta.dir, "work.ts"), target)', "--asset src/work.ts"],
+  [
+    '[join(import.meta.dir, "templates"), join(import.meta.dir, "../templates")].find(existsSync)',
+    "--asset templates",
+  ],
+  [
+    'function root() { let at = import.meta.dir; while (!existsSync(join(at, "package.json"))) at = dirname(at); return at; }; cp(join(root(), "templates"))',
+    "--asset templates",
+  ],
   ['log({ transport: { target: "words" } })', "--external words"],
 ])("%s is told to add %s", (code, flags) => expectAdvice({ "src/app.ts": code }, flags));
 
@@ -125,6 +133,7 @@ test.each([
   'const require = createRequire(import.meta.url); require("words"); require("../package.json")',
   "await import(pathToFileURL(config).href)",
   "const path = resolve(name); await import(path)",
+  "const load = (file) => import(file); load(join(process.cwd(), name))",
   'await import(fast ? "./steps/a.ts" : "./steps/b.ts")',
   'try { require("absent") } catch {}',
   "class A { import(name) { return this.require(name) } }",
@@ -167,6 +176,15 @@ test.each([
 ])("for %s, %s is not enough", async (code, given, needed) => {
   const files = { "src/app.ts": code, "src/steps/b.ts": 'import "words";' };
   expect(await warningsFor(files, given)).toEqual([expect.stringContaining(`add ${needed}`)]);
+});
+
+test("a library that hands out a folder of web files is told to be carried", () => {
+  const files = {
+    "src/app.ts": 'import "words";',
+    "node_modules/words/index.js": "module.exports = () => path.resolve(__dirname);",
+    "node_modules/words/style.css": "",
+  };
+  return expectAdvice(files, "--asset node_modules/words");
 });
 
 test("a page's plugin in bunfig.toml is named", async () => {

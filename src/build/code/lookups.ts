@@ -13,6 +13,8 @@ export interface Lookup extends KnownPath {
   readonly at: number;
   /** The function that is given the path, perhaps in a list or an object. It is `$` for a command line. */
   readonly callee?: string | undefined;
+  /** Whether the path is returned or exported, so that other code uses it. */
+  readonly isHandedOut: boolean;
 }
 
 /** The paths that a file uses, and the variables that it exports with one. */
@@ -75,6 +77,28 @@ function calleeOf(code: Code, { start }: Span): string | undefined {
   if (open !== undefined && /[(,]\s*[[{]$/.test(code.before(open + 1)))
     open = code.bracketAround(open);
   return open === undefined ? undefined : code.callAt(open)?.name;
+}
+
+/** An `import name from "..." with { type: "file" }`. */
+export interface FileImport extends Span {
+  readonly name: string;
+  readonly specifier: string;
+}
+
+/** The imported files that are copied, streamed or run. Those must be ordinary files on the disk. */
+export function filesNeededOnDisk(code: Code): FileImport[] {
+  const imports = code.find(
+    /\bimport\s+([\w$]+)\s+from\s*["']\0+["']\s*(?:with|assert)\s*\{[^}]*\}/g,
+  );
+  return imports.flatMap(({ start, end, groups: [name = ""] }) => {
+    const isFile = /["']file["']\s*\}$/.test(code.text.slice(start, end));
+    const callees = usesOf(code, name).map((use) => calleeOf(code, use) ?? "");
+    const isOnDisk = callees.some((it) =>
+      /^(\$|copy|cp|createRead|open|Database|spawn|exec|fork)/.test(it),
+    );
+    const specifier = code.textOf(code.masked.indexOf("\0", start));
+    return isFile && isOnDisk ? [{ start, end, name, specifier }] : [];
+  });
 }
 
 /** The places where a file hands on its whole `import.meta`, except to a function that reads its `main`. */
@@ -159,7 +183,11 @@ export function lookupsIn(
     const assigned = !callWith(code, expression) && ASSIGNMENT.exec(code.before(expression.start));
     const [, isExported, name] = assigned || [];
     if (!name) {
-      lookups.found.push({ path, isPrefix, at: start.start, callee: calleeOf(code, expression) });
+      const isHandedOut = /(\breturn|=>|\bexports(\.\w+)?\s*=|\bdefault)\s*$/.test(
+        code.before(expression.start),
+      );
+      const callee = calleeOf(code, expression);
+      lookups.found.push({ path, isPrefix, at: start.start, callee, isHandedOut });
       return;
     }
     const isListed = new RegExp(`\\bexport\\s*\\{[^}]*\\b${name}\\b`).test(code.masked);

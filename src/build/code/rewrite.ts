@@ -1,7 +1,7 @@
 import { dirname, relative } from "node:path";
 import type { Code, Span } from "./code.js";
 import { createdRequires, type Load } from "./loads.js";
-import { mainModules, wholeMetas } from "./lookups.js";
+import { type FileImport, mainModules, wholeMetas } from "./lookups.js";
 
 /** The name by which rewritten code imports `runtime/place.ts`. */
 export const RUNTIME = "curtaincall:place";
@@ -18,6 +18,8 @@ export interface RewriteContext {
   isBundled(load: Load): boolean;
   /** The files that Workers are started from, by the string that names each. */
   readonly workers: readonly (Span & { readonly path: string })[];
+  /** The imports of files that are carried as assets. */
+  readonly imported: readonly (FileImport & { readonly path: string })[];
   /** The strings that name a package which another package loads. */
   readonly packages: readonly Span[];
 }
@@ -84,7 +86,7 @@ function entryPaths(code: Code): Span[] {
     );
 }
 
-function locationEdits(code: Code, { workers, packages }: RewriteContext): Edit[] {
+function locationEdits(code: Code, { workers, packages, imported }: RewriteContext): Edit[] {
   const members = code.find(
     /\bimport\.meta(?=\??\.(?:dir|dirname|url|path|file|filename|require|resolve|resolveSync)\b)/g,
   );
@@ -94,6 +96,10 @@ function locationEdits(code: Code, { workers, packages }: RewriteContext): Edit[
     ...mainModules(code).map((span) => ({ ...span, text: `${HERE}.mainModule` })),
     ...entryPaths(code).map((span) => ({ ...span, text: `${HERE}.entry` })),
     ...workers.map((it) => ({ ...it, text: `${HERE}.join(${pathFromHere(it.path)})` })),
+    ...imported.map((it) => ({
+      ...it,
+      text: `var ${it.name}=${HERE}.join(${pathFromHere(it.path)})`,
+    })),
     ...packages.map((it) => ({
       ...it,
       text: `${HERE}.resolveSync(${code.text.slice(it.start, it.end)})`,
