@@ -61,10 +61,12 @@ export function writeManifest(
 /** The `engines` of the result: the runtime that it needs, in the author's range if that is no wider. */
 export function enginesField({ manifest }: Package, runtime: string, oldest: string): object {
   const own: unknown = Object(manifest.engines)[runtime];
-  const [major = 0, minor = 0, patch = 0] = oldest.split(".").map(Number);
-  const older = patch ? `${major}.${minor}.${patch - 1}` : `${major - 1}.99.0`;
-  const isNarrower =
-    typeof own === "string" && Bun.semver.order(/\d+(\.\d+){0,2}/.exec(own)?.[0] ?? "0", older) > 0;
+  const lowest = (range: unknown) => {
+    const [, major = 0, minor = 0, patch = 0] =
+      /(\d+)(?:\.(\d+))?(?:\.(\d+))?/.exec(`${range}`) ?? [];
+    return `${Number(major)}.${Number(minor)}.${Number(patch)}`;
+  };
+  const isNarrower = Bun.semver.order(lowest(own), lowest(oldest)) >= 0;
   return { [runtime]: isNarrower ? own : `>=${oldest}` };
 }
 
@@ -156,10 +158,11 @@ export function droppedFields(contents: BuiltContents): string[] {
   // An archive is not a package, so it makes none of the other promises.
   if (options.format === "binary") return warnings;
   // `bun init` and `npm init` name the entry or a missing file here, though nobody imports it.
-  const isMeant = (value: unknown) =>
-    typeof value !== "string" ||
-    (resolve(folder, value) !== project.entry && !/^(\.\/)?index\.[jt]s$/.test(value)) ||
-    (resolve(folder, value) !== project.entry && existsSync(resolve(folder, value)));
+  const isMeant = (value: unknown) => {
+    if (typeof value !== "string") return true;
+    const path = resolve(folder, value);
+    return path !== project.entry && (existsSync(path) || !/^(\.\/)?index\.[jt]s$/.test(value));
+  };
   const dropped = [
     ...FILE_FIELDS.filter((field) => field in manifest && isMeant(manifest[field])),
     ...["preinstall", "install", "postinstall"]

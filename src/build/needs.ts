@@ -1,5 +1,6 @@
-import { existsSync, readdirSync, statSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { basename, dirname, join, resolve, sep } from "node:path";
+import { isCode, isFolder, modulesAt, namesIn, startingWith } from "./candidates.js";
 import { declaredValue, type Load } from "./code/loads.js";
 import { type KnownPath, type Lookup, lookupsIn, mainModules, wholeMetas } from "./code/lookups.js";
 import { findPackage, isWithin, packageOf, resolveOptional } from "./packages.js";
@@ -21,17 +22,8 @@ export interface Need {
   readonly path: string;
 }
 
-const CODE_FILE = /\.[cm]?[jt]sx?$/;
+/** A library with these beside its code is likely to have them served. */
 const WEB_FILE = /\.(css|html|ttf|woff2?)$/;
-const isCode = (path: string) => CODE_FILE.test(path) && !/\.d\.[cm]?ts$/.test(path);
-const isFolder = (path: string) => !!statSync(path, { throwIfNoEntry: false })?.isDirectory();
-const namesIn = (folder: string) => (isFolder(folder) ? readdirSync(folder).sort() : []);
-
-/** The paths that start with a prefix, which ends either in a separator or in the start of a name. */
-function startingWith(prefix: string): string[] {
-  const [folder, start] = [dirname(`${prefix}x`), basename(`${prefix}x`).slice(0, -1)];
-  return namesIn(folder).flatMap((name) => (name.startsWith(start) ? join(folder, name) : []));
-}
 
 /** The data files of a folder that a library names in a string. */
 function namedIn({ code: { text } }: Source, folder: string): string[] {
@@ -91,16 +83,6 @@ function needsProjectFolder({ code, isOwn, rewritten }: Source): boolean {
   if (!isOwn) return /\.(lastIndexOf|indexOf|split)\(["']node_modules["']\)/.test(code.text);
   const isHandedOn = wholeMetas(code).some(({ start }) => !/\}\s*=\s*$/.test(code.before(start)));
   return isHandedOn || /\brealpath/.test(code.masked);
-}
-
-/** The modules that a computed import can load, given the start of their paths. */
-function modulesAt(prefix: string): string[] {
-  const isModule = (path: string) => isCode(path) && !/\.(test|spec)\./.test(path);
-  const within = (path: string) => (isFolder(path) ? startingWith(path + sep) : [path]);
-  const all = startingWith(prefix).filter((it) => basename(it) !== "node_modules");
-  const modules = all.flatMap(within).filter(isModule);
-  if (modules.length > 0) return modules;
-  return prefix.endsWith(sep) && all.length > 0 ? [resolve(prefix)] : all;
 }
 
 function needsOfLoad(source: Source, { kind, call, specifiers }: Load, known: Lookup[]): Need[] {

@@ -1,5 +1,5 @@
 import { realpathSync } from "node:fs";
-import { relative, resolve, sep } from "node:path";
+import { basename, dirname, join, relative, resolve, sep } from "node:path";
 import type { BunPlugin } from "bun";
 import { CliError } from "../errors.js";
 import { shellQuote } from "../output/text.js";
@@ -31,6 +31,21 @@ export function shown({ start }: BuildOptions, path: string): string {
 /** A flag with a path, ready to paste. */
 export function flagFor(options: BuildOptions, flag: "asset" | "entry", path: string): string {
   return `--${flag} ${shellQuote(shown(options, path))}`;
+}
+
+/** A path with no link in the folders above the project, as the paths of the sources are. */
+export function besideSources(path: string, start: string): string {
+  const whole = resolve(realpathSync(start), path);
+  const [outside = "", ...inside] = whole.split(/(?=[\\/]node_modules[\\/])/);
+  return join(realpathSync(dirname(outside)), basename(outside), ...inside);
+}
+
+/** Whether a `--define` can have this value. The bundler would take a bare word for the name of a variable. */
+export function isDefinition(value: string): boolean {
+  const [first = ""] = value.split(".");
+  if (/^[A-Za-z_$][\w$.]*$/.test(value))
+    return first in globalThis || ["true", "false", "null", "import"].includes(first);
+  return !/^\d/.test(value) || !Number.isNaN(Number(value));
 }
 
 /** Imports the module of a `--plugin`. It exports a plugin, a function that makes one, or a list of plugins. */

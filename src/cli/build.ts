@@ -1,5 +1,5 @@
 import { existsSync, realpathSync, writeFileSync } from "node:fs";
-import { basename, dirname, isAbsolute, join, resolve } from "node:path";
+import { isAbsolute, join, resolve } from "node:path";
 import { splitLine } from "../argv/split.js";
 import { type Analysis, analyze } from "../build/analyze.js";
 import { archiveName, SUMS_FILE, writeArchives } from "../build/binary.js";
@@ -7,7 +7,7 @@ import { writeBundle } from "../build/bundle.js";
 import { ENTITLEMENTS, ENTITLEMENTS_FILE } from "../build/macos.js";
 import { droppedFields } from "../build/manifest.js";
 import { packageFolder, writePackages } from "../build/npm.js";
-import { type BuildOptions, loadPlugins } from "../build/options.js";
+import { type BuildOptions, besideSources, isDefinition, loadPlugins } from "../build/options.js";
 import { replaceOutput } from "../build/output.js";
 import { type Project, readProjects } from "../build/project.js";
 import type { Programs } from "../build/published.js";
@@ -69,21 +69,6 @@ function chooseTargets(project: Project, given: readonly (Target | "all")[]): Ta
   if (targets.length > 0) return targets;
   const system = given.length > 0 ? "any system that package.json allows" : currentTarget();
   throw new CliError(`Bun cannot compile for ${system}`, { hint: "choose a --target" });
-}
-
-/** A path with no link in the folders above the project, as the paths of the sources are. */
-function besideSources(path: string, start: string): string {
-  const whole = resolve(realpathSync(start), path);
-  const [outside = "", ...inside] = whole.split(/(?=[\\/]node_modules[\\/])/);
-  return join(realpathSync(dirname(outside)), basename(outside), ...inside);
-}
-
-/** The bundler takes a bare word for a variable's name, so the built program would fail on it. */
-function isDefinition(value: string): boolean {
-  const [first = ""] = value.split(".");
-  if (/^[A-Za-z_$][\w$.]*$/.test(value))
-    return first in globalThis || ["true", "false", "null", "import"].includes(first);
-  return !/^\d/.test(value) || !Number.isNaN(Number(value));
 }
 
 function warningsOf(programs: Programs, targets: readonly Target[]): string[] {
@@ -160,8 +145,9 @@ export default defineCommand({
       "curtaincall build src/cli.ts --asset templates --try 'new demo'",
     ],
   },
-  async run({ args, tempDir, defer, signal }) {
-    if (args.format === "bundle" && args.target.length > 0) {
+  async run({ args, sources, tempDir, defer, signal }) {
+    // A config file's targets are meant for the formats that have any.
+    if (args.format === "bundle" && sources.target === "flag") {
       throw new CliError("--target has no effect on a bundle, which runs wherever Bun does", {
         hint: "add --format binary or --format npm",
         exitCode: 2,

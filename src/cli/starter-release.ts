@@ -15,9 +15,11 @@ import { $, step } from "curtaincall/script";
 /** The built program must succeed with each of these command lines, or nothing is published. */
 const TRIES = ["--version", "hello world"];
 
-// A flag replaces the config file's list, so the release repeats that list.
-const config = Bun.file("curtaincall.config.json");
-if (await config.exists()) TRIES.push(...[(await config.json()).build?.try ?? []].flat());
+// A flag replaces the config file's list, so the release repeats the lists that it has flags for.
+const file = Bun.file("curtaincall.config.json");
+const config = (await file.exists()) ? (Object(Bun.JSONC.parse(await file.text())).build ?? {}) : {};
+TRIES.push(...[config.try ?? []].flat());
+const TARGETS = [config.target ?? "all"].flat().join();
 
 const { name, version, repository, publishConfig } = await Bun.file("package.json").json();
 
@@ -48,7 +50,7 @@ const release = defineCommand({
   meta: { name: "release", description: "Build, try and publish the version in package.json" },
   args: {
     format: parseAsEnum(["npm", "bundle"]).withDefault("npm").withDescription("For Node, or Bun"),
-    target: parseAsString.withDefault("all").withDescription("Systems, with commas between them"),
+    target: parseAsString.withDefault(TARGETS).withDescription("Systems, with commas between them"),
     publisher: parseAsEnum(["npm", "pnpm"]).withDefault("npm").withDescription("What publishes"),
     provenance: parseAsBoolean.withDefault(false).withDescription("Attest the build, in CI"),
     allowWarnings: parseAsBoolean.withDescription("Publish even if the build warns"),
@@ -69,7 +71,7 @@ const release = defineCommand({
     // The folder is new, so nothing from an earlier build can be published.
     const out = await tempDir();
     const build = ["--format", format, "--out", out, ...TRIES.map((words) => \`--try=\${words}\`)];
-    if (format === "npm" || target !== "all") build.push("--target", target);
+    if (format === "npm" || target !== TARGETS) build.push("--target", target);
     // The build reports its own failure. Its stdout only says how to publish by hand.
     const built = await $\`bun run --silent build \${build} > /dev/null\`.nothrow();
     if (built.exitCode !== 0) exit(built.exitCode);

@@ -151,7 +151,10 @@ describe.skipIf(!NPM)("bun run release", () => {
 
   test("the config file's tries run too", async () => {
     const cwd = await starter({ name: "configured" });
-    await Bun.write(join(cwd, "curtaincall.config.json"), '{ "build": { "try": ["absent"] } }');
+    await Bun.write(
+      join(cwd, "curtaincall.config.json"),
+      '{ "build": { "try": ["absent"], "target": ["linux-x64"] } }',
+    );
     const { status, stderr } = await author()(RELEASE_BUNDLE, cwd);
     expect(stderr).toContain("'tool absent' exited with 2");
     expect([status, await tagsOf("configured")]).toEqual([1, undefined]);
