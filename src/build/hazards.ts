@@ -31,7 +31,7 @@ function hazardsIn(findings: Findings, source: Source): string[] {
     ),
     ...warn(
       scripts,
-      "in an executable, process.execPath is the program itself; to run a script with it, set BUN_BE_BUN=1",
+      "in an executable, process.execPath is the program itself; give it no script if Bun.isStandaloneExecutable, or set BUN_BE_BUN=1 to run a user's script",
     ),
   ];
 }
@@ -61,8 +61,8 @@ export function hazardsOf(findings: Findings): string[] {
     ...findings.separate.external
       .filter(({ manifest }) => manifest.private)
       .map(
-        ({ manifest }) =>
-          `the package '${manifest.name}' of --external is private, so nobody can install the result`,
+        (installed) =>
+          `the package '${installed.manifest.name}' of --external is private, so nobody can install the result; use ${findings.separate.flagFor(installed)}`,
       ),
     ...(hasNoStart
       ? [`nothing calls runMain; is '${entry}' the file that starts the program?`]

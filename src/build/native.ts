@@ -15,8 +15,12 @@ function addonsIn(folder: string): string[] {
 }
 
 /** Whether a package holds another package's machine code for one system. */
-export function isPlatformPackage({ manifest }: Package): boolean {
-  return !!manifest.cpu || SYSTEM_NAME.test(`${manifest.name}`);
+export function isPlatformPackage(library: Package): boolean {
+  const { name, cpu = [] } = library.manifest;
+  return (
+    SYSTEM_NAME.test(`${name}`) ||
+    ([cpu].flat().length === 1 && platformNames(library).length === 0)
+  );
 }
 
 const platformNames = (it: Package) =>
@@ -66,7 +70,7 @@ export interface NativeContents {
 
 /** The bundled files that hold a library's machine code. */
 function embeddedFor(library: Package, files: readonly string[]): string[] {
-  const names = [library.manifest.name, ...platformNames(library)];
+  const names = [library.manifest.name, ...namesIn(library, "optionalDependencies")];
   return files.filter((it) => NATIVE_FILE.test(it) && names.includes(packageOf(it)?.manifest.name));
 }
 
@@ -145,7 +149,7 @@ export function checkNativeTargets(contents: NativeContents, targets: readonly T
   if (problems.length === 0) return;
   const hasPlatforms = [...embedded, ...carried].some((it) => platformNames(it).length > 0);
   const install = hasPlatforms
-    ? `run 'bun install --os="*" --cpu="*"' to get it for every system, or `
+    ? `run 'bun install --os="*" --cpu="*" --libc="*"' to get it for every system, or `
     : "";
   throw new CliError(["native code is missing for a target", ...new Set(problems)].join("\n  "), {
     hint: `${install}build each target on its own system`,

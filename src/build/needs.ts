@@ -113,7 +113,8 @@ function needsOfLoad(source: Source, { kind, call, specifiers }: Load, known: Lo
   const [argument] = call.args as [Load["callee"]];
   const value =
     declaredValue(code, code.text.slice(argument.start, argument.end), call.start) ?? argument;
-  const start = code.literalAt(value.start)?.value ?? "";
+  const [wrapper = ""] = /^(\w+\.)?(normalize|join)\(/.exec(code.after(value.start)) ?? [];
+  const start = code.literalAt(value.start + wrapper.length)?.value ?? "";
   if (/^\.\.?\//.test(start)) {
     const paths = modulesAt(join(from, start)).filter((it) => it !== code.file);
     return paths.map((path) => need(isCode(path) ? "module" : "data", path));

@@ -132,9 +132,9 @@ export class SeparatePackages {
     );
   }
 
-  /** The flag that keeps a package out of the bundle, in this format. */
+  /** The flag that keeps a package out of the bundle, in this format. A private package cannot be installed. */
   flagFor(installed: Installed): string {
-    return this.options.format === "binary"
+    return this.options.format === "binary" || installed.manifest.private
       ? flagFor(this.options, "asset", installed.link)
       : `--external ${nameOf(installed)}`;
   }

@@ -1,8 +1,9 @@
 // One public library of each kind. Each program must work once the build's advice is followed.
 import { describe, expect, test } from "bun:test";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { builtAs, FORMATS, installTools, TARGET, warningsIn } from "../support/built.ts";
-import { must, scratch } from "../support/processes.ts";
+import { BUN, must, scratch } from "../support/processes.ts";
 
 const dependencies = {
   "@napi-rs/keyring": "2.1.3",
@@ -81,8 +82,25 @@ test.skipIf(TARGET !== "linux-x64")(
       [
         "the package '@napi-rs/keyring' has none for darwin-arm64",
         "the package 'esbuild' has none for darwin-arm64",
-        `bun install --os="*" --cpu="*"'`,
+        `bun install --os="*" --cpu="*" --libc="*"'`,
       ],
     ]);
   },
 );
+
+test("with the addons of every system installed, as the hint says, each target gets its own", async () => {
+  const manifest = { name: "app", version: "1.2.3", dependencies: { "@napi-rs/keyring": "2.1.3" } };
+  const project = scratch({
+    "package.json": JSON.stringify(manifest),
+    "app.ts": 'import { Entry } from "@napi-rs/keyring"; console.log(typeof Entry);',
+  });
+  await must([BUN, "install", "--os=*", "--cpu=*", "--libc=*"], { cwd: project });
+  const targets = ["--target", TARGET, "linux-x64-musl", "darwin-arm64"];
+  const { app, out, stderr } = await builtAs("npm", project, "app.ts", ...targets);
+  expect([warningsIn(stderr), await runFarAway(app)]).toEqual([[], "function\n"]);
+  const addon = readFileSync(
+    join(project, "node_modules/@napi-rs/keyring-darwin-arm64/keyring.darwin-arm64.node"),
+  );
+  const holdsIt = (target) => readFileSync(join(out, `npm/app-${target}/bin/app`)).includes(addon);
+  expect([holdsIt("darwin-arm64"), holdsIt("linux-x64-musl")]).toEqual([true, false]);
+});

@@ -309,7 +309,11 @@ test("in a workspace, the advice names the native package, and a private externa
   symlinkSync("../core", join(cwd, "node_modules/core"));
   expect((await builtAs("bundle", cwd, "app.ts")).stderr).toContain("add --external fast\n");
   const { stderr } = await builtAs("bundle", cwd, "app.ts", "--external", "core");
-  expect(warningsIn(stderr)).toEqual([expect.stringContaining("'core' of --external is private")]);
+  expect(warningsIn(stderr)).toEqual([
+    expect.stringContaining(
+      "is private, so nobody can install the result; use --asset node_modules/core",
+    ),
+  ]);
 });
 
 test.each(["bundle", "npm"])(
@@ -347,10 +351,12 @@ test.each(["bundle", "npm"])(
 test("an imported file can be copied and run from an executable", async () => {
   const cwd = await project({
     "app.ts": `import { copyFileSync } from "node:fs"; import { $ } from "bun";
-      import hook from "./hook.sh" with { type: "file" };
-      copyFileSync(hook, "copy.sh");
-      await $\`\${hook} && sh copy.sh\`;`,
+      import h from "./hook.sh" with { type: "file" };
+      import text from "./text.sh" with { type: "file" };
+      copyFileSync(text, "copy.sh");
+      await $\`\${h} && sh copy.sh\`;`,
     "hook.sh": "#!/bin/sh\necho hooked",
+    "text.sh": "echo hooked",
   });
   const { app, stderr } = await builtAs("npm", cwd, "app.ts");
   const stdout = await must([app], { cwd: scratch(), env: { XDG_CACHE_HOME: scratch() } });
@@ -370,4 +376,13 @@ test("a kit whose path has two dots in a name, as under pnpm, builds an asset", 
     { cwd: dotted },
   );
   expect(await must([join(dotted, "dist/bundle/app.js")])).toBe("A\n");
+});
+
+test("a package for several processors that loads its addon by a computed name is refused", async () => {
+  const manifest = { cpu: ["x64", "arm64"], optionalDependencies: { "@db/linux-x64-gnu": "1" } };
+  const cwd = await project({
+    "app.ts": 'import "db";',
+    ...library("db", 'require("@db/" + system());', manifest),
+  });
+  expect((await builtAs("npm", cwd, "app.ts")).stderr).toContain("add --external db");
 });

@@ -104,6 +104,7 @@ test.each([
     'function root() { let at = import.meta.dir; while (!existsSync(join(at, "package.json"))) at = dirname(at); return at; }; cp(join(root(), "templates"))',
     "--asset templates",
   ],
+  ["require(path.normalize(`./locales/${name}.json`))", "--asset src/locales"],
   ['log({ transport: { target: "words" } })', "--external words"],
 ])("%s is told to add %s", (code, flags) => expectAdvice({ "src/app.ts": code }, flags));
 

@@ -71,7 +71,7 @@ function callWith(code: Code, { start, end }: Span): Call | undefined {
 
 /** The name of the function that gets an expression, as an argument or inside one. */
 function calleeOf(code: Code, { start }: Span): string | undefined {
-  const line = code.before(start + 2, 300);
+  const line = code.before(code.masked.startsWith("${", start) ? start + 2 : start, 300);
   if (/\$(\.\w+\([^()]*\))*`[^`]*\$\{([^}`]*)$/.test(line)) return "$";
   let open = code.bracketAround(start);
   if (open !== undefined && /[(,]\s*[[{]$/.test(code.before(open + 1)))
