@@ -22,13 +22,14 @@ export async function obstacleAt(path: string): Promise<string | undefined> {
 }
 
 async function readBytes(path: string): Promise<Uint8Array> {
-  const file = Bun.file(path);
+  const { size } = Bun.file(path);
   // A pipe or a device has no size, and reading it might never end.
-  if (file.size === Infinity) refuseFile((m) => m.configNotFile);
-  if (file.size > MAX_BYTES) refuseFile((m) => m.configTooLarge(MAX_BYTES));
+  if (size === Infinity) refuseFile((m) => m.configNotFile);
+  if (size > MAX_BYTES) refuseFile((m) => m.configTooLarge(MAX_BYTES));
   try {
     // A stream reads on this thread. `bytes()` would start another, and `node:fs` is slower still.
-    const reader = file.stream().getReader();
+    // A `BunFile` that knows its size stops there, even if a save has since put a longer file in its place.
+    const reader = Bun.file(path).stream().getReader();
     const chunks: Uint8Array[] = [];
     for (let next = await reader.read(); !next.done; next = await reader.read()) {
       chunks.push(next.value);

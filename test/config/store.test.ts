@@ -11,7 +11,8 @@ import {
   writeFileSync,
 } from "node:fs";
 import { dirname, join } from "node:path";
-import { must, readOr, run, scratch, start } from "../support/processes.ts";
+import { readText } from "../../src/config/read.ts";
+import { BUN, must, readOr, run, scratch, start } from "../support/processes.ts";
 import { command } from "../support/programs.ts";
 import { as, USERS } from "../support/users.ts";
 
@@ -235,4 +236,23 @@ test("writers that reach one file by different links lose nothing", async () => 
   const link = { ".config/app/saved-settings.json": target };
   await Promise.all(KEYS.map((key) => homeWithLinks(link).set(key, key)));
   expect(Object.keys(JSON.parse(readOr(target)).settings).sort()).toEqual(KEYS.toSorted());
+});
+
+test("a reader gets a whole file while another process replaces it with a longer one", async () => {
+  const [short, long] = ["short", "long ".repeat(50)];
+  const cwd = scratch({ file: short, a: short, b: long });
+  const swap = `const fs = require("fs"); console.log("ready");
+    for (;;) for (const it of ["b", "a"]) { fs.linkSync(it, "new"); fs.renameSync("new", "file"); }`;
+  const { child, seen } = start([BUN, "-e", swap], { cwd });
+  await using _writer = child;
+  await seen("ready");
+  const texts = new Set();
+  // Each change of text is a moment at which the race could have been lost.
+  for (let changes = 0, last = ""; changes < 300; ) {
+    const text = await readText(join(cwd, "file"));
+    changes += Number(text !== last);
+    last = text;
+    texts.add(text);
+  }
+  expect([...texts].sort()).toEqual([long, short]);
 });
