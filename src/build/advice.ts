@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
-import { basename, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import type { Inputs } from "./bundler.js";
 import { Code } from "./code/code.js";
 import { documentsOf } from "./documents.js";
@@ -46,6 +46,25 @@ function importsNothing(path: string): boolean {
 /** An entry point inside an executable cannot be run by another process. */
 function isUnreachable({ format }: BuildOptions, { kind }: Need): boolean {
   return kind === "script" && format !== "bundle";
+}
+
+/** Common libraries that need their files for one feature only, and the code that uses that feature. */
+const FEATURES: Readonly<Record<string, RegExp>> = {
+  pino: /\btransport\s*[:(,}]/,
+  "thread-stream": /\btransport\s*[:(,}]|\bThreadStream\b/,
+  typescript: /\bcreate\w*(Program|LanguageService|CompilerHost)\b/,
+};
+
+/** Whether a library's need belongs to a feature that no code which calls the library uses. */
+function isUnused({ sources }: Findings, { source }: Need): boolean {
+  const nameOfOwner = ({ code }: Source) => `${sources.ownerOf(code.file)?.manifest.name}`;
+  const feature =
+    !source.isOwn && Object.hasOwn(FEATURES, nameOfOwner(source)) && FEATURES[nameOfOwner(source)];
+  if (!feature) return false;
+  const callers = [...sources.read.values()].filter(
+    (it) => !Object.hasOwn(FEATURES, nameOfOwner(it)),
+  );
+  return !callers.some(({ code }) => feature.test(code.masked));
 }
 
 function isMet({ project, options, separate }: Findings, need: Need): boolean {
@@ -104,9 +123,10 @@ function ownWarning({ options, separate }: Findings, needs: readonly Need[]): st
   );
   if (!existsSync(path))
     return `${names} does not exist; if it is read, make it and add ${flags[0]}`;
-  if (kind === "code")
-    return `${names} is not in the build; add ${flags[0]} if it is run, or ${flagFor(options, "asset", path)} if it is read`;
-  return `${names} ${needs.length > 1 ? "are" : "is"} not in the build; add ${flags.join(" ")}`;
+  const missing = `${names} ${needs.length > 1 ? "are" : "is"} not in the build; add ${flags.join(" ")}`;
+  if (kind !== "code") return missing;
+  const asset = flagFor(options, "asset", needs.length > 1 ? dirname(path) : path);
+  return `${missing} to run that code, or ${asset} to read it`;
 }
 
 /** The warning for the needs of one of the project's dependencies, and of the libraries that it brings in. */
@@ -133,7 +153,9 @@ export function placeOf({ options }: Findings, { code }: Source, at: number): st
 
 /** The warnings about the files and packages that the program needs, and the build lacks. */
 export function missingFiles(findings: Findings): string[] {
-  const unmet = findings.needs.filter((need) => !isMet(findings, need));
+  const unmet = findings.needs.filter(
+    (need) => !isMet(findings, need) && !isUnused(findings, need),
+  );
   const isFirst = (need: Need, index: number, all: Need[]) =>
     all.findIndex(({ path, kind }) => path === need.path && kind === need.kind) === index;
   const own = unmet.filter(({ source }) => source.isOwn).filter(isFirst);

@@ -73,6 +73,24 @@ export function carriedFor({ separate }: Analysis, target?: Target): Installed[]
   return all.filter((it) => !target || !isPlatformPackage(it) || admits(it, target));
 }
 
+/**
+ * The folders of bundled code that would not exist among `paths`. The system cannot follow
+ * `src/commands/../../data` unless `src/commands` exists, so each of them gets a file.
+ */
+function foldersOfCode({ sources }: Analysis, paths: readonly string[]): Set<string> {
+  const hasFiles = (folder: string) => paths.some((path) => isWithin(folder, path));
+  const located = [...sources.read.values()].filter(
+    ({ code, isOwn, rewritten }) =>
+      rewritten && (isOwn || hasFiles(`${sources.ownerOf(code.file)?.folder}`)),
+  );
+  return new Set(
+    located
+      .map(({ code }) => dirname(code.file))
+      .filter((it) => !hasFiles(it))
+      .sort(),
+  );
+}
+
 /** The files of a built program, and the way to store them beside its code. */
 export interface CarriedFiles extends Placement {
   /** Writes the files into a folder, and gives the path of the folder that this makes there, if any. */
@@ -115,6 +133,10 @@ export function carriedFiles(analysis: Analysis, main: string, target?: Target):
     bytes: path === manifest ? Buffer.from(publicManifest(project)) : readFileSync(path),
     isExecutable: !!(statSync(path).mode & 0o100),
   }));
+  const bytes = Buffer.from("The code of this folder is built into the program.\n");
+  for (const folder of foldersOfCode(analysis, [...files, ...built.keys()]))
+    if (isWithin(root, folder))
+      contents.push({ name: nameOfFile(join(folder, "built-in.txt")), bytes, isExecutable: false });
   const listing = {
     files: contents.map((it) => [it.name, it.bytes.length, it.isExecutable] as const),
     emptyFolders: [...emptyFolders].map(nameOfFile),

@@ -42,7 +42,10 @@ function useOf(callee: string): Need["kind"] {
 }
 
 function needsOfLookup(source: Source, lookup: Lookup): Need[] {
-  const { path, isPrefix, at, callee = "" } = lookup;
+  const { at, callee = "" } = lookup;
+  // In a pattern such as `locales/{{language}}.json`, a library fills in the rest.
+  const path = existsSync(lookup.path) ? lookup.path : lookup.path.replace(/[{*].*/, "");
+  const isPrefix = lookup.isPrefix || path !== lookup.path;
   const { code, isOwn } = source;
   const need = (kind: Need["kind"], it: string): Need => ({ source, at, kind, path: it });
   const use = useOf(callee);
@@ -62,6 +65,9 @@ function needsOfLookup(source: Source, lookup: Lookup): Need[] {
     return /^(log|error|debug|relative)$/.test(callee) ? [] : [need("folder", whole)];
   }
   const needOf = (it: string) => need(isCode(it) ? use : "data", it);
+  // A library that is given a folder of code, such as migrations, is likely to import it.
+  const children = use === "code" && isOwn && !isPrefix ? startingWith(whole + sep) : [];
+  if (children.length > 0 && children.every(isCode)) return children.map(needOf);
   if (!isPrefix) {
     // `./worker.js` can be the name of `worker.ts`.
     const isRun = use === "module" || (isCode(whole) && use !== "data");

@@ -214,6 +214,20 @@ test.each(["bundle", "npm"])("plain files need no folder to write to, as %s", as
   expect(await must([app], { cwd: scratch(), env })).toBe("A 1.2.3\n");
 });
 
+test.each(["bundle", "npm"])(
+  "a path with .. leads from a folder that has no asset, as %s",
+  async (format) => {
+    const cwd = await project({
+      "app.ts": 'import "./src/commands/read.ts";',
+      "src/commands/read.ts":
+        'console.log(require("fs").readFileSync(import.meta.dir + "/../../data/a.txt", "utf8"));',
+      "data/a.txt": "A",
+    });
+    const { app } = await builtAs(format, cwd, "app.ts", "--asset", "data");
+    expect(await must([app], { cwd: scratch(), env: { XDG_CACHE_HOME: scratch() } })).toBe("A\n");
+  },
+);
+
 test("a run that reads no file unpacks none", async () => {
   const cwd = await project({ "app.ts": `if (process.argv[2]) ${READER}`, "data/a.txt": "A" });
   const { app } = await builtAs("npm", cwd, "app.ts", "--asset", "data");

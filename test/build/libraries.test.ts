@@ -26,6 +26,8 @@ await Bun.write(
 const QUIET = `import { render, Text } from "ink";
 import { format } from "prettier";
 import { utils } from "ssh2";
+import pino from "pino";
+pino({ level: "silent" }).info("a logger with no transport");
 console.log(await format("a{b:c}", { parser: "css" }), typeof utils.parseKey);
 render(<Text>drawn</Text>).unmount();`;
 
@@ -46,7 +48,7 @@ const runFarAway = (app) =>
   must([app], { cwd: scratch(), env: { NODE_ENV: "production", XDG_CACHE_HOME: scratch() } });
 
 test.each(["bundle", "npm"])(
-  "ink, prettier and ssh2 work as %s with no warning",
+  "ink, prettier, ssh2 and plain pino work as %s with no warning",
   async (format) => {
     const { app, stderr } = await builtAs(format, cwd, "quiet.tsx");
     expect(warningsIn(stderr)).toEqual([]);

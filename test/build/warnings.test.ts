@@ -105,6 +105,8 @@ test.each([
     "--asset templates",
   ],
   ["require(path.normalize(`./locales/${name}.json`))", "--asset src/locales"],
+  ['init({ loadPath: join(import.meta.dir, "locales/{{lng}}.json") })', "--asset src/locales"],
+  ['cp(join(dirname(realpathSync(process.argv[1])), "../templates"))', "--asset templates"],
   ['log({ transport: { target: "words" } })', "--external words"],
 ])("%s is told to add %s", (code, flags) => expectAdvice({ "src/app.ts": code }, flags));
 
@@ -162,7 +164,11 @@ test.each([
   ['fork(join(import.meta.dir, "work.ts"))', "an executable cannot run 'src/work.ts'"],
   [
     'use(join(import.meta.dir, "work.ts"))',
-    "--entry src/work.ts if it is run, or --asset src/work.ts",
+    "--entry src/work.ts to run that code, or --asset src/work.ts to read it",
+  ],
+  [
+    'new Migrator({ folder: join(import.meta.dir, "steps") })',
+    "--entry src/steps/a.ts --entry src/steps/b.ts to run that code, or --asset src/steps",
   ],
   ["Bun.spawn([process.execPath, script])", "set BUN_BE_BUN=1"],
 ])("%s is warned of", async (code, warning) => {

@@ -198,7 +198,9 @@ export function lookupsIn(
   const [file, folder] = [exact(code.file), exact(dirname(code.file))];
   const locations = /\bimport\.meta\.(?:(dir(?:name)?)|url|path|filename)\b/g;
   for (const span of code.find(locations)) follow({ ...(span.groups[0] ? folder : file), ...span });
-  for (const span of code.find(/(?<=\bdirname\()(?:Bun\.main|(?:process|Bun)\.argv\[1\]!?)/g))
+  for (const span of code.find(
+    /(?<=\b(?:dirname|realpathSync)\()(?:Bun\.main|(?:process|Bun)\.argv\[1\]!?)/g,
+  ))
     follow({ ...exact(entry), ...span });
   for (const { groups, end } of code.find(/\{([^{}]*)\}\s*=\s*import\.meta\b(?!\.)/g)) {
     const fields = `${groups[0]}`.matchAll(
