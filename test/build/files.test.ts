@@ -241,12 +241,12 @@ test("a run that reads no file unpacks none", async () => {
 test("an asset outside the project keeps its place beside it, and a link is followed", async () => {
   const cwd = await project({
     "tool/package.json": '{ "name": "app", "version": "1.2.3" }',
-    "tool/app.ts": 'console.log(await Bun.file(import.meta.dir + "/../shared/link").text());',
-    "shared/keep": "",
+    "tool/app.ts": 'console.log(await Bun.file(import.meta.dir + "/../common/link").text());',
+    "common/keep": "",
     "real.txt": "real",
   });
-  symlinkSync("../real.txt", join(cwd, "shared/link"));
-  const { app } = await builtAs("bundle", join(cwd, "tool"), "app.ts", "--asset", "../shared");
+  symlinkSync("../real.txt", join(cwd, "common/link"));
+  const { app } = await builtAs("bundle", join(cwd, "tool"), "app.ts", "--asset", "../common");
   expect(await must([app], { cwd: scratch() })).toBe("real\n");
 });
 
