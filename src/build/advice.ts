@@ -1,6 +1,7 @@
-import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import type { Inputs } from "./bundler.js";
+import { listFolder } from "./candidates.js";
 import { Code } from "./code/code.js";
 import { documentsOf } from "./documents.js";
 import type { Need } from "./needs.js";
@@ -32,7 +33,7 @@ export function isAutomatic(project: Package, { kind, path, source }: Need): boo
 /** Whether a file, or all that is in a folder, is among the given paths. */
 function isCovered(path: string, given: readonly string[]): boolean {
   if (given.some((it) => isWithin(it, path))) return true;
-  const names = statSync(path, { throwIfNoEntry: false })?.isDirectory() ? readdirSync(path) : [];
+  const names = listFolder(path);
   return names.length > 0 && names.every((name) => isCovered(join(path, name), given));
 }
 
@@ -55,7 +56,7 @@ const FEATURES: Readonly<Record<string, RegExp>> = {
   typescript: /\bcreate\w*(Program|LanguageService|CompilerHost)\b/,
 };
 
-/** Whether a library's need belongs to a feature that no code which calls the library uses. */
+/** Whether the need belongs to one of `FEATURES`, and the program never uses that feature. */
 function isUnused({ sources }: Findings, { source }: Need): boolean {
   const nameOfOwner = ({ code }: Source) => `${sources.ownerOf(code.file)?.manifest.name}`;
   const feature =

@@ -87,7 +87,7 @@ async function bundleProgram(
 /** Moves the main file behind a small one that Node can read, so that Node can say what is missing. */
 async function putBehindStarter(analysis: Analysis, path: string): Promise<void> {
   const moved = path.replace(/\.js$/, ".bun.js");
-  // The moved file is still the program's main file. The line that it gains takes the place of the first.
+  // `import.meta.main` must stay true. That line replaces the shebang, so the source map still fits.
   const code = (await Bun.file(path).text()).replace(
     /^.*\n(.*\n)/,
     '$1Object.defineProperty(import.meta,"main",{value:Bun.isMainThread});\n',

@@ -10,8 +10,6 @@ import type { Project } from "./project.js";
 import { dependenciesOf, licensesOf, type Programs } from "./published.js";
 import { linkDependencies, tryProgram } from "./trial.js";
 
-export { SHEBANG } from "./bundle-code.js";
-
 /** Writes the `bundle` format into `folder`: one package, which runs on Bun. */
 export function writeBundle(programs: Programs, folder: string): Promise<void> {
   return step("Bundle", async ({ tempDir }) => {

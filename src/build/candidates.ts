@@ -1,26 +1,23 @@
 // The files on the author's disk that a partly known path can name.
 
-import { readdirSync, statSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { basename, dirname, join, resolve, sep } from "node:path";
+import { isFolder } from "../host/files.js";
 
 /** Whether a file is JavaScript or TypeScript that can run. */
 export function isCode(path: string): boolean {
   return /\.[cm]?[jt]sx?$/.test(path) && !/\.d\.[cm]?ts$/.test(path);
 }
 
-export function isFolder(path: string): boolean {
-  return !!statSync(path, { throwIfNoEntry: false })?.isDirectory();
-}
-
 /** The names in a folder. A path that is no folder has none. */
-export function namesIn(folder: string): string[] {
+export function listFolder(folder: string): string[] {
   return isFolder(folder) ? readdirSync(folder).sort() : [];
 }
 
 /** The paths that start with a prefix, which ends either in a separator or in the start of a name. */
 export function startingWith(prefix: string): string[] {
   const [folder, start] = [dirname(`${prefix}x`), basename(`${prefix}x`).slice(0, -1)];
-  return namesIn(folder).flatMap((name) => (name.startsWith(start) ? join(folder, name) : []));
+  return listFolder(folder).flatMap((name) => (name.startsWith(start) ? join(folder, name) : []));
 }
 
 /** The modules that a computed import can load, given the start of their paths. */

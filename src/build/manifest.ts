@@ -2,7 +2,14 @@ import { existsSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { documentsOf } from "./documents.js";
 import { type BuildOptions, flagFor, shown } from "./options.js";
-import { type Installed, isOptionalFor, isWithin, namesIn, type Package } from "./packages.js";
+import {
+  DEPENDENCY_FIELDS,
+  type Installed,
+  isOptionalFor,
+  isWithin,
+  namesIn,
+  type Package,
+} from "./packages.js";
 import { binsOf, type Project } from "./project.js";
 
 /** The fields that are about the source, or that the build writes anew. No user of the result misses them. */
@@ -13,7 +20,7 @@ const REPLACED =
   workspaces catalog catalogs packageManager devEngines pnpm gypfile`.split(/\s+/);
 
 /** The fields that name files of the source, which the result does not have. */
-const LIBRARY_FIELDS = [
+const FILE_FIELDS = [
   "exports",
   "main",
   "module",
@@ -21,8 +28,8 @@ const LIBRARY_FIELDS = [
   "types",
   "typings",
   "typesVersions",
+  "man",
 ];
-const FILE_FIELDS = [...LIBRARY_FIELDS, "man"];
 
 /** With these under `publishConfig`, pnpm would publish other files than the built ones. */
 const REDIRECTS = [...FILE_FIELDS, "bin", "directory", "executableFiles"];
@@ -58,7 +65,7 @@ export function writeManifest(
   writeFileSync(join(folder, "package.json"), `${text}\n`);
 }
 
-/** The `engines` of the result: the runtime that it needs, in the author's range if that is no wider. */
+/** The `engines` of the result. The author's range for the runtime is kept if it starts at `oldest` or later. */
 export function enginesField({ manifest }: Package, runtime: string, oldest: string): object {
   const own: unknown = Object(manifest.engines)[runtime];
   const lowest = (range: unknown) => {
@@ -79,10 +86,9 @@ export function binField(files: readonly (readonly [Project, string])[]): Record
   );
 }
 
-/** The range by which the result depends on a package: the project's, if a registry knows what it means. */
+/** The version range for a dependency of the result. A local or workspace range becomes the installed version. */
 function rangeOf(project: Package, name: string, installed?: Installed): string {
-  const fields = ["dependencies", "optionalDependencies", "peerDependencies", "devDependencies"];
-  const [range] = fields.flatMap((field) => Object(project.manifest[field])[name] ?? []);
+  const [range] = DEPENDENCY_FIELDS.flatMap((field) => Object(project.manifest[field])[name] ?? []);
   const isPublic = range && !isLocal(range) && !/^(workspace|catalog):/.test(range);
   return isPublic ? range : `${installed?.manifest.version ?? "*"}`;
 }

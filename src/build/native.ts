@@ -82,18 +82,30 @@ function canEmbed(library: Package, files: readonly string[]): boolean {
   return embedded.length > 0 && !owners.some(linksToMore);
 }
 
+/** The bundled libraries that have machine code, and the bundled addons that belong to none of them. */
+function nativeParts({ files, libraries }: NativeContents): {
+  natives: Package[];
+  addons: string[];
+} {
+  const natives = libraries.filter((it) => !isPlatformPackage(it) && isNative(it));
+  const claimed = natives.flatMap((it) => embeddedFor(it, files));
+  return { natives, addons: files.filter((it) => it.endsWith(".node") && !claimed.includes(it)) };
+}
+
+const named = ({ manifest }: Package) => `the package '${manifest.name}'`;
+
 /** Throws if the program has machine code that its format cannot hold. */
-export function checkNativeCode({ options, separate, files, libraries }: NativeContents): void {
+export function checkNativeCode(contents: NativeContents): void {
+  const { options, separate, files, libraries } = contents;
   const isBundle = options.format === "bundle";
-  const needed = libraries.filter((it) => !isPlatformPackage(it) && isNative(it));
-  const refused = needed.filter((it) => isBundle || !canEmbed(it, files));
+  const parts = nativeParts(contents);
+  const refused = parts.natives.filter((it) => isBundle || !canEmbed(it, files));
   const carried = isBundle
     ? separate.carried.filter((it) => withDependencies(it).some(isNative))
     : [];
-  const claimed = needed.flatMap((it) => embeddedFor(it, files));
-  const addons = files.filter((it) => isBundle && it.endsWith(".node") && !claimed.includes(it));
+  const addons = isBundle ? parts.addons : [];
   const problems = [
-    ...[...refused, ...carried].map(({ manifest }) => `the package '${manifest.name}'`),
+    ...[...refused, ...carried].map(named),
     ...addons.map((file) => `the addon '${shown(options, file)}'`),
   ];
   if (problems.length === 0) return;
@@ -119,10 +131,8 @@ function isInstalledFor(library: Package, target: Target): boolean {
 
 /** Throws if an executable for one of the targets would lack the machine code of a package or an addon. */
 export function checkNativeTargets(contents: NativeContents, targets: readonly Target[]): void {
-  const { options, separate, files, libraries } = contents;
-  const embedded = libraries.filter((it) => !isPlatformPackage(it) && isNative(it));
-  const claimed = embedded.flatMap((it) => embeddedFor(it, files));
-  const addons = files.filter((file) => file.endsWith(".node") && !claimed.includes(file));
+  const { options, separate, files } = contents;
+  const { natives: embedded, addons } = nativeParts(contents);
   const carried = separate.carried.flatMap((first) => {
     const all = withDependencies(first);
     const required = [first.manifest.name, ...all.flatMap((it) => namesIn(it, "dependencies"))];
@@ -132,7 +142,6 @@ export function checkNativeTargets(contents: NativeContents, targets: readonly T
     const missing = targets.filter((target) => !has(target));
     return missing.length > 0 ? [`${name} has none for ${missing.join(", ")}`] : [];
   };
-  const named = ({ manifest }: Package) => `the package '${manifest.name}'`;
   const problems = [
     ...embedded.flatMap((it) =>
       lacking(named(it), (target) => embeddedFor(it, files).some((file) => runsOn(file, target))),

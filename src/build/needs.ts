@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, join, resolve, sep } from "node:path";
-import { isCode, isFolder, modulesAt, namesIn, startingWith } from "./candidates.js";
+import { isFolder } from "../host/files.js";
+import { isCode, listFolder, modulesAt, startingWith } from "./candidates.js";
 import { declaredValue, type Load } from "./code/loads.js";
 import { type KnownPath, type Lookup, lookupsIn, mainModules, wholeMetas } from "./code/lookups.js";
 import { findPackage, isWithin, packageOf, resolveOptional } from "./packages.js";
@@ -30,7 +31,7 @@ function namedIn({ code: { text } }: Source, folder: string): string[] {
   const isNamed = (name: string) => ['"', "'", "`"].some((it) => text.includes(it + name + it));
   const isData = (name: string) =>
     /.\.\w+$/.test(name) && !/^package\.json$|\.(md|map)$/.test(name);
-  const names = namesIn(folder).filter((name) => !isCode(name) && isData(name) && isNamed(name));
+  const names = listFolder(folder).filter((name) => !isCode(name) && isData(name) && isNamed(name));
   return names.map((name) => join(folder, name));
 }
 
@@ -54,7 +55,7 @@ function needsOfLookup(source: Source, lookup: Lookup): Need[] {
   if (whole === code.file) return use === "module" ? [need(use, whole)] : [];
   if (isWithin(whole, code.file)) {
     const isForOthers =
-      lookup.isHandedOut && !isPrefix && namesIn(whole).some((it) => WEB_FILE.test(it));
+      lookup.isHandedOut && !isPrefix && listFolder(whole).some((it) => WEB_FILE.test(it));
     if (!isOwn && isForOthers) return [need("data", whole)];
     // A library's folder tells nothing, but the names in its strings do.
     if (!isOwn) return namedIn(source, whole).map((it) => need("data", it));

@@ -33,7 +33,7 @@ export function flagFor(options: BuildOptions, flag: "asset" | "entry", path: st
   return `--${flag} ${shellQuote(shown(options, path))}`;
 }
 
-/** A path with no link in the folders above the project, as the paths of the sources are. */
+/** An asset's absolute path. Links in its parent folders are followed, except from `node_modules` on. */
 export function besideSources(path: string, start: string): string {
   const whole = resolve(realpathSync(start), path);
   const [outside = "", ...inside] = whole.split(/(?=[\\/]node_modules[\\/])/);

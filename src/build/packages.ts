@@ -32,7 +32,7 @@ export function packageOf(file: string): Package | undefined {
   return undefined;
 }
 
-/** A package as another finds it. `link` is its path in `node_modules`, which may be a link to `folder`. */
+/** An installed package. `link` is its path in `node_modules`, which may be a link to `folder`. */
 export interface Installed extends Package {
   readonly link: string;
 }
@@ -47,6 +47,14 @@ export function findPackage(name: string, from: string): Installed | undefined {
   }
 }
 
+/** The fields of `package.json` that name other packages. */
+export const DEPENDENCY_FIELDS = [
+  "dependencies",
+  "optionalDependencies",
+  "peerDependencies",
+  "devDependencies",
+];
+
 /** The names in these fields of a package's `package.json`. */
 export function namesIn({ manifest }: Package, ...fields: string[]): string[] {
   return fields.flatMap((field) => Object.keys(Object(manifest[field])));
@@ -60,11 +68,16 @@ export function isOptionalFor(owner: Package, name: string): boolean {
   );
 }
 
+/** The names of the peer dependencies that a package cannot do without. */
+export function requiredPeersOf(owner: Package): string[] {
+  return namesIn(owner, "peerDependencies").filter((name) => !isOptionalFor(owner, name));
+}
+
 /** A package, and all the installed packages that it needs, however indirectly. */
 export function withDependencies(first: Installed): Installed[] {
   const found = new Map([[first.link, first]]);
   for (const each of found.values()) {
-    const peers = namesIn(each, "peerDependencies").filter((name) => !isOptionalFor(each, name));
+    const peers = requiredPeersOf(each);
     for (const name of [...namesIn(each, "dependencies", "optionalDependencies"), ...peers]) {
       const next = findPackage(name, each.folder);
       if (next && !found.has(next.link)) found.set(next.link, next);

@@ -4,25 +4,19 @@ import { CliError } from "../errors.js";
 import { shellQuote } from "../output/text.js";
 import { type BuildOptions, flagFor } from "./options.js";
 import {
+  DEPENDENCY_FIELDS,
   findPackage,
   type Installed,
-  isOptionalFor,
   namesIn,
   type Package,
   packageOf,
+  requiredPeersOf,
   withDependencies,
 } from "./packages.js";
 import type { Project } from "./project.js";
 import { packageName } from "./runtime/modules.js";
 
-const DEPENDENCY_FIELDS = [
-  "dependencies",
-  "optionalDependencies",
-  "peerDependencies",
-  "devDependencies",
-];
-
-/** The package whose folder in `node_modules` a path is. */
+/** The package at a path such as `node_modules/sharp`. Any other path gives nothing. */
 export function installedAt(path: string): Installed | undefined {
   const modules = basename(dirname(path)).startsWith("@") ? dirname(dirname(path)) : dirname(path);
   if (basename(modules) !== "node_modules" || !existsSync(join(path, "package.json")))
@@ -36,7 +30,7 @@ export function nameOf({ link }: Pick<Installed, "link">): string {
   return scope.startsWith("@") ? `${scope}/${basename(link)}` : basename(link);
 }
 
-/** The packages that the project depends on. A package of its workspace counts as its own code, and gives its dependencies. */
+/** The project's dependencies. A package of its workspace is replaced by that package's dependencies. */
 function dependenciesOf(project: Package): Installed[] {
   const own = new Map([[project.folder, project]]);
   const found: Installed[] = [];
@@ -99,8 +93,8 @@ export class SeparatePackages {
   private withPeers(packages: readonly Installed[]): Installed[] {
     const all = new Map(packages.map((it) => [it.folder, it]));
     for (const each of all.values()) {
-      for (const name of namesIn(each, "peerDependencies")) {
-        const peer = isOptionalFor(each, name) ? undefined : findPackage(name, this.project.folder);
+      for (const name of requiredPeersOf(each)) {
+        const peer = findPackage(name, this.project.folder);
         if (peer && !all.has(peer.folder)) all.set(peer.folder, peer);
       }
     }
@@ -121,7 +115,7 @@ export class SeparatePackages {
     return [...this.external, ...this.carried].some((it) => it.folder === folder);
   }
 
-  /** The project's own dependency that is a library, or that brings it in. */
+  /** The project's dependency that brings a library in. That may be the library itself. */
   userOf(library: Package): Installed {
     const isLibrary = ({ folder }: Package) => folder === library.folder;
     const byName = findPackage(`${library.manifest.name}`, realpathSync(this.project.folder));
@@ -132,7 +126,7 @@ export class SeparatePackages {
     );
   }
 
-  /** The flag that keeps a package out of the bundle, in this format. A private package cannot be installed. */
+  /** The flag that keeps a package out of the bundle. It is `--asset` where users cannot install the package. */
   flagFor(installed: Installed): string {
     return this.options.format === "binary" || installed.manifest.private
       ? flagFor(this.options, "asset", installed.link)

@@ -33,8 +33,6 @@ const folder = new Bun.Transpiler({
   define: { "process.platform": `"${process.platform}"`, "process.arch": `"${process.arch}"` },
 });
 
-const escaped = (name: string) => name.replaceAll("$", "\\$");
-
 /** The calls of whatever a pattern matches. The declaration of a function or a method is no call. */
 function callsOf(code: Code, callee: string): (Call & { readonly callee: Span })[] {
   return code.find(new RegExp(`(?:${callee})(?=\\s*\\()`, "g")).flatMap((span) => {
@@ -51,7 +49,7 @@ function callsOf(code: Code, callee: string): (Call & { readonly callee: Span })
 export function createdRequires(code: Code): CreatedRequire[] {
   if (!code.masked.includes("createRequire")) return [];
   const aliases = code.find(/\bcreateRequire(?:\s+as\s+)([\w$]+)/g).map(({ groups }) => groups[0]);
-  const names = aliases.map((name) => `|(?<![\\w$.])${escaped(`${name}`)}`).join("");
+  const names = aliases.map((name) => `|(?<![\\w$.])${RegExp.escape(`${name}`)}`).join("");
   return callsOf(code, `\\bcreateRequire\\)?${names}`).map((call) => {
     const [{ start, end }] = call.args as [Span];
     const declared = /(?<=(?:\b(?:const|let|var)\s|,)\s*)([\w$]+)(\s*:\s*[\w.]+)?\s*=\s*$/.exec(
@@ -70,7 +68,10 @@ export function createdRequires(code: Code): CreatedRequire[] {
 export function declaredValue(code: Code, name: string, position: number): Span | undefined {
   if (!/^[A-Za-z_$][\w$]*$/.test(name)) return undefined;
   const from = Math.max(0, position - 20_000);
-  const pattern = new RegExp(`\\b(?:const|let|var)\\s+${escaped(name)}\\s*=\\s*([^;\\n]+)`, "g");
+  const pattern = new RegExp(
+    `\\b(?:const|let|var)\\s+${RegExp.escape(name)}\\s*=\\s*([^;\\n]+)`,
+    "g",
+  );
   const match = [...code.masked.slice(from, position).matchAll(pattern)].at(-1);
   if (!match) return undefined;
   const value = `${match[1]}`;
@@ -100,19 +101,19 @@ export function loadsIn(code: Code): Load[] {
     return { kind, callee, call, specifiers, isCreated };
   };
   const own = createdRequires(code).filter(({ isOwn }) => isOwn);
-  const variables = own.flatMap(({ variable }) => (variable ? [escaped(variable.name)] : []));
+  const variables = own.flatMap(({ variable }) => (variable ? [variable.name] : []));
   // A minified name can mean something else in another scope, so only a file's name counts as its argument.
   const isCertain = ({ callee, args }: Call & { callee: Span }) =>
     !/^[\w$]{1,2}\b/.test(code.after(callee.start)) ||
     /^\.\.?\/.*\.\w+$/.test(code.stringIn(args[0]) ?? "");
-  const requires = [...new Set(["require", ...variables])].join("|");
+  const requires = [...new Set(["require", ...variables])].map(RegExp.escape).join("|");
   const callees = `import|module\\.require|(?:${requires})(?:\\.resolve)?|import\\.meta\\.(?:require|resolve(?:Sync)?)`;
   const named = callsOf(code, `(?<![\\w$#]|[^.]\\.)(?:${callees})`)
     .filter(isCertain)
     .map((call) => {
       const text = code.masked.slice(call.callee.start, call.callee.end);
       const kind = text === "import" ? text : /\.resolve/.test(text) ? "resolve" : "require";
-      const isCreated = variables.includes(escaped(text)) || text === "import.meta.require";
+      const isCreated = variables.includes(text) || text === "import.meta.require";
       return load(kind, call.callee, call, isCreated);
     });
   const immediate = own.flatMap(({ start, end }) => {

@@ -145,7 +145,7 @@ function widened(code: Code, inner: Expression): Expression | undefined {
 
 /** The places where a variable is read. */
 function usesOf(code: Code, name: string): Span[] {
-  const pattern = `(?<![\\w$.]|\\btypeof\\s)${name.replaceAll("$", "\\$")}(?![\\w$]|\\s*(=[^=]|:\\s*\\w+\\s*=))`;
+  const pattern = `(?<![\\w$.]|\\btypeof\\s)${RegExp.escape(name)}(?![\\w$]|\\s*(=[^=]|:\\s*\\w+\\s*=))`;
   return code
     .find(new RegExp(pattern, "g"))
     .filter(({ start }) => !/\b(import|export|const|let|var)\s*\{[^{}]*$/.test(code.before(start)));

@@ -19,9 +19,14 @@ export function packageName(specifier: string): string {
   return /^(@[^/]*\/)?[^/]*/.exec(specifier)?.[0] ?? specifier;
 }
 
+/** Whether a specifier starts with a scheme, such as `node:` or `file:`. A drive letter is too short for one. */
+export function isUrl(specifier: string): boolean {
+  return /^[a-z][\w+-]+:/i.test(specifier);
+}
+
 /** Whether Bun needs no search for a specifier: it is a built-in module, or a URL. */
 export function needsNoSearch(specifier: string): boolean {
-  return /^[a-z][\w+-]+:/i.test(specifier) || modules().isBuiltin(specifier);
+  return isUrl(specifier) || modules().isBuiltin(specifier);
 }
 
 function notFound(specifier: string, code: string): Error {

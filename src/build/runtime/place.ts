@@ -1,6 +1,6 @@
 import { basename, dirname, join } from "node:path";
 import type { Layout } from "./layout.js";
-import { importPath, requireFor, type Search } from "./modules.js";
+import { importPath, isUrl, requireFor, type Search } from "./modules.js";
 import { rootOf } from "./unpack.js";
 
 /** The build fills this in. */
@@ -74,7 +74,7 @@ class Place {
 
   readonly resolve = (specifier: string): string => {
     const path = importPath(specifier, this.search);
-    return /^[a-z][\w+-]+:/i.test(path) ? path : Bun.pathToFileURL(path).href;
+    return isUrl(path) ? path : Bun.pathToFileURL(path).href;
   };
   readonly resolveSync = (specifier: string): string =>
     Bun.resolveSync(importPath(specifier, this.search), this.dir);
@@ -83,6 +83,7 @@ class Place {
     return import(importPath(specifier, this.search), options);
   }
 
+  /** Lets the rewrite wrap an expression without starting it with a bracket. */
   same<T>(value: T): T {
     return value;
   }
