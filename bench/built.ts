@@ -1,6 +1,6 @@
 import { cpSync } from "node:fs";
 import { join } from "node:path";
-import { currentTarget } from "../src/build/targets.ts";
+import { currentTarget } from "../src/cli/build/targets.ts";
 import { $ } from "../src/script/index.ts";
 import { compile, FAST_BINARY } from "./install.ts";
 import type { Results } from "./measure.ts";

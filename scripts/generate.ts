@@ -1,11 +1,11 @@
-// Bundles each program in src/resources/programs into a string in generated.ts. The kit starts them
+// Bundles each program in src/runtime/resources/programs into a string in generated.ts. The kit starts them
 // with `bun -e`, which needs no file. The result is committed, since a git install has no build step.
 
 import { readFileSync } from "node:fs";
 import { join, relative } from "node:path";
 
 const ROOT = join(import.meta.dir, "..");
-const FOLDER = join(ROOT, "src/resources/programs");
+const FOLDER = join(ROOT, "src/runtime/resources/programs");
 
 /** The file that this script writes. */
 export const GENERATED = join(FOLDER, "generated.ts");

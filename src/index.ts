@@ -7,13 +7,13 @@ export type {
   Signal,
   Source,
   TempDirOptions,
-} from "./command/context.js";
-export { defineCommand } from "./command/define.js";
-export type { Command, CommandDef } from "./command/definition.js";
-export { omitNull, type WithoutNull } from "./command/omit-null.js";
-export type { Column, Output } from "./command/output-types.js";
-export type { Answer, Choice, Question } from "./command/question.js";
-export type { Rules } from "./command/rule-types.js";
+} from "./core/command/context.js";
+export { defineCommand } from "./core/command/define.js";
+export type { Command, CommandDef } from "./core/command/definition.js";
+export { omitNull, type WithoutNull } from "./core/command/omit-null.js";
+export type { Column, Output } from "./core/command/output-types.js";
+export type { Answer, Choice, Question } from "./core/command/question.js";
+export type { Rules } from "./core/command/rule-types.js";
 export type {
   AnyCommand,
   ArgsRecord,
@@ -29,7 +29,43 @@ export type {
   HelpConfig,
   InferArgs,
   LazyCommandRef,
-} from "./command/types.js";
+} from "./core/command/types.js";
+export { createParser } from "./core/parsers/create.js";
+export {
+  parseAsBytes,
+  parseAsDate,
+  parseAsDuration,
+  parseAsInput,
+  parseAsJson,
+  parseAsList,
+  parseAsPath,
+  parseAsRecord,
+  parseAsTuple,
+} from "./core/parsers/formats.js";
+export {
+  parseAsBigInt,
+  parseAsCount,
+  parseAsFloat,
+  parseAsInteger,
+  parseAsPort,
+} from "./core/parsers/numbers.js";
+export type { SafeParseSchema, StandardSchema } from "./core/parsers/schema-types.js";
+export type { CompletionContext, VariadicOptions } from "./core/parsers/spec.js";
+export type {
+  AnyParser,
+  Parser,
+  ParserFunctions,
+  ParserMeta,
+  PathOptions,
+} from "./core/parsers/types.js";
+export {
+  parseAsBoolean,
+  parseAsEnum,
+  parseAsRegExp,
+  parseAsString,
+  parseAsUrl,
+} from "./core/parsers/words.js";
+export type { ConfigSource } from "./core/resolve/types.js";
 export {
   CancelledError,
   CliError,
@@ -44,44 +80,8 @@ export {
   UnknownOptionError,
   UsageError,
 } from "./errors.js";
-export type { PromptOptions, Theme, Verbosity } from "./host/settings.js";
-export type { MainOptions } from "./lifecycle/run.js";
-export { type RunOptions, renderHelp, routeAndRun, runCommand } from "./main/embed.js";
-export { runMain } from "./main/main.js";
 export type { Messages } from "./messages/index.js";
-export { createParser } from "./parsers/create.js";
-export {
-  parseAsBytes,
-  parseAsDate,
-  parseAsDuration,
-  parseAsInput,
-  parseAsJson,
-  parseAsList,
-  parseAsPath,
-  parseAsRecord,
-  parseAsTuple,
-} from "./parsers/formats.js";
-export {
-  parseAsBigInt,
-  parseAsCount,
-  parseAsFloat,
-  parseAsInteger,
-  parseAsPort,
-} from "./parsers/numbers.js";
-export type { SafeParseSchema, StandardSchema } from "./parsers/schema-types.js";
-export type { CompletionContext, VariadicOptions } from "./parsers/spec.js";
-export type {
-  AnyParser,
-  Parser,
-  ParserFunctions,
-  ParserMeta,
-  PathOptions,
-} from "./parsers/types.js";
-export {
-  parseAsBoolean,
-  parseAsEnum,
-  parseAsRegExp,
-  parseAsString,
-  parseAsUrl,
-} from "./parsers/words.js";
-export type { ConfigSource } from "./resolve/types.js";
+export type { MainOptions } from "./runtime/lifecycle/run.js";
+export { type RunOptions, renderHelp, routeAndRun, runCommand } from "./runtime/main/embed.js";
+export { runMain } from "./runtime/main/main.js";
+export type { PromptOptions, Theme, Verbosity } from "./system/host/settings.js";

@@ -1,8 +1,8 @@
+import { suggest } from "../core/render/suggest.js";
+import { echo } from "../core/render/text.js";
 import { CliError } from "../errors.js";
-import type { Settings } from "../host/settings.js";
 import { messagesOf } from "../messages/core.js";
-import { suggest } from "../output/suggest.js";
-import { echo } from "../output/text.js";
+import type { Settings } from "../system/host/settings.js";
 import type { BannerOptions } from "./options.js";
 
 type Figlet = typeof import("figlet").default;

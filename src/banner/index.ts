@@ -1,4 +1,4 @@
-import { currentSettings } from "../lifecycle/current.js";
+import { currentSettings } from "../runtime/lifecycle/current.js";
 import type { BannerOptions } from "./options.js";
 
 export type { BannerOptions };

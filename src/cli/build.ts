@@ -1,17 +1,7 @@
 import { existsSync, realpathSync, writeFileSync } from "node:fs";
 import { isAbsolute, join, resolve } from "node:path";
-import { splitLine } from "../argv/split.js";
-import { type Analysis, analyze } from "../build/analyze.js";
-import { archiveName, SUMS_FILE, writeArchives } from "../build/binary.js";
-import { writeBundle } from "../build/bundle.js";
-import { ENTITLEMENTS, ENTITLEMENTS_FILE } from "../build/macos.js";
-import { droppedFields } from "../build/manifest.js";
-import { packageFolder, writePackages } from "../build/npm.js";
-import { type BuildOptions, besideSources, isDefinition, loadPlugins } from "../build/options.js";
-import { replaceOutput } from "../build/output.js";
-import { type Project, readProjects } from "../build/project.js";
-import type { Programs } from "../build/published.js";
-import { admits, currentTarget, TARGETS, type Target } from "../build/targets.js";
+import { splitLine } from "../core/argv/split.js";
+import { shellQuote } from "../core/render/text.js";
 import {
   CliError,
   defineCommand,
@@ -21,8 +11,18 @@ import {
   parseAsRecord,
   parseAsString,
 } from "../index.js";
-import { shellQuote } from "../output/text.js";
 import { step } from "../script/index.js";
+import { type Analysis, analyze } from "./build/analyze.js";
+import { archiveName, SUMS_FILE, writeArchives } from "./build/binary.js";
+import { writeBundle } from "./build/bundle.js";
+import { ENTITLEMENTS, ENTITLEMENTS_FILE } from "./build/macos.js";
+import { droppedFields } from "./build/manifest.js";
+import { packageFolder, writePackages } from "./build/npm.js";
+import { type BuildOptions, besideSources, isDefinition, loadPlugins } from "./build/options.js";
+import { replaceOutput } from "./build/output.js";
+import { type Project, readProjects } from "./build/project.js";
+import type { Programs } from "./build/published.js";
+import { admits, currentTarget, TARGETS, type Target } from "./build/targets.js";
 
 interface Format {
   /** Writes the format's files into an empty folder. */

@@ -7,8 +7,8 @@ import {
   writeFileSync,
 } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
+import { shellQuote } from "../core/render/text.js";
 import { CliError, defineCommand, parseAsPath, parseAsString } from "../index.js";
-import { shellQuote } from "../output/text.js";
 import { starterFiles } from "./starter.js";
 
 /** The folder of the kit that is running, whether that is built or not. */

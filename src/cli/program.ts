@@ -1,8 +1,8 @@
 import { resolve } from "node:path";
-import { isCommand } from "../command/ref.js";
-import type { AnyCommand } from "../command/types.js";
+import { isCommand } from "../core/command/ref.js";
+import type { AnyCommand } from "../core/command/types.js";
 import { CliError, type MainOptions, parseAsPath } from "../index.js";
-import { inspectWith } from "../main/inspect.js";
+import { inspectWith } from "../runtime/main/inspect.js";
 
 /** The argument that names a program. */
 export const moduleArg = parseAsPath({ type: "file", mustExist: true })

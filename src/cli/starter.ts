@@ -1,5 +1,5 @@
 import { devDependencies } from "../../package.json" with { type: "json" };
-import { SHEBANG } from "../build/bundle-code.js";
+import { SHEBANG } from "./build/bundle-code.js";
 import { RELEASE_SCRIPT, RELEASE_WORKFLOW } from "./starter-release.js";
 
 const json = (value: unknown) => `${JSON.stringify(value, null, 2)}\n`;

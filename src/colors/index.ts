@@ -1,8 +1,8 @@
 import type picocolors from "picocolors";
-import { usesColor } from "../host/color.js";
-import { hosts, type Stream } from "../host/host.js";
 import { lazy } from "../lazy.js";
-import { currentSettings } from "../lifecycle/current.js";
+import { currentSettings } from "../runtime/lifecycle/current.js";
+import { usesColor } from "../system/host/color.js";
+import { hosts, type Stream } from "../system/host/host.js";
 
 /** The functions of picocolors, and `isColorSupported`. */
 export type Colors = ReturnType<typeof picocolors.createColors>;

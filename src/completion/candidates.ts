@@ -1,17 +1,17 @@
-import { route } from "../argv/route.js";
-import { nextPositional, type Scan, startScan } from "../argv/scan.js";
-import { takesOnlyChoices } from "../argv/words.js";
-import type { Arg } from "../command/arg.js";
-import type { Level } from "../command/level.js";
-import { defaultKeyOf } from "../command/level.js";
-import { loadChild } from "../command/load.js";
-import { spellingsOf } from "../command/spellings.js";
-import { currentSettings } from "../lifecycle/current.js";
+import { route } from "../core/argv/route.js";
+import { nextPositional, type Scan, startScan } from "../core/argv/scan.js";
+import { takesOnlyChoices } from "../core/argv/words.js";
+import type { Arg } from "../core/command/arg.js";
+import type { Level } from "../core/command/level.js";
+import { defaultKeyOf } from "../core/command/level.js";
+import { loadChild } from "../core/command/load.js";
+import { spellingsOf } from "../core/command/spellings.js";
+import { isRequired } from "../core/parsers/spec.js";
+import { descriptionOf, listingsOf } from "../core/render/outline.js";
+import { escapeControls } from "../core/render/text.js";
+import { knownArgs } from "../core/resolve/known.js";
 import { messagesOf } from "../messages/core.js";
-import { descriptionOf, listingsOf } from "../output/outline.js";
-import { escapeControls } from "../output/text.js";
-import { isRequired } from "../parsers/spec.js";
-import { knownArgs } from "../resolve/known.js";
+import { currentSettings } from "../runtime/lifecycle/current.js";
 
 /** A word that could come next. */
 export interface Candidate {

@@ -1,11 +1,11 @@
-import type { Level } from "../command/level.js";
-import type { AnyCommand } from "../command/types.js";
+import type { Level } from "../core/command/level.js";
+import type { AnyCommand } from "../core/command/types.js";
+import { echo } from "../core/render/text.js";
 import { CliError, defineCommand, parseAsEnum, parseAsString } from "../index.js";
-import { currentRun, currentSettings } from "../lifecycle/current.js";
-import type { Run } from "../lifecycle/run.js";
 import { completionMessages } from "../messages/completion.js";
 import { translate } from "../messages/translate.js";
-import { echo } from "../output/text.js";
+import { currentRun, currentSettings } from "../runtime/lifecycle/current.js";
+import type { Run } from "../runtime/lifecycle/run.js";
 import { install } from "./install.js";
 import { reply } from "./reply.js";
 import { SHELLS, type ShellName, scriptFor } from "./scripts.js";

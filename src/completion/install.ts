@@ -1,6 +1,6 @@
+import { echo, escapeControls, shellQuote } from "../core/render/text.js";
 import { CliError, UsageError } from "../errors.js";
 import type { completionMessages } from "../messages/completion.js";
-import { echo, escapeControls, shellQuote } from "../output/text.js";
 import { fileFor, isLoadedBy, startupFileOf } from "./places.js";
 import { saveScript } from "./save.js";
 import { SHELLS, type ShellName, scriptFor } from "./scripts.js";

@@ -1,5 +1,5 @@
-import type { Level } from "../command/level.js";
-import type { Host } from "../host/host.js";
+import type { Level } from "../core/command/level.js";
+import type { Host } from "../system/host/host.js";
 import { complete } from "./candidates.js";
 import { listPaths } from "./paths.js";
 

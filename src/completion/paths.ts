@@ -1,5 +1,5 @@
-import type { Host } from "../host/host.js";
-import { escapeControls } from "../output/text.js";
+import { escapeControls } from "../core/render/text.js";
+import type { Host } from "../system/host/host.js";
 import type { Candidate, Completion } from "./candidates.js";
 
 function namesIn(folder: string): string[] {

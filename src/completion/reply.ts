@@ -1,6 +1,6 @@
-import { afterProgram, escapeWord, splitLine } from "../argv/split.js";
-import type { Level } from "../command/level.js";
-import type { Host } from "../host/host.js";
+import { afterProgram, escapeWord, splitLine } from "../core/argv/split.js";
+import type { Level } from "../core/command/level.js";
+import type { Host } from "../system/host/host.js";
 import { type Candidate, complete } from "./candidates.js";
 import { nushellReply } from "./nushell.js";
 import { listPaths } from "./paths.js";

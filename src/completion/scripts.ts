@@ -1,4 +1,4 @@
-import { shellQuote } from "../output/text.js";
+import { shellQuote } from "../core/render/text.js";
 import { nuString } from "./nushell.js";
 
 /** The shells that have a script. */

@@ -1,5 +1,5 @@
-import type { Context } from "../command/types.js";
-import type { Host } from "../host/host.js";
+import type { Context } from "../core/command/types.js";
+import type { Host } from "../system/host/host.js";
 import { SHELLS, type ShellName } from "./scripts.js";
 
 /** What it takes to look at the user's shell. */

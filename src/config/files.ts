@@ -1,10 +1,10 @@
-import type { Arg } from "../command/arg.js";
-import type { Level } from "../command/level.js";
+import type { Arg } from "../core/command/arg.js";
+import type { Level } from "../core/command/level.js";
+import { expandHome } from "../core/formats/paths.js";
+import type { Raw } from "../core/resolve/types.js";
 import { UsageError } from "../errors.js";
-import { expandHome } from "../formats/paths.js";
-import type { Settings } from "../host/settings.js";
 import { lazy } from "../lazy.js";
-import type { Raw } from "../resolve/types.js";
+import type { Settings } from "../system/host/settings.js";
 import type { ConfigFileOptions } from "./options.js";
 import { formatOf, parseText } from "./parse.js";
 import { pathsOf } from "./paths.js";

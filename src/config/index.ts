@@ -1,5 +1,5 @@
-import type { AnyCommand, DescribedCommandRef } from "../command/types.js";
-import type { ConfigSource } from "../resolve/types.js";
+import type { AnyCommand, DescribedCommandRef } from "../core/command/types.js";
+import type { ConfigSource } from "../core/resolve/types.js";
 import { configText, loadConfig } from "./load.js";
 import type { ConfigFileOptions } from "./options.js";
 

@@ -1,8 +1,8 @@
-import type { Arg } from "../command/arg.js";
-import type { Level } from "../command/level.js";
-import type { Settings } from "../host/settings.js";
+import type { Arg } from "../core/command/arg.js";
+import type { Level } from "../core/command/level.js";
+import type { Raw } from "../core/resolve/types.js";
 import { lazy } from "../lazy.js";
-import type { Raw } from "../resolve/types.js";
+import type { Settings } from "../system/host/settings.js";
 import { openFiles } from "./files.js";
 import type { ConfigFileOptions } from "./options.js";
 import { usable } from "./stale.js";

@@ -1,9 +1,9 @@
+import { echo } from "../core/render/text.js";
 import { UsageError } from "../errors.js";
-import type { Settings } from "../host/settings.js";
 import { lazy } from "../lazy.js";
 import { configMessages } from "../messages/config.js";
 import { translate } from "../messages/translate.js";
-import { echo } from "../output/text.js";
+import type { Settings } from "../system/host/settings.js";
 
 /** Says what is wrong with a file, in the program's language. */
 export type Cause = (messages: typeof configMessages) => string;

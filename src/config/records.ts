@@ -1,5 +1,5 @@
+import type { Spec } from "../core/parsers/spec.js";
 import { lazy } from "../lazy.js";
-import type { Spec } from "../parsers/spec.js";
 
 /** A record's entries, each with the text of its value. */
 export type Pairs = Map<string, string>;

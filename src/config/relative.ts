@@ -1,5 +1,5 @@
+import type { Spec } from "../core/parsers/spec.js";
 import { lazy } from "../lazy.js";
-import type { Spec } from "../parsers/spec.js";
 import { isWindows, type Paths } from "./paths.js";
 import { entriesOf } from "./records.js";
 

@@ -1,6 +1,6 @@
-import type { Host } from "../host/host.js";
-import type { Settings } from "../host/settings.js";
 import { lazy } from "../lazy.js";
+import type { Host } from "../system/host/host.js";
+import type { Settings } from "../system/host/settings.js";
 import { EXTENSIONS } from "./parse.js";
 import { isWindows, type Paths } from "./paths.js";
 import { fileError, warnAbout } from "./problem.js";

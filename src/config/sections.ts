@@ -1,8 +1,8 @@
-import type { Arg } from "../command/arg.js";
-import type { Level } from "../command/level.js";
-import { commandNames } from "../output/hints.js";
-import { suggest } from "../output/suggest.js";
-import { echo, withoutValue } from "../output/text.js";
+import type { Arg } from "../core/command/arg.js";
+import type { Level } from "../core/command/level.js";
+import { commandNames } from "../core/render/hints.js";
+import { suggest } from "../core/render/suggest.js";
+import { echo, withoutValue } from "../core/render/text.js";
 import { type Cause, FileProblem, refuseFile } from "./problem.js";
 import type { Base } from "./relative.js";
 import { ALIASED, showPath, type Table, type Value } from "./syntax/tree.js";

@@ -1,13 +1,13 @@
-import type { Arg } from "../command/arg.js";
-import type { Level } from "../command/level.js";
+import type { Arg } from "../core/command/arg.js";
+import type { Level } from "../core/command/level.js";
+import type { Spec } from "../core/parsers/spec.js";
+import { shellQuote, withoutValue } from "../core/render/text.js";
+import type { Raw } from "../core/resolve/types.js";
 import type { UsageError } from "../errors.js";
-import type { Settings } from "../host/settings.js";
 import { lazy } from "../lazy.js";
 import { configMessages } from "../messages/config.js";
 import { translate } from "../messages/translate.js";
-import { shellQuote, withoutValue } from "../output/text.js";
-import type { Spec } from "../parsers/spec.js";
-import type { Raw } from "../resolve/types.js";
+import type { Settings } from "../system/host/settings.js";
 import { hasEntries, pairsOf, pairWord } from "./records.js";
 
 // A saved value may be older than its argument's parser. Such a value must not stop the commands

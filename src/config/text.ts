@@ -1,6 +1,6 @@
-import { currentSettings } from "../lifecycle/current.js";
 import { configMessages } from "../messages/config.js";
 import { translate } from "../messages/translate.js";
+import { currentSettings } from "../runtime/lifecycle/current.js";
 
 /** The strings of `curtaincall/config`, in the program's language. */
 export function configText(): typeof configMessages {

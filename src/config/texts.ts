@@ -1,5 +1,5 @@
+import type { Spec } from "../core/parsers/spec.js";
 import { lazy } from "../lazy.js";
-import type { Spec } from "../parsers/spec.js";
 import { type Cause, refuseFile } from "./problem.js";
 import { pairWord } from "./records.js";
 import { type Base, rebase } from "./relative.js";

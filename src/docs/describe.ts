@@ -1,14 +1,11 @@
-import { type Arg, envNamesOf } from "../command/arg.js";
-import { defaultKeyOf, type Level, standaloneLevel } from "../command/level.js";
-import { loadChild } from "../command/load.js";
-import { describeOutput } from "../command/output.js";
-import type { Rules } from "../command/rule-types.js";
-import { spellingsOf } from "../command/spellings.js";
-import type { AnyCommand } from "../command/types.js";
-import { currentSettings } from "../lifecycle/current.js";
-import type { CoreMessages } from "../messages/core.js";
-import { coreMessages } from "../messages/core.js";
-import { translate } from "../messages/translate.js";
+import { type Arg, envNamesOf } from "../core/command/arg.js";
+import { defaultKeyOf, type Level, standaloneLevel } from "../core/command/level.js";
+import { loadChild } from "../core/command/load.js";
+import { describeOutput } from "../core/command/output.js";
+import type { Rules } from "../core/command/rule-types.js";
+import { spellingsOf } from "../core/command/spellings.js";
+import type { AnyCommand } from "../core/command/types.js";
+import { isRequired, takesValue } from "../core/parsers/spec.js";
 import {
   descriptionOf,
   flagsOf,
@@ -22,8 +19,11 @@ import {
   typeNameOf,
   usageOf,
   valueSyntaxOf,
-} from "../output/outline.js";
-import { isRequired, takesValue } from "../parsers/spec.js";
+} from "../core/render/outline.js";
+import type { CoreMessages } from "../messages/core.js";
+import { coreMessages } from "../messages/core.js";
+import { translate } from "../messages/translate.js";
+import { currentSettings } from "../runtime/lifecycle/current.js";
 import type {
   ArgDescription,
   CommandDescription,

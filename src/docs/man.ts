@@ -1,6 +1,6 @@
-import type { AnyCommand } from "../command/types.js";
-import { currentHost } from "../host/host.js";
-import { escapeControls } from "../output/text.js";
+import type { AnyCommand } from "../core/command/types.js";
+import { escapeControls } from "../core/render/text.js";
+import { currentHost } from "../system/host/host.js";
 import { describeCommand } from "./describe.js";
 import { docsText, type List, type Page, pagesOf } from "./pages.js";
 import type { DocsOptions } from "./types.js";

@@ -1,5 +1,5 @@
-import type { AnyCommand } from "../command/types.js";
-import { escapeControls } from "../output/text.js";
+import type { AnyCommand } from "../core/command/types.js";
+import { escapeControls } from "../core/render/text.js";
 import { describeCommand } from "./describe.js";
 import { docsText, type Page, pagesOf } from "./pages.js";
 import type { DocsOptions } from "./types.js";

@@ -1,7 +1,7 @@
+import { adviceOf } from "../core/render/outline.js";
 import { coreMessages } from "../messages/core.js";
 import { docsMessages } from "../messages/docs.js";
 import { translate } from "../messages/translate.js";
-import { adviceOf } from "../output/outline.js";
 import type { ArgDescription, CommandDescription, DocsOptions } from "./types.js";
 
 // What the Markdown and the man page both say, before either's markup.

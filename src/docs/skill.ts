@@ -1,4 +1,4 @@
-import type { AnyCommand } from "../command/types.js";
+import type { AnyCommand } from "../core/command/types.js";
 import { describeCommand } from "./describe.js";
 import { blocksOf, codeBlock, inline } from "./markdown.js";
 import { docsText, pagesOf } from "./pages.js";

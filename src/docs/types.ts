@@ -1,6 +1,6 @@
-import type { OutputDescription } from "../command/output.js";
-import type { Effect } from "../command/types.js";
-import type { MainOptions } from "../lifecycle/run.js";
+import type { OutputDescription } from "../core/command/output.js";
+import type { Effect } from "../core/command/types.js";
+import type { MainOptions } from "../runtime/lifecycle/run.js";
 
 /** The options given to `runMain` that change what the docs should say. */
 export type DocsOptions = Pick<MainOptions, "envPrefix" | "config" | "messages">;

@@ -1,4 +1,4 @@
-import type { Secret } from "../output/secrets.js";
+import type { Secret } from "../core/render/secrets.js";
 import type { Capture } from "./capture.js";
 import { clip, MOST_BYTES, MOST_ERROR_BYTES } from "./limits.js";
 import { text } from "./text.js";

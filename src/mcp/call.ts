@@ -1,9 +1,9 @@
 import type { FileSink } from "bun";
+import { redact, secretsOf } from "../core/render/secrets.js";
+import { echo } from "../core/render/text.js";
+import { envWithoutDotenv } from "../core/resolve/dotenv.js";
 import { lazy } from "../lazy.js";
-import type { Run } from "../lifecycle/run.js";
-import { redact, secretsOf } from "../output/secrets.js";
-import { echo } from "../output/text.js";
-import { envWithoutDotenv } from "../resolve/dotenv.js";
+import type { Run } from "../runtime/lifecycle/run.js";
 import { type Answer, answerOf } from "./answer.js";
 import { Capture } from "./capture.js";
 import {

@@ -1,4 +1,4 @@
-import { formsOf, redact, type Secret } from "../output/secrets.js";
+import { formsOf, redact, type Secret } from "../core/render/secrets.js";
 import { clip, type KeptEnd, MOST_BYTES } from "./limits.js";
 
 /** Keeps the start or the end of what a call prints on one stream, in bounded memory. */

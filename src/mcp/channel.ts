@@ -1,7 +1,7 @@
-import type { Effect } from "../command/types.js";
-import { writeSome } from "../host/files.js";
-import { descriptors, PIPE_BUF } from "../host/write.js";
-import type { Secret } from "../output/secrets.js";
+import type { Effect } from "../core/command/types.js";
+import type { Secret } from "../core/render/secrets.js";
+import { writeSome } from "../system/os/files.js";
+import { descriptors, PIPE_BUF } from "../system/os/write.js";
 
 // How the server and the process of one call talk. The request goes in on stdin. Events come back
 // on stdout, between the command's own output, in frames that start with a random marker. The

@@ -1,8 +1,8 @@
-import type { Level } from "../command/level.js";
-import type { AnyCommand } from "../command/types.js";
+import type { Level } from "../core/command/level.js";
+import type { AnyCommand } from "../core/command/types.js";
 import { defineCommand, parseAsBoolean, parseAsString } from "../index.js";
-import { currentRun } from "../lifecycle/current.js";
-import type { Run } from "../lifecycle/run.js";
+import { currentRun } from "../runtime/lifecycle/current.js";
+import type { Run } from "../runtime/lifecycle/run.js";
 import { serve } from "./server.js";
 import { text } from "./text.js";
 import { runCall, serverVersion } from "./worker.js";

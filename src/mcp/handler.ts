@@ -1,6 +1,6 @@
-import type { JsonSchema } from "../command/output.js";
-import type { Run } from "../lifecycle/run.js";
-import { describe } from "../output/thrown.js";
+import type { JsonSchema } from "../core/command/output.js";
+import { describe } from "../core/render/thrown.js";
+import type { Run } from "../runtime/lifecycle/run.js";
 import { type Answer, errorAnswer, withNotes } from "./answer.js";
 import { type Call, callTool } from "./call.js";
 import type { Program } from "./program.js";

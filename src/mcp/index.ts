@@ -1,4 +1,4 @@
-import type { AnyCommand } from "../command/types.js";
+import type { AnyCommand } from "../core/command/types.js";
 import { command } from "./command.js";
 
 /**

@@ -1,10 +1,10 @@
-import type { Arg } from "../command/arg.js";
-import { isDisplaced, type Level } from "../command/level.js";
-import type { JsonSchema } from "../command/output.js";
-import { currentSettings } from "../lifecycle/current.js";
-import { shownTextsOf } from "../output/outline.js";
-import { MASK } from "../output/secrets.js";
-import { isRequired, needsWords, type Spec } from "../parsers/spec.js";
+import type { Arg } from "../core/command/arg.js";
+import { isDisplaced, type Level } from "../core/command/level.js";
+import type { JsonSchema } from "../core/command/output.js";
+import { isRequired, needsWords, type Spec } from "../core/parsers/spec.js";
+import { shownTextsOf } from "../core/render/outline.js";
+import { MASK } from "../core/render/secrets.js";
+import { currentSettings } from "../runtime/lifecycle/current.js";
 import { inputNames } from "./names.js";
 import { portable } from "./portable.js";
 

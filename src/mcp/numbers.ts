@@ -1,4 +1,4 @@
-import { keepsDigits } from "../formats/digits.js";
+import { keepsDigits } from "../core/formats/digits.js";
 
 // A number that `JSON.parse` would round travels as its source text, so that its parser can refuse it.
 

@@ -1,4 +1,4 @@
-import type { JsonSchema } from "../command/output.js";
+import type { JsonSchema } from "../core/command/output.js";
 
 // Rewrites a JSON Schema into the subset that VS Code, Claude, Cursor, Codex and Gemini all accept.
 // The rewritten schema allows every value that the original does.

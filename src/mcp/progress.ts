@@ -1,4 +1,4 @@
-import type { ProgressListener } from "../host/progress.js";
+import type { ProgressListener } from "../system/host/progress.js";
 
 /** A call that has said nothing for this long sends a heartbeat, which resets a client's timeout. */
 const HEARTBEAT_MS = 2000;

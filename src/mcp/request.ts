@@ -1,9 +1,9 @@
-import type { JsonSchema } from "../command/output.js";
+import type { JsonSchema } from "../core/command/output.js";
+import type { Spec } from "../core/parsers/spec.js";
+import { isRequired } from "../core/parsers/spec.js";
+import { echo } from "../core/render/text.js";
 import { CliError } from "../errors.js";
 import { lazy } from "../lazy.js";
-import { echo } from "../output/text.js";
-import type { Spec } from "../parsers/spec.js";
-import { isRequired } from "../parsers/spec.js";
 import type { CallRequest } from "./channel.js";
 import { type Input, ownSchemaOf } from "./inputs.js";
 import { isRawNumber, parseExactly } from "./numbers.js";

@@ -1,6 +1,6 @@
-import { describeOutput, type JsonSchema } from "../command/output.js";
-import type { Output } from "../command/output-types.js";
-import type { AnyCommand } from "../command/types.js";
+import { describeOutput, type JsonSchema } from "../core/command/output.js";
+import type { Output } from "../core/command/output-types.js";
+import type { AnyCommand } from "../core/command/types.js";
 import { described, portable, unionOf } from "./portable.js";
 
 // A tool's output schema. Clients check a result against it after the command has done its work,

@@ -1,10 +1,10 @@
-import type { Level } from "../command/level.js";
-import { isHungUp } from "../host/streams.js";
-import { descriptors } from "../host/write.js";
+import type { Level } from "../core/command/level.js";
+import { echo } from "../core/render/text.js";
 import { lazy } from "../lazy.js";
-import { runsOf } from "../lifecycle/current.js";
-import type { Run } from "../lifecycle/run.js";
-import { echo } from "../output/text.js";
+import { runsOf } from "../runtime/lifecycle/current.js";
+import type { Run } from "../runtime/lifecycle/run.js";
+import { isHungUp } from "../system/os/streams.js";
+import { descriptors } from "../system/os/write.js";
 import { createHandler, type Handler } from "./handler.js";
 import { MOST_ERROR_BYTES } from "./limits.js";
 import { ownProgram } from "./program.js";

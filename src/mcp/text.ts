@@ -1,6 +1,6 @@
-import { currentSettings } from "../lifecycle/current.js";
 import { mcpMessages } from "../messages/mcp.js";
 import { translate } from "../messages/translate.js";
+import { currentSettings } from "../runtime/lifecycle/current.js";
 
 /** The strings of this entry point, in the program's language. */
 export function text(): typeof mcpMessages {

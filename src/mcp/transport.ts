@@ -1,4 +1,4 @@
-import type { WriteResult } from "../results/stdout.js";
+import type { WriteResult } from "../runtime/results/stdout.js";
 import { Batch } from "./batch.js";
 import { type Message, readLine } from "./incoming.js";
 import { clip, MOST_ERROR_BYTES } from "./limits.js";

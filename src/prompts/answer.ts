@@ -1,9 +1,5 @@
-import type { Problem } from "../argv/problem.js";
-import type { Arg } from "../command/arg.js";
-import type { Settings } from "../host/settings.js";
-import { messagesOf } from "../messages/core.js";
-import { reasonFor } from "../output/reason.js";
-import { secretsOf } from "../output/secrets.js";
+import type { Problem } from "../core/argv/problem.js";
+import type { Arg } from "../core/command/arg.js";
 import {
   holdsMany,
   isRequired,
@@ -11,11 +7,15 @@ import {
   type Spec,
   textsOf,
   valueOfPreset,
-} from "../parsers/spec.js";
-import type { Inquiry } from "../resolve/inquiry.js";
-import type { Resolved } from "../resolve/types.js";
-import { parseValue } from "../resolve/value.js";
-import { defaultOf } from "../resolve/values.js";
+} from "../core/parsers/spec.js";
+import { reasonFor } from "../core/render/reason.js";
+import { secretsOf } from "../core/render/secrets.js";
+import type { Inquiry } from "../core/resolve/inquiry.js";
+import type { Resolved } from "../core/resolve/types.js";
+import { parseValue } from "../core/resolve/value.js";
+import { defaultOf } from "../core/resolve/values.js";
+import { messagesOf } from "../messages/core.js";
+import type { Settings } from "../system/host/settings.js";
 import { leaveOutRepeat } from "./unrepeatable.js";
 
 /** An argument's default, ready to be offered. */

@@ -1,10 +1,10 @@
-import { hosts } from "../host/host.js";
-import { shared } from "../host/shared.js";
 import { lazy } from "../lazy.js";
-import { currentRun, currentSettings, runsOf } from "../lifecycle/current.js";
-import type { Ending } from "../lifecycle/ending.js";
 import { messagesOf } from "../messages/core.js";
-import { drawnStream, screen } from "../terminal/index.js";
+import { currentRun, currentSettings, runsOf } from "../runtime/lifecycle/current.js";
+import type { Ending } from "../runtime/lifecycle/ending.js";
+import { drawnStream, screen } from "../runtime/terminal/index.js";
+import { hosts } from "../system/host/host.js";
+import { shared } from "../system/host/shared.js";
 import { clack } from "./clack/choose.js";
 
 /** `stopWaiting` gives up on closing the frame of the last question. */

@@ -1,9 +1,9 @@
 import type { Writable } from "node:stream";
 import type * as Clack from "@clack/prompts";
 import { type Colors, colors, stderrColors } from "../colors/index.js";
-import { displayStream } from "../host/interactive.js";
-import { currentSettings } from "../lifecycle/current.js";
-import { isAccessible, isLive, screen } from "../terminal/index.js";
+import { currentSettings } from "../runtime/lifecycle/current.js";
+import { isAccessible, isLive, screen } from "../runtime/terminal/index.js";
+import { displayStream } from "../system/host/interactive.js";
 import { closeFrameOnFailure, noteFrameClosed } from "./cancel.js";
 import { clack, clackSettings } from "./clack/choose.js";
 import { S_BAR, S_ERROR, S_INFO, S_STEP_SUBMIT, S_SUCCESS, S_WARN } from "./symbols.js";

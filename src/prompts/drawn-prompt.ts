@@ -1,5 +1,5 @@
-import { ERASE_DOWN, HIDE_CURSOR, SHOW_CURSOR, up } from "../terminal/codes.js";
-import { drawnStream, type Reader, sizeOf, windowSize } from "../terminal/index.js";
+import { ERASE_DOWN, HIDE_CURSOR, SHOW_CURSOR, up } from "../runtime/terminal/codes.js";
+import { drawnStream, type Reader, sizeOf, windowSize } from "../runtime/terminal/index.js";
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: it finds escape codes
 const MOVES = /(\n|\x1b\[\??\d*[A-Za-ln-z])/;

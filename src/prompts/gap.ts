@@ -1,6 +1,6 @@
 import type { Writable } from "node:stream";
-import { shared } from "../host/shared.js";
-import { announceOutput, beforeNextOutput } from "../process/next-output.js";
+import { shared } from "../system/host/shared.js";
+import { announceOutput, beforeNextOutput } from "../system/process/next-output.js";
 
 /** How many questions have been asked. */
 export const questions = shared("questionCount", { count: 0 });

@@ -1,6 +1,6 @@
 import type * as clack from "@clack/prompts";
 import { CancelledError } from "../errors.js";
-import { currentSettings } from "../lifecycle/current.js";
+import { currentSettings } from "../runtime/lifecycle/current.js";
 import { CANCEL_SYMBOL, deferred, load, loadInstalled } from "./deferred.js";
 import type * as loaded from "./loaded.js";
 

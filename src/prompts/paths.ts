@@ -1,8 +1,8 @@
 import type { Dirent } from "node:fs";
-import { splitLine, wordsOf } from "../argv/split.js";
-import { expandHome } from "../formats/paths.js";
-import { isFolder, nodeFs } from "../host/files.js";
-import type { Host } from "../host/host.js";
+import { splitLine, wordsOf } from "../core/argv/split.js";
+import { expandHome } from "../core/formats/paths.js";
+import type { Host } from "../system/host/host.js";
+import { isFolder, nodeFs } from "../system/os/files.js";
 
 /** The paths that start with what was typed. Folders end in a slash. */
 export function pathsStartingWith(typed: string, host: Host, foldersOnly: boolean): string[] {

@@ -1,6 +1,6 @@
-import { nodeFs } from "../host/files.js";
-import { hosts } from "../host/host.js";
-import type { Call } from "../resolve/types.js";
+import type { Call } from "../core/resolve/types.js";
+import { hosts } from "../system/host/host.js";
+import { nodeFs } from "../system/os/files.js";
 
 /** For each package manager: how it runs a project's own program, and one that it must fetch. */
 const RUNNERS: Readonly<Record<string, { local: string[]; fetched: string[] }>> = {

@@ -1,9 +1,9 @@
 import type * as Clack from "@clack/prompts";
 import { CancelledError } from "../errors.js";
 import { lazy } from "../lazy.js";
-import { currentRun, currentSettings } from "../lifecycle/current.js";
 import { messagesOf } from "../messages/core.js";
-import type { Takes } from "../terminal/index.js";
+import { currentRun, currentSettings } from "../runtime/lifecycle/current.js";
+import type { Takes } from "../runtime/terminal/index.js";
 import { clack } from "./clack/choose.js";
 import { type Prompt, type QuestionOptions, question } from "./question.js";
 import { leaveOutRepeat } from "./unrepeatable.js";

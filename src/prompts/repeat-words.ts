@@ -1,10 +1,10 @@
-import { isFlagWord, wantsWord } from "../argv/words.js";
-import type { Arg } from "../command/arg.js";
-import type { Level } from "../command/level.js";
-import { builtinFlagOf, spellingsOf } from "../command/spellings.js";
-import { hosts } from "../host/host.js";
-import { isRequired, textsOf } from "../parsers/spec.js";
-import type { Call, Resolved, Values } from "../resolve/types.js";
+import { isFlagWord, wantsWord } from "../core/argv/words.js";
+import type { Arg } from "../core/command/arg.js";
+import type { Level } from "../core/command/level.js";
+import { builtinFlagOf, spellingsOf } from "../core/command/spellings.js";
+import { isRequired, textsOf } from "../core/parsers/spec.js";
+import type { Call, Resolved, Values } from "../core/resolve/types.js";
+import { hosts } from "../system/host/host.js";
 
 function optionWords({ flags, spec }: Arg, { tokens = [] }: Resolved, level: Level): string[] {
   const flag = flags[0] as string;

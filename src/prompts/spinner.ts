@@ -1,8 +1,8 @@
 import type * as Clack from "@clack/prompts";
-import { reportProgress } from "../host/progress.js";
-import { currentRun, currentSettings } from "../lifecycle/current.js";
 import { messagesOf } from "../messages/core.js";
-import { type LiveLine, liveLine, screen } from "../terminal/index.js";
+import { currentRun, currentSettings } from "../runtime/lifecycle/current.js";
+import { type LiveLine, liveLine, screen } from "../runtime/terminal/index.js";
+import { reportProgress } from "../system/host/progress.js";
 import { clackSettings } from "./clack/choose.js";
 import { displayColors, isAnimated, isSilenced } from "./displays.js";
 import { type Gap, openGap } from "./gap.js";

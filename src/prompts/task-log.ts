@@ -1,6 +1,6 @@
 import type * as Clack from "@clack/prompts";
-import { currentRun } from "../lifecycle/current.js";
-import { type Shown, screen, show, sizeOf } from "../terminal/index.js";
+import { currentRun } from "../runtime/lifecycle/current.js";
+import { type Shown, screen, show, sizeOf } from "../runtime/terminal/index.js";
 import { clack, clackSettings } from "./clack/choose.js";
 import { displayColors, isAnimated, isSilenced, log } from "./displays.js";
 import { S_BAR, S_ERROR, S_STEP_SUBMIT, S_SUCCESS } from "./symbols.js";

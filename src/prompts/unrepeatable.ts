@@ -1,6 +1,6 @@
-import { shared } from "../host/shared.js";
-import { currentRun } from "../lifecycle/current.js";
-import type { Run } from "../lifecycle/run.js";
+import { currentRun } from "../runtime/lifecycle/current.js";
+import type { Run } from "../runtime/lifecycle/run.js";
+import { shared } from "../system/host/shared.js";
 
 /** The runs that were cancelled, or that have had an answer which no command line can give. */
 export const unrepeatable = shared("unrepeatable", new WeakSet<Run>());

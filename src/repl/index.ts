@@ -1,15 +1,15 @@
-import { splitLine, wordsOf } from "../argv/split.js";
-import type { Level } from "../command/level.js";
-import type { AnyCommand } from "../command/types.js";
+import { splitLine, wordsOf } from "../core/argv/split.js";
+import type { Level } from "../core/command/level.js";
+import type { AnyCommand } from "../core/command/types.js";
 import { CancelledError, CliError, defineCommand, UsageError } from "../index.js";
-import { currentRun, currentSettings, runsOf } from "../lifecycle/current.js";
-import { SAME_KEY_PRESS_MS } from "../lifecycle/ending.js";
-import { SIGNAL_STATUS } from "../lifecycle/outcome.js";
-import { type Interceptor, Run } from "../lifecycle/run.js";
-import { handleSignal, handleUncaught, supervise } from "../lifecycle/shutdown.js";
-import { execute } from "../main/execute.js";
 import { replMessages } from "../messages/repl.js";
 import { translate } from "../messages/translate.js";
+import { currentRun, currentSettings, runsOf } from "../runtime/lifecycle/current.js";
+import { SAME_KEY_PRESS_MS } from "../runtime/lifecycle/ending.js";
+import { SIGNAL_STATUS } from "../runtime/lifecycle/outcome.js";
+import { type Interceptor, Run } from "../runtime/lifecycle/run.js";
+import { handleSignal, handleUncaught, supervise } from "../runtime/lifecycle/shutdown.js";
+import { execute } from "../runtime/main/execute.js";
 import { pipedLines, typedLines } from "./lines.js";
 
 const text = () => translate(replMessages, currentSettings().options.messages);

@@ -1,15 +1,15 @@
 import { createInterface, type Interface } from "node:readline";
-import { escapeWord, splitLine } from "../argv/split.js";
-import type { Level } from "../command/level.js";
 import { complete } from "../completion/candidates.js";
-import type { Host } from "../host/host.js";
+import { escapeWord, splitLine } from "../core/argv/split.js";
+import type { Level } from "../core/command/level.js";
 import { lazy } from "../lazy.js";
-import { runsOf } from "../lifecycle/current.js";
-import type { Run } from "../lifecycle/run.js";
-import { handleSignal } from "../lifecycle/shutdown.js";
 import { pathsStartingWith } from "../prompts/paths.js";
-import { ERASE_DOWN, up } from "../terminal/codes.js";
-import type { Reader } from "../terminal/index.js";
+import { runsOf } from "../runtime/lifecycle/current.js";
+import type { Run } from "../runtime/lifecycle/run.js";
+import { handleSignal } from "../runtime/lifecycle/shutdown.js";
+import { ERASE_DOWN, up } from "../runtime/terminal/codes.js";
+import type { Reader } from "../runtime/terminal/index.js";
+import type { Host } from "../system/host/host.js";
 
 const HISTORY_SIZE = 1000;
 

@@ -1,6 +1,6 @@
-import type { Scope } from "../lifecycle/scope.js";
-import type { Running } from "../output/thrown.js";
-import type { Release } from "../process/hold.js";
+import type { Running } from "../core/render/thrown.js";
+import type { Scope } from "../runtime/lifecycle/scope.js";
+import type { Release } from "../system/process/hold.js";
 import type { Caller } from "./context.js";
 
 /** A command, job or `waitFor` that is in progress. */

@@ -1,4 +1,4 @@
-import { close, hasPipes, openPipe } from "../host/files.js";
+import { close, hasPipes, openPipe } from "../system/os/files.js";
 import type { ChunkReader } from "./streams.js";
 
 /** The way from one output stream of a child to this process. */

@@ -1,6 +1,6 @@
+import { addDetails, describe, fieldOf, type LastOutput } from "../core/render/thrown.js";
 import { CliError } from "../errors.js";
-import { SIGNAL_STATUS } from "../lifecycle/outcome.js";
-import { addDetails, describe, fieldOf, type LastOutput } from "../output/thrown.js";
+import { SIGNAL_STATUS } from "../runtime/lifecycle/outcome.js";
 import { type Caller, placeAt } from "./context.js";
 import { commandText } from "./describe.js";
 import { CAPTURE_MIB, KEEP_MIB, type Recording } from "./output.js";

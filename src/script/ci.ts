@@ -1,12 +1,12 @@
-import { pendingOutput } from "../host/flush.js";
-import { hosts } from "../host/host.js";
-import type { Settings } from "../host/settings.js";
-import { onGitHub, withoutOldCommands } from "../output/safe.js";
-import { declaredSecretsOf, formsOf, redact, secretsOf } from "../output/secrets.js";
-import { describe, placeOf } from "../output/thrown.js";
-import { holdChildren } from "../process/children.js";
-import { holdOutput, withoutPrefix } from "../process/output.js";
-import { joinStderrToStdout } from "../process/stdout.js";
+import { onGitHub, withoutOldCommands } from "../core/render/safe.js";
+import { declaredSecretsOf, formsOf, redact, secretsOf } from "../core/render/secrets.js";
+import { describe, placeOf } from "../core/render/thrown.js";
+import { hosts } from "../system/host/host.js";
+import type { Settings } from "../system/host/settings.js";
+import { pendingOutput } from "../system/os/flush.js";
+import { holdChildren } from "../system/process/children.js";
+import { holdOutput, withoutPrefix } from "../system/process/output.js";
+import { joinStderrToStdout } from "../system/process/stdout.js";
 import { isReadByRunner } from "./runner.js";
 
 // The log commands that CI services understand. They go to stderr with the rest of the log, so that

@@ -1,9 +1,21 @@
-import type { Host } from "../host/host.js";
-import type { Settings } from "../host/settings.js";
-import { typedWord } from "../output/command-line.js";
-import { BETWEEN_WORDS, joinSpans, type Span, secretSpansIn } from "../output/secret-places.js";
-import { formsOf, MASK, redact, rememberGuess, secretsOf, wordsOf } from "../output/secrets.js";
-import { escapeControls } from "../output/text.js";
+import { typedWord } from "../core/render/command-line.js";
+import {
+  BETWEEN_WORDS,
+  joinSpans,
+  type Span,
+  secretSpansIn,
+} from "../core/render/secret-places.js";
+import {
+  formsOf,
+  MASK,
+  redact,
+  rememberGuess,
+  secretsOf,
+  wordsOf,
+} from "../core/render/secrets.js";
+import { escapeControls } from "../core/render/text.js";
+import type { Host } from "../system/host/host.js";
+import type { Settings } from "../system/host/settings.js";
 import { type Piece, piecesOf } from "./pieces.js";
 import type { Part } from "./template.js";
 

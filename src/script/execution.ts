@@ -1,9 +1,9 @@
 import type { Subprocess } from "bun";
 import { nextTurn } from "../async.js";
-import { LONGEST_TIMER_MS } from "../lifecycle/tasks.js";
-import { protectCommand } from "../main/implicit.js";
-import type { Running } from "../output/thrown.js";
-import { handleArrivedSignals, maySignalBeWaiting } from "../process/signals.js";
+import type { Running } from "../core/render/thrown.js";
+import { LONGEST_TIMER_MS } from "../runtime/lifecycle/tasks.js";
+import { protectCommand } from "../runtime/main/implicit.js";
+import { handleArrivedSignals, maySignalBeWaiting } from "../system/process/signals.js";
 import { activityOf, noteEvent, noteRunning } from "./activity.js";
 import { type Recordings, ResultChecker, type StopReason } from "./checker.js";
 import { maskSecrets, noteLine } from "./ci.js";

@@ -1,5 +1,5 @@
-import { nodeFs } from "../host/files.js";
-import { openLibc } from "../host/libc.js";
+import { nodeFs } from "../system/os/files.js";
+import { openLibc } from "../system/os/libc.js";
 
 // Files are dated by a coarse clock, so a file from just before a job and one that the job writes at
 // once could have the same date. That clock must therefore move on before the job starts.

@@ -1,4 +1,4 @@
-import type { Settings } from "../host/settings.js";
+import type { Settings } from "../system/host/settings.js";
 import { KEEP_MIB, Recording } from "./output.js";
 import type { Probe } from "./probes.js";
 import type { Sink } from "./streams.js";

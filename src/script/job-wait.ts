@@ -1,5 +1,5 @@
+import { addDetails, fieldOf } from "../core/render/thrown.js";
 import { CliError } from "../errors.js";
-import { addDetails, fieldOf } from "../output/thrown.js";
 import { currentCaller, placeAt, type Site, signalOf } from "./context.js";
 import type { Execution } from "./execution.js";
 import type { JobOutput } from "./job-output.js";

@@ -1,6 +1,6 @@
-import { hooks } from "../lifecycle/owner.js";
-import type { Scope } from "../lifecycle/scope.js";
-import { checkSignalName } from "../resources/signal-name.js";
+import { hooks } from "../runtime/lifecycle/owner.js";
+import type { Scope } from "../runtime/lifecycle/scope.js";
+import { checkSignalName } from "../runtime/resources/signal-name.js";
 import { Execution } from "./execution.js";
 import { nextFileDate } from "./file-clock.js";
 import { JobOutput } from "./job-output.js";

@@ -1,10 +1,10 @@
-import { close, hasPipes, openPipe } from "../host/files.js";
-import { IS_WINDOWS } from "../host/platform.js";
-import type { Scope } from "../lifecycle/scope.js";
-import { ignoredAtStart } from "../process/ignored.js";
-import { type Child, startChild, tempDir } from "../resources/index.js";
-import type { Launch } from "../resources/launcher.js";
-import { isInCleanup } from "../resources/skipped.js";
+import type { Scope } from "../runtime/lifecycle/scope.js";
+import { type Child, startChild, tempDir } from "../runtime/resources/index.js";
+import type { Launch } from "../runtime/resources/launcher.js";
+import { isInCleanup } from "../runtime/resources/skipped.js";
+import { close, hasPipes, openPipe } from "../system/os/files.js";
+import { IS_WINDOWS } from "../system/os/platform.js";
+import { ignoredAtStart } from "../system/process/ignored.js";
 import { type Channel, newChannel } from "./channel.js";
 import type { Caller } from "./context.js";
 import { OutputFile } from "./output-file.js";

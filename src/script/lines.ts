@@ -1,9 +1,9 @@
-import { pendingOutput } from "../host/flush.js";
-import type { Host, Stream } from "../host/host.js";
-import { roomIn } from "../host/pipe-room.js";
-import { isHungUp, streamOf } from "../host/streams.js";
-import { PIPE_BUF } from "../host/write.js";
-import type { DirectOutput } from "../process/output.js";
+import type { Host, Stream } from "../system/host/host.js";
+import { pendingOutput } from "../system/os/flush.js";
+import { roomIn } from "../system/os/pipe-room.js";
+import { isHungUp, streamOf } from "../system/os/streams.js";
+import { PIPE_BUF } from "../system/os/write.js";
+import type { DirectOutput } from "../system/process/output.js";
 
 // In CI, stdout and stderr are the same pipe. When that pipe is full, a write can stop in the
 // middle of a line, and the other stream's next line would land inside it. So this file writes

@@ -1,9 +1,9 @@
-import { usesColor } from "../host/color.js";
-import { reportProgress } from "../host/progress.js";
-import type { Settings } from "../host/settings.js";
 import { lazy } from "../lazy.js";
-import { announceOutput, beforeNextOutput } from "../process/next-output.js";
-import { withoutPrefix } from "../process/output.js";
+import { usesColor } from "../system/host/color.js";
+import { reportProgress } from "../system/host/progress.js";
+import type { Settings } from "../system/host/settings.js";
+import { announceOutput, beforeNextOutput } from "../system/process/next-output.js";
+import { withoutPrefix } from "../system/process/output.js";
 import { type Group, noteLine, openGroup } from "./ci.js";
 import type { Prefixer } from "./prefix.js";
 import { duration, textOf } from "./text.js";

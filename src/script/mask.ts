@@ -1,4 +1,4 @@
-import { rememberSecret } from "../output/secrets.js";
+import { rememberSecret } from "../core/render/secrets.js";
 import { askGitHubToMask } from "./ci.js";
 import { currentCaller } from "./context.js";
 

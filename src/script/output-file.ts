@@ -1,4 +1,4 @@
-import { nodeFs } from "../host/files.js";
+import { nodeFs } from "../system/os/files.js";
 import type { Channel } from "./channel.js";
 import type { ChunkReader } from "./streams.js";
 

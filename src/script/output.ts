@@ -1,9 +1,9 @@
-import type { Host, Stream } from "../host/host.js";
-import { streamOf } from "../host/streams.js";
-import { terminalUses } from "../host/terminal-use.js";
-import { descriptors, writeFully } from "../host/write.js";
-import { stages } from "../process/output.js";
-import { isInCleanup } from "../resources/skipped.js";
+import { isInCleanup } from "../runtime/resources/skipped.js";
+import type { Host, Stream } from "../system/host/host.js";
+import { terminalUses } from "../system/host/terminal-use.js";
+import { streamOf } from "../system/os/streams.js";
+import { descriptors, writeFully } from "../system/os/write.js";
+import { stages } from "../system/process/output.js";
 import type { Caller } from "./context.js";
 import type { ChunkReader, Sink } from "./streams.js";
 

@@ -1,6 +1,6 @@
 import { CancelledError } from "../errors.js";
-import { announceOutput } from "../process/next-output.js";
-import { directOutput, holdOutput } from "../process/output.js";
+import { announceOutput } from "../system/process/next-output.js";
+import { directOutput, holdOutput } from "../system/process/output.js";
 import { combine, type StepFunction } from "./attempt.js";
 import { markAnnotated, openGroup } from "./ci.js";
 import { currentCaller, signalOf } from "./context.js";

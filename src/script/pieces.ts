@@ -1,4 +1,4 @@
-import { BETWEEN_WORDS } from "../output/secret-places.js";
+import { BETWEEN_WORDS } from "../core/render/secret-places.js";
 import { Quotes } from "./syntax.js";
 import type { Part } from "./template.js";
 

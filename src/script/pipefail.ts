@@ -1,4 +1,4 @@
-import { SIGNAL_STATUS } from "../lifecycle/outcome.js";
+import { SIGNAL_STATUS } from "../runtime/lifecycle/outcome.js";
 import { sourceOf } from "./syntax.js";
 import type { Part } from "./template.js";
 

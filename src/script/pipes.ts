@@ -1,6 +1,6 @@
-import { close, hasPipes, openPipe } from "../host/files.js";
-import { writeFully } from "../host/write.js";
-import type { Child } from "../resources/index.js";
+import type { Child } from "../runtime/resources/index.js";
+import { close, hasPipes, openPipe } from "../system/os/files.js";
+import { writeFully } from "../system/os/write.js";
 
 /** The pipes that a stage of a pipeline has in place of the command's own stdin and stdout. */
 export interface Link {

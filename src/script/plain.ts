@@ -1,6 +1,6 @@
-import { hasPipes } from "../host/files.js";
-import type { Host } from "../host/host.js";
-import { IS_WINDOWS } from "../host/platform.js";
+import type { Host } from "../system/host/host.js";
+import { hasPipes } from "../system/os/files.js";
+import { IS_WINDOWS } from "../system/os/platform.js";
 import type { Part } from "./template.js";
 
 // Bun's shell needs a process of its own, which takes longer to start than most commands take to

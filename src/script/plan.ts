@@ -1,9 +1,9 @@
+import { rememberSecretsIn } from "../core/render/secrets.js";
 import { CliError } from "../errors.js";
-import { isFolder } from "../host/files.js";
-import type { Host } from "../host/host.js";
-import { nativeEnv } from "../host/platform.js";
-import { rememberSecretsIn } from "../output/secrets.js";
-import { withStepDefaults } from "../resources/defaults.js";
+import { withStepDefaults } from "../runtime/resources/defaults.js";
+import type { Host } from "../system/host/host.js";
+import { isFolder } from "../system/os/files.js";
+import { nativeEnv } from "../system/os/platform.js";
 import { type Caller, placeAt, type Site } from "./context.js";
 import { rememberSecretsOf } from "./describe.js";
 import { type CommandEnvironment, plainFormOf, type Words } from "./plain.js";

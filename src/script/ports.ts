@@ -1,4 +1,4 @@
-import { nodeFs } from "../host/files.js";
+import { nodeFs } from "../system/os/files.js";
 
 /** A TCP socket on this machine. */
 export interface Socket {

@@ -1,8 +1,8 @@
-import { usesColor } from "../host/color.js";
-import type { Host, Stream } from "../host/host.js";
-import type { Settings } from "../host/settings.js";
-import { onGitHub, withoutOldCommands } from "../output/safe.js";
-import type { OutputSink } from "../process/console.js";
+import { onGitHub, withoutOldCommands } from "../core/render/safe.js";
+import { usesColor } from "../system/host/color.js";
+import type { Host, Stream } from "../system/host/host.js";
+import type { Settings } from "../system/host/settings.js";
+import type { OutputSink } from "../system/process/console.js";
 import { type LineOutput, Lines, printLines, sendLines } from "./lines.js";
 import type { Sink } from "./streams.js";
 

@@ -1,4 +1,4 @@
-import { nodeFs } from "../host/files.js";
+import { nodeFs } from "../system/os/files.js";
 import type { Caller } from "./context.js";
 import { forwardsToJob, type JobStart, type Origin, originOfFile, originOfPort } from "./stale.js";
 import { quoted, textOf } from "./text.js";

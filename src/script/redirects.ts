@@ -1,5 +1,5 @@
 import type { BunFile } from "bun";
-import { hasPipes, nodeFs } from "../host/files.js";
+import { hasPipes, nodeFs } from "../system/os/files.js";
 import { type Channel, newChannel } from "./channel.js";
 import { type ChunkReader, LINGER_MS } from "./streams.js";
 import { sourceOf } from "./syntax.js";

@@ -1,4 +1,4 @@
-import { nodeFs, readStart } from "../host/files.js";
+import { nodeFs, readStart } from "../system/os/files.js";
 
 /** The process of GitHub's runner that starts each step, and reads its output. */
 const WORKER = "Runner.Worker";

@@ -1,7 +1,7 @@
-import { nodeFs } from "../host/files.js";
-import type { Host } from "../host/host.js";
-import { IS_WINDOWS, NO_FILES } from "../host/platform.js";
-import type { Launch } from "../resources/launcher.js";
+import type { Launch } from "../runtime/resources/launcher.js";
+import type { Host } from "../system/host/host.js";
+import { nodeFs } from "../system/os/files.js";
+import { IS_WINDOWS, NO_FILES } from "../system/os/platform.js";
 import { Quotes, sourceOf } from "./syntax.js";
 import type { TextPart } from "./template.js";
 

@@ -1,5 +1,5 @@
-import { nodeFs } from "../host/files.js";
-import { framesOutsideKit, placeOf } from "../output/thrown.js";
+import { framesOutsideKit, placeOf } from "../core/render/thrown.js";
+import { nodeFs } from "../system/os/files.js";
 import type { Attempt, Site } from "./context.js";
 
 // In `() => $\`…\``, the call of `$` is a tail call. The engine then drops the arrow function's frame,

@@ -1,5 +1,5 @@
 import type { Subprocess } from "bun";
-import type { Resources } from "../command/context.js";
+import type { Resources } from "../core/command/context.js";
 import { newChannel } from "./channel.js";
 import { type Caller, failCaller } from "./context.js";
 import { passOn, pump } from "./output.js";

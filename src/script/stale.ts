@@ -1,7 +1,7 @@
-import { nodeFs, readStart } from "../host/files.js";
 import { lazy } from "../lazy.js";
-import { listFromProc, statFields } from "../resources/system/procfs.js";
-import { listFromPs } from "../resources/system/ps.js";
+import { listFromProc, statFields } from "../runtime/resources/platforms/procfs.js";
+import { listFromPs } from "../runtime/resources/platforms/ps.js";
+import { nodeFs, readStart } from "../system/os/files.js";
 import { CLOCK_TICK_MS } from "./file-clock.js";
 import { listSockets, outputOf, type Socket } from "./ports.js";
 

@@ -1,9 +1,9 @@
-import type { Settings } from "../host/settings.js";
+import { withoutCommands } from "../core/render/safe.js";
+import { redact, secretsOf } from "../core/render/secrets.js";
+import { echo } from "../core/render/text.js";
 import { scriptMessages } from "../messages/script.js";
 import { translate } from "../messages/translate.js";
-import { withoutCommands } from "../output/safe.js";
-import { redact, secretsOf } from "../output/secrets.js";
-import { echo } from "../output/text.js";
+import type { Settings } from "../system/host/settings.js";
 import { commandText } from "./describe.js";
 import type { Part } from "./template.js";
 

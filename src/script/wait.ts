@@ -1,6 +1,6 @@
+import { describe } from "../core/render/thrown.js";
 import { CliError } from "../errors.js";
-import { LONGEST_TIMER_MS } from "../lifecycle/tasks.js";
-import { describe } from "../output/thrown.js";
+import { LONGEST_TIMER_MS } from "../runtime/lifecycle/tasks.js";
 import { noteRunning } from "./activity.js";
 import { currentCaller, placeAt, type Site, signalOf } from "./context.js";
 import { type Probe, probeOf, type WaitTarget } from "./probes.js";

@@ -1,5 +1,5 @@
-import type { Settings } from "../host/settings.js";
 import { lazy } from "../lazy.js";
+import type { Settings } from "../system/host/settings.js";
 import { activityOf } from "./activity.js";
 import { noteLine } from "./ci.js";
 import { type Caller, signalOf } from "./context.js";

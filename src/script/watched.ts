@@ -1,4 +1,4 @@
-import { COMBINABLE, type Combinable } from "../process/combinators.js";
+import { COMBINABLE, type Combinable } from "../system/process/combinators.js";
 import { type Activity, activityOf } from "./activity.js";
 import { currentCaller } from "./context.js";
 

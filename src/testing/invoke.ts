@@ -1,13 +1,13 @@
-import type { Signal } from "../command/context.js";
-import type { AnyCommand } from "../command/types.js";
-import { trackCallers, withContext } from "../host/context.js";
-import { runsOf } from "../lifecycle/current.js";
-import { SIGNAL_STATUS } from "../lifecycle/outcome.js";
-import { type MainOptions, Run } from "../lifecycle/run.js";
-import { handleSignal, supervise } from "../lifecycle/shutdown.js";
-import { execute } from "../main/execute.js";
-import { takeExit } from "../main/traps.js";
-import { serveStandIns } from "../process/stand-in.js";
+import type { Signal } from "../core/command/context.js";
+import type { AnyCommand } from "../core/command/types.js";
+import { runsOf } from "../runtime/lifecycle/current.js";
+import { SIGNAL_STATUS } from "../runtime/lifecycle/outcome.js";
+import { type MainOptions, Run } from "../runtime/lifecycle/run.js";
+import { handleSignal, supervise } from "../runtime/lifecycle/shutdown.js";
+import { execute } from "../runtime/main/execute.js";
+import { takeExit } from "../runtime/main/traps.js";
+import { trackCallers, withContext } from "../system/host/context.js";
+import { serveStandIns } from "../system/process/stand-in.js";
 import { StandIn, type Surroundings } from "./stand-in.js";
 import { DEFAULT_TIMEOUT_MS } from "./transcript.js";
 

@@ -1,16 +1,16 @@
 import { resolve } from "node:path";
 import { Readable } from "node:stream";
 import type { BunFile, Subprocess } from "bun";
-import type { Host, Stream } from "../host/host.js";
-import { IS_WINDOWS } from "../host/platform.js";
 import { lazy } from "../lazy.js";
-import { runsOf } from "../lifecycle/current.js";
-import { isExit } from "../lifecycle/outcome.js";
-import type { Run } from "../lifecycle/run.js";
-import { handleUncaught } from "../lifecycle/shutdown.js";
-import type { Release } from "../process/hold.js";
-import type { StandInHost } from "../process/stand-in.js";
-import type { DivertingHost } from "../process/stdout.js";
+import { runsOf } from "../runtime/lifecycle/current.js";
+import { isExit } from "../runtime/lifecycle/outcome.js";
+import type { Run } from "../runtime/lifecycle/run.js";
+import { handleUncaught } from "../runtime/lifecycle/shutdown.js";
+import type { Host, Stream } from "../system/host/host.js";
+import { IS_WINDOWS } from "../system/os/platform.js";
+import type { Release } from "../system/process/hold.js";
+import type { StandInHost } from "../system/process/stand-in.js";
+import type { DivertingHost } from "../system/process/stdout.js";
 import { type Answers, scriptedAnswers } from "./answers.js";
 import { Transcript } from "./transcript.js";
 

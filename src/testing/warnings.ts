@@ -1,10 +1,10 @@
-import { type Arg, labelOf } from "../command/arg.js";
-import { BUILTINS } from "../command/builtins.js";
-import { isDisplaced, type Level } from "../command/level.js";
-import type { Rules } from "../command/rule-types.js";
-import { spellingsOf } from "../command/spellings.js";
-import type { AnyCommand } from "../command/types.js";
-import { hasNegation, type Spec } from "../parsers/spec.js";
+import { type Arg, labelOf } from "../core/command/arg.js";
+import { BUILTINS } from "../core/command/builtins.js";
+import { isDisplaced, type Level } from "../core/command/level.js";
+import type { Rules } from "../core/command/rule-types.js";
+import { spellingsOf } from "../core/command/spellings.js";
+import type { AnyCommand } from "../core/command/types.js";
+import { hasNegation, type Spec } from "../core/parsers/spec.js";
 
 // Definitions that run, but cannot mean what they say.
 

@@ -59,17 +59,17 @@ export async function simulatedProject() {
   }
   symlinkSync(join(ROOT, "node_modules"), join(copy, "node_modules"));
   const source = (path) => join(copy, "src", path);
-  replaceIn(source("resources/system/index.ts"), "process.platform", '"darwin"');
-  replaceIn(source("resources/programs/unix-guard.ts"), "process.platform", '"darwin"');
-  replaceIn(source("resources/system/ps.ts"), '"/bin/ps"', psOf(project));
+  replaceIn(source("runtime/resources/platforms/index.ts"), "process.platform", '"darwin"');
+  replaceIn(source("runtime/resources/programs/unix-guard.ts"), "process.platform", '"darwin"');
+  replaceIn(source("runtime/resources/platforms/ps.ts"), '"/bin/ps"', psOf(project));
   replaceIn(
-    source("resources/system/shell-guard.ts"),
+    source("runtime/resources/platforms/shell-guard.ts"),
     "RECOVER: UNIX_GUARD,",
     "RECOVER: UNIX_GUARD, SANDBOX: process.env.SANDBOX,",
   );
-  replaceIn(source("terminal/stdin.ts"), "Bun.file(0).stream()", STDIN);
-  replaceIn(source("host/streams.ts"), 'process.getBuiltinModule("node:fs")', "macFs()");
-  replaceIn(source("host/streams.ts"), 'import { libcOnDemand } from "./libc.js";', STREAMS);
+  replaceIn(source("runtime/terminal/stdin.ts"), "Bun.file(0).stream()", STDIN);
+  replaceIn(source("system/os/streams.ts"), 'process.getBuiltinModule("node:fs")', "macFs()");
+  replaceIn(source("system/os/streams.ts"), 'import { libcOnDemand } from "./libc.js";', STREAMS);
 
   // The guard runs from generated text, which must have the changes too.
   await must([BUN, "scripts/generate.ts"], { cwd: copy });

@@ -5,9 +5,9 @@ import { simulatedProject } from "./simulate.ts";
 /** Each group runs in a process of its own, since the tests mostly wait. */
 const GROUPS = [
   ["e2e/endings.test"],
-  ["resources/release.test", "main/main.test", "macos/own.macos"],
-  ["resources/children.test"],
-  ["process/signals.test", "script/owned.test"],
+  ["runtime/resources/release.test", "runtime/main/main.test", "macos/own.macos"],
+  ["runtime/resources/children.test"],
+  ["system/process/signals.test", "script/owned.test"],
 ];
 
 test("the suites for processes and endings pass through the code for macOS", async () => {

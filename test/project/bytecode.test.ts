@@ -109,6 +109,6 @@ test("a bundle that asks for the ES module drops what the program does not use",
   const code = await must([BUN, "build", "--target=bun", "--conditions=module", "greet.ts"], {
     cwd,
   });
-  expect(code).toContain("curtaincall/lib/main/main.js");
+  expect(code).toContain("curtaincall/lib/runtime/main/main.js");
   expect(code).not.toContain("parseAsTuple");
 });

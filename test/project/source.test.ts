@@ -9,11 +9,14 @@ const files = [...new Bun.Glob("**/*.ts").scanSync(SOURCE)];
 const transpiler = new Bun.Transpiler({ loader: "ts" });
 const text = (file) => readOr(join(SOURCE, file)).replace(/^#!.*/, "");
 const resolveFrom = (file, path) => join(dirname(file), path).replace(/js$/, "ts");
-const folderOf = (file) => file.split("/")[0];
+const folderOf = (file) =>
+  LAYERS.find((name) => file === name || file.startsWith(`${name}/`)) ?? file;
 
 /** The folders from the bottom up, as the architecture's table lists them. */
 const LAYERS = [
-  ...readOr(join(ROOT, "docs/architecture.md")).matchAll(/^\| `(\w+)(\/|\.ts)` \|/gm),
+  ...readOr(join(ROOT, "docs/architecture.md"))
+    .split("\n## ")[1]
+    .matchAll(/^\| `([\w/]+)(\/|\.ts)` \|/gm),
 ].map(([, name, end]) => (end === "/" ? name : name + end));
 
 /** Every source file that one names: for a value or a type, at once or on demand. */
@@ -44,7 +47,7 @@ function reachableFrom(file, follow = importsOf) {
 
 test("each folder imports only those below it, types and dynamic imports included", () => {
   expect(new Set(files.map(folderOf))).toEqual(new Set([...LAYERS, "lazy.ts"]));
-  expect(namedIn("argv/problem.ts")).toContain("command/arg.ts");
+  expect(namedIn("core/argv/problem.ts")).toContain("core/command/arg.ts");
   expect(namedIn("cli/main.ts")).toContain("cli/init.ts");
   const height = (file) => LAYERS.indexOf(folderOf(file));
   const upwards = files
@@ -55,8 +58,8 @@ test("each folder imports only those below it, types and dynamic imports include
 });
 
 test("no file imports itself, however indirectly, even for a type", () => {
-  expect(reachableFrom("index.ts")).toContain("argv/scan.ts");
-  expect(importsWithTypesOf("argv/problem.ts")).toContain("command/arg.ts");
+  expect(reachableFrom("index.ts")).toContain("core/argv/scan.ts");
+  expect(importsWithTypesOf("core/argv/problem.ts")).toContain("core/command/arg.ts");
   expect(files.filter((file) => reachableFrom(file, importsWithTypesOf).has(file))).toEqual([]);
 });
 
@@ -64,11 +67,11 @@ test("the core imports no entry point's folder and nothing that loads on demand"
   const folders = [
     ...Object.keys(exports).map((entry) => entry.slice(2)),
     "cli",
-    "output",
-    "formats",
-    "resources",
-    "results",
-    "terminal",
+    "core/render",
+    "core/formats",
+    "runtime/resources",
+    "runtime/results",
+    "runtime/terminal",
   ];
   expect([...reachableFrom("index.ts")].filter((file) => folders.includes(folderOf(file)))).toEqual(
     [],
@@ -80,10 +83,10 @@ const codeOf = (file) => transpiler.transformSync(text(file)).replace(/`[^`]*\n[
 
 /** These never run in the program's own process: helper programs, and the text of some of them. */
 const RUN_ELSEWHERE = [
-  "build/launcher.ts",
-  "build/write-docs.ts",
-  "resources/programs/unpack.ts",
-  "resources/programs/generated.ts",
+  "cli/build/launcher.ts",
+  "cli/build/write-docs.ts",
+  "runtime/resources/programs/unpack.ts",
+  "runtime/resources/programs/generated.ts",
 ];
 
 test.each([
@@ -95,10 +98,11 @@ test.each([
   ["moves a descriptor", /\bdup2\b/],
 ])("only process/ %s", (_what, pattern) => {
   const found = files.filter((file) => !RUN_ELSEWHERE.includes(file) && pattern.test(codeOf(file)));
-  expect([...new Set(found.map(folderOf))]).toEqual(["process"]);
+  expect([...new Set(found.map(folderOf))]).toEqual(["system/process"]);
 });
 
 test("every folder of the source has a folder of tests", () => {
-  const folders = LAYERS.filter((name) => !name.endsWith(".ts"));
+  // The host is tested through `invoke`, which replaces it.
+  const folders = LAYERS.filter((name) => !name.endsWith(".ts") && name !== "system/host");
   expect(folders.filter((name) => !existsSync(join(ROOT, "test", name)))).toEqual([]);
 });

@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
+import { app, emulate } from "../runtime/terminal/emulator.ts";
 import { command, program } from "../support/programs.ts";
-import { app, emulate } from "../terminal/emulator.ts";
 
 const ASK = 'p.text({ message: "Name?" })';
 const CANCELLED = ["│", "■  Name?", "│"];

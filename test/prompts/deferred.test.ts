@@ -2,10 +2,10 @@ import { describe, expect, test } from "bun:test";
 import { join } from "node:path";
 import { settings } from "@clack/prompts";
 import { DEFAULT_SETTINGS } from "../../src/prompts/clack/choose.ts";
+import { emulate } from "../runtime/terminal/emulator.ts";
 import { packedFolder } from "../support/packed.ts";
 import { BUN, must } from "../support/processes.ts";
 import { program } from "../support/programs.ts";
-import { emulate } from "../terminal/emulator.ts";
 
 const both = (script) =>
   program(

@@ -2,10 +2,10 @@ import { expect, test } from "bun:test";
 import { log } from "curtaincall/prompts";
 import { invoke } from "curtaincall/testing";
 import { install, open, serving, textsOf } from "../mcp/wire.ts";
+import { emulate } from "../runtime/terminal/emulator.ts";
 import { app } from "../support/commands.ts";
 import { run } from "../support/processes.ts";
 import { command } from "../support/programs.ts";
-import { emulate } from "../terminal/emulator.ts";
 
 const argv = await command(
   `args: { name: parseAsString.withPrompt("Name?") }, output: true, run({ args }) {

@@ -1,8 +1,8 @@
 import { expect } from "bun:test";
 import { join } from "node:path";
+import { emulate } from "../runtime/terminal/emulator.ts";
 import { readOr, until } from "../support/processes.ts";
 import { command, program } from "../support/programs.ts";
-import { emulate } from "../terminal/emulator.ts";
 
 // Plays the same keys to a widget of the kit and to plain clack, and compares each screen with the
 // one that is stored in `screens/`. Run with UPDATE_SCREENS=1 to write those files, and then read them.

@@ -13,10 +13,10 @@ import config, { configFile } from "curtaincall/config";
 import { invoke } from "curtaincall/testing";
 import { pathsStartingWith } from "../../src/prompts/paths.ts";
 import { search } from "../../src/prompts/widgets/search.ts";
+import { emulate } from "../runtime/terminal/emulator.ts";
 import { app, words } from "../support/commands.ts";
 import { scratch } from "../support/processes.ts";
 import { command, untilFile } from "../support/programs.ts";
-import { emulate } from "../terminal/emulator.ts";
 import { asked } from "./screens.ts";
 
 const numbered = (count) => `Array.from({ length: ${count} }, (_, n) => "item-" + (${count} - n))`;

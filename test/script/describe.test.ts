@@ -1,9 +1,9 @@
 import { describe, expect, test } from "bun:test";
 import { $, addMask, step } from "curtaincall/script";
 import fc from "fast-check";
-import { newSettings } from "../../src/host/settings.ts";
 import { commandText } from "../../src/script/describe.ts";
 import { partsOf } from "../../src/script/template.ts";
+import { newSettings } from "../../src/system/host/settings.ts";
 import { BUN, must, run } from "../support/processes.ts";
 import { bare, inRun } from "../support/scripts.ts";
 

@@ -2,9 +2,9 @@ import { expect, test } from "bun:test";
 import { join } from "node:path";
 import { CliError } from "curtaincall";
 import { $, addMask, parallel, step, waitFor } from "curtaincall/script";
+import { emulate } from "../runtime/terminal/emulator.ts";
 import { readOr, run, scratch } from "../support/processes.ts";
 import { bare, inRun, sh, steady } from "../support/scripts.ts";
-import { emulate } from "../terminal/emulator.ts";
 
 /** What a script reports after its steps' lines. */
 async function reportOf(work, files) {

@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
+import { emulate } from "../runtime/terminal/emulator.ts";
 import { bare, sh, steady } from "../support/scripts.ts";
-import { emulate } from "../terminal/emulator.ts";
 
 const until = (name) => `until test -e ${name}; do sleep 0.01; done`;
 const beside = async (script, options) =>

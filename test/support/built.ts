@@ -1,6 +1,6 @@
 import { cpSync, mkdirSync, renameSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { currentTarget } from "../../src/build/targets.ts";
+import { currentTarget } from "../../src/cli/build/targets.ts";
 import { once, packedFolder, packedProject } from "./packed.ts";
 import { BUN, must, ROOT, run, scratch } from "./processes.ts";
 

@@ -2,7 +2,7 @@ import { afterAll } from "bun:test";
 import { mkdirSync, mkdtempSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { removeFolder } from "../../src/resources/remove.ts";
+import { removeFolder } from "../../src/runtime/resources/remove.ts";
 
 const folder = mkdtempSync(join(tmpdir(), "tests-"));
 process.env.TEST_SCRATCH = folder;

@@ -1,4 +1,4 @@
-// `types.test.ts` compiles this file. `test/resolve` checks that the values are as these types say.
+// `types.test.ts` compiles this file. `test/core/resolve` checks that the values are as these types say.
 import {
   type CommandContext,
   defineCommand,

@@ -1,6 +1,6 @@
-import type { AnyCommand } from "../../command/types.js";
+import type { AnyCommand } from "../../core/command/types.js";
+import type { CompletionContext } from "../../core/parsers/spec.js";
 import { defineCommand, parseAsBoolean, parseAsString, UsageError } from "../../index.js";
-import type { CompletionContext } from "../../parsers/spec.js";
 import { pairsOf } from "../records.js";
 import { configText } from "../text.js";
 import { valueFor } from "./input.js";

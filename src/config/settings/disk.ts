@@ -1,5 +1,5 @@
-import { nodeFs } from "../../host/files.js";
-import { echo } from "../../output/text.js";
+import { echo } from "../../core/render/text.js";
+import { nodeFs } from "../../system/os/files.js";
 import { cannotSave, text } from "./program.js";
 
 // The file operations of a save.

@@ -1,6 +1,6 @@
+import { isDash } from "../../core/resolve/dash.js";
 import { UsageError } from "../../errors.js";
 import { lazy } from "../../lazy.js";
-import { isDash } from "../../resolve/dash.js";
 import { argOf, keyOf, type Setting } from "./keys.js";
 import { openLookup, textsOfSetting } from "./lookup.js";
 import { type Program, savedFile, text } from "./program.js";

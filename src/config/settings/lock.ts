@@ -1,8 +1,8 @@
 import type { Database } from "bun:sqlite";
+import { echo } from "../../core/render/text.js";
 import { CliError } from "../../errors.js";
-import { currentContext, withContext } from "../../host/context.js";
-import { nodeFs } from "../../host/files.js";
-import { echo } from "../../output/text.js";
+import { currentContext, withContext } from "../../system/host/context.js";
+import { nodeFs } from "../../system/os/files.js";
 import { cannotSave, text } from "./program.js";
 
 /** A writer holds the lock for milliseconds, so one that has it for this long has been stopped. */

@@ -1,10 +1,10 @@
-import type { Arg } from "../../command/arg.js";
-import type { Level } from "../../command/level.js";
-import { isSecretName } from "../../output/secret-places.js";
-import { textsOf } from "../../parsers/spec.js";
-import { firstSource } from "../../resolve/resolve.js";
-import type { Raw } from "../../resolve/types.js";
-import { parseValue } from "../../resolve/value.js";
+import type { Arg } from "../../core/command/arg.js";
+import type { Level } from "../../core/command/level.js";
+import { textsOf } from "../../core/parsers/spec.js";
+import { isSecretName } from "../../core/render/secret-places.js";
+import { firstSource } from "../../core/resolve/resolve.js";
+import type { Raw } from "../../core/resolve/types.js";
+import { parseValue } from "../../core/resolve/value.js";
 import { openFiles } from "../files.js";
 import { pairsOf } from "../records.js";
 import { type Setting, sectionsIn } from "./keys.js";

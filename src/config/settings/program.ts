@@ -1,10 +1,10 @@
-import type { Level } from "../../command/level.js";
+import type { Level } from "../../core/command/level.js";
 import { CliError, DefinitionError } from "../../errors.js";
-import type { Settings } from "../../host/settings.js";
-import { currentRun } from "../../lifecycle/current.js";
-import type { Run } from "../../lifecycle/run.js";
 import { settingsMessages } from "../../messages/settings.js";
 import { translate } from "../../messages/translate.js";
+import { currentRun } from "../../runtime/lifecycle/current.js";
+import type { Run } from "../../runtime/lifecycle/run.js";
+import type { Settings } from "../../system/host/settings.js";
 import type { ConfigFileOptions } from "../options.js";
 import { pathsOf } from "../paths.js";
 import { savedFileOf } from "../search.js";

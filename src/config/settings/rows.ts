@@ -1,10 +1,10 @@
-import type { Source } from "../../command/context.js";
-import type { Level } from "../../command/level.js";
+import type { Source } from "../../core/command/context.js";
+import type { Level } from "../../core/command/level.js";
+import { valueMasker } from "../../core/render/safe.js";
+import { knownSecretsOf, MASK, redact } from "../../core/render/secrets.js";
+import type { Raw } from "../../core/resolve/types.js";
 import { CliError } from "../../errors.js";
 import { lazy } from "../../lazy.js";
-import { valueMasker } from "../../output/safe.js";
-import { knownSecretsOf, MASK, redact } from "../../output/secrets.js";
-import type { Raw } from "../../resolve/types.js";
 import { usable } from "../stale.js";
 import { keyOf, type Setting, sectionsFrom, settingFor } from "./keys.js";
 import { type Lookup, openLookup, textsOfSetting } from "./lookup.js";

@@ -1,6 +1,6 @@
-import type { Problem } from "../../argv/problem.js";
-import type { Level } from "../../command/level.js";
-import { parseValue } from "../../resolve/value.js";
+import type { Problem } from "../../core/argv/problem.js";
+import type { Level } from "../../core/command/level.js";
+import { parseValue } from "../../core/resolve/value.js";
 import { pathsOf } from "../paths.js";
 import { hasEntries, pairWord } from "../records.js";
 import type { Base } from "../relative.js";

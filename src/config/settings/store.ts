@@ -1,6 +1,6 @@
+import { echo } from "../../core/render/text.js";
 import { CliError } from "../../errors.js";
 import { lazy } from "../../lazy.js";
-import { echo } from "../../output/text.js";
 import { formatOf, parseText } from "../parse.js";
 import { pathsOf } from "../paths.js";
 import { inFile } from "../problem.js";

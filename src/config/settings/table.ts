@@ -1,4 +1,4 @@
-import type { Level } from "../../command/level.js";
+import type { Level } from "../../core/command/level.js";
 import { CliError } from "../../errors.js";
 import { FileProblem } from "../problem.js";
 import { type Pairs, pairsOf } from "../records.js";

@@ -1,6 +1,6 @@
-import type { Level } from "../../command/level.js";
+import type { Level } from "../../core/command/level.js";
+import { convert, type Spec } from "../../core/parsers/spec.js";
 import { CliError } from "../../errors.js";
-import { convert, type Spec } from "../../parsers/spec.js";
 import { hasEntries } from "../records.js";
 import { argOf, keyOf, type Setting, sectionOf, settingFor } from "./keys.js";
 import { currentProgram, text } from "./program.js";

@@ -1,6 +1,6 @@
+import { echo } from "../../core/render/text.js";
+import type { Raw } from "../../core/resolve/types.js";
 import { lazy } from "../../lazy.js";
-import { echo } from "../../output/text.js";
-import type { Raw } from "../../resolve/types.js";
 import { hasEntries, pairsOf } from "../records.js";
 import { keyOf, type Setting } from "./keys.js";
 import { type Lookup, textsOfSetting } from "./lookup.js";

@@ -1,4 +1,4 @@
-import { MAX_NESTING } from "../../formats/json.js";
+import { MAX_NESTING } from "../../core/formats/json.js";
 import { type Cause, refuseFile } from "../problem.js";
 import { type KeyPath, lineAt, refuseDepth, showPath } from "./tree.js";
 

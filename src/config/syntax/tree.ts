@@ -1,5 +1,5 @@
-import { MAX_NESTING } from "../../formats/json.js";
-import { echo, withoutValue } from "../../output/text.js";
+import { MAX_NESTING } from "../../core/formats/json.js";
+import { echo, withoutValue } from "../../core/render/text.js";
 import { refuseFile } from "../problem.js";
 import { Spelled } from "./spelling.js";
 

@@ -1,5 +1,5 @@
 import type { Event, YAMLException } from "js-yaml";
-import { MAX_NESTING } from "../../formats/json.js";
+import { MAX_NESTING } from "../../core/formats/json.js";
 import { mask } from "./yaml-mask.js";
 
 /** js-yaml, which loads at the first call. */

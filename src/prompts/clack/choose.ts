@@ -1,6 +1,6 @@
 import type * as Clack from "@clack/prompts";
-import { shared } from "../../host/shared.js";
 import { lazy } from "../../lazy.js";
+import { shared } from "../../system/host/shared.js";
 
 // The kit's copy of clack is used only while nothing can have changed clack's settings. So the
 // copy's settings are always the defaults, and never need to be shared.

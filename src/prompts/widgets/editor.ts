@@ -1,5 +1,5 @@
 import type { Interface } from "node:readline";
-import { newKeyStream } from "../../terminal/index.js";
+import { newKeyStream } from "../../runtime/terminal/index.js";
 import { paint } from "./style.js";
 import type { Key } from "./widget.js";
 

@@ -1,5 +1,5 @@
-import { currentSettings } from "../../lifecycle/current.js";
 import { messagesOf } from "../../messages/core.js";
+import { currentSettings } from "../../runtime/lifecycle/current.js";
 import { S_PASSWORD_MASK } from "../symbols.js";
 import { Editor, visible } from "./editor.js";
 import {

@@ -1,5 +1,5 @@
-import { currentSettings } from "../../lifecycle/current.js";
 import { messagesOf } from "../../messages/core.js";
+import { currentSettings } from "../../runtime/lifecycle/current.js";
 import { Editor, visible } from "./editor.js";
 import { answerOf, maskOf, type TextOptions } from "./line.js";
 import { paint } from "./style.js";

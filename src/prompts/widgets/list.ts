@@ -1,5 +1,5 @@
-import { currentSettings } from "../../lifecycle/current.js";
 import { messagesOf } from "../../messages/core.js";
+import { currentSettings } from "../../runtime/lifecycle/current.js";
 import { S_CHECKBOX_ACTIVE, S_CHECKBOX_INACTIVE, S_CHECKBOX_SELECTED } from "../symbols.js";
 import { Editor } from "./editor.js";
 import { type Item, search } from "./search.js";

@@ -1,5 +1,5 @@
-import { currentSettings } from "../../lifecycle/current.js";
 import { messagesOf } from "../../messages/core.js";
+import { currentSettings } from "../../runtime/lifecycle/current.js";
 import { Line, type TextOptions } from "./line.js";
 import { radio } from "./style.js";
 import type { DrawList, Key, WidgetOptions } from "./widget.js";

@@ -1,8 +1,8 @@
 import type { Interface, Key as ReadlineKey } from "node:readline";
 import type { Readable } from "node:stream";
-import { currentSettings } from "../../lifecycle/current.js";
 import { messagesOf } from "../../messages/core.js";
-import { ERASE_DOWN, HIDE_CURSOR, SHOW_CURSOR, up } from "../../terminal/codes.js";
+import { currentSettings } from "../../runtime/lifecycle/current.js";
+import { ERASE_DOWN, HIDE_CURSOR, SHOW_CURSOR, up } from "../../runtime/terminal/codes.js";
 import { clackSettings } from "../clack/choose.js";
 import { frameOf, type Status } from "./frame.js";
 import { CANCELLED, type Key, type Widget, type WidgetOptions } from "./widget.js";

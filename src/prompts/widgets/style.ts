@@ -1,5 +1,5 @@
 import { type Colors, colors, stderrColors } from "../../colors/index.js";
-import { drawnStream } from "../../terminal/index.js";
+import { drawnStream } from "../../runtime/terminal/index.js";
 import { clackSettings } from "../clack/choose.js";
 import { S_RADIO_ACTIVE, S_RADIO_INACTIVE } from "../symbols.js";
 import type { Key } from "./widget.js";

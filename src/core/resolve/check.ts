@@ -1,0 +1,23 @@
+import type { UsageError } from "../../errors.js";
+import { lazy } from "../../lazy.js";
+import type { Settings } from "../../system/host/settings.js";
+import type { Problem } from "../argv/problem.js";
+import { startScan } from "../argv/scan.js";
+import type { Arg } from "../command/arg.js";
+import type { Level } from "../command/level.js";
+import type { Raw } from "./types.js";
+import { parseValue } from "./value.js";
+
+/** The error that a run would get for this text, if the argument's parser refuses it. */
+export async function errorFor(
+  settings: Settings,
+  level: Level,
+  arg: Arg,
+  raw: Raw,
+): Promise<UsageError | undefined> {
+  if (arg.spec.secret) settings.secrets.push(() => raw.tokens);
+  const problems: Problem[] = [];
+  await parseValue(arg, raw, problems);
+  if (problems.length === 0) return undefined;
+  return lazy.output().usageError(settings, level, { ...startScan([]), problems });
+}

@@ -1,0 +1,102 @@
+import { lazy } from "../../lazy.js";
+import { type Host, hosts, START_FOLDER } from "../../system/host/host.js";
+import type { Settings } from "../../system/host/settings.js";
+import { readStart } from "../../system/os/files.js";
+import { libcOnDemand } from "../../system/os/libc.js";
+import { restoreWithheld, withhold } from "../../system/process/withheld.js";
+import type { Level } from "../command/level.js";
+import { PROXY_VARIABLES } from "./proxy.js";
+
+// Bun loads the working folder's `.env` files into `process.env` before a program starts. They are
+// a project's files like any other, so their variables must not reach a `.trusted()` argument.
+
+const FILES = ["", ".development", ".production", ".test"].flatMap((mode) => [
+  `.env${mode}`,
+  `.env${mode}.local`,
+]);
+
+/**
+ * Tells a child which of its variables came from a `.env` file. It holds `name:checksum:file` for
+ * each, joined by commas. With the checksum, a value that was set again on the way is trusted.
+ */
+const NOTE = "CURTAINCALL_DOTENV";
+
+/** Bun leaves the C library's environment as the process received it. */
+const libc = libcOnDemand({ getenv: { args: ["ptr"], returns: "ptr" } });
+
+let loaded: (readonly [file: string, text: string])[] | undefined;
+
+/** The `.env` files of the folder that the process started in, which is where Bun looked. */
+function loadedFiles(): NonNullable<typeof loaded> {
+  loaded ??= FILES.flatMap((file) => {
+    const path = `${START_FOLDER}/${file}`;
+    const { size } = Bun.file(path);
+    return size === 0 || size === Infinity ? [] : [[file, readStart(path, size)] as const];
+  });
+  return loaded;
+}
+
+/**
+ * The `.env` file from which this process loaded a variable. Without the C library that cannot be
+ * told, and every variable which a file names counts as set by it.
+ */
+function ownFileOf(host: Host, name: string): string | undefined {
+  if (host !== hosts.real || loadedFiles().length === 0) return undefined;
+  if (libc()?.getenv(Buffer.from(`${name}\0`))) return undefined;
+  const mention = new RegExp(`(?<!\\w)(export)?${RegExp.escape(name)}(?!\\w)`, "i");
+  return loadedFiles().find(([, text]) => mention.test(text))?.[0];
+}
+
+function noteStart(name: string, value: string | undefined): string {
+  return `${name}:${Bun.hash.xxHash32(`${value}`)}:`;
+}
+
+/** The `.env` file that set this variable, in this process or in the script that started it. */
+export function dotenvFileOf(host: Host, name: string): string | undefined {
+  const notes = host.env[NOTE]?.split(",");
+  const start = notes ? noteStart(name, host.env[name]) : "";
+  return (
+    notes?.find((note) => note.startsWith(start))?.slice(start.length) ?? ownFileOf(host, name)
+  );
+}
+
+/** Whether a variable may set a trusted argument. It warns if not. */
+export function isTrustedVariable(settings: Settings, name: string): boolean {
+  const file = dotenvFileOf(settings.host, name);
+  if (file) lazy.output().warn(settings, (m) => m.untrustedVariable(name, file));
+  return !file;
+}
+
+/** Keeps a command's secrets from a proxy that a `.env` file has chosen, and warns of it. */
+export function ignoreDotenvProxy(settings: Settings, { all }: Level): void {
+  const { host } = settings;
+  if (host !== hosts.real || !all.some(({ spec }) => spec.secret)) return;
+  for (const name of PROXY_VARIABLES) {
+    const file = host.env[name] && dotenvFileOf(host, name);
+    if (!file) continue;
+    withhold(name, file);
+    lazy.output().warn(settings, (m) => m.untrustedVariable(name, file));
+  }
+}
+
+/**
+ * A child's variables, with a note of those that came from a `.env` file. The child still gets them
+ * all, even a proxy that this process ignores. Only a child that uses the kit reads the note.
+ */
+export function withDotenvNote(host: Host, given: Host["env"]): Host["env"] {
+  if (!host.env[NOTE] && (host !== hosts.real || loadedFiles().length === 0)) return given;
+  const { env, files } = restoreWithheld(given);
+  const notes = Object.entries(env).flatMap(([name, value]) => {
+    const isPassedOn = value !== undefined && value === host.env[name];
+    const file = files.get(name) ?? (isPassedOn && dotenvFileOf(host, name));
+    return file ? noteStart(name, value) + file : [];
+  });
+  return notes.length > 0 ? { ...env, [NOTE]: notes.join() } : env;
+}
+
+/** The environment for another process of this program, which loads the `.env` files by itself. */
+export function envWithoutDotenv(host: Host): Record<string, string | undefined> {
+  // Without the C library, the other process distrusts those variables wherever they come from.
+  if (!libc()) return { ...host.env };
+  return Object.fromEntries(Object.entries(host.env).filter(([name]) => !ownFileOf(host, name)));
+}

@@ -1,0 +1,60 @@
+import { lazy } from "../../lazy.js";
+import type { Release } from "../../system/process/hold.js";
+import { watchFirstListener } from "../../system/process/ignored.js";
+import { listen, watchProgramListeners } from "../../system/process/listeners.js";
+import { SIGNALS } from "../../system/process/signals.js";
+import { runsOf } from "../lifecycle/current.js";
+import type { Run } from "../lifecycle/run.js";
+import { handleSignal } from "../lifecycle/shutdown.js";
+import { takeCrashes, takeExit, takeSignals } from "./traps.js";
+
+// This runs on import, since a program may add its signal listeners before it calls `runMain`.
+if (typeof Bun !== "undefined") watchFirstListener();
+
+/**
+ * Makes `run` the main run, which gets the real process's signals, crashes and exits. Returns the
+ * function that undoes this.
+ */
+export function attach(run: Run): Release {
+  const { host } = run.settings;
+  const runs = runsOf(host);
+  let unwatchKeys: Release | undefined;
+
+  const onProgramListener = (event: unknown) => {
+    // Any listener, such as a spinner's, removes a signal's default effect. The kit must then
+    // listen too, or the signal would not end the run.
+    if ((SIGNALS as readonly unknown[]).includes(event)) run.trapSignals();
+    // Bun listens for SIGWINCH when it builds a terminal's streams. Another library may be about to
+    // show a prompt, so start watching for a typed Ctrl-C.
+    if (event !== "SIGWINCH" || !host.isTerminal(0)) return;
+    queueMicrotask(() => {
+      if (runs.mainRun === run) unwatchKeys ??= lazy.stdio().watchKeys(run);
+    });
+  };
+  // A closed socket raises SIGPIPE too. Only a closed stdout or stderr may end the run.
+  const onPipe = () => lazy.stdio().isOutputClosed() && handleSignal(run, "SIGPIPE");
+
+  runs.mainRun = run;
+  // Signals are trapped only on demand. With no listener, a signal can stop even a busy loop.
+  runs.trapSignals = takeSignals;
+  const releases = [
+    takeCrashes(),
+    takeExit(),
+    listen("SIGPIPE", onPipe),
+    watchProgramListeners(onProgramListener),
+  ];
+  // The kernel drops the signals that PID 1 does not listen for.
+  if (process.pid === 1) run.trapSignals();
+  // A hook may wait for nothing but a signal. Bun would then exit, with no cleanup.
+  const keepAlive = setInterval(() => {}, 2 ** 30);
+
+  return () => {
+    clearInterval(keepAlive);
+    for (const release of releases) release();
+    unwatchKeys?.();
+    runs.mainRun = undefined;
+    // Call `afterRun` only if something else keeps the process alive. The timers are nested because
+    // a process that is exiting still fires one round of unreferenced timers.
+    setTimeout(() => setTimeout(() => lazy.stdio().afterRun(), 1).unref(), 1).unref();
+  };
+}
