@@ -84,4 +84,4 @@ export type { Messages } from "./messages/index.js";
 export type { MainOptions } from "./runtime/lifecycle/run.js";
 export { type RunOptions, renderHelp, routeAndRun, runCommand } from "./runtime/main/embed.js";
 export { runMain } from "./runtime/main/main.js";
-export type { PromptOptions, Theme, Verbosity } from "./system/host/settings.js";
+export type { PromptOptions, Theme, Verbosity } from "./system/host/run-info.js";

@@ -10,7 +10,7 @@ let formats: typeof import("./core/formats/index.js") | undefined;
  */
 export const lazy = {
   /** Help, usage errors and failure reports. */
-  output: (): typeof import("./core/render/index.js") => require("./core/render/index.js"),
+  render: (): typeof import("./core/render/index.js") => require("./core/render/index.js"),
   /** Rules, missing values, questions, deprecations, `validate`, and state that holds a class instance. */
   validation: (): typeof import("./core/resolve/validate.js") =>
     require("./core/resolve/validate.js"),

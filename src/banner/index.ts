@@ -1,4 +1,4 @@
-import { currentSettings } from "../runtime/lifecycle/current.js";
+import { currentRunInfo } from "../runtime/lifecycle/current.js";
 import type { BannerOptions } from "./options.js";
 
 export type { BannerOptions };
@@ -11,5 +11,5 @@ export type { BannerOptions };
  */
 export async function banner(text: string, options: BannerOptions = {}): Promise<string> {
   const { drawBanner } = await import("./draw.js");
-  return drawBanner(currentSettings(), text, options);
+  return drawBanner(currentRunInfo(), text, options);
 }

@@ -1,8 +1,8 @@
 import type picocolors from "picocolors";
 import { lazy } from "../lazy.js";
-import { currentSettings } from "../runtime/lifecycle/current.js";
+import { currentRunInfo } from "../runtime/lifecycle/current.js";
 import { usesColor } from "../system/host/color.js";
-import { hosts, type Stream } from "../system/host/host.js";
+import { realHost, type Stream } from "../system/host/host.js";
 
 /** The functions of picocolors, and `isColorSupported`. */
 export type Colors = ReturnType<typeof picocolors.createColors>;
@@ -16,13 +16,13 @@ const HUES = ["Black", "Red", "Green", "Yellow", "Blue", "Magenta", "Cyan", "Whi
 let loaded: Colors | undefined;
 
 function paint(style: Style, text: string): string {
-  loaded ??= lazy.picocolors().loadStyles(hosts.real);
+  loaded ??= lazy.picocolors().loadStyles(realHost);
   return loaded[style](text);
 }
 
 /** Decides at each call, because `--no-color` is parsed after the program's imports have run. */
 function colorsFor(stream: Stream): Colors {
-  const isOn = () => usesColor(currentSettings(), stream);
+  const isOn = () => usesColor(currentRunInfo(), stream);
   const styles: Record<string, unknown> = {
     get isColorSupported() {
       return isOn();

@@ -11,7 +11,7 @@ import { descriptionOf, listingsOf } from "../core/render/outline.js";
 import { escapeControls } from "../core/render/text.js";
 import { knownArgs } from "../core/resolve/known.js";
 import { messagesOf } from "../messages/core.js";
-import { currentSettings } from "../runtime/lifecycle/current.js";
+import { currentRunInfo } from "../runtime/lifecycle/current.js";
 
 /** A word that could come next. */
 export interface Candidate {
@@ -49,7 +49,7 @@ async function valuesOf(
   const choices = kind === "list" ? items?.[0]?.choices : arg.spec.choices;
   const values =
     (await complete?.(partial.slice(kept.length), {
-      args: await knownArgs(currentSettings(), leaf, scan),
+      args: await knownArgs(currentRunInfo(), leaf, scan),
     })) ??
     choices ??
     (kind === "boolean" ? ["true", "false"] : []);
@@ -59,7 +59,7 @@ async function valuesOf(
 }
 
 function flagsOf(levels: readonly Level[], partial: string): Candidate[] {
-  const m = messagesOf(currentSettings());
+  const m = messagesOf(currentRunInfo());
   const flags = new Map(levels.flatMap((level) => [...spellingsOf(level).flags]));
   const candidates: Candidate[] = [];
   for (const [value, { arg, negated }] of flags) {
@@ -71,7 +71,7 @@ function flagsOf(levels: readonly Level[], partial: string): Candidate[] {
 }
 
 function commandsOf(level: Level): Candidate[] {
-  return listingsOf(level, messagesOf(currentSettings())).flatMap(({ name, aliases, summary }) =>
+  return listingsOf(level, messagesOf(currentRunInfo())).flatMap(({ name, aliases, summary }) =>
     [name, ...aliases].map((value) => ({ value, description: summary })),
   );
 }

@@ -4,13 +4,13 @@ import { echo } from "../core/render/text.js";
 import { CliError, defineCommand, parseAsEnum, parseAsString } from "../index.js";
 import { completionMessages } from "../messages/completion.js";
 import { translate } from "../messages/translate.js";
-import { currentRun, currentSettings } from "../runtime/lifecycle/current.js";
+import { currentRun, currentRunInfo } from "../runtime/lifecycle/current.js";
 import type { Run } from "../runtime/lifecycle/run.js";
 import { install } from "./install.js";
 import { reply } from "./reply.js";
 import { SHELLS, type ShellName, scriptFor } from "./scripts.js";
 
-const text = () => translate(completionMessages, currentSettings().options.messages);
+const text = () => translate(completionMessages, currentRunInfo().options.messages);
 
 const parseAsShell = parseAsEnum([...SHELLS, "nu"]).positional();
 const shellNamed = (name: ShellName | "nu") => (name === "nu" ? "nushell" : name);
@@ -28,7 +28,7 @@ function installCommand(): AnyCommand {
     meta: { name: "install", description: text().completionInstall },
     args: { shell: parseAsShell.optional().withDescription(text().completionInstallShell) },
     async run({ args: { shell }, spawn }) {
-      const { host } = currentSettings();
+      const { host } = currentRunInfo();
       const path = checkedPath().slice(0, -1);
       const report = await install({ host, spawn, m: text() }, path, shell && shellNamed(shell));
       host.print(1, report);
@@ -59,8 +59,8 @@ const definition = defineCommand({
     },
   },
   async run({ args: { shell, request } }) {
-    const { settings, leaf } = currentRun() as Run;
-    const { host } = settings;
+    const { info, leaf } = currentRun() as Run;
+    const { host } = info;
     const root = (leaf as Level).chain[0] as Level;
     if (request.length > 0) host.print(1, await reply(host, root, shellNamed(shell), request));
     else host.print(1, scriptFor(shellNamed(shell), checkedPath()));

@@ -4,7 +4,7 @@ import { expandHome } from "../core/formats/paths.js";
 import type { Raw } from "../core/resolve/types.js";
 import { UsageError } from "../errors.js";
 import { lazy } from "../lazy.js";
-import type { Settings } from "../system/host/settings.js";
+import type { RunInfo } from "../system/host/run-info.js";
 import type { ConfigFileOptions } from "./options.js";
 import { formatOf, parseText } from "./parse.js";
 import { pathsOf } from "./paths.js";
@@ -28,7 +28,7 @@ export interface ConfigFiles {
 type OpenFile = FoundFile & { readonly table: Table };
 
 /** Hides a secret that a file holds, even if a higher source wins and it is never parsed. */
-function noteSecret({ secrets }: Settings, { arg: { spec }, tokens }: Found): void {
+function noteSecret({ secrets }: RunInfo, { arg: { spec }, tokens }: Found): void {
   if (spec.secret) secrets.push(() => [tokens, hasEntries(spec) && [...pairsOf(tokens).values()]]);
 }
 
@@ -38,14 +38,14 @@ function noteSecret({ secrets }: Settings, { arg: { spec }, tokens }: Found): vo
  */
 export async function openFiles(
   options: ConfigFileOptions,
-  settings: Settings,
+  info: RunInfo,
   mode?: "lenient",
 ): Promise<ConfigFiles> {
-  const { host } = settings;
+  const { host } = info;
   const paths = pathsOf(process.platform);
   const warned = new Set<string>();
   const warn = (message: string) => {
-    if (!warned.has(message)) lazy.output().warn(settings, () => message);
+    if (!warned.has(message)) lazy.render().warn(info, () => message);
     warned.add(message);
   };
   const refuse = (error: unknown) => {
@@ -58,17 +58,17 @@ export async function openFiles(
     if (exists(file)) return true;
     const code = await obstacleAt(file);
     if (!code) return false;
-    const error = fileError(settings, file, (m) => m.configUnreadable(code));
+    const error = fileError(info, file, (m) => m.configUnreadable(code));
     // A closed folder further up, such as another user's HOME in a container, may hold no settings.
     if (exists(paths.dirname(file))) refuse(error);
     else warn(error.message);
     return false;
   }
 
-  const named = settings.builtins.config as string | undefined;
+  const named = info.builtins.config as string | undefined;
   const found: FoundFile[] =
     named === undefined
-      ? rankFiles(options.name, settings, paths, refuse)
+      ? rankFiles(options.name, info, paths, refuse)
       : [{ file: paths.resolve(host.cwd(), expandHome(named)), kind: "named" }];
   const opened: OpenFile[] = [];
   for (const { file, kind } of found) {
@@ -77,7 +77,7 @@ export async function openFiles(
       const table = parseText(formatOf(file), await readText(file));
       opened.push({ file, kind, table: kind === "saved" ? savedTableOf(table) : table });
     } catch (error) {
-      refuse(inFile(settings, file, error));
+      refuse(inFile(info, file, error));
     }
   }
 
@@ -89,19 +89,19 @@ export async function openFiles(
   ): Found[] {
     const base = options.paths === "file" ? { folder: paths.dirname(file), paths } : undefined;
     const skip = (cause: Cause, path: readonly string[]) =>
-      stale.ignore(fileError(settings, file, cause), path);
+      stale.ignore(fileError(info, file, cause), path);
     try {
       return readSections(table, chain, {
         base,
         isUntrusted,
         warn(cause, path) {
           const hint = kind === "saved" && !isUntrusted ? `\n  ${stale.hintFor(path)}` : "";
-          warn(describeProblem(settings, file, cause) + hint);
+          warn(describeProblem(info, file, cause) + hint);
         },
         skip: kind === "saved" ? skip : undefined,
       });
     } catch (error) {
-      refuse(inFile(settings, file, error));
+      refuse(inFile(info, file, error));
       return [];
     }
   }
@@ -114,7 +114,7 @@ export async function openFiles(
     );
     // What cannot be undone must not run with another value than the one that the user has saved.
     const isStrict = !mode && leaf.command.meta.effect === "destroy";
-    const stale = new StaleValues(settings, leaf, isStrict ? undefined : warn);
+    const stale = new StaleValues(info, leaf, isStrict ? undefined : warn);
     const files = opened.map((each, at) => {
       const { kind } = each;
       const isUntrusted =
@@ -132,7 +132,7 @@ export async function openFiles(
         const next = values.get(arg);
         const recheck = () => stale.recheck(arg, path, raw, next);
         values.set(arg, kind === "saved" ? { ...raw, recheck } : raw);
-        noteSecret(settings, key);
+        noteSecret(info, key);
       }
     }
     return values;

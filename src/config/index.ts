@@ -16,7 +16,7 @@ const loadSettings = () => import("./settings/index.js");
 export function configFile(options: ConfigFileOptions): ConfigSource {
   return {
     "~options": options,
-    read: (settings, chain, mode) => loadConfig(options, settings, chain, mode),
+    read: (info, chain, mode) => loadConfig(options, info, chain, mode),
   };
 }
 

@@ -2,7 +2,7 @@ import type { Arg } from "../core/command/arg.js";
 import type { Level } from "../core/command/level.js";
 import type { Raw } from "../core/resolve/types.js";
 import { lazy } from "../lazy.js";
-import type { Settings } from "../system/host/settings.js";
+import type { RunInfo } from "../system/host/run-info.js";
 import { openFiles } from "./files.js";
 import type { ConfigFileOptions } from "./options.js";
 import { usable } from "./stale.js";
@@ -17,18 +17,16 @@ function mustSurviveConfig(chain: readonly Level[]): boolean {
 /** What the config files give the arguments of `chain`. */
 export async function loadConfig(
   options: ConfigFileOptions,
-  settings: Settings,
+  info: RunInfo,
   chain: readonly Level[],
   mode?: "lenient",
 ): Promise<Map<Arg, Raw>> {
-  if (mode || !mustSurviveConfig(chain))
-    return (await openFiles(options, settings, mode)).read(chain);
-  const values = (await openFiles(options, settings, "lenient")).read(chain);
+  if (mode || !mustSurviveConfig(chain)) return (await openFiles(options, info, mode)).read(chain);
+  const values = (await openFiles(options, info, "lenient")).read(chain);
   for (const [arg, found] of values) {
     const raw = await usable(found);
-    const error =
-      raw && (await lazy.validation().errorFor(settings, chain.at(-1) as Level, arg, raw));
-    if (error) lazy.output().warn(settings, () => error.message);
+    const error = raw && (await lazy.validation().errorFor(info, chain.at(-1) as Level, arg, raw));
+    if (error) lazy.render().warn(info, () => error.message);
     if (raw && !error) values.set(arg, raw);
     else values.delete(arg);
   }

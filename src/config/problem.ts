@@ -3,7 +3,7 @@ import { UsageError } from "../errors.js";
 import { lazy } from "../lazy.js";
 import { configMessages } from "../messages/config.js";
 import { translate } from "../messages/translate.js";
-import type { Settings } from "../system/host/settings.js";
+import type { RunInfo } from "../system/host/run-info.js";
 
 /** Says what is wrong with a file, in the program's language. */
 export type Cause = (messages: typeof configMessages) => string;
@@ -24,25 +24,25 @@ export function refuseFile(cause: Cause): never {
 }
 
 /** Says what is wrong, and in which file. */
-export function describeProblem(settings: Settings, file: string, cause: Cause): string {
-  const m = translate(configMessages, settings.options.messages);
+export function describeProblem(info: RunInfo, file: string, cause: Cause): string {
+  const m = translate(configMessages, info.options.messages);
   return m.configProblem(echo(file, 400), cause(m));
 }
 
 /** The error for an unusable file, naming it and the cause. */
-export function fileError(settings: Settings, file: string, cause: Cause): UsageError {
-  return Object.assign(new UsageError(describeProblem(settings, file, cause)), {
+export function fileError(info: RunInfo, file: string, cause: Cause): UsageError {
+  return Object.assign(new UsageError(describeProblem(info, file, cause)), {
     code: "CONFIG",
     file,
   });
 }
 
 /** What to throw for an error that came from reading `file`. */
-export function inFile(settings: Settings, file: string, error: unknown): unknown {
-  return error instanceof FileProblem ? fileError(settings, file, error.explain) : error;
+export function inFile(info: RunInfo, file: string, error: unknown): unknown {
+  return error instanceof FileProblem ? fileError(info, file, error.explain) : error;
 }
 
 /** Warns about a config file that is still used, or safely skipped. */
-export function warnAbout(settings: Settings, file: string, cause: Cause): void {
-  lazy.output().warn(settings, () => describeProblem(settings, file, cause));
+export function warnAbout(info: RunInfo, file: string, cause: Cause): void {
+  lazy.render().warn(info, () => describeProblem(info, file, cause));
 }

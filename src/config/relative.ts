@@ -9,8 +9,8 @@ export interface Base {
   readonly paths: Paths;
 }
 
-function holdsPath({ kind, items }: Spec): boolean {
-  return kind === "path" || items?.some(holdsPath) === true;
+function containsPath({ kind, items }: Spec): boolean {
+  return kind === "path" || items?.some(containsPath) === true;
 }
 
 function rebasePath(text: string, { folder, paths }: Base): string {
@@ -35,7 +35,7 @@ function rebasePairs(text: string, item: Spec, base: Base): string {
 export function rebase(text: string, spec: Spec, base: Base): string {
   const { kind, items = [], join } = spec;
   if (kind === "path") return rebasePath(text, base);
-  if (!holdsPath(spec)) return text;
+  if (!containsPath(spec)) return text;
   if (!join) return rebasePairs(text, items[0] as Spec, base);
   if (text === "") return text;
   // Joining two empty items leaves only the separator.

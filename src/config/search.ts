@@ -1,6 +1,6 @@
 import { lazy } from "../lazy.js";
 import type { Host } from "../system/host/host.js";
-import type { Settings } from "../system/host/settings.js";
+import type { RunInfo } from "../system/host/run-info.js";
 import { EXTENSIONS } from "./parse.js";
 import { isWindows, type Paths } from "./paths.js";
 import { fileError, warnAbout } from "./problem.js";
@@ -14,10 +14,10 @@ export interface FoundFile {
 }
 
 /** Outside a repository the search passes through shared folders, where anyone could plant a file. */
-function isOwnedSafely(file: string, settings: Settings): boolean {
+function isOwnedSafely(file: string, info: RunInfo): boolean {
   const { uid } = process.getBuiltinModule("node:fs").statSync(file);
   if (uid === 0 || uid === process.getuid?.()) return true;
-  warnAbout(settings, file, (m) => m.configForeign);
+  warnAbout(info, file, (m) => m.configForeign);
   return false;
 }
 
@@ -76,7 +76,7 @@ function throwIt(error: unknown): never {
  */
 export function findFiles(
   name: string,
-  settings: Settings,
+  info: RunInfo,
   paths: Paths,
   isPresent: (path: string) => boolean = exists,
   refuse: (error: unknown) => void = throwIt,
@@ -91,7 +91,7 @@ export function findFiles(
       for (const extension of EXTENSIONS) {
         if (!isPresent(start + extension)) continue;
         if (first) {
-          refuse(fileError(settings, first, (m) => m.configRivals(each + extension)));
+          refuse(fileError(info, first, (m) => m.configRivals(each + extension)));
           return;
         }
         first = start + extension;
@@ -101,7 +101,7 @@ export function findFiles(
     if (first) files.set(isWindows(paths) ? first.toLowerCase() : first, first);
   }
 
-  const cwd = paths.resolve(settings.host.cwd(), ".");
+  const cwd = paths.resolve(info.host.cwd(), ".");
   let isInRepository = false;
   for (let folder = cwd, below = ""; folder !== below && !isInRepository; ) {
     addFrom(folder, [stem]);
@@ -112,10 +112,10 @@ export function findFiles(
   // Windows has no owner's id to compare.
   if (!isInRepository && !isWindows(paths)) {
     for (const file of files.keys()) {
-      if (paths.dirname(file) !== cwd && !isOwnedSafely(file, settings)) files.delete(file);
+      if (paths.dirname(file) !== cwd && !isOwnedSafely(file, info)) files.delete(file);
     }
   }
-  for (const folder of userFolders(settings.host, paths)) {
+  for (const folder of userFolders(info.host, paths)) {
     addFrom(paths.resolve(folder, name), [stem, "config"]);
     addFrom(folder, [stem]);
   }
@@ -128,21 +128,21 @@ export function findFiles(
  */
 export function rankFiles(
   name: string,
-  settings: Settings,
+  info: RunInfo,
   paths: Paths,
   refuse: (error: unknown) => void,
 ): FoundFile[] {
   const fold = (path: string) => (isWindows(paths) ? path.toLowerCase() : path);
-  const ownFolders = userFolders(settings.host, paths).flatMap((folder) =>
+  const ownFolders = userFolders(info.host, paths).flatMap((folder) =>
     [name, "."].map((inner) => fold(paths.resolve(folder, inner))),
   );
-  const found = findFiles(name, settings, paths, exists, refuse).map(
+  const found = findFiles(name, info, paths, exists, refuse).map(
     (file): FoundFile => ({
       file,
       kind: ownFolders.includes(fold(paths.dirname(file))) ? "user" : "project",
     }),
   );
-  const saved = savedFileOf(name, settings.host, paths);
+  const saved = savedFileOf(name, info.host, paths);
   return [
     ...found.filter(({ kind }) => kind === "project"),
     ...(saved ? [{ file: saved, kind: "saved" } as const] : []),

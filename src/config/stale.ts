@@ -7,7 +7,7 @@ import type { UsageError } from "../errors.js";
 import { lazy } from "../lazy.js";
 import { configMessages } from "../messages/config.js";
 import { translate } from "../messages/translate.js";
-import type { Settings } from "../system/host/settings.js";
+import type { RunInfo } from "../system/host/run-info.js";
 import { hasEntries, pairsOf, pairWord } from "./records.js";
 
 // A saved value may be older than its argument's parser. Such a value must not stop the commands
@@ -15,19 +15,19 @@ import { hasEntries, pairsOf, pairWord } from "./records.js";
 
 /** Deals with the stale saved settings that one command meets. */
 export class StaleValues {
-  private readonly settings: Settings;
+  private readonly info: RunInfo;
   private readonly leaf: Level;
   /** Prints a warning. Without it, a stale value is an error. */
   private readonly warn: ((message: string) => void) | undefined;
 
-  constructor(settings: Settings, leaf: Level, warn: ((message: string) => void) | undefined) {
-    this.settings = settings;
+  constructor(info: RunInfo, leaf: Level, warn: ((message: string) => void) | undefined) {
+    this.info = info;
     this.leaf = leaf;
     this.warn = warn;
   }
 
   private get text(): typeof configMessages {
-    return translate(configMessages, this.settings.options.messages);
+    return translate(configMessages, this.info.options.messages);
   }
 
   /** How to remove the saved setting at this path. */
@@ -83,7 +83,7 @@ export class StaleValues {
 
   private errorFor(arg: Arg, path: readonly string[], raw: Raw): Promise<UsageError | undefined> {
     const named = { ...arg, flags: [path.join(".")] };
-    return lazy.validation().errorFor(this.settings, this.leaf, named, raw);
+    return lazy.validation().errorFor(this.info, this.leaf, named, raw);
   }
 }
 

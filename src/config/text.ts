@@ -1,8 +1,8 @@
 import { configMessages } from "../messages/config.js";
 import { translate } from "../messages/translate.js";
-import { currentSettings } from "../runtime/lifecycle/current.js";
+import { currentRunInfo } from "../runtime/lifecycle/current.js";
 
 /** The strings of `curtaincall/config`, in the program's language. */
 export function configText(): typeof configMessages {
-  return translate(configMessages, currentSettings().options.messages);
+  return translate(configMessages, currentRunInfo().options.messages);
 }

@@ -23,7 +23,7 @@ import {
 import type { CoreMessages } from "../messages/core.js";
 import { coreMessages } from "../messages/core.js";
 import { translate } from "../messages/translate.js";
-import { currentSettings } from "../runtime/lifecycle/current.js";
+import { currentRunInfo } from "../runtime/lifecycle/current.js";
 import type {
   ArgDescription,
   CommandDescription,
@@ -42,7 +42,7 @@ function describeArg(arg: Arg, m: CoreMessages, { envPrefix }: DocsOptions): Arg
       : flagsOf(arg).join(", ") + valueSyntaxOf(arg, m),
     type: typeNameOf(spec),
     description: descriptionOf(arg, m),
-    notes: notesOf(arg, m, currentSettings(), envPrefix),
+    notes: notesOf(arg, m, currentRunInfo(), envPrefix),
     group: spec.group ?? null,
     takesValue: spec.positional === true || takesValue(spec),
     required: isRequired(spec),
@@ -60,7 +60,7 @@ function describeArg(arg: Arg, m: CoreMessages, { envPrefix }: DocsOptions): Arg
     ...(spec.trusted && { trusted: true }),
     deprecated: spec.deprecated ?? false,
     choices: open?.choices ? [...open.choices] : null,
-    default: shownTextsOf(open?.fallback, currentSettings()) ?? null,
+    default: shownTextsOf(open?.fallback, currentRunInfo()) ?? null,
     env: [...envNamesOf(arg, envPrefix)],
     prompt: spec.prompt ?? null,
   };

@@ -48,12 +48,12 @@ export async function callTool(run: Run, program: Program, call: Call): Promise<
   try {
     const child = lazy.resources().startChild(owner, program.argv, {
       cwd: program.cwd,
-      env: { ...envWithoutDotenv(run.settings.host), [CALL_VARIABLE]: `${process.pid}:${VERSION}` },
+      env: { ...envWithoutDotenv(run.info.host), [CALL_VARIABLE]: `${process.pid}:${VERSION}` },
       stdio: ["pipe", "pipe", "pipe"],
       // Away from any terminal, on which a child could ask for a password.
       detached: true,
     });
-    let secrets = secretsOf(run.settings);
+    let secrets = secretsOf(run.info);
     let json: string | undefined;
     let hasSameInputs: boolean | undefined;
     const onEvent = (event: CallEvent) => {

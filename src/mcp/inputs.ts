@@ -4,7 +4,7 @@ import type { JsonSchema } from "../core/command/output.js";
 import { isRequired, needsWords, type Spec } from "../core/parsers/spec.js";
 import { shownTextsOf } from "../core/render/outline.js";
 import { MASK } from "../core/render/secrets.js";
-import { currentSettings } from "../runtime/lifecycle/current.js";
+import { currentRunInfo } from "../runtime/lifecycle/current.js";
 import { inputNames } from "./names.js";
 import { portable } from "./portable.js";
 
@@ -135,9 +135,7 @@ function argSchema({ spec }: Arg, purpose: Purpose): JsonSchema {
     // With `unique`, the values are counted after the repeats have been dropped.
     maxItems: Number.isFinite(variadic.max) && !variadic.unique ? variadic.max : undefined,
   };
-  const defaults = shownTextsOf(spec.fallback, currentSettings())?.map((text) =>
-    jsonOf(spec, text),
-  );
+  const defaults = shownTextsOf(spec.fallback, currentRunInfo())?.map((text) => jsonOf(spec, text));
   const isVague =
     spec.kind !== "json" &&
     one.type === "string" &&

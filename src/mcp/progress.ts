@@ -60,10 +60,10 @@ export function throttledProgress(send: (message: string) => void): {
   let windowEnd = 0;
   let sent = 0;
   let title = "";
-  let held: string | undefined;
+  let postponed: string | undefined;
   const flush = () => {
-    if (held !== undefined) send(held);
-    held = undefined;
+    if (postponed !== undefined) send(postponed);
+    postponed = undefined;
   };
   const listener: ProgressListener = (said, done, total) => {
     title = said ?? title;
@@ -71,7 +71,7 @@ export function throttledProgress(send: (message: string) => void): {
     if (!message) return;
     const now = performance.now();
     if (now >= windowEnd) [windowEnd, sent] = [now + WINDOW_MS, 0];
-    held = message;
+    postponed = message;
     if (++sent <= MOST_UPDATES) flush();
     else if (sent === MOST_UPDATES + 1) setTimeout(flush, windowEnd - now).unref();
   };

@@ -46,7 +46,7 @@ async function within(milliseconds: number, ...promises: Promise<unknown>[]): Pr
  * and so would a timer or a connection that a command opened when it was imported.
  */
 function exitSoonAfter(run: Run): void {
-  if (runsOf(run.settings.host).mainRun !== run) return;
+  if (runsOf(run.info.host).mainRun !== run) return;
   run.ended.promise.then(() => setTimeout(() => process.exit(), EXIT_MS).unref());
 }
 
@@ -129,7 +129,7 @@ export async function serve(run: Run, root: Level, selection: Selection): Promis
 
   const transport = new StdioTransport<ReturnType<Sdk["parseJSONRPCMessage"]>>(writeMessage, sdk);
   const onerror = (error: Error) =>
-    lazy.output().warn(run.settings, () => echo(error.message, MOST_ERROR_BYTES));
+    lazy.render().warn(run.info, () => echo(error.message, MOST_ERROR_BYTES));
   const connection = sdk.serveStdio(createServer, { transport, onerror });
   const signal = run.abortSignal();
   const interrupted = new Promise<void>((resolve) =>

@@ -1,8 +1,8 @@
 import { mcpMessages } from "../messages/mcp.js";
 import { translate } from "../messages/translate.js";
-import { currentSettings } from "../runtime/lifecycle/current.js";
+import { currentRunInfo } from "../runtime/lifecycle/current.js";
 
 /** The strings of this entry point, in the program's language. */
 export function text(): typeof mcpMessages {
-  return translate(mcpMessages, currentSettings().options.messages);
+  return translate(mcpMessages, currentRunInfo().options.messages);
 }

@@ -49,23 +49,23 @@ async function visibleFrom(level: Level): Promise<Level[]> {
 }
 
 async function toolOf(
-  { settings, scan }: Run,
+  { info, scan }: Run,
   level: Level,
   name: string,
   alias: string | undefined,
 ): Promise<Tool> {
   const { command, path, chain } = level;
   const { effect, description, summary } = command.meta;
-  const { config, envPrefix } = settings.options;
+  const { config, envPrefix } = info.options;
   // A file that cannot be read is each call's error.
-  const files = await config?.read(settings, chain).catch(() => undefined);
+  const files = await config?.read(info, chain).catch(() => undefined);
   const isSupplied = (arg: Arg) =>
     Boolean(files?.has(arg) || scan?.given.has(arg)) ||
-    envNamesOf(arg, envPrefix).some((name) => settings.host.env[name]);
+    envNamesOf(arg, envPrefix).some((name) => info.host.env[name]);
   // What a command or its children print goes to the client, and so has to be masked.
   for (const arg of level.all.filter(({ spec }) => spec.secret)) {
-    const variables = envNamesOf(arg, envPrefix).map((name) => settings.host.env[name]);
-    settings.secrets.push(() => [variables, files?.get(arg)?.tokens, scan?.given.get(arg)]);
+    const variables = envNamesOf(arg, envPrefix).map((name) => info.host.env[name]);
+    info.secrets.push(() => [variables, files?.get(arg)?.tokens, scan?.given.get(arg)]);
   }
   const ref = chain.at(-2)?.command.commands?.[path.at(-1) as string];
   const inputs = namedInputsOf(level);

@@ -19,8 +19,8 @@ import { text } from "./text.js";
 // Each call is the server's own command line again, in a new process, which runs one command.
 
 /** The server's `VERSION`, if this process was started for a call. */
-export function serverVersion({ settings }: Run): string | undefined {
-  const value = settings.host.env[CALL_VARIABLE] ?? "";
+export function serverVersion({ info }: Run): string | undefined {
+  const value = info.host.env[CALL_VARIABLE] ?? "";
   const prefix = `${process.ppid}:`;
   // A descendant of a call inherits the variable, but has another parent.
   return value.startsWith(prefix) ? value.slice(prefix.length) : undefined;
@@ -58,17 +58,17 @@ async function leafOf(root: Level, { path, effect }: CallRequest): Promise<Level
 }
 
 /** Tells the server of progress, and of secrets that only this run knows, such as a fetched token. */
-function reportToServer({ settings }: Run, { marker, wantsProgress }: CallRequest): void {
+function reportToServer({ info }: Run, { marker, wantsProgress }: CallRequest): void {
   const progress = throttledProgress((message) =>
     sendEvent(marker, {
       kind: "progress",
-      message: redact(Bun.stripANSI(message), secretsOf(settings)),
+      message: redact(Bun.stripANSI(message), secretsOf(info)),
     }),
   );
   if (wantsProgress) onProgress(progress.listener);
   listen("exit", () => {
     progress.flush();
-    sendEvent(marker, { kind: "secrets", secrets: secretsOf(settings) });
+    sendEvent(marker, { kind: "secrets", secrets: secretsOf(info) });
   });
 }
 
@@ -83,11 +83,11 @@ export async function runCall(run: Run, root: Level): Promise<void> {
   // The client has asked its user, by the tool's hints, and the server was told to allow it.
   const scan = startScan(
     [],
-    Object.assign(run.settings.builtins, { "no-input": true, yes: true } as const),
+    Object.assign(run.info.builtins, { "no-input": true, yes: true } as const),
   );
   // Stdout is the call's result, so displays stay off it.
-  const { options } = run.settings;
-  Object.assign(run.settings, { options: { ...options, prompts: { output: "stderr" } } });
+  const { options } = run.info;
+  Object.assign(run.info, { options: { ...options, prompts: { output: "stderr" } } });
   // The options that the server itself was started with hold for every call.
   for (const [arg, tokens] of run.scan?.given ?? [])
     if (leaf.all.includes(arg)) scan.given.set(arg, tokens);

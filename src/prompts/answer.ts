@@ -1,10 +1,10 @@
 import type { Problem } from "../core/argv/problem.js";
 import type { Arg } from "../core/command/arg.js";
 import {
-  holdsMany,
   isRequired,
   type Preset,
   type Spec,
+  takesMany,
   textsOf,
   valueOfPreset,
 } from "../core/parsers/spec.js";
@@ -15,7 +15,7 @@ import type { Resolved } from "../core/resolve/types.js";
 import { parseValue } from "../core/resolve/value.js";
 import { defaultOf } from "../core/resolve/values.js";
 import { messagesOf } from "../messages/core.js";
-import type { Settings } from "../system/host/settings.js";
+import type { RunInfo } from "../system/host/run-info.js";
 import { leaveOutRepeat } from "./unrepeatable.js";
 
 /** An argument's default, ready to be offered. */
@@ -62,13 +62,13 @@ function readsBack(spec: Spec, value: unknown): boolean {
  */
 export class AnswerReader {
   accepted: Resolved | undefined;
-  private readonly settings: Settings;
+  private readonly info: RunInfo;
   private readonly inquiry: Inquiry;
   /** The value where nobody is asked. */
   private readonly usual: Offer | undefined;
 
-  constructor(settings: Settings, inquiry: Inquiry, usual: Offer | undefined) {
-    this.settings = settings;
+  constructor(info: RunInfo, inquiry: Inquiry, usual: Offer | undefined) {
+    this.info = info;
     this.inquiry = inquiry;
     this.usual = usual;
   }
@@ -85,7 +85,7 @@ export class AnswerReader {
       return this.accept(offer.value, isTypeable ? offer.texts : [], isChecked ? problems : []);
     }
     if (tokens.length === 0 && isRequired(this.inquiry.arg.spec))
-      return messagesOf(this.settings).answerRequired;
+      return messagesOf(this.info).answerRequired;
     return this.accept(await this.parse(tokens, problems), tokens, problems);
   }
 
@@ -103,23 +103,23 @@ export class AnswerReader {
     const { spec } = arg;
     // No flag says "none" for a variadic, so the repeat command can only get it from an empty default.
     const needsOne = spec.variadic && (isRequired(spec) || this.usual?.texts.length);
-    if (values.length === 0 && needsOne) return messagesOf(this.settings).choiceRequired;
+    if (values.length === 0 && needsOne) return messagesOf(this.info).choiceRequired;
     if (!choices) return this.readTexts(values.map(String), this.usual);
 
     const picked = choices.filter(({ value }) => values.some((it) => Bun.deepEquals(it, value)));
     const texts = picked.map(({ text }) => text);
-    const words = spec.join && holdsMany(spec) && !spec.variadic ? [spec.join(texts)] : texts;
+    const words = spec.join && takesMany(spec) && !spec.variadic ? [spec.join(texts)] : texts;
     const tokens = picked.every(({ isTypeable }) => isTypeable) ? words : [];
     const problems: Problem[] = [];
     // The parser's own checks hold too, such as the least and most values.
     if (tokens.length > 0) await this.parse(tokens, problems);
     const all = picked.map(({ value }) => value);
-    return this.accept(holdsMany(spec) ? all : all[0], tokens, problems);
+    return this.accept(takesMany(spec) ? all : all[0], tokens, problems);
   }
 
   private parse(tokens: string[], problems: Problem[]): unknown {
     const { arg } = this.inquiry;
-    if (arg.spec.secret) this.settings.secrets.push(() => tokens);
+    if (arg.spec.secret) this.info.secrets.push(() => tokens);
     return parseValue(arg, { source: "prompt", tokens, origin: null }, problems);
   }
 
@@ -139,10 +139,10 @@ export class AnswerReader {
   }
 
   private reasonOf(problems: readonly Problem[]): string | undefined {
-    const { settings } = this;
+    const { info } = this;
     const reasons = problems
       .filter((problem) => problem.kind === "invalid" || problem.kind === "count")
-      .map((problem) => reasonFor(problem, messagesOf(settings), secretsOf(settings)));
+      .map((problem) => reasonFor(problem, messagesOf(info), secretsOf(info)));
     return [...new Set(reasons)].join("\n") || undefined;
   }
 }

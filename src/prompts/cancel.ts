@@ -1,9 +1,9 @@
 import { lazy } from "../lazy.js";
 import { messagesOf } from "../messages/core.js";
-import { currentRun, currentSettings, runsOf } from "../runtime/lifecycle/current.js";
+import { currentRun, currentRunInfo, runsOf } from "../runtime/lifecycle/current.js";
 import type { Ending } from "../runtime/lifecycle/ending.js";
 import { drawnStream, screen } from "../runtime/terminal/index.js";
-import { hosts } from "../system/host/host.js";
+import { realHost } from "../system/host/host.js";
 import { shared } from "../system/host/shared.js";
 import { clack } from "./clack/choose.js";
 
@@ -25,8 +25,8 @@ export function forgetFrame(): void {
 
 /** Call this from `intro`. If the run fails while the frame is still open, it is closed above the report. */
 export function closeFrameOnFailure(): void {
-  if (currentSettings().host !== hosts.real || !hosts.real.isTerminal(drawnStream())) return;
-  runsOf(hosts.real).closeFrame = () => {
+  if (currentRunInfo().host !== realHost || !realHost.isTerminal(drawnStream())) return;
+  runsOf(realHost).closeFrame = () => {
     noteFrameClosed();
     clack().outro("", { output: screen(drawnStream()) });
   };
@@ -35,7 +35,7 @@ export function closeFrameOnFailure(): void {
 /** Notes that `outro` or `cancel` has drawn the end of the frame. */
 export function noteFrameClosed(): void {
   forgetFrame();
-  runsOf(currentSettings().host).closeFrame = undefined;
+  runsOf(currentRunInfo().host).closeFrame = undefined;
 }
 
 /**
@@ -43,18 +43,18 @@ export function noteFrameClosed(): void {
  * is not known yet: a program may go on after a cancelled question, or cancel the run after an answer.
  */
 export function closeFrameIfCancelled(wasAnswered: boolean): void {
-  const settings = currentSettings();
-  if (settings.host !== hosts.real) return;
+  const info = currentRunInfo();
+  if (info.host !== realHost) return;
   // With no run to take the `CancelledError`, Bun would print it as a crash.
   const run =
-    currentRun() ?? (wasAnswered ? undefined : lazy.implicit().implicitOwner(hosts.real).run);
+    currentRun() ?? (wasAnswered ? undefined : lazy.implicit().implicitOwner(realHost).run);
   if (!run) return;
   const { ending } = run;
   const close = () => {
     const isCancelled = wasAnswered ? isCancelledByHook(ending) : ending.signal;
     if (!isCancelled || ending.signal === "SIGHUP") return;
-    runsOf(hosts.real).closeFrame = undefined;
-    clack().cancel(messagesOf(settings).runCancelled, { output: screen(drawnStream()) });
+    runsOf(realHost).closeFrame = undefined;
+    clack().cancel(messagesOf(info).runCancelled, { output: screen(drawnStream()) });
   };
   const signal = ending.abortSignal();
   forgetFrame();

@@ -1,7 +1,7 @@
 import type { Writable } from "node:stream";
 import type * as Clack from "@clack/prompts";
 import { type Colors, colors, stderrColors } from "../colors/index.js";
-import { currentSettings } from "../runtime/lifecycle/current.js";
+import { currentRunInfo } from "../runtime/lifecycle/current.js";
 import { isAccessible, isLive, screen } from "../runtime/terminal/index.js";
 import { displayStream } from "../system/host/interactive.js";
 import { closeFrameOnFailure, noteFrameClosed } from "./cancel.js";
@@ -13,14 +13,14 @@ type Chunks = Iterable<string> | AsyncIterable<string>;
 
 /** The colours of the stream that displays write to. */
 export function displayColors(): Colors {
-  return displayStream(currentSettings()) === 1 ? colors : stderrColors;
+  return displayStream(currentRunInfo()) === 1 ? colors : stderrColors;
 }
 
 /** Whether a display is redrawn in place. Otherwise it prints plain lines. */
 export function isAnimated(options: Clack.CommonOptions): boolean {
   const { accessible, output } = options;
   if (accessible ?? clackSettings().accessible ?? isAccessible()) return false;
-  return output ? clack().isTTY(output) : isLive(displayStream(currentSettings()));
+  return output ? clack().isTTY(output) : isLive(displayStream(currentRunInfo()));
 }
 
 /** Clack's options, with the kit's stream unless the author gave one. */
@@ -33,7 +33,7 @@ function onScreen<Options extends Clack.CommonOptions>(options: Options | undefi
 
 /** Whether `--quiet` silences a display. It does not if the author has given the display a stream. */
 export function isSilenced(options?: Clack.CommonOptions): boolean {
-  return Boolean(currentSettings().builtins.quiet) && !options?.output;
+  return Boolean(currentRunInfo().builtins.quiet) && !options?.output;
 }
 
 export const intro: typeof Clack.intro = (title, options) => {

@@ -1,6 +1,6 @@
 import type * as clack from "@clack/prompts";
 import { CancelledError } from "../errors.js";
-import { currentSettings } from "../runtime/lifecycle/current.js";
+import { currentRunInfo } from "../runtime/lifecycle/current.js";
 import { CANCEL_SYMBOL, deferred, load, loadInstalled } from "./deferred.js";
 import type * as loaded from "./loaded.js";
 
@@ -122,7 +122,7 @@ export const log: typeof loaded.log = {
   ...methods(() => load().log),
   // Checked here, so that a call that prints nothing loads nothing.
   debug: (text, options) =>
-    void (currentSettings().builtins.verbose && load().log.debug(text, options)),
+    void (currentRunInfo().builtins.verbose && load().log.debug(text, options)),
 };
 
 /** Like `log`, for text that arrives in pieces. */

@@ -1,5 +1,5 @@
 import type { Call } from "../core/resolve/types.js";
-import { hosts } from "../system/host/host.js";
+import { realHost } from "../system/host/host.js";
 import { nodeFs } from "../system/os/files.js";
 
 /** For each package manager: how it runs a project's own program, and one that it must fetch. */
@@ -33,14 +33,11 @@ function linkedWords(name: string, linked: string, cwd: string): string[] {
 }
 
 /** The words that start this program again from `cwd`: by its name if possible, or else by its file. */
-export function programWords(
-  { settings: { host }, rootInputs, leaf }: Call,
-  cwd: string,
-): string[] {
+export function programWords({ info: { host }, rootInputs, leaf }: Call, cwd: string): string[] {
   const name = leaf.path[0] as string;
   // In a session, a line starts with its command.
   if (rootInputs) return [];
-  if (host !== hosts.real) return [name];
+  if (host !== realHost) return [name];
   const { realpathSync } = nodeFs();
   const file = Bun.isStandaloneExecutable ? process.execPath : Bun.main;
   const linked = Bun.which(name);

@@ -4,11 +4,11 @@ import { echo } from "../core/render/text.js";
 import { CancelledError, CliError, UsageError } from "../errors.js";
 import { lazy } from "../lazy.js";
 import { messagesOf } from "../messages/core.js";
-import { currentRun, currentSettings, primaryRunOf } from "../runtime/lifecycle/current.js";
+import { currentRun, currentRunInfo, primaryRunOf } from "../runtime/lifecycle/current.js";
 import { drawnStream, isStdinTaken, type Takes, takeTurn } from "../runtime/terminal/index.js";
-import { hosts } from "../system/host/host.js";
+import { realHost } from "../system/host/host.js";
 import { whyNotInteractive } from "../system/host/interactive.js";
-import type { Settings } from "../system/host/settings.js";
+import type { RunInfo } from "../system/host/run-info.js";
 import { shared } from "../system/host/shared.js";
 import { closeFrameIfCancelled, forgetFrame } from "./cancel.js";
 import { DrawnPrompt } from "./drawn-prompt.js";
@@ -31,13 +31,13 @@ const queue = shared<{ last: Promise<unknown> }>("questions", { last: Promise.re
 
 /** Whether a prompt draws on the terminal: the author gave no stream, or another name for it. */
 function drawsOnTerminal({ output }: QuestionOptions): boolean {
-  if (!hosts.real.isTerminal(drawnStream())) return false;
+  if (!realHost.isTerminal(drawnStream())) return false;
   return !output || [process.stderr, process.stdout].some((it) => it.isTTY && it === output);
 }
 
 /** Whether a prompt reads the terminal, likewise. */
 function readsTerminal({ input }: QuestionOptions): boolean {
-  return hosts.real.isTerminal(0) && (!input || input === process.stdin);
+  return realHost.isTerminal(0) && (!input || input === process.stdin);
 }
 
 /** Whether a prompt gave a cancel symbol. Each copy of clack has its own. */
@@ -76,7 +76,7 @@ async function draw<Options extends QuestionOptions, Value>(
     takes: readsTerminal(options) ? takes : undefined,
     onHangUp() {
       // That ends the run, even if the signal for a closed terminal never comes.
-      const primaryRun = primaryRunOf(hosts.real);
+      const primaryRun = primaryRunOf(realHost);
       if (primaryRun) lazy.stdio().handleSignal(primaryRun, "SIGHUP");
       cancel();
     },
@@ -111,9 +111,9 @@ async function draw<Options extends QuestionOptions, Value>(
   }
 }
 
-function whyNotAskable(settings: Settings): ReturnType<typeof whyNotInteractive> | "stdinTaken" {
-  const obstacle = whyNotInteractive(settings);
-  return obstacle ?? (!settings.host.answer && isStdinTaken() ? "stdinTaken" : undefined);
+function whyNotAskable(info: RunInfo): ReturnType<typeof whyNotInteractive> | "stdinTaken" {
+  const obstacle = whyNotInteractive(info);
+  return obstacle ?? (!info.host.answer && isStdinTaken() ? "stdinTaken" : undefined);
 }
 
 /** Asks with a prompt, as part of the current run. */
@@ -122,11 +122,11 @@ export async function question<Options extends QuestionOptions, Value>(
   options: Options,
   takes: Takes,
 ): Promise<Exclude<Value, symbol>> {
-  const settings = currentSettings();
-  const { host } = settings;
+  const info = currentRunInfo();
+  const { host } = info;
   const run = currentRun();
-  const m = messagesOf(settings);
-  const obstacle = options.input ? undefined : whyNotAskable(settings);
+  const m = messagesOf(info);
+  const obstacle = options.input ? undefined : whyNotAskable(info);
   if (obstacle) {
     const message = m.cannotAsk(echo(Bun.stripANSI(options.message), 200), m[obstacle]);
     // Once a hook has run it is too late for a usage error, which promises that nothing was done.

@@ -2,7 +2,7 @@ import type * as Clack from "@clack/prompts";
 import { CancelledError } from "../errors.js";
 import { lazy } from "../lazy.js";
 import { messagesOf } from "../messages/core.js";
-import { currentRun, currentSettings } from "../runtime/lifecycle/current.js";
+import { currentRun, currentRunInfo } from "../runtime/lifecycle/current.js";
 import type { Takes } from "../runtime/terminal/index.js";
 import { clack } from "./clack/choose.js";
 import { type Prompt, type QuestionOptions, question } from "./question.js";
@@ -31,7 +31,7 @@ export function multiline(options: Clack.MultiLineOptions): Promise<string> {
 
 export async function password(options: Clack.PasswordOptions): Promise<string> {
   const answer = (await ask(clack(options).password, options, "line")) ?? "";
-  currentSettings().secrets.push(() => answer);
+  currentRunInfo().secrets.push(() => answer);
   return answer;
 }
 
@@ -44,7 +44,7 @@ export function date(options: Clack.DateOptions): Promise<Date> {
 }
 
 export function confirm(options: Clack.ConfirmOptions): Promise<boolean> {
-  const { yes, no } = messagesOf(currentSettings());
+  const { yes, no } = messagesOf(currentRunInfo());
   return ask(clack(options).confirm, { active: yes, inactive: no, ...options }, "keys");
 }
 

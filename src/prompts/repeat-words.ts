@@ -4,7 +4,7 @@ import type { Level } from "../core/command/level.js";
 import { builtinFlagOf, spellingsOf } from "../core/command/spellings.js";
 import { isRequired, textsOf } from "../core/parsers/spec.js";
 import type { Call, Resolved, Values } from "../core/resolve/types.js";
-import { hosts } from "../system/host/host.js";
+import { realHost } from "../system/host/host.js";
 
 function optionWords({ flags, spec }: Arg, { tokens = [] }: Resolved, level: Level): string[] {
   const flag = flags[0] as string;
@@ -75,19 +75,19 @@ function closeFlags(words: string[], next: string | undefined, level: Level): st
   });
 }
 
-function argumentWords({ settings, leaf }: Call, values: Values): string[] | undefined {
+function argumentWords({ info, leaf }: Call, values: Values): string[] | undefined {
   const trailing = trailingWords(leaf, values);
   if (!trailing) return undefined;
   const { chain } = leaf;
-  const { config } = settings.builtins;
+  const { config } = info.builtins;
   const configLevel = config && chain.findLast((level) => builtinFlagOf(level, "config"));
   const noInput = builtinFlagOf(leaf, "no-input");
-  const kept = (["verbose", "yes"] as const).filter((name) => settings.builtins[name]);
+  const kept = (["verbose", "yes"] as const).filter((name) => info.builtins[name]);
   let words = [...kept.flatMap((name) => builtinFlagOf(leaf, name) ?? []), ...trailing];
   // An empty list, or a default that cannot be typed, has no flag to say it with.
   const isUnsaid = ({ source, tokens }: Resolved) => source === "prompt" && !tokens?.length;
   if ([...values.values()].some(isUnsaid)) {
-    if (!noInput || settings.wasCanAskRead) return undefined;
+    if (!noInput || info.wasCanAskRead) return undefined;
     words.unshift(noInput);
   }
   // From the end, because how a flag is written depends on the word after it.
@@ -122,10 +122,10 @@ function namesHiddenFlag({ chain }: Level, words: readonly string[]): boolean {
  * `undefined` if there are none, or if they would name a hidden flag.
  */
 export function repeatWords(call: Call, values: Values): string[] | undefined {
-  const { settings, leaf, rootInputs } = call;
+  const { info, leaf, rootInputs } = call;
   const words = argumentWords(call, values);
   if (!words) return undefined;
-  const followsScript = words[0] === "--" && !rootInputs && settings.host === hosts.real;
+  const followsScript = words[0] === "--" && !rootInputs && info.host === realHost;
   const all = followsScript ? [...beforeDashes(leaf), ...words] : words;
   return namesHiddenFlag(leaf, all) ? undefined : all;
 }

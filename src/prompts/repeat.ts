@@ -17,28 +17,28 @@ const unanswered = new WeakMap<Values, number>();
 
 /** Prints the command line that gives the same values again, unless it cannot be complete. */
 function printRepeat(call: Call, values: Values, cwd: string): void {
-  const { settings, leaf } = call;
+  const { info, leaf } = call;
   const words = repeatWords(call, values);
-  const secrets = secretsOf(settings);
+  const secrets = secretsOf(info);
   if (!words || words.some((word) => redact(word, secrets) !== word)) return;
   // A secret is never printed, so only its variable can complete the command.
   const variables = leaf.all
     .filter((arg) => arg.spec.secret && isTyped(arg, values))
-    .map((arg) => envNamesOf(arg, settings.options.envPrefix)[0] ?? "");
+    .map((arg) => envNamesOf(arg, info.options.envPrefix)[0] ?? "");
   if (variables.includes("")) return;
 
-  const m = messagesOf(settings);
+  const m = messagesOf(info);
   const command = [...programWords(call, cwd), ...words].map(shellQuote).join(" ");
   const notes = variables.length > 0 ? [m.secretsLeftOut(variables)] : [];
   const text = [m.repeatCommand, `  ${command}`, ...notes].join("\n");
-  settings.host.print(2, `\n${usesColor(settings, 2) ? `\x1b[2m${text}\x1b[22m` : text}`);
+  info.host.print(2, `\n${usesColor(info, 2) ? `\x1b[2m${text}\x1b[22m` : text}`);
 }
 
 /** Prints the repeat command once the run has ended, so that it comes below any report. */
 function printAtEnd(call: Call, values: Values): void {
   const run = currentRun() as Run;
   // Read now, because a hook may change the working folder.
-  const cwd = call.settings.host.cwd();
+  const cwd = call.info.host.cwd();
   run.ending.abortSignal().addEventListener("abort", () => {
     if (isCancelledByHook(run.ending)) unrepeatable.add(run);
   });
@@ -59,7 +59,7 @@ export async function withRepeat(
   values: Values,
   ask: () => Promise<Resolved>,
 ): Promise<Resolved> {
-  const { options, builtins } = call.settings;
+  const { options, builtins } = call.info;
   if (options.prompts?.repeat === false || builtins.quiet) return ask();
   if (!unanswered.has(values)) printAtEnd(call, values);
   const count = (change: number) => unanswered.set(values, (unanswered.get(values) ?? 0) + change);

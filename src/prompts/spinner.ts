@@ -1,6 +1,6 @@
 import type * as Clack from "@clack/prompts";
 import { messagesOf } from "../messages/core.js";
-import { currentRun, currentSettings } from "../runtime/lifecycle/current.js";
+import { currentRun, currentRunInfo } from "../runtime/lifecycle/current.js";
 import { type LiveLine, liveLine, screen } from "../runtime/terminal/index.js";
 import { reportProgress } from "../system/host/progress.js";
 import { clackSettings } from "./clack/choose.js";
@@ -67,7 +67,7 @@ function createSpinner(
   };
   const interrupt = () => {
     if (!release) return;
-    cancel(options.cancelMessage ?? messagesOf(currentSettings()).progressStopped);
+    cancel(options.cancelMessage ?? messagesOf(currentRunInfo()).progressStopped);
     options.onCancel?.();
   };
 
@@ -83,7 +83,7 @@ function createSpinner(
       if (signal) interrupt();
       else if (isQuiet) stop();
       else if (outcome.kind === "error" || (outcome.kind === "exit" && outcome.code))
-        error(options.errorMessage ?? messagesOf(currentSettings()).progressFailed);
+        error(options.errorMessage ?? messagesOf(currentRunInfo()).progressFailed);
       else stop(animates ? text : "");
     });
     signal?.addEventListener("abort", interrupt);
@@ -167,7 +167,7 @@ export const tasks: typeof Clack.tasks = async (list, options) => {
     try {
       step.stop((await task(step.message)) || title);
     } catch (error) {
-      step.error(`${messagesOf(currentSettings()).progressFailed}: ${title}`);
+      step.error(`${messagesOf(currentRunInfo()).progressFailed}: ${title}`);
       throw error;
     }
   }

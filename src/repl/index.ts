@@ -4,7 +4,7 @@ import type { AnyCommand } from "../core/command/types.js";
 import { CancelledError, CliError, defineCommand, UsageError } from "../index.js";
 import { replMessages } from "../messages/repl.js";
 import { translate } from "../messages/translate.js";
-import { currentRun, currentSettings, runsOf } from "../runtime/lifecycle/current.js";
+import { currentRun, currentRunInfo, runsOf } from "../runtime/lifecycle/current.js";
 import { SAME_KEY_PRESS_MS } from "../runtime/lifecycle/ending.js";
 import { SIGNAL_STATUS } from "../runtime/lifecycle/outcome.js";
 import { type Interceptor, Run } from "../runtime/lifecycle/run.js";
@@ -12,7 +12,7 @@ import { handleSignal, handleUncaught, supervise } from "../runtime/lifecycle/sh
 import { execute } from "../runtime/main/execute.js";
 import { pipedLines, typedLines } from "./lines.js";
 
-const text = () => translate(replMessages, currentSettings().options.messages);
+const text = () => translate(replMessages, currentRunInfo().options.messages);
 
 /** The runs that are lines of a session. */
 const lines = new WeakSet<Run>();
@@ -21,7 +21,7 @@ const lines = new WeakSet<Run>();
 function forwardToLine(session: Run): Interceptor {
   let forwardedAt = -Infinity;
   return (outcome) => {
-    const { active } = runsOf(session.settings.host);
+    const { active } = runsOf(session.info.host);
     const line = active.find((run) => run.parent === session && lines.has(run));
     if (outcome.kind === "error" && line) handleUncaught(line, outcome.error);
     if (outcome.kind !== "signal") return line !== undefined;
@@ -40,7 +40,7 @@ async function runLine(
   words: string[],
   quote: string,
 ): Promise<number> {
-  const { host, options } = session.settings;
+  const { host, options } = session.info;
   const line = new Run(host, options, session);
   lines.add(line);
   // Ctrl-C must end only this line, so it has to be trapped even with nothing to clean up.
@@ -64,7 +64,7 @@ const definition = defineCommand({
   async run({ command, signal, defer }) {
     const run = currentRun() as Run;
     if (lines.has(run)) throw new CliError(text().replNested);
-    const { host } = run.settings;
+    const { host } = run.info;
     const { interceptors } = runsOf(host).mainRun ?? run;
     const forward = forwardToLine(run);
     interceptors.add(forward);

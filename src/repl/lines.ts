@@ -33,7 +33,7 @@ async function completeLine(run: Run, root: Level, line: string): Promise<[strin
   const typed = (last ?? "").slice(prefix.length);
   const values = candidates.map(({ value }) => value);
   if (words.length === 0 && "exit".startsWith(typed)) values.push("exit");
-  if (paths) values.push(...pathsStartingWith(typed, run.settings.host, paths === "directories"));
+  if (paths) values.push(...pathsStartingWith(typed, run.info.host, paths === "directories"));
   const ending = values.length === 1 && !values[0]?.endsWith("/") ? `${quote} ` : "";
   return [values.map((value) => escapeWord(value, quote) + ending), escapeWord(typed, quote)];
 }
@@ -63,7 +63,7 @@ export async function* typedLines(run: Run, root: Level, prompt: string): AsyncG
     const turn = lazy.terminal().takeTurn({
       reader: (write) => lineOnScreen(() => open, write),
       takes: "commands",
-      onHangUp: () => handleSignal(runsOf(run.settings.host).mainRun ?? run, "SIGHUP"),
+      onHangUp: () => handleSignal(runsOf(run.info.host).mainRun ?? run, "SIGHUP"),
     });
     const reader = createInterface({
       input: turn.input ?? process.stdin,

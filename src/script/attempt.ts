@@ -116,7 +116,7 @@ export async function runAttempt<T>(
   };
   const startTask = (task: Task) => run.tasks.start({ ...task, action: release(task) });
   const scope = parent.scope.nest(startTask);
-  scope.hold({
+  scope.add({
     action() {
       if (isRunEnding()) for (const error of failures.splice(0)) run.addFailure(error);
       // An outer step that has been aborted ignores the error that this step throws. The cleanup
@@ -134,7 +134,7 @@ export async function runAttempt<T>(
   const runSkipped = async () => {
     if (hasFailed()) for (const task of skipped.splice(0)) await startTask(task);
   };
-  scope.hold({ action: () => skipped.length > 0 && runSkipped() });
+  scope.add({ action: () => skipped.length > 0 && runSkipped() });
   const caller: Caller = {
     run,
     scope,
@@ -150,7 +150,7 @@ export async function runAttempt<T>(
   const cancel = () => controller.abort(plan.signal?.reason);
   plan.signal?.addEventListener("abort", cancel);
   const giveUp = () => {
-    const message = textOf(run.settings).stepTimedOut(title, duration(timeout));
+    const message = textOf(run.info).stepTimedOut(title, duration(timeout));
     const error = Object.assign(new CliError(message), { code: "TIMEOUT" });
     addDetails(error, { running: runningIn(scope) });
     controller.abort(placeAt(error, plan.site));
@@ -185,7 +185,7 @@ export async function runAttempt<T>(
   errors.push(...failures);
   if (errors.length === 0) return { value: value as Awaited<T> };
   const error =
-    errors.length > 1 ? combine(textOf(run.settings).stepCleanupFailed(title), errors) : errors[0];
+    errors.length > 1 ? combine(textOf(run.info).stepCleanupFailed(title), errors) : errors[0];
   if (failures.length > 0 && error instanceof Object) finalErrors.add(error);
   const hasExited = exited.has(caller.attempt as Attempt);
   return { error, isFinal: failures.length > 0 || isFinal(error), hasExited };

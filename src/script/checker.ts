@@ -44,10 +44,10 @@ export class ResultChecker {
   /** Returns `ended` if the command succeeded or was allowed to fail. Otherwise it throws. */
   check(ended: Ended, stopReason: StopReason | undefined, hasShell: boolean): Ended {
     const { timeout = 0, throws = true } = this.request.options;
-    const { settings } = this.caller.run;
+    const { info } = this.caller.run;
     const { exitCode, signal } = ended;
     if (exitCode === 0 && (!stopReason || stopReason === "left")) return ended;
-    const m = textOf(settings);
+    const m = textOf(info);
     if (stopReason === "timeout") {
       throw this.errorOf(ended, (command) => m.commandTimedOut(command, duration(timeout)), {
         timedOut: true,
@@ -68,8 +68,8 @@ export class ResultChecker {
         return this.caller.run.tasks.isOverdue
           ? m.commandOverdue(command)
           : m.commandCutShort(command);
-      if (missing) return m.commandNotFound(command, quoted(settings, missing));
-      const shown = ended.stage ? quotedCommand(settings, ended.stage) : command;
+      if (missing) return m.commandNotFound(command, quoted(info, missing));
+      const shown = ended.stage ? quotedCommand(info, ended.stage) : command;
       const how = signal ? m.commandKilled(shown, signal) : m.commandExited(shown, exitCode);
       return ended.stage ? m.stageFailed(command, how) : how;
     };
@@ -82,12 +82,12 @@ export class ResultChecker {
    * failure whatever the command's own status was.
    */
   checkLostOutput(ended: Ended, writeError: unknown): Ended {
-    const { settings } = this.caller.run;
+    const { info } = this.caller.run;
     const exitCode = fieldOf(writeError, "code") === "EPIPE" ? SIGNAL_STATUS.SIGPIPE : 1;
     const failed = { ...ended, exitCode };
     if (this.request.options.throws === false) return failed;
-    const reason = quoted(settings, describe(writeError));
-    throw this.errorOf(failed, (command) => textOf(settings).outputLost(command, reason));
+    const reason = quoted(info, describe(writeError));
+    throw this.errorOf(failed, (command) => textOf(info).outputLost(command, reason));
   }
 
   /**
@@ -106,7 +106,7 @@ export class ResultChecker {
     const own: LastOutput = isHidden || more.timedOut ? this.lastOutput() : {};
     const last: LastOutput = output === undefined ? own : { stderr: output };
     const { stdout, stderr: unseen = "" } = last;
-    const message = messageFor(quoted(run.settings, command));
+    const message = messageFor(quoted(run.info, command));
     const error = new CommandError(message, { ...ended, command, unseen, ...more });
     addDetails(error, { stdout });
     const { site, strings } = this.request;
@@ -120,7 +120,7 @@ export class ResultChecker {
   captured(at: 0 | 1, stopReason: StopReason | undefined): Buffer {
     const recording = this.recordings[at];
     if (recording.isComplete || stopReason === "overflow") return recording.bytes();
-    const m = textOf(this.caller.run.settings);
+    const m = textOf(this.caller.run.info);
     throw new CliError(m.outputNotKept(this.shown(), KEEP_MIB), {
       hint: m.largeOutputHint,
     });
@@ -130,7 +130,7 @@ export class ResultChecker {
   notJson({ message }: Error): SyntaxError {
     const { run, attempt } = this.caller;
     const { site, strings } = this.request;
-    const error = new SyntaxError(textOf(run.settings).notJson(this.shown(), message));
+    const error = new SyntaxError(textOf(run.info).notJson(this.shown(), message));
     addDetails(error, { stdout: this.recordings[0].tail() });
     return placeAt(error, siteOfCommand(site, strings, attempt), attempt?.site);
   }
@@ -142,11 +142,11 @@ export class ResultChecker {
 
   /** The command as a message shows it. */
   shown(): string {
-    return quotedCommand(this.caller.run.settings, this.request.parts);
+    return quotedCommand(this.caller.run.info, this.request.parts);
   }
 
   /** The command as one line of text, with its secrets masked. */
   describe(): string {
-    return commandText(this.caller.run.settings, this.request.parts);
+    return commandText(this.caller.run.info, this.request.parts);
   }
 }

@@ -60,7 +60,7 @@ const importedDuringCleanup = currentRun()?.ending.phase === "cleaning" ? curren
 function implicitCaller(): Caller {
   const owner = implicitOwner(currentHost());
   owner.run.beforeReport ??= (error) =>
-    error instanceof Error && annotate(owner.run.settings, error.name, error);
+    error instanceof Error && annotate(owner.run.info, error.name, error);
   return owner;
 }
 
@@ -100,16 +100,16 @@ export function failCaller({ run, attempt }: Caller, error: unknown): void {
   else if (isTestRunner()) failTest(run, error);
   // If the script has called `runMain` since the implicit run began, the error goes to that run, so
   // that it cleans up too.
-  else handleUncaught(primaryRunOf(run.settings.host) ?? run, error, true);
+  else handleUncaught(primaryRunOf(run.info.host) ?? run, error, true);
 }
 
 /** Fails only the running test. Under `bun test`, ending the process would end the test runner. */
-function failTest({ settings }: Owner["run"], error: unknown): void {
+function failTest({ info }: Owner["run"], error: unknown): void {
   const { signal, command, timedOut } = Object(error) as Partial<CommandError>;
   // The runner sends SIGTERM to the children of a test that times out. That test has failed
   // already, and the test that is running now is not to blame.
   if (signal === "SIGTERM" && !timedOut)
-    settings.host.print(2, textOf(settings).jobEndedByTestRunner(command as string));
+    info.host.print(2, textOf(info).jobEndedByTestRunner(command as string));
   else reportError(error);
 }
 

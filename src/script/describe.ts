@@ -15,7 +15,7 @@ import {
 } from "../core/render/secrets.js";
 import { escapeControls } from "../core/render/text.js";
 import type { Host } from "../system/host/host.js";
-import type { Settings } from "../system/host/settings.js";
+import type { RunInfo } from "../system/host/run-info.js";
 import { type Piece, piecesOf } from "./pieces.js";
 import type { Part } from "./template.js";
 
@@ -94,8 +94,8 @@ function typedPiece(
 }
 
 /** A command as it could be typed on one line, with its secrets masked. */
-export function commandText(settings: Settings, parts: readonly Part[]): string {
-  const secrets = secretsOf(settings);
+export function commandText(info: RunInfo, parts: readonly Part[]): string {
+  const secrets = secretsOf(info);
   const layout = layoutOf(parts);
   // Secrets are found before quoting, which could change them beyond recognition.
   const spans = joinSpans([

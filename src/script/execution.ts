@@ -71,10 +71,10 @@ export class Execution {
       this.recordings,
       extraSinks.job !== undefined,
     );
-    maskSecrets(this.caller.run.settings);
+    maskSecrets(this.caller.run.info);
     // Register this before starting the child. Cleanup runs in reverse, so the child is stopped
     // first. This task then waits for the command to settle, so that its failure is still reported.
-    const leaveScope = this.caller.scope.hold({
+    const leaveScope = this.caller.scope.add({
       action: async () => {
         this.isOwnerGone = true;
         await nextTurn();
@@ -110,14 +110,14 @@ export class Execution {
 
   /** What the report of a timeout says of this command. */
   describe(): Running {
-    const heading = textOf(this.caller.run.settings).stillRunning(this.checker.shown());
+    const heading = textOf(this.caller.run.info).stillRunning(this.checker.shown());
     return { heading, ...this.checker.lastOutput() };
   }
 
   /** Keeps what a step's timeout says of this command, if the step runs no later one. */
   private noteAsLast(): void {
     const describe = () => {
-      const heading = textOf(this.caller.run.settings).lastCommand(this.checker.shown());
+      const heading = textOf(this.caller.run.info).lastCommand(this.checker.shown());
       return { ...this.describe(), heading };
     };
     activityOf(this.caller.scope).last = { place: this.request.strings, describe };
@@ -277,9 +277,9 @@ export class Execution {
       planOf(this.caller, this.request, parts, this.extraSinks.job !== undefined),
     );
     this.checker.cwd = plan.cwd;
-    const { settings } = this.caller.run;
-    if (options.isVerbose ?? settings.builtins.verbose)
-      noteLine(settings, `$ ${quoted(settings, this.checker.describe(), Infinity)}`);
+    const { info } = this.caller.run;
+    if (options.isVerbose ?? info.builtins.verbose)
+      noteLine(info, `$ ${quoted(info, this.checker.describe(), Infinity)}`);
     const first = plan.builtin && (await this.unlessStopped(runBuiltin(plan.builtin, plan)));
     if (first) {
       const isAll = plan.stages.length === 0;
@@ -356,8 +356,8 @@ export class Execution {
    */
   private warnOfHeldOutput(): void {
     if (this.busyPumps > 0) return;
-    const { settings } = this.caller.run;
-    noteLine(settings, textOf(settings).outputHeldOpen(this.checker.shown()));
+    const { info } = this.caller.run;
+    noteLine(info, textOf(info).outputHeldOpen(this.checker.shown()));
   }
 
   /** Stops reading pipes that a surviving process still holds open. */

@@ -17,12 +17,12 @@ const waitingIn = new WeakMap<Caller["scope"], Waiting>();
 
 /** Gives one warning for each template in the script, since a loop may have made many commands. */
 function warnOfForgotten(caller: Caller, commands: Set<object>): void {
-  const { settings } = caller.run;
+  const { info } = caller.run;
   const requests = [...commands].flatMap((command) => unstarted.get(command) ?? []);
   for (const alike of Map.groupBy(requests, ({ strings }) => strings).values()) {
-    const first = quotedCommand(settings, (alike[0] as CommandRequest).parts);
-    const text = textOf(settings).commandNotAwaited(first, alike.length - 1);
-    if (caller.isCleanup) warn(settings, text);
+    const first = quotedCommand(info, (alike[0] as CommandRequest).parts);
+    const text = textOf(info).commandNotAwaited(first, alike.length - 1);
+    if (caller.isCleanup) warn(info, text);
     else warnIfSucceeding(caller, text);
   }
 }
@@ -47,7 +47,7 @@ export function watchForgotten(command: object, request: CommandRequest): () => 
       await nextTurn();
       warnOfForgotten(caller, commands);
     };
-    waiting.leaveScope = caller.scope.hold({ action });
+    waiting.leaveScope = caller.scope.add({ action });
   }
   return () => {
     unstarted.delete(command);

@@ -1,4 +1,4 @@
-import type { Settings } from "../system/host/settings.js";
+import type { RunInfo } from "../system/host/run-info.js";
 import { KEEP_MIB, Recording } from "./output.js";
 import type { Probe } from "./probes.js";
 import type { Sink } from "./streams.js";
@@ -33,7 +33,7 @@ export class JobOutput implements Sink {
   }
 
   /** Looks for a text in what the job has printed so far, and in what it prints from now on. */
-  probe(settings: Settings, pattern: string | RegExp): OutputProbe {
+  probe(info: RunInfo, pattern: string | RegExp): OutputProbe {
     const regexp = new RegExp(typeof pattern === "string" ? RegExp.escape(pattern) : pattern);
     const found = Promise.withResolvers<void>();
     let match: RegExpExecArray | undefined;
@@ -46,7 +46,7 @@ export class JobOutput implements Sink {
     this.watchers.add(watch);
     const shown = typeof pattern === "string" ? `'${pattern}'` : `${pattern}`;
     return {
-      name: textOf(settings).outputTarget(quoted(settings, shown)),
+      name: textOf(info).outputTarget(quoted(info, shown)),
       isReady: () => match !== undefined,
       whenReady: found.promise,
       match: () => match,

@@ -45,9 +45,9 @@ export class JobWaiter {
     site: Site,
   ): Promise<RegExpExecArray | undefined> {
     const caller = currentCaller();
-    const { settings } = this.execution.caller.run;
+    const { info } = this.execution.caller.run;
     const output =
-      target && "output" in target ? this.output.probe(settings, target.output) : undefined;
+      target && "output" in target ? this.output.probe(info, target.output) : undefined;
     const stop = new AbortController();
     const giveUp = () => stop.abort(this.staleError(probe, site));
     const probe: OwnProbe = this.onlyOwn(output ?? probeOf(caller, target as WaitTarget), giveUp);
@@ -72,7 +72,7 @@ export class JobWaiter {
   /** Wraps a probe. `giveUp` is called if the job has had its time to replace what was there. */
   private onlyOwn(probe: Probe, giveUp: () => void): OwnProbe {
     const { accepted, start, hasJustStarted } = this;
-    const { settings } = this.execution.caller.run;
+    const { info } = this.execution.caller.run;
     const own: OwnProbe = { ...probe, isStale: false, isReady };
     async function isReady(signal: AbortSignal): Promise<boolean> {
       let isThere = false;
@@ -91,7 +91,7 @@ export class JobWaiter {
       own.isStale = origin === "stale" || (origin === "hidden" && hasJustStarted);
       if (own.isStale && Date.now() - start.time > (probe.replaceMs ?? Infinity)) giveUp();
       if (own.isStale) return false;
-      if (origin !== "job") warn(settings, textOf(settings).staleUnchecked(probe.name));
+      if (origin !== "job") warn(info, textOf(info).staleUnchecked(probe.name));
       accepted.add(probe.name);
       return true;
     }
@@ -99,7 +99,7 @@ export class JobWaiter {
   }
 
   private staleError({ name }: Probe, site: Site): CliError {
-    const m = textOf(this.execution.caller.run.settings);
+    const m = textOf(this.execution.caller.run.info);
     const error = new CliError(m.alreadyThere(name), { hint: m.alreadyThereHint });
     addDetails(error, { stdout: this.output.tail() });
     return placeAt(Object.assign(error, { code: "ALREADY_THERE" }), site);
@@ -110,7 +110,7 @@ export class JobWaiter {
     const { done, checker, caller } = this.execution;
     const errorOf = (ended: Ended) => {
       const messageFor = (command: string) =>
-        textOf(caller.run.settings).exitedBeforeReady(command, ended.exitCode, name);
+        textOf(caller.run.info).exitedBeforeReady(command, ended.exitCode, name);
       return checker.errorOf(ended, messageFor, { output: this.output.tail() });
     };
     return done.then(errorOf, (error: CommandError) => {

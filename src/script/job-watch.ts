@@ -53,7 +53,7 @@ export class JobWatch implements Watcher {
 
   /** Returns the promise of a `waitFor` call, as the script is given it. */
   addWait<T>(wait: Promise<T>): Promise<T> {
-    const watched = new WatchedPromise(wait, [this], { holdsAlone: true });
+    const watched = new WatchedPromise(wait, [this], { keepsAlive: true });
     const leave = () => this.waits.delete(watched);
     this.waits.set(watched, wait.then(leave, leave));
     this.onChange();
@@ -110,7 +110,7 @@ export class JobWatch implements Watcher {
       events = activity.events;
       if (!mayExplain || !isIdle || !this.exited.isOvertaken) return;
       mayExplain = false;
-      warn(run.settings, textOf(run.settings).jobStillAwaited(this.execution.checker.shown()));
+      warn(run.info, textOf(run.info).jobStillAwaited(this.execution.checker.shown()));
     }, IDLE_MS);
   }
 
@@ -123,7 +123,7 @@ export class JobWatch implements Watcher {
     const { caller, checker } = this.execution;
     const signal = caller.attempt?.controller.signal;
     if (signal?.aborted && signal.reason !== error) {
-      const heading = textOf(caller.run.settings).jobFailedToo((error as Error).message);
+      const heading = textOf(caller.run.info).jobFailedToo((error as Error).message);
       addRunning(signal.reason, { heading, ...checker.lastOutput() });
     }
     failCaller(caller, error);
@@ -139,7 +139,7 @@ export class JobWatch implements Watcher {
     const fate = bestOf([this.exited.fate, ...waits.map(([wait]) => wait.fate)]);
     if (fate === "lost") this.fail(error);
     if (fate !== "unsure") return;
-    const text = textOf(caller.run.settings).jobFailureUnsure((error as Error).message);
-    caller.scope.hold({ action: () => warnIfSucceeding(caller, text) });
+    const text = textOf(caller.run.info).jobFailureUnsure((error as Error).message);
+    caller.scope.add({ action: () => warnIfSucceeding(caller, text) });
   }
 }

@@ -96,7 +96,7 @@ export function startJob(request: CommandRequest): Job {
   const open = { job, execution, watch };
   openJobs.add(open);
   // Cleanup runs in reverse, so this comes just before the job is ended.
-  const leaveScope = execution.caller.scope.hold({ action: () => watch.catchUpAtEnd() });
+  const leaveScope = execution.caller.scope.add({ action: () => watch.catchUpAtEnd() });
   watch.judged.then(() => {
     openJobs.delete(open);
     leaveScope();

@@ -26,16 +26,16 @@ function flatten(value: unknown, depth = 0): unknown[] {
 
 /** Warns if a step's value holds commands that never ran, or a job that ends with the step. */
 export function warnOfReturnedWork(caller: Caller, title: string, value: unknown): void {
-  const { settings } = caller.run;
-  const m = textOf(settings);
+  const { info } = caller.run;
+  const m = textOf(info);
   const values = flatten(value);
   const requests = values.flatMap((each) => unstarted.get(each as object) ?? []);
   for (const each of values) unstarted.delete(each as object);
   if (requests[0]) {
-    const first = quotedCommand(settings, requests[0].parts);
-    warn(settings, m.commandsNeverRan(title, first, requests.length));
+    const first = quotedCommand(info, requests[0].parts);
+    warn(info, m.commandsNeverRan(title, first, requests.length));
   }
   for (const { job, execution } of jobsOf(caller.scope)) {
-    if (values.includes(job)) warn(settings, m.jobEndsWithStep(title, execution.checker.shown()));
+    if (values.includes(job)) warn(info, m.jobEndsWithStep(title, execution.checker.shown()));
   }
 }

@@ -1,7 +1,7 @@
 import { lazy } from "../lazy.js";
 import { usesColor } from "../system/host/color.js";
 import { reportProgress } from "../system/host/progress.js";
-import type { Settings } from "../system/host/settings.js";
+import type { RunInfo } from "../system/host/run-info.js";
 import { announceOutput, beforeNextOutput } from "../system/process/next-output.js";
 import { withoutPrefix } from "../system/process/output.js";
 import { type Group, noteLine, openGroup } from "./ci.js";
@@ -47,22 +47,22 @@ function loadTerminal(): ReturnType<typeof lazy.terminal> | undefined {
  * already passed `title` through `quoted`.
  */
 export function openLog(
-  settings: Settings,
+  info: RunInfo,
   title: string,
   { depth, isPrefixed, prefixer }: StepPlace,
 ): StepLog {
-  const { host } = settings;
-  const m = textOf(settings);
-  if (settings.builtins.quiet) {
+  const { host } = info;
+  const m = textOf(info);
+  if (info.builtins.quiet) {
     reportProgress(title);
     return { group: undefined, note() {}, finish() {} };
   }
   const start = performance.now();
   const indent = host.isTerminal(2) ? "  ".repeat(depth) : "";
-  const note = (line: string) => noteLine(settings, indent + line);
+  const note = (line: string) => noteLine(info, indent + line);
   // An inner step is output too, so the names of the steps around it are printed first.
   if (depth > 0) announceOutput();
-  const group = isPrefixed ? undefined : withoutPrefix(() => openGroup(settings, title));
+  const group = isPrefixed ? undefined : withoutPrefix(() => openGroup(info, title));
   const terminal = !group && host.isTerminal(2) ? loadTerminal() : undefined;
   const frames = host.env.TERM === "linux" ? "|/-\\" : "◒◐◓◑";
   // A question or a progress bar has no newline yet, so it is shown in the place of the spinner.
@@ -85,7 +85,7 @@ export function openLog(
     note,
     finish(outcome) {
       const text = m[outcome](title, duration(performance.now() - start));
-      const line = usesColor(settings, 2) ? `\x1b[${COLORS[outcome]}m${text}\x1b[39m` : text;
+      const line = usesColor(info, 2) ? `\x1b[${COLORS[outcome]}m${text}\x1b[39m` : text;
       dropHeading?.();
       withoutPrefix(() => {
         group?.close();

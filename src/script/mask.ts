@@ -8,7 +8,7 @@ import { currentCaller } from "./context.js";
  */
 export function addMask(value: string): void {
   if (typeof value !== "string") throw new TypeError("addMask() needs a string");
-  const { settings } = currentCaller().run;
-  rememberSecret(settings.host, value);
-  askGitHubToMask(settings, [value]);
+  const { info } = currentCaller().run;
+  rememberSecret(info.host, value);
+  askGitHubToMask(info, [value]);
 }

@@ -105,7 +105,7 @@ function whileRead(sink: Sink): Sink {
  * even if nobody reads it, as when Ctrl-C has ended `tee` too.
  */
 export function passOn(caller: Caller, stream: Stream): Sink {
-  const sink = caller.prefixer?.sink(stream) ?? ownStream(caller.run.settings.host, stream);
+  const sink = caller.prefixer?.sink(stream) ?? ownStream(caller.run.info.host, stream);
   return isInCleanup(caller) ? whileRead(sink) : sink;
 }
 

@@ -49,33 +49,33 @@ export async function parallel(
   checkAtLeast("limit", limit, 1);
   const site = new Error();
   const parent = currentCaller();
-  const { settings } = parent.run;
+  const { info } = parent.run;
   const outside = signalOf(parent);
   const cancel = new AbortController();
   const signal = outside ? AbortSignal.any([outside, cancel.signal]) : cancel.signal;
   const names = Object.keys(steps);
   const above = parent.prefixer;
-  const title = quoted(settings, names.join(", "));
-  const group = above || names.length === 0 ? undefined : openGroup(settings, title);
+  const title = quoted(info, names.join(", "));
+  const group = above || names.length === 0 ? undefined : openGroup(info, title);
   announceOutput();
   // Never released, because a step's timers may outlive it.
   holdOutput();
-  const output = { host: settings.host, ...directOutput() };
-  const leaveScope = parent.scope.hold({ action: () => group?.close() });
+  const output = { host: info.host, ...directOutput() };
+  const leaveScope = parent.scope.add({ action: () => group?.close() });
 
   const values = new Map<string, unknown>();
   const failures = new Map<string, unknown>();
-  const labelOf = (name: string) => (above ? `${above.label} › ` : "") + quoted(settings, name);
+  const labelOf = (name: string) => (above ? `${above.label} › ` : "") + quoted(info, name);
   const width = Math.max(0, ...names.map((name) => Bun.stringWidth(labelOf(name))));
   const runOne = async (name: string, index: number) => {
-    const prefixer = new Prefixer(settings, output, { label: labelOf(name), width, index });
+    const prefixer = new Prefixer(info, output, { label: labelOf(name), width, index });
     const sibling = { prefixer, signal, isFolded: group?.isFolded === true };
     const work = steps[name] as StepFunction<unknown>;
     try {
       values.set(name, await runStep(name, work, {}, site, sibling));
       if (race) cancel.abort(new CancelledError());
     } catch (error) {
-      if (error !== signal.reason || !signal.aborted) failures.set(quoted(settings, name), error);
+      if (error !== signal.reason || !signal.aborted) failures.set(quoted(info, name), error);
       if (race || !keepGoing) cancel.abort(new CancelledError());
     }
   };
@@ -92,7 +92,7 @@ export async function parallel(
   const errors = [...failures.values()];
   if (errors.length === 1) throw errors[0];
   if (errors.length > 1)
-    throw markAnnotated(combine(textOf(settings).stepsFailed([...failures.keys()]), errors));
+    throw markAnnotated(combine(textOf(info).stepsFailed([...failures.keys()]), errors));
   const finished = names.filter((name) => values.has(name));
   return Object.fromEntries(finished.map((name) => [name, values.get(name)]));
 }

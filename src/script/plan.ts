@@ -55,7 +55,7 @@ export interface CommandPlan extends CommandEnvironment {
 
 /** The folder and variables of a command. As in Bun's shell, `PWD` is set to a chosen folder. */
 function environmentOf(caller: Caller, { options, defaults }: CommandRequest): CommandEnvironment {
-  const { host } = caller.run.settings;
+  const { host } = caller.run.info;
   const chosen = withStepDefaults(host, caller.stepDefaults, options, defaults);
   const { cwd, env = host.env } = chosen;
   if (env !== host.env) rememberSecretsIn(host, env);
@@ -73,7 +73,7 @@ function checkSyntax(caller: Caller, request: CommandRequest, parts: readonly Pa
   const reason = syntaxErrorIn(parts);
   if (reason === undefined) return;
   const hasTwoRedirects = />[^|;&\n]*\s2>|2>[^|;\n]*\s1?>/.test(sourceOf(parts));
-  const hint = hasTwoRedirects ? `. ${textOf(caller.run.settings).oneRedirectHint}` : "";
+  const hint = hasTwoRedirects ? `. ${textOf(caller.run.info).oneRedirectHint}` : "";
   refuse(caller, request, new SyntaxError(reason + hint));
 }
 
@@ -86,7 +86,7 @@ export function planOf(
 ): CommandPlan {
   const { options } = request;
   const where = environmentOf(caller, request);
-  rememberSecretsOf(caller.run.settings.host, parts);
+  rememberSecretsOf(caller.run.info.host, parts);
   // A job needs a pid at once, `interactive` asks whether a process died of Ctrl-C, and `keepDaemons`
   // spares what outlives a process. So these run in one process, unless `pipefail` needs each stage's.
   const needsOne = isJob || options.interactive || options.keepDaemons;
@@ -110,7 +110,7 @@ export function planOf(
 
   const checkedStages = splitPipeline(parts);
   if (!checkedStages) {
-    const m = textOf(caller.run.settings);
+    const m = textOf(caller.run.info);
     const error = new CliError(m.pipefailRefused, { hint: m.pipefailHint });
     refuse(caller, request, Object.assign(error, { code: "PIPEFAIL_REFUSED" }));
   }

@@ -22,28 +22,28 @@ function orElse<T>(fallback: T, read: () => T): T {
 }
 
 /** The pids that have each socket open, by the socket's inode. */
-function holdersInProc(): Map<string, number[]> {
+function ownersInProc(): Map<string, number[]> {
   const fs = nodeFs();
-  const holders = new Map<string, number[]>();
+  const owners = new Map<string, number[]>();
   for (const pid of fs.readdirSync("/proc").map(Number).filter(Boolean)) {
     for (const fd of orElse([], () => fs.readdirSync(`/proc/${pid}/fd`))) {
       const link = orElse("", () => fs.readlinkSync(`/proc/${pid}/fd/${fd}`));
       const inode = /^socket:\[(\d+)\]$/.exec(link)?.[1];
-      if (inode) holders.set(inode, [...(holders.get(inode) ?? []), pid]);
+      if (inode) owners.set(inode, [...(owners.get(inode) ?? []), pid]);
     }
   }
-  return holders;
+  return owners;
 }
 
 function socketsInProc(): Socket[] {
   const read = (name: string) => nodeFs().readFileSync(`/proc/net/${name}`, "latin1");
   const rows = (read("tcp") + orElse("", () => read("tcp6"))).split("\n");
-  const holders = holdersInProc();
+  const owners = ownersInProc();
   const portOf = (address: string) => Number.parseInt(address.split(":")[1] ?? "", 16);
   return rows.flatMap((row) => {
     const [, local = "", peer = "", state, , , , , , inode = ""] = row.trim().split(/\s+/);
     const peerPort = state === LISTEN ? undefined : portOf(peer);
-    return portOf(local) ? { port: portOf(local), peerPort, pids: holders.get(inode) ?? [] } : [];
+    return portOf(local) ? { port: portOf(local), peerPort, pids: owners.get(inode) ?? [] } : [];
   });
 }
 

@@ -1,7 +1,7 @@
 import { onGitHub, withoutOldCommands } from "../core/render/safe.js";
 import { usesColor } from "../system/host/color.js";
 import type { Host, Stream } from "../system/host/host.js";
-import type { Settings } from "../system/host/settings.js";
+import type { RunInfo } from "../system/host/run-info.js";
 import type { OutputSink } from "../system/process/console.js";
 import { type LineOutput, Lines, printLines, sendLines } from "./lines.js";
 import type { Sink } from "./streams.js";
@@ -44,7 +44,7 @@ function lastStateOf(line: string): string {
 /** Puts a step's name before each line of its output. */
 export class Prefixer implements OutputSink {
   readonly label: string;
-  private readonly settings: Settings;
+  private readonly info: RunInfo;
   private readonly output: LineOutput;
   private readonly prefixes: Record<Stream, string>;
   private readonly own = { 1: new Lines(), 2: new Lines() };
@@ -52,14 +52,14 @@ export class Prefixer implements OutputSink {
   private readonly buffers = new Set([this.own[1], this.own[2]]);
   private isOpen = true;
 
-  constructor(settings: Settings, output: LineOutput, { label, width, index }: PrefixStyle) {
-    this.settings = settings;
+  constructor(info: RunInfo, output: LineOutput, { label, width, index }: PrefixStyle) {
+    this.info = info;
     this.output = output;
     this.label = label;
     const prefixFor = (stream: Stream) => {
-      if (!settings.host.isTerminal(stream)) return `[${label}] `;
+      if (!info.host.isTerminal(stream)) return `[${label}] `;
       const color = COLORS[index % COLORS.length];
-      const name = usesColor(settings, stream) ? `\x1b[${color}m[${label}]\x1b[39m` : `[${label}]`;
+      const name = usesColor(info, stream) ? `\x1b[${color}m[${label}]\x1b[39m` : `[${label}]`;
       return name + " ".repeat(width - Bun.stringWidth(label) + 1);
     };
     this.prefixes = { 1: prefixFor(1), 2: prefixFor(2) };
@@ -67,7 +67,7 @@ export class Prefixer implements OutputSink {
 
   /** Whether the step's lines lead to a terminal that shows colours. */
   hasColors(stream: Stream): boolean {
-    return this.settings.host.isTerminal(stream) && usesColor(this.settings, stream);
+    return this.info.host.isTerminal(stream) && usesColor(this.info, stream);
   }
 
   /** A child's variables. It writes to a pipe, so it is told when that pipe leads to a terminal. */
@@ -108,7 +108,7 @@ export class Prefixer implements OutputSink {
     if (/^(::add-mask::|##\[add-mask\])/.test(line)) return line.split("\r")[0] as string;
     const text = prefix + lastStateOf(line);
     // A prefix disarms `::command::`, but GitHub obeys the older form anywhere in a line.
-    return onGitHub(this.settings) ? withoutOldCommands(text) : text;
+    return onGitHub(this.info) ? withoutOldCommands(text) : text;
   }
 
   /** Puts the prefix before each of the lines, which all end with a newline. */

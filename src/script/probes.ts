@@ -38,20 +38,20 @@ async function accepts(hostname: string, port: number): Promise<boolean> {
   return true;
 }
 
-function portProbe({ run: { settings } }: Caller, port: number, host?: string): Probe {
+function portProbe({ run: { info } }: Caller, port: number, host?: string): Probe {
   const acceptsOnLoopback = () =>
     accepts("127.0.0.1", port).catch((error) =>
       accepts("::1", port).catch(() => Promise.reject(error)),
     );
   return {
-    name: textOf(settings).portTarget(quoted(settings, host ?? "localhost"), port),
+    name: textOf(info).portTarget(quoted(info, host ?? "localhost"), port),
     isReady: () => (host ? accepts(host, port) : acceptsOnLoopback()),
     ...(isThisMachine(host ?? "localhost") && { originOf: (start) => originOfPort(port, start) }),
     replaceMs: TAKEOVER_MS,
   };
 }
 
-function urlProbe({ run: { settings } }: Caller, url: URL): Probe {
+function urlProbe({ run: { info } }: Caller, url: URL): Probe {
   const isLocal = isThisMachine(url.hostname);
   const port = Number(url.port || (url.protocol === "https:" ? 443 : 80));
   // A proxy cannot reach a server on this machine, and such a server often signs its own certificate.
@@ -68,18 +68,18 @@ function urlProbe({ run: { settings } }: Caller, url: URL): Probe {
     return isProxy ? "job" : origin;
   };
   return {
-    name: quoted(settings, url.origin + url.pathname),
+    name: quoted(info, url.origin + url.pathname),
     isReady,
     ...(isLocal && { originOf }),
     replaceMs: TAKEOVER_MS,
   };
 }
 
-function fileProbe({ run: { settings }, stepDefaults }: Caller, file: string): Probe {
-  const folder = stepDefaults?.cwd ?? settings.host.cwd();
+function fileProbe({ run: { info }, stepDefaults }: Caller, file: string): Probe {
+  const folder = stepDefaults?.cwd ?? info.host.cwd();
   const path = process.getBuiltinModule("node:path").resolve(folder, file);
   return {
-    name: `'${quoted(settings, file)}'`,
+    name: `'${quoted(info, file)}'`,
     isReady: () => nodeFs().existsSync(path),
     originOf: (start) => originOfFile(path, start),
   };

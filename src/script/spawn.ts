@@ -24,14 +24,14 @@ export function withPrefix(
     const changes = {
       ...(stdout && {
         stdout: stdout.option,
-        env: prefixer.withColors(options.env ?? caller.run.settings.host.env),
+        env: prefixer.withColors(options.env ?? caller.run.info.host.env),
       }),
       ...(stderr && { stderr: stderr.option }),
     };
     const pumps: Promise<void>[] = [];
     // Register this before starting the child. Cleanup runs in reverse, so the child is stopped
     // first, and this then waits briefly for its last output.
-    const drop = caller.scope.hold({
+    const drop = caller.scope.add({
       action: () => Promise.race([Promise.all(pumps), Bun.sleep(LINGER_MS)]),
     });
     const fail = (error: unknown) => failCaller(caller, error);

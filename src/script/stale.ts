@@ -77,10 +77,10 @@ export function originOfPort(port: number, start: JobStart): Origin {
   const pids = sockets.flatMap((each) =>
     isListening(each) && each.port === port ? each.pids : [],
   );
-  const holders = processes.filter(({ pid }) => pids.includes(pid));
-  const older = holders.filter(({ isOlder }) => isOlder);
+  const owners = processes.filter(({ pid }) => pids.includes(pid));
+  const older = owners.filter(({ isOlder }) => isOlder);
   if (older.some(({ program }) => !PORT_FORWARDERS.test(program()))) return "stale";
-  return holders.length === 0 || older.length > 0 ? "hidden" : "job";
+  return owners.length === 0 || older.length > 0 ? "hidden" : "job";
 }
 
 /**

@@ -47,7 +47,7 @@ function defaultsInside(
   own: StepDefaults,
 ): StepDefaults | undefined {
   if (own.cwd === undefined && !own.env) return outer;
-  const { host } = run.settings;
+  const { host } = run.info;
   const { resolve } = process.getBuiltinModule("node:path");
   if (own.env) rememberSecretsIn(host, own.env);
   return {
@@ -90,21 +90,21 @@ export async function runStep<T>(
   if (typeof retryDelay !== "function") checkAtLeast("retryDelay", retryDelay, 0);
   const parent = currentCaller();
   const { run, attempt: outer } = parent;
-  const { settings } = run;
+  const { info } = run;
   const signal = sibling?.signal ?? signalOf(parent);
-  const own = quoted(settings, String(name));
+  const own = quoted(info, String(name));
   handleArrivedSignals();
   if (signal?.aborted) {
     const refusal = new Refusal(parent, signal, `${work}`);
-    if (!sibling && !refusal.isRepeated) warn(settings, textOf(settings).stepSkipped(own));
+    if (!sibling && !refusal.isRepeated) warn(info, textOf(info).stepSkipped(own));
     return await refusal.reject();
   }
 
-  maskSecrets(settings);
+  maskSecrets(info);
   const prefixer = sibling?.prefixer ?? parent.prefixer;
   const path = [...namesAround(parent), String(name)];
   const title = sibling ? sibling.prefixer.label : prefixer ? `${prefixer.label} › ${own}` : own;
-  const log = openLog(settings, title, {
+  const log = openLog(info, title, {
     depth: path.length - 1,
     isPrefixed: prefixer !== undefined,
     prefixer: sibling?.prefixer,
@@ -135,14 +135,14 @@ export async function runStep<T>(
   // The owning scope may close while the step is still running. The scope then waits for the step,
   // so that the step's failure is still reported. It also closes the step's CI group, so that the
   // report is not folded away.
-  const leaveScope = parent.scope.hold({
+  const leaveScope = parent.scope.add({
     async action() {
       const wasCancelled = signal?.aborted;
       if (!wasCancelled)
         await Promise.race([settled.promise, Bun.sleep(run.shutdown.grace)]).then(nextTurn);
       const isUnfinished = isShown && !wasCancelled;
       finish("stepCancelled");
-      if (isUnfinished) throw placeAt(new CliError(textOf(settings).stepCutShort(title)), site);
+      if (isUnfinished) throw placeAt(new CliError(textOf(info).stepCutShort(title)), site);
     },
   });
   try {
@@ -158,18 +158,13 @@ export async function runStep<T>(
       if (isInterrupted || result.isFinal || number > retry) {
         finish(isInterrupted && !result.hasExited ? "stepCancelled" : "stepFailed");
         if (isInterrupted) throw error;
-        const shownPath = path.map((each) => quoted(settings, each)).join(" › ");
-        addDetails(error, { step: textOf(settings).inStep(shownPath) });
-        withoutPrefix(() => annotate(settings, title, error));
+        const shownPath = path.map((each) => quoted(info, each)).join(" › ");
+        addDetails(error, { step: textOf(info).inStep(shownPath) });
+        withoutPrefix(() => annotate(info, title, error));
         throw error;
       }
       log.note(
-        textOf(settings).stepRetrying(
-          title,
-          number + 1,
-          retry + 1,
-          quoted(settings, describe(error)),
-        ),
+        textOf(info).stepRetrying(title, number + 1, retry + 1, quoted(info, describe(error))),
       );
       await waitToRetry(typeof retryDelay === "function" ? retryDelay(number) : retryDelay, signal);
     }

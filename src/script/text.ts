@@ -3,12 +3,12 @@ import { redact, secretsOf } from "../core/render/secrets.js";
 import { echo } from "../core/render/text.js";
 import { scriptMessages } from "../messages/script.js";
 import { translate } from "../messages/translate.js";
-import type { Settings } from "../system/host/settings.js";
+import type { RunInfo } from "../system/host/run-info.js";
 import { commandText } from "./describe.js";
 import type { Part } from "./template.js";
 
 /** The strings of this entry point, in the program's language. */
-export function textOf({ options }: Settings): typeof scriptMessages {
+export function textOf({ options }: RunInfo): typeof scriptMessages {
   return translate(scriptMessages, options.messages);
 }
 
@@ -16,13 +16,13 @@ export function textOf({ options }: Settings): typeof scriptMessages {
  * Makes a name or value safe to print on one line. Secrets are masked, and control characters and
  * CI log commands are disarmed.
  */
-export function quoted(settings: Settings, text: string, limit = 300): string {
-  return withoutCommands(settings, echo(redact(text, secretsOf(settings)), limit));
+export function quoted(info: RunInfo, text: string, limit = 300): string {
+  return withoutCommands(info, echo(redact(text, secretsOf(info)), limit));
 }
 
 /** A command as a message shows it. */
-export function quotedCommand(settings: Settings, parts: readonly Part[]): string {
-  return quoted(settings, commandText(settings, parts));
+export function quotedCommand(info: RunInfo, parts: readonly Part[]): string {
+  return quoted(info, commandText(info, parts));
 }
 
 /** `250ms`, `1.5s` or `2m 5s`. */

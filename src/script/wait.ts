@@ -56,12 +56,12 @@ export async function poll(
 ): Promise<void> {
   checkAtLeast("timeout", timeout, 0);
   const caller = currentCaller();
-  const { settings } = caller.run;
+  const { info } = caller.run;
   const own = new AbortController();
   let reason: string | null = null;
   const giveUp = () => {
-    const why = reason && quoted(settings, reason);
-    const error = new CliError(textOf(settings).waitTimedOut(probe.name, duration(timeout), why));
+    const why = reason && quoted(info, reason);
+    const error = new CliError(textOf(info).waitTimedOut(probe.name, duration(timeout), why));
     own.abort(placeAt(Object.assign(error, { code: "TIMEOUT" }), site, caller.attempt?.site));
   };
   const timer = setTimeout(giveUp, Math.min(timeout, LONGEST_TIMER_MS));
@@ -87,7 +87,7 @@ export async function poll(
   };
   const forget = noteRunning(caller, {
     isJob: false,
-    describe: () => ({ heading: textOf(settings).stillWaiting(probe.name) }),
+    describe: () => ({ heading: textOf(info).stillWaiting(probe.name) }),
   });
   try {
     for (

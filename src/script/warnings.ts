@@ -1,5 +1,5 @@
 import { lazy } from "../lazy.js";
-import type { Settings } from "../system/host/settings.js";
+import type { RunInfo } from "../system/host/run-info.js";
 import { activityOf } from "./activity.js";
 import { noteLine } from "./ci.js";
 import { type Caller, signalOf } from "./context.js";
@@ -8,28 +8,28 @@ import type { Part } from "./template.js";
 import { quotedCommand, textOf } from "./text.js";
 
 /** Prints a warning. If the script has deleted the kit's files, the warning has no label. */
-export function warn(settings: Settings, text: string): void {
+export function warn(info: RunInfo, text: string): void {
   try {
-    lazy.output().warn(settings, () => text);
+    lazy.render().warn(info, () => text);
   } catch {
-    noteLine(settings, text);
+    noteLine(info, text);
   }
 }
 
 /** Warns unless the caller's step or run has failed. A failure has a report of its own. */
 export function warnIfSucceeding(caller: Caller, text: string): void {
-  const { ending, settings } = caller.run;
-  if (ending.isClean && !signalOf(caller)?.aborted) warn(settings, text);
+  const { ending, info } = caller.run;
+  if (ending.isClean && !signalOf(caller)?.aborted) warn(info, text);
 }
 
 /** Names a command that did not start, because the caller's signal had fired. */
 export function warnSkippedCommand(
-  { run: { settings }, scope }: Caller,
+  { run: { info }, scope }: Caller,
   { parts, strings }: CommandRequest,
 ): void {
   // The next round of a loop that polls is no cleanup.
   if (activityOf(scope).last?.place === strings) return;
-  warn(settings, textOf(settings).commandSkipped(quotedCommand(settings, parts)));
+  warn(info, textOf(info).commandSkipped(quotedCommand(info, parts)));
 }
 
 /** What is said of a command's processes during cleanup. */
@@ -45,8 +45,8 @@ export interface Notices {
  * command's output in memory.
  */
 export function noticesOf(caller: Caller, parts: readonly Part[], isJob: boolean): Notices {
-  const { settings } = caller.run;
-  const shown = () => quotedCommand(settings, parts);
-  const onDaemons = () => warnIfSucceeding(caller, textOf(settings).daemonEnded(shown()));
+  const { info } = caller.run;
+  const shown = () => quotedCommand(info, parts);
+  const onDaemons = () => warnIfSucceeding(caller, textOf(info).daemonEnded(shown()));
   return { shown, onDaemons: isJob ? undefined : onDaemons };
 }

@@ -44,7 +44,7 @@ function isResolver(handler: unknown): boolean {
 export class WatchedPromise<T> extends Promise<T> {
   readonly #watchers: Set<Watcher>;
   /** Whether it keeps the script alive even with nothing waiting for it. */
-  readonly #holdsAlone: boolean;
+  readonly #keepsAlive: boolean;
   /** Whether it is, or follows from, the result of `Promise.race` or one of its relatives. */
   readonly #isCombined: boolean;
   readonly #awaits: Await[] = [];
@@ -62,7 +62,7 @@ export class WatchedPromise<T> extends Promise<T> {
   constructor(
     source: Promise<T>,
     watchers: Iterable<Watcher>,
-    { holdsAlone = false, isCombined = false } = {},
+    { keepsAlive = false, isCombined = false } = {},
   ) {
     let resolve: (value: T) => void;
     let reject: (reason: unknown) => void;
@@ -70,7 +70,7 @@ export class WatchedPromise<T> extends Promise<T> {
       [resolve, reject] = settlers;
     });
     this.#watchers = new Set(watchers);
-    this.#holdsAlone = holdsAlone;
+    this.#keepsAlive = keepsAlive;
     this.#isCombined = isCombined;
     source.then(
       (value) => {
@@ -91,7 +91,7 @@ export class WatchedPromise<T> extends Promise<T> {
     if (this.#state !== "pending") return false;
     if (this.#awaits.length > 0) return true;
     const followers = this.#followers;
-    return followers.length > 0 ? followers.some((each) => each.isWanted) : this.#holdsAlone;
+    return followers.length > 0 ? followers.some((each) => each.isWanted) : this.#keepsAlive;
   }
 
   /** Whether the script has gone on with other commands beside every `await` of this promise. */
@@ -132,13 +132,13 @@ export class WatchedPromise<T> extends Promise<T> {
     return {
       plain: super.then(),
       watchResult: (result) =>
-        new WatchedPromise(result, this.#watchers, { holdsAlone: true, isCombined: true }),
+        new WatchedPromise(result, this.#watchers, { keepsAlive: true, isCombined: true }),
       addFollower: (follower) => this.#addFollower(follower as WatchedPromise<unknown>),
     };
   }
 
   #followedBy<U>(next: Promise<U>): Promise<U> {
-    const options = { holdsAlone: this.#holdsAlone, isCombined: this.#isCombined };
+    const options = { keepsAlive: this.#keepsAlive, isCombined: this.#isCombined };
     const follower = new WatchedPromise(next, this.#watchers, options);
     this.#addFollower(follower);
     return follower;

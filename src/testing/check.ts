@@ -13,7 +13,7 @@ import { parseValue } from "../core/resolve/value.js";
 import { UsageError } from "../errors.js";
 import { lazy } from "../lazy.js";
 import type { MainOptions } from "../runtime/lifecycle/run.js";
-import { newSettings } from "../system/host/settings.js";
+import { newRunInfo } from "../system/host/run-info.js";
 import { StandIn } from "./stand-in.js";
 import { warningsOf } from "./warnings.js";
 
@@ -93,8 +93,8 @@ async function checkExample(root: Level, example: string, options: CheckOptions)
     }
     checkRules(chain, values, elsewhere, problems);
   }
-  const settings = newSettings(new StandIn({}), options);
-  if (problems.length > 0) throw lazy.output().usageError(settings, leaf, scan);
+  const info = newRunInfo(new StandIn({}), options);
+  if (problems.length > 0) throw lazy.render().usageError(info, leaf, scan);
 }
 
 function messageOf(error: unknown): string {

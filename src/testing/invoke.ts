@@ -5,8 +5,9 @@ import { SIGNAL_STATUS } from "../runtime/lifecycle/outcome.js";
 import { type MainOptions, Run } from "../runtime/lifecycle/run.js";
 import { handleSignal, supervise } from "../runtime/lifecycle/shutdown.js";
 import { execute } from "../runtime/main/execute.js";
-import { takeExit } from "../runtime/main/traps.js";
+import { exitHandler } from "../runtime/main/handlers.js";
 import { trackCallers, withContext } from "../system/host/context.js";
+import { trapExit } from "../system/process/exit.js";
 import { serveStandIns } from "../system/process/stand-in.js";
 import { StandIn, type Surroundings } from "./stand-in.js";
 import { DEFAULT_TIMEOUT_MS } from "./transcript.js";
@@ -42,7 +43,7 @@ function redirect<T>(host: StandIn, code: () => T): T {
   trackCallers();
   serveStandIns();
   // Never released, because a run's timers may outlive it.
-  takeExit();
+  trapExit(exitHandler);
   return withContext(
     { host, run: undefined, attempt: undefined, prefixer: undefined, stepDefaults: undefined },
     code,

@@ -11,13 +11,13 @@ import { hasNegation, type Spec } from "../core/parsers/spec.js";
 /** Gives the warning about one argument of a command, if there is any. */
 type Check = (arg: Arg, level: Level) => string | false | undefined;
 
-function holdsUrl({ typeName, items = [] }: Spec): boolean {
-  return typeName === "url" || items.some(holdsUrl);
+function containsUrl({ typeName, items = [] }: Spec): boolean {
+  return typeName === "url" || items.some(containsUrl);
 }
 
 /** A URL that a project's file or an MCP call could use to redirect a secret. */
 const exposedUrl: Check = (arg, level) =>
-  holdsUrl(arg.spec) &&
+  containsUrl(arg.spec) &&
   !arg.spec.trusted &&
   level.all.some((other) => other !== arg && other.spec.secret && !isDisplaced(other, level)) &&
   `${labelOf(arg)} is a URL in a command that has a secret; mark it .trusted() if the secret is sent there`;

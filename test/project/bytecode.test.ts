@@ -49,7 +49,7 @@ test.each([
 
 test("a patch to the source wins over its old bytecode", async () => {
   const { cwd, dist } = await ownCopy();
-  const file = join(dist, "output.cjs");
+  const file = join(dist, "render.cjs");
   writeFileSync(file, readOr(file).replace("USAGE", "EGASU"));
   expect((await countHits(HELP, cwd)).stdout).toContain("EGASU");
 });

@@ -143,7 +143,7 @@ test.each([
     ["completion", "bash", "--", "app c", "c"],
     ["completion.cjs", "completion.mjs", "index.cjs"],
   ],
-  ["help", ["--help"], ["index.cjs", "output.cjs"]],
+  ["help", ["--help"], ["index.cjs", "render.cjs"]],
 ])("%s loads only its own code", async (_name, words, files) => {
   const { output, loaded } = await loadedBy(TREE, words);
   expect(output).toContain("completion");

@@ -3,7 +3,7 @@ import { $, addMask, step } from "curtaincall/script";
 import fc from "fast-check";
 import { commandText } from "../../src/script/describe.ts";
 import { partsOf } from "../../src/script/template.ts";
-import { newSettings } from "../../src/system/host/settings.ts";
+import { newRunInfo } from "../../src/system/host/run-info.ts";
 import { BUN, must, run } from "../support/processes.ts";
 import { bare, inRun } from "../support/scripts.ts";
 
@@ -13,7 +13,7 @@ const PATH = process.env.PATH;
 const shownWith =
   (env) =>
   (strings, ...values) =>
-    commandText(newSettings({ env }, {}), partsOf(strings, values));
+    commandText(newRunInfo({ env }, {}), partsOf(strings, values));
 const shown = shownWith({});
 
 describe("a command is shown as it could be typed", () => {

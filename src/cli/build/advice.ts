@@ -77,7 +77,7 @@ function isMet({ project, options, separate }: Findings, need: Need): boolean {
     case "computed":
       return entries.length + separate.external.length + separate.carried.length > 0;
     case "package":
-      return separate.holds(join(path, "package.json"));
+      return separate.contains(join(path, "package.json"));
     case "folder":
       return [...assets, ...entries].some((it) => isWithin(it, path) || isWithin(path, it));
     case "module":
@@ -93,7 +93,7 @@ function isMet({ project, options, separate }: Findings, need: Need): boolean {
       return (
         isCovered(path, assets) ||
         entries.some((it) => isWithin(path, it)) ||
-        (existsSync(path) && separate.holds(path))
+        (existsSync(path) && separate.contains(path))
       );
   }
 }

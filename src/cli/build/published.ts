@@ -19,9 +19,10 @@ export function licensesOf(programs: Programs, target?: Target): string {
 /** The packages that the programs load from where they are installed, by name. */
 export function leftOutOf(programs: Programs): Map<string, Installed | undefined> {
   const [{ project, separate }] = programs;
-  const held = programs.flatMap((it) => [...it.libraries, ...it.separate.carried]);
+  const included = programs.flatMap((it) => [...it.libraries, ...it.separate.carried]);
   const unbundled = namesIn(project, "optionalDependencies", "peerDependencies").filter(
-    (name) => isOptionalFor(project, name) && !held.some(({ manifest }) => manifest.name === name),
+    (name) =>
+      isOptionalFor(project, name) && !included.some(({ manifest }) => manifest.name === name),
   );
   return new Map([
     ...unbundled.map((name) => [name, findPackage(name, project.folder)] as const),

@@ -110,7 +110,7 @@ export class SeparatePackages {
   }
 
   /** Whether a file belongs to one of these packages. */
-  holds(file: string): boolean {
+  contains(file: string): boolean {
     const folder = packageOf(realpathSync(file))?.folder;
     return [...this.external, ...this.carried].some((it) => it.folder === folder);
   }

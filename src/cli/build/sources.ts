@@ -138,7 +138,7 @@ export class Sources {
     const isBundled = (load: Load) => !unbundled.includes(load);
     const transports = isOwn ? this.transportsIn(code) : [];
     const packages = transports.filter(({ link }) =>
-      this.separate.holds(join(link, "package.json")),
+      this.separate.contains(join(link, "package.json")),
     );
     const rewritten = rewrite(code, { loads, isBundled, workers, packages, imported });
     return { code, isOwn, unbundled, workers, transports, imported, rewritten };

@@ -15,25 +15,24 @@ async function textsToOffer(program: Program, setting: Setting): Promise<string[
 }
 
 /** A secret from a pipe or a question. Blank lines after a piped secret are not part of it. */
-async function readSecret({ settings }: Program, setting: Setting): Promise<string[]> {
-  const words = await lazy.validation().readSecret(settings, argOf(setting), keyOf(setting));
+async function readSecret({ info }: Program, setting: Setting): Promise<string[]> {
+  const words = await lazy.validation().readSecret(info, argOf(setting), keyOf(setting));
   return words.map((word) => word.replace(/(\r?\n)+$/, ""));
 }
 
 /** The words for a setting whose value is not on the command line. */
 async function askForWords(program: Program, setting: Setting): Promise<readonly string[]> {
-  const { settings } = program;
+  const { info } = program;
   const arg = argOf(setting);
   const key = keyOf(setting);
-  if (lazy.validation().canAsk(settings)) {
+  if (lazy.validation().canAsk(info)) {
     const spec = { ...arg.spec, fallback: undefined };
-    const message = spec.prompt ?? lazy.output().messagesOf(settings).settingsQuestion(key);
+    const message = spec.prompt ?? lazy.render().messagesOf(info).settingsQuestion(key);
     const inquiry = await lazy.validation().inquiryOf({ ...arg, spec }, { message });
     const offered = await textsToOffer(program, setting);
-    return (await lazy.questions().askAside(settings, inquiry, offered))
-      .tokens as readonly string[];
+    return (await lazy.questions().askAside(info, inquiry, offered)).tokens as readonly string[];
   }
-  if (arg.spec.secret && !settings.host.isTerminal(0)) return readSecret(program, setting);
+  if (arg.spec.secret && !info.host.isTerminal(0)) return readSecret(program, setting);
   const hint = arg.spec.secret ? text().settingsPipeHint : undefined;
   throw new UsageError(text().settingsNoValue(key), { hint });
 }
@@ -46,7 +45,7 @@ async function withSecrets(
 ): Promise<string[]> {
   const { spec } = argOf(setting);
   const dashes = spec.secret ? typed.filter((word) => isDash(spec, word)) : [];
-  if (dashes.length > 1 && !program.settings.host.isTerminal(0))
+  if (dashes.length > 1 && !program.info.host.isTerminal(0))
     throw new UsageError(text().settingsOneDash);
   const words: string[] = [];
   for (const word of typed) {

@@ -10,7 +10,7 @@ import { suggest } from "../../core/render/suggest.js";
 import { echo, withoutValue } from "../../core/render/text.js";
 import { UsageError } from "../../errors.js";
 import { messagesOf } from "../../messages/core.js";
-import { currentSettings } from "../../runtime/lifecycle/current.js";
+import { currentRunInfo } from "../../runtime/lifecycle/current.js";
 import { hasEntries } from "../records.js";
 import { argFinder, commandFinder } from "../sections.js";
 import type { Table } from "../syntax/tree.js";
@@ -104,7 +104,7 @@ export async function unknownSetting(root: Level, typed: string): Promise<UsageE
   const shown = withoutValue(typed);
   const keys = await visibleKeys(root);
   const near = suggest(typed, keys) ?? keys.find((each) => each.endsWith(`.${typed}`));
-  const suggestion = near && messagesOf(currentSettings()).didYouMean(near);
+  const suggestion = near && messagesOf(currentRunInfo()).didYouMean(near);
   const hint = typed.includes("=") || shown !== typed ? text().settingsEqualsHint : suggestion;
   // In `config set <token>`, the key has been left out.
   const isSuspect = !hint && looksLikeToken(typed) && hasSecret(root.command);

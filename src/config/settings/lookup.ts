@@ -36,8 +36,8 @@ export async function openLookup(
   program: Program,
   { isSilent = false, withFlags = true } = {},
 ): Promise<Lookup> {
-  const settings = isSilent ? { ...program.settings, isSilent } : program.settings;
-  const opened = await openFiles(program.options, settings, "lenient");
+  const info = isSilent ? { ...program.info, isSilent } : program.info;
+  const opened = await openFiles(program.options, info, "lenient");
   const sections = new Map<Level, ReadonlyMap<Arg, Raw>>();
   const seen = new Set<Arg>();
   const lookup: Lookup = {
@@ -47,9 +47,9 @@ export async function openLookup(
       const tokens = withFlags ? program.run.scan?.given.get(arg) : undefined;
       const flag = tokens && ({ source: "flag", tokens, origin: null } as const);
       // A global option is looked up for each subcommand, and its variable is warned of only once.
-      const once = seen.has(arg) ? { ...settings, isSilent: true } : settings;
+      const once = seen.has(arg) ? { ...info, isSilent: true } : info;
       seen.add(arg);
-      return firstSource({ settings: once, files, values: new Map() }, arg, flag);
+      return firstSource({ info: once, files, values: new Map() }, arg, flag);
     },
     sections: () => sectionsIn(program.root, opened.tables),
     async noteSecrets(levels) {
@@ -58,7 +58,7 @@ export async function openLookup(
           const raw = lookup.find({ level, arg });
           const value = raw ? await parseValue(arg, raw, []) : arg.spec.fallback?.shown?.value;
           const isJson = [arg.spec, ...(arg.spec.items ?? [])].some(({ kind }) => kind === "json");
-          settings.secrets.push(() => (isJson ? secretFieldsOf(value) : value));
+          info.secrets.push(() => (isJson ? secretFieldsOf(value) : value));
         }
       }
     },

@@ -30,19 +30,19 @@ function isInherited(lookup: Lookup, { level, arg }: Setting): boolean {
 
 /** The rows of the whole tree, with secrets masked. It warns of each value that a run would refuse. */
 export async function listRows(program: Program): Promise<Row[]> {
-  const { settings, root } = program;
+  const { info, root } = program;
   const lookup = await openLookup(program);
   const levels = await sectionsFrom(root);
   await lookup.noteSecrets(levels);
-  const mask = valueMasker(settings);
+  const mask = valueMasker(info);
   const rows: Row[] = [];
   for (const level of levels) {
     for (const arg of [...level.inherited, ...level.args]) {
       if (isInherited(lookup, { level, arg })) continue;
       const raw = await usable(lookup.find({ level, arg }));
       if (!raw && (arg.spec.hidden || arg.spec.positional)) continue;
-      const error = raw && (await lazy.validation().errorFor(settings, level, arg, raw));
-      if (error) lazy.output().warn(settings, () => error.message);
+      const error = raw && (await lazy.validation().errorFor(info, level, arg, raw));
+      if (error) lazy.render().warn(info, () => error.message);
       const texts = textsOfSetting({ level, arg }, raw);
       if (texts === undefined) continue;
       rows.push({
@@ -73,7 +73,7 @@ export async function getValue(
   const hint = text().settingsRevealHint;
   if (setting.arg.spec.secret) throw new CliError(text().settingsIsSecret(key), { hint });
   await (await openLookup(program, { isSilent: true })).noteSecrets(setting.level.chain);
-  const secrets = knownSecretsOf(program.settings);
+  const secrets = knownSecretsOf(program.info);
   if ([value].flat().some((each) => redact(each, secrets) !== each))
     throw new CliError(text().settingsHoldsSecret(key), { hint });
   return value;

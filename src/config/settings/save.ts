@@ -30,23 +30,21 @@ export function changeOf(setting: Setting, value: Stored | null): Change {
 
 /** The error that the argument's parser would give when this value is read back. */
 function errorFor(
-  { settings }: Program,
+  { info }: Program,
   setting: Setting,
   value: Stored,
 ): Promise<UsageError | undefined> {
   const { level, arg } = setting;
   const tokens = toTokens(value, arg.spec, { path: [arg.key], base: undefined });
   const named = { ...arg, flags: [keyOf(setting)] };
-  return lazy
-    .validation()
-    .errorFor(settings, level, named, { source: "flag", tokens, origin: null });
+  return lazy.validation().errorFor(info, level, named, { source: "flag", tokens, origin: null });
 }
 
 /** With `paths: "file"`, a relative path would be read back from the settings' own folder. */
-function withAbsolutePaths({ options, settings }: Program, change: Change): Change {
+function withAbsolutePaths({ options, info }: Program, change: Change): Change {
   const { value, arg } = change;
   if (options.paths !== "file" || value === null || value === undefined) return change;
-  const base = { folder: settings.host.cwd(), paths: pathsOf(process.platform) };
+  const base = { folder: info.host.cwd(), paths: pathsOf(process.platform) };
   const move = (each: string) => rebase(each, arg.spec, base);
   return { ...change, value: Array.isArray(value) ? value.map(move) : move(value) };
 }

@@ -85,7 +85,7 @@ export class SavedValues {
     const arg = argOf(setting);
     const problems: Problem[] = [];
     const value = await parseValue(arg, { source: "config", tokens, origin: null }, problems);
-    if (arg.spec.secret) this.program.settings.secrets.push(() => [tokens, value]);
+    if (arg.spec.secret) this.program.info.secrets.push(() => [tokens, value]);
     return value;
   }
 }

@@ -41,12 +41,12 @@ function hasComment(json: string): boolean {
 }
 
 /** Does one step of saving. An error from the system, or a problem with the file, then names the file. */
-async function naming<T>({ settings }: Program, file: string, step: () => T): Promise<Awaited<T>> {
+async function naming<T>({ info }: Program, file: string, step: () => T): Promise<Awaited<T>> {
   try {
     return await step();
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
-    if (error instanceof CliError || !code) throw inFile(settings, file, error);
+    if (error instanceof CliError || !code) throw inFile(info, file, error);
     throw cannotSave(text().settingsNotSaved(echo(file, 400)), error);
   }
 }
@@ -79,7 +79,7 @@ export async function updateSaved(
   change: (table: Table) => unknown,
 ): Promise<void> {
   const file = savedFile(program);
-  if (isFolderFromDotenv(program.settings.host)) {
+  if (isFolderFromDotenv(program.info.host)) {
     throw new CliError(text().settingsProjectFolder(echo(file, 400)));
   }
   const step = <T>(work: () => T) => naming(program, file, work);
@@ -95,6 +95,6 @@ export async function updateSaved(
       throw new CliError(text().settingsTooLarge(MAX_BYTES));
     await step(() => replaceFile(target, content));
     if (hasComment(old))
-      lazy.output().warn(program.settings, () => text().settingsCommentsDropped(echo(file, 400)));
+      lazy.render().warn(program.info, () => text().settingsCommentsDropped(echo(file, 400)));
   });
 }

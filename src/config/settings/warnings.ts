@@ -69,7 +69,7 @@ function winner({ program, after }: Write, { setting, isRemoval }: Outcome): str
   if (raw?.origin === savedFile(program)) return undefined;
   const source = raw?.origin ?? (raw && setting.arg.flags[0]);
   if (source) return text().settingsHidden(keyOf(setting), echo(source, 400));
-  const isNamed = typeof program.settings.builtins.config === "string";
+  const isNamed = typeof program.info.builtins.config === "string";
   return isNamed ? text().settingsNotRead(keyOf(setting)) : undefined;
 }
 
@@ -97,6 +97,6 @@ export async function warnOfOutcomes(write: Write, outcomes: readonly Outcome[])
   for (const outcome of outcomes) {
     const own = [lostEntries, hiddenEntries, winner].map((check) => check(write, outcome));
     for (const message of [...own, ...(await secretsInSections(write, outcome))])
-      if (message) lazy.output().warn(write.program.settings, () => message);
+      if (message) lazy.render().warn(write.program.info, () => message);
   }
 }

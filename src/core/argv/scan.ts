@@ -1,5 +1,5 @@
 import { lazy } from "../../lazy.js";
-import type { BuiltinFlags } from "../../system/host/settings.js";
+import type { BuiltinFlags } from "../../system/host/run-info.js";
 import type { Arg, Flag } from "../command/arg.js";
 import { BUILTINS } from "../command/builtins.js";
 import type { Level } from "../command/level.js";
@@ -107,7 +107,7 @@ function readDottedFlag(scan: Scan, level: Level, { name, value }: Hit): boolean
 
 function readUnknown(scan: Scan, level: Level, hit: Hit, word: string): void {
   if (!readDottedFlag(scan, level, hit) && !scan.hasUnknownCommand)
-    lazy.output().readUnknownFlag(scan, level, hit, word);
+    lazy.render().readUnknownFlag(scan, level, hit, word);
 }
 
 function readHit(scan: Scan, level: Level, { name, flag, value }: Hit): void {

@@ -1,4 +1,4 @@
-import type { Builtin } from "../../system/host/settings.js";
+import type { Builtin } from "../../system/host/run-info.js";
 import type { Spec } from "../parsers/spec.js";
 import type { Builtins } from "./types.js";
 

@@ -7,7 +7,7 @@ import type { CommandRef } from "./types.js";
 function failToLoad(above: Level, key: string, cause: unknown): never {
   if (cause instanceof DefinitionError) throw cause;
   const message = lazy
-    .output()
+    .render()
     .messagesOf({ options: above.tree })
     .loadFailed([...above.path, key].join(" "));
   throw Object.assign(new CliError(message, { cause }), { code: "LOAD_FAILED" });

@@ -1,4 +1,4 @@
-import type { Builtin } from "../../system/host/settings.js";
+import type { Builtin } from "../../system/host/run-info.js";
 import { hasNegation, type Spec } from "../parsers/spec.js";
 import type { Arg, Flag, Spellings } from "./arg.js";
 import { BUILTINS } from "./builtins.js";

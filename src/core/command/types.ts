@@ -1,4 +1,4 @@
-import type { Verbosity } from "../../system/host/settings.js";
+import type { Verbosity } from "../../system/host/run-info.js";
 import type { AnyParser } from "../parsers/types.js";
 import type { Outcome, Resources, ShutdownOptions, Source } from "./context.js";
 import type { Output } from "./output-types.js";

@@ -138,7 +138,7 @@ export function takesValue(spec: Spec): boolean {
 }
 
 /** Whether the argument's value is an array of any number of items. */
-export function holdsMany(spec: Spec): boolean {
+export function takesMany(spec: Spec): boolean {
   // After `map`, which resets `write`, a list's value may be anything.
   return spec.variadic !== undefined || (spec.kind === "list" && spec.write !== String);
 }

@@ -1,4 +1,4 @@
-import type { Settings } from "../../system/host/settings.js";
+import type { RunInfo } from "../../system/host/run-info.js";
 import { BETWEEN_WORDS, maskSpans, secretSpansIn } from "./secret-places.js";
 import { MASK, redactor, secretsOf } from "./secrets.js";
 import { escapeControls, shellQuote } from "./text.js";
@@ -10,8 +10,8 @@ export function typedWord(word: string): string {
 }
 
 /** A program and its arguments as they could be typed, with secrets masked. */
-export function commandLine(settings: Settings, argv: readonly string[]): string {
-  const redact = redactor(secretsOf(settings));
+export function commandLine(info: RunInfo, argv: readonly string[]): string {
+  const redact = redactor(secretsOf(info));
   const text = BETWEEN_WORDS + argv.join(BETWEEN_WORDS);
   const words = maskSpans(text, secretSpansIn(text), MASK).split(BETWEEN_WORDS).slice(1);
   return words.map((word) => typedWord(redact(word))).join(" ");

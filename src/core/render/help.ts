@@ -1,5 +1,5 @@
 import { type CoreMessages, messagesOf } from "../../messages/core.js";
-import type { Settings, Theme } from "../../system/host/settings.js";
+import type { RunInfo, Theme } from "../../system/host/run-info.js";
 import { type Arg, envNamesOf, labelOf } from "../command/arg.js";
 import type { Level } from "../command/level.js";
 import { builtinFlagOf, spellingsOf } from "../command/spellings.js";
@@ -47,13 +47,13 @@ function matches(arg: Arg, filter: string, m: CoreMessages): boolean {
 }
 
 /** With a filter, only the options that match it. */
-function sectionsOf(settings: Settings, level: Level, filter: string, theme: Theme): Sections {
-  const m = messagesOf(settings);
+function sectionsOf(info: RunInfo, level: Level, filter: string, theme: Theme): Sections {
+  const m = messagesOf(info);
   const muted = (notes: readonly string[]) => notes.map((note) => theme.muted(`(${note})`));
   const rowOf = (arg: Arg, term: string): Row => ({
     term,
     text: descriptionOf(arg, m),
-    notes: muted(notesOf(arg, m, settings)),
+    notes: muted(notesOf(arg, m, info)),
   });
   const sections: Sections = new Map();
   const addOptions = (args: readonly Arg[], heading?: string) => {
@@ -98,23 +98,23 @@ function sectionsOf(settings: Settings, level: Level, filter: string, theme: The
 }
 
 /** Says how `envPrefix` names the variables, by the example of one option. */
-function envPrefixNote(settings: Settings, level: Level): string | undefined {
-  const { envPrefix } = settings.options;
+function envPrefixNote(info: RunInfo, level: Level): string | undefined {
+  const { envPrefix } = info.options;
   const options = [...level.args, ...level.inherited].filter(isListedOption);
   // A name with a dash shows the rule best.
   const arg = options.find(({ name }) => name.includes("-")) ?? options[0];
   if (!envPrefix || !arg) return undefined;
   const [name] = envNamesOf({ ...arg, spec: { ...arg.spec, env: [] } }, envPrefix);
-  return messagesOf(settings).envPrefixNote(name as string, labelOf(arg));
+  return messagesOf(info).envPrefixNote(name as string, labelOf(arg));
 }
 
-function generatedHelp(settings: Settings, level: Level, filter: string): string {
+function generatedHelp(info: RunInfo, level: Level, filter: string): string {
   const { command, path, routes, version } = level;
   const { meta, help = {} } = command;
-  const m = messagesOf(settings);
-  const theme = themeFor(settings, 1);
-  const width = widthOf(settings.host, 1);
-  const sections = sectionsOf(settings, level, filter, theme);
+  const m = messagesOf(info);
+  const theme = themeFor(info, 1);
+  const width = widthOf(info.host, 1);
+  const sections = sectionsOf(info, level, filter, theme);
   const column = textColumn(sections.values(), width);
   const block = (heading: string, lines: string[]) => [theme.heading(heading), ...lines];
 
@@ -134,7 +134,7 @@ function generatedHelp(settings: Settings, level: Level, filter: string): string
   if (meta.deprecated)
     title.push(...wrap(`(${m.deprecatedNote(adviceOf(meta.deprecated))})`, width));
   blocks.unshift(...(help.header ? [[help.header], title] : [title]));
-  const variables = envPrefixNote(settings, level);
+  const variables = envPrefixNote(info, level);
   if (variables) blocks.push(wrap(variables, width).map((line) => theme.muted(line)));
   if (help.examples?.length) {
     blocks.push(
@@ -157,9 +157,9 @@ function generatedHelp(settings: Settings, level: Level, filter: string): string
 const rendering = new Map<AnyCommand, () => string>();
 
 /** A command's help. With a `filter`, only the options that match it. */
-export function helpText(settings: Settings, level: Level, filter = ""): string {
+export function helpText(info: RunInfo, level: Level, filter = ""): string {
   const { command } = level;
-  const generated = () => generatedHelp(settings, level, filter);
+  const generated = () => generatedHelp(info, level, filter);
   if (!command.help?.render) return generated();
   // `render` has called `renderHelp`, which knows less of the command's place than the first call.
   const replaced = rendering.get(command);
@@ -173,13 +173,13 @@ export function helpText(settings: Settings, level: Level, filter = ""): string 
 }
 
 /** Prints help. `topic` holds the words after `help <command>`, which filter the options. */
-export function printHelp(settings: Settings, level: Level, topic: readonly string[]): void {
+export function printHelp(info: RunInfo, level: Level, topic: readonly string[]): void {
   const filter = topic.join(" ");
   if (filter && level.routes.size > 0) {
-    const m = messagesOf(settings);
+    const m = messagesOf(info);
     const options = [...level.args, ...level.inherited, ...spellingsOf(level).builtins];
     const isFilter = options.some((arg) => !arg.spec.hidden && matches(arg, filter, m));
     if (!isFilter) throw unknownCommand(level, topic[0] as string, m);
   }
-  settings.host.print(1, helpText(settings, level, filter));
+  info.host.print(1, helpText(info, level, filter));
 }

@@ -1,5 +1,5 @@
 import type { CoreMessages } from "../../messages/core.js";
-import type { Builtin, Settings } from "../../system/host/settings.js";
+import type { Builtin, RunInfo } from "../../system/host/run-info.js";
 import { type Arg, envNamesOf } from "../command/arg.js";
 import type { Level } from "../command/level.js";
 import { defaultKeyOf } from "../command/level.js";
@@ -103,15 +103,15 @@ export function positionalsOf({ positionals, rest }: Level): readonly Arg[] {
  * A default as it may be printed. It can hold a URL's login, or a secret that the program has taken
  * from a variable.
  */
-export function shownTextsOf(preset: Preset | undefined, settings: Settings): string[] | undefined {
+export function shownTextsOf(preset: Preset | undefined, info: RunInfo): string[] | undefined {
   // Looking for secrets would slow the help of every program whose defaults are `1` or `true`.
   return textsOf(preset)?.map((text) =>
-    text.length < SHORTEST_GUESS ? text : redact(text, secretsOf(settings)),
+    text.length < SHORTEST_GUESS ? text : redact(text, secretsOf(info)),
   );
 }
 
-function show(preset: Preset | undefined, settings: Settings): string | undefined {
-  return shownTextsOf(preset, settings)
+function show(preset: Preset | undefined, info: RunInfo): string | undefined {
+  return shownTextsOf(preset, info)
     ?.map((text) => escapeControls(text) || '""')
     .join(", ");
 }
@@ -123,16 +123,11 @@ function saysNothing(spec: Spec): boolean {
 }
 
 /** The facts that follow an argument's description. A secret's values are never among them. */
-export function notesOf(
-  arg: Arg,
-  m: CoreMessages,
-  settings: Settings,
-  envPrefix?: string,
-): string[] {
+export function notesOf(arg: Arg, m: CoreMessages, info: RunInfo, envPrefix?: string): string[] {
   const { spec } = arg;
   const open = spec.secret ? undefined : spec;
-  const fallback = saysNothing(spec) ? undefined : show(open?.fallback, settings);
-  const alone = show(open?.implicit, settings);
+  const fallback = saysNothing(spec) ? undefined : show(open?.fallback, info);
+  const alone = show(open?.implicit, info);
   const implicit = hasNegation(spec) && alone === "true" ? undefined : alone;
   const env = envNamesOf(arg, envPrefix);
   const [min, max] = (spec.range ?? []).map((end) => (end === undefined ? null : spec.write(end)));

@@ -9,7 +9,7 @@ import {
 } from "../../errors.js";
 import { type CoreMessages, messagesOf } from "../../messages/core.js";
 import { shortened } from "../../messages/lists.js";
-import type { Settings } from "../../system/host/settings.js";
+import type { RunInfo } from "../../system/host/run-info.js";
 import type { Problem } from "../argv/problem.js";
 import type { Scan } from "../argv/scan.js";
 import { type Arg, envNamesOf, labelOf } from "../command/arg.js";
@@ -189,12 +189,12 @@ function unquotableWords(
 }
 
 /** Words a call's problems. The result is the first one, and its `issues` lists them all. */
-export function usageError(settings: Settings, leaf: Level, scan: Scan): UsageError {
-  const secrets = secretsOf(settings);
+export function usageError(info: RunInfo, leaf: Level, scan: Scan): UsageError {
+  const secrets = secretsOf(info);
   const shown = {
     leaf,
-    envPrefix: settings.options.envPrefix,
-    m: messagesOf(settings),
+    envPrefix: info.options.envPrefix,
+    m: messagesOf(info),
     unquotable: unquotableWords(leaf, scan),
     secrets,
     withHints: true,

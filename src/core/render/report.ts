@@ -1,6 +1,6 @@
 import { CliError, UsageError } from "../../errors.js";
 import { type CoreMessages, type Explain, messagesOf } from "../../messages/core.js";
-import type { Settings, Theme } from "../../system/host/settings.js";
+import type { RunInfo, Theme } from "../../system/host/run-info.js";
 import type { Scan } from "../argv/scan.js";
 import { type Arg, labelOf } from "../command/arg.js";
 import type { Level } from "../command/level.js";
@@ -60,52 +60,49 @@ function indented(text: string, isAuthors: boolean, m: CoreMessages): string {
 }
 
 /** The end of what a command wrote. Of a progress line that it redrew, only the last state. */
-function lastLines(settings: Settings, output = ""): string[] {
-  const text = redact(Bun.stripANSI(output), secretsOf(settings)).trimEnd();
+function lastLines(info: RunInfo, output = ""): string[] {
+  const text = redact(Bun.stripANSI(output), secretsOf(info)).trimEnd();
   return (text ? text.split("\n").slice(-OUTPUT_LINES) : []).map((line) => {
     const last = line.trimEnd().split("\r").at(-1) as string;
     const cut = last.length > OUTPUT_COLUMNS ? `…${last.slice(-OUTPUT_COLUMNS)}` : last;
-    return safe(settings, `  | ${cut}`);
+    return safe(info, `  | ${cut}`);
   });
 }
 
 /** The end of both streams. They are named only if both have text. Binary stdout is left out. */
-function outputLines(settings: Settings, { stdout, stderr }: LastOutput): string[] {
-  const out = stdout?.includes("\0") ? [] : lastLines(settings, stdout);
-  const err = lastLines(settings, stderr);
+function outputLines(info: RunInfo, { stdout, stderr }: LastOutput): string[] {
+  const out = stdout?.includes("\0") ? [] : lastLines(info, stdout);
+  const err = lastLines(info, stderr);
   const hasBoth = out.length > 0 && err.length > 0;
   return hasBoth ? ["  stdout:", ...out, "  stderr:", ...err] : [...out, ...err];
 }
 
 /** An indented line under an error's message, or none if there is no text. */
-function detailLine(settings: Settings, text: string | undefined): string[] {
-  return text ? [`  ${escapeControls(safe(settings, text))}`] : [];
+function detailLine(info: RunInfo, text: string | undefined): string[] {
+  return text ? [`  ${escapeControls(safe(info, text))}`] : [];
 }
 
 /** What went on around an error: other commands with their output, and its step or rollback. */
-export function contextLines(settings: Settings, error: unknown): string[] {
+export function contextLines(info: RunInfo, error: unknown): string[] {
   const { step, isFromRollback, running = [] } = detailsOf(error);
   return [
-    ...running.flatMap((each) => [
-      ...detailLine(settings, each.heading),
-      ...outputLines(settings, each),
-    ]),
-    ...detailLine(settings, step),
-    ...detailLine(settings, isFromRollback ? messagesOf(settings).inRollback : ""),
+    ...running.flatMap((each) => [...detailLine(info, each.heading), ...outputLines(info, each)]),
+    ...detailLine(info, step),
+    ...detailLine(info, isFromRollback ? messagesOf(info).inRollback : ""),
   ];
 }
 
 /** What is needed to fix an unforeseen error: its command's output, its step, its kind and its place. */
-function detailLines(settings: Settings, error: unknown, m: CoreMessages): string[] {
+function detailLines(info: RunInfo, error: unknown, m: CoreMessages): string[] {
   const { stdout } = detailsOf(error);
   const place = placeOf(error);
   const name = error instanceof CliError ? undefined : fieldOf(error, "name");
   const kind = typeof name === "string" && name !== "Error" ? name : null;
   const at = place && m.thrownAt(`${place.file}:${place.line}:${place.column}`, kind);
   return [
-    ...outputLines(settings, { stdout, stderr: stderrOf(error) }),
-    ...contextLines(settings, error),
-    ...detailLine(settings, at),
+    ...outputLines(info, { stdout, stderr: stderrOf(error) }),
+    ...contextLines(info, error),
+    ...detailLine(info, at),
   ];
 }
 
@@ -118,7 +115,7 @@ function debugText(error: unknown): string {
   return isPlain ? stack : `${stack}\n${Bun.inspect(fields, { colors: false })}`;
 }
 
-function isDebugging({ host, builtins }: Settings): boolean {
+function isDebugging({ host, builtins }: RunInfo): boolean {
   if (builtins.verbose) return true;
   const topics = host.env.DEBUG?.replaceAll(" ", ",").split(",") ?? [];
   return topics.some((topic) => ["curtaincall", "curtaincall*", "*"].includes(topic));
@@ -131,10 +128,10 @@ function usageFooter(leaf: Level, m: CoreMessages, theme: Theme): string[] {
 }
 
 /** Prints a failure on stderr. */
-export function report(settings: Settings, error: unknown, leaf?: Level): void {
-  const m = messagesOf(settings);
-  const theme = themeFor(settings, 2);
-  const text = (value: unknown) => indented(safe(settings, describe(value)), isExpected(error), m);
+export function report(info: RunInfo, error: unknown, leaf?: Level): void {
+  const m = messagesOf(info);
+  const theme = themeFor(info, 2);
+  const text = (value: unknown) => indented(safe(info, describe(value)), isExpected(error), m);
   const isUsage = error instanceof UsageError;
   const issues = isUsage ? error.issues : [error];
   const lines: string[] = [];
@@ -143,12 +140,12 @@ export function report(settings: Settings, error: unknown, leaf?: Level): void {
     const start = lines.length;
     for (const each of [issue, ...causesOf(issue)]) {
       if (each === issue) lines.push(`${theme.error(m.errorLabel)} ${text(each)}`);
-      else lines.push(`  ${m.causeLabel} ${indented(safe(settings, describe(each)), false, m)}`);
+      else lines.push(`  ${m.causeLabel} ${indented(safe(info, describe(each)), false, m)}`);
       if (isExpected(issue) || isExpected(each)) {
-        if (!isUsage) lines.push(...contextLines(settings, each));
+        if (!isUsage) lines.push(...contextLines(info, each));
         continue;
       }
-      lines.push(...detailLines(settings, each, m));
+      lines.push(...detailLines(info, each, m));
       hasStack ||= !(each instanceof CliError) && typeof fieldOf(each, "stack") === "string";
     }
     // Below a cause or a command's output, a hint needs a label to stand apart from it.
@@ -158,7 +155,7 @@ export function report(settings: Settings, error: unknown, leaf?: Level): void {
   if (issues.length > MOST_SHOWN) lines.push(m.moreProblems(issues.length - MOST_SHOWN));
   if (isUsage && leaf) lines.push(...usageFooter(leaf, m, theme));
 
-  if (!isUsage && isDebugging(settings)) {
+  if (!isUsage && isDebugging(info)) {
     const stacks = [error, ...causesOf(error)].map(debugText).filter(Boolean);
     lines.push(...stacks.map((stack) => `  ${text(stack)}`));
   } else if (hasStack) {
@@ -168,33 +165,33 @@ export function report(settings: Settings, error: unknown, leaf?: Level): void {
         ?.flags[0];
     lines.push(`  ${theme.muted(flag ? m.stackFlagHint(flag) : m.stackHint)}`);
   }
-  settings.host.print(2, lines.join("\n"));
+  info.host.print(2, lines.join("\n"));
 }
 
 /** Prints a warning on stderr. */
-export function warn(settings: Settings, explain: Explain): void {
-  if (settings.isSilent) return;
-  const m = messagesOf(settings);
-  const text = indented(safe(settings, explain(m)), true, m);
-  settings.host.print(2, `${themeFor(settings, 2).warning(m.warningLabel)} ${text}`);
+export function warn(info: RunInfo, explain: Explain): void {
+  if (info.isSilent) return;
+  const m = messagesOf(info);
+  const text = indented(safe(info, explain(m)), true, m);
+  info.host.print(2, `${themeFor(info, 2).warning(m.warningLabel)} ${text}`);
 }
 
 /** Warns that the version was printed in the place of a command's work, if the words asked for any. */
-export function warnNotRun(settings: Settings, leaf: Level, scan: Scan): void {
+export function warnNotRun(info: RunInfo, leaf: Level, scan: Scan): void {
   const given = [...scan.given.keys()];
   const flags = given.find(({ builtin }) => builtin === "version")?.flags ?? [];
   const isAllBuiltin = scan.problems.length === 0 && given.every(({ builtin }) => builtin);
   if (scan.topic || (leaf.path.length === 1 && isAllBuiltin)) return;
   const flag = flags.find((each) => scan.words.includes(each)) ?? (flags.at(-1) as string);
-  warn(settings, (m) => m.versionOnly(flag, leaf.path.join(" ")));
+  warn(info, (m) => m.versionOnly(flag, leaf.path.join(" ")));
 }
 
 /** Warns that a deprecated command or argument was used. */
 export function warnDeprecated(
-  settings: Settings,
+  info: RunInfo,
   what: string | Arg,
   mark: { deprecated?: boolean | string },
 ): void {
   const label = typeof what === "string" ? what : labelOf(what);
-  warn(settings, (m) => m.deprecated(label, adviceOf(mark.deprecated)));
+  warn(info, (m) => m.deprecated(label, adviceOf(mark.deprecated)));
 }

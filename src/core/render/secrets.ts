@@ -1,5 +1,5 @@
 import type { Host } from "../../system/host/host.js";
-import type { Settings } from "../../system/host/settings.js";
+import type { RunInfo } from "../../system/host/run-info.js";
 import { shared } from "../../system/host/shared.js";
 import { inheritedSecrets } from "./secret-digests.js";
 import { SHORTEST_SECRET, writtenForms } from "./secret-forms.js";
@@ -25,7 +25,7 @@ function secretPartsOf(object: object): unknown[] {
 }
 
 /** The texts of the `.secret()` arguments: as they were given, and every string in what they parsed to. */
-export function declaredSecretsOf({ secrets }: Settings): string[] {
+export function declaredSecretsOf({ secrets }: RunInfo): string[] {
   const found = new Set<unknown>(secrets.map((get) => get()));
   for (const each of found) {
     if (each instanceof URL) found.add(each.href).add(each.password);
@@ -68,18 +68,18 @@ export function rememberSecretsIn(host: Host, env: Host["env"]): void {
 }
 
 /** The secrets that were declared: as arguments, with `addMask`, or by the program that started this one. */
-export function knownSecretsOf(settings: Settings): string[] {
-  const { host } = settings;
-  return [...declaredSecretsOf(settings), ...(masked.get(host) ?? []), ...inheritedSecrets(host)];
+export function knownSecretsOf(info: RunInfo): string[] {
+  const { host } = info;
+  return [...declaredSecretsOf(info), ...(masked.get(host) ?? []), ...inheritedSecrets(host)];
 }
 
 /** All that the kit must not print: the declared secrets, and the guessed ones. */
-export function secretsOf(settings: Settings): Secret[] {
-  const { host } = settings;
+export function secretsOf(info: RunInfo): Secret[] {
+  const { host } = info;
   const guesses = [...secretValuesIn(host.env), ...(guessed.get(host) ?? [])]
     .filter((value) => value.length >= SHORTEST_GUESS)
     .map((value) => (PLAIN.test(value) ? { word: value } : value));
-  return [...knownSecretsOf(settings), ...guesses];
+  return [...knownSecretsOf(info), ...guesses];
 }
 
 /** Every text that is hidden wherever it occurs, longest first. */

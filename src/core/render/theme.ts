@@ -1,6 +1,6 @@
 import { usesColor } from "../../system/host/color.js";
 import type { Stream } from "../../system/host/host.js";
-import type { Settings, Theme } from "../../system/host/settings.js";
+import type { RunInfo, Theme } from "../../system/host/run-info.js";
 
 // Written out, because loading picocolors would add a file to every help page at a terminal.
 const CODES: Record<keyof Theme, readonly [on: string, off: string]> = {
@@ -14,9 +14,9 @@ const CODES: Record<keyof Theme, readonly [on: string, off: string]> = {
 };
 
 /** The program's theme for one stream. */
-export function themeFor(settings: Settings, stream: Stream): Theme {
-  const isColored = usesColor(settings, stream);
-  const custom = settings.options.theme;
+export function themeFor(info: RunInfo, stream: Stream): Theme {
+  const isColored = usesColor(info, stream);
+  const custom = info.options.theme;
   const theme = {} as Theme;
   for (const role of Object.keys(CODES) as (keyof Theme)[]) {
     const [on, off] = CODES[role];

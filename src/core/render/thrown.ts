@@ -113,7 +113,7 @@ function framesOf(stack: string): SourceLocation[] {
 /** The lines of a stack that name a file, unless that file is the kit's own. */
 export function framesOutsideKit(stack: string): string[] {
   const own = framesOf(new Error().stack ?? "")[0]?.file ?? "";
-  const kit = /^.*[\\/](?:dist|lib|src)(?=[\\/](?:core[\\/]render|output|script))/.exec(own)?.[0];
+  const kit = /^.*[\\/](?:dist|lib|src)(?=[\\/](?:core|render|script))/.exec(own)?.[0];
   const isOutside = (line: string) =>
     framesOf(line).some(({ file }) => !kit || !file.startsWith(kit));
   return stack.split("\n").filter(isOutside);

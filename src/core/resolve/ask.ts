@@ -1,7 +1,7 @@
 import { DefinitionError } from "../../errors.js";
 import { lazy } from "../../lazy.js";
 import { whyNotInteractive } from "../../system/host/interactive.js";
-import type { Settings } from "../../system/host/settings.js";
+import type { RunInfo } from "../../system/host/run-info.js";
 import type { Problem } from "../argv/problem.js";
 import type { Arg } from "../command/arg.js";
 import type { Level } from "../command/level.js";
@@ -19,17 +19,17 @@ interface Entered {
 }
 
 /** Whether a prompt would be shown. */
-export function canAsk(settings: Settings): boolean {
-  if (whyNotInteractive(settings)) return false;
-  return settings.host.answer !== undefined || !lazy.terminal().isStdinTaken();
+export function canAsk(info: RunInfo): boolean {
+  if (whyNotInteractive(info)) return false;
+  return info.host.answer !== undefined || !lazy.terminal().isStdinTaken();
 }
 
 function hasSource({ source }: Resolved): boolean {
   return source !== null && source !== "default";
 }
 
-function stopOn(problems: Problem[], { settings, leaf, scan }: Call): void {
-  if (problems.length > 0) throw lazy.output().usageError(settings, leaf, { ...scan, problems });
+function stopOn(problems: Problem[], { info, leaf, scan }: Call): void {
+  if (problems.length > 0) throw lazy.render().usageError(info, leaf, { ...scan, problems });
 }
 
 /** The value where nobody is asked: the question's fallback, or else the argument's default. */
@@ -111,7 +111,7 @@ export async function askFor(
   if (!arg)
     throw new DefinitionError(level.path.join(" "), key, "ask() names it, but it is not in args");
   const inquiry = await inquiryOf(arg, question);
-  const isAskable = canAsk(call.settings) && inquiry.choices?.length !== 0;
+  const isAskable = canAsk(call.info) && inquiry.choices?.length !== 0;
   const known = values.get(arg) as Resolved;
   if (hasSource(known) || known.isAnswer) {
     const problems = await inquiry.check(known);

@@ -1,6 +1,6 @@
 import { lazy } from "../../lazy.js";
-import { type Host, hosts, START_FOLDER } from "../../system/host/host.js";
-import type { Settings } from "../../system/host/settings.js";
+import { type Host, realHost, START_FOLDER } from "../../system/host/host.js";
+import type { RunInfo } from "../../system/host/run-info.js";
 import { readStart } from "../../system/os/files.js";
 import { libcOnDemand } from "../../system/os/libc.js";
 import { restoreWithheld, withhold } from "../../system/process/withheld.js";
@@ -41,7 +41,7 @@ function loadedFiles(): NonNullable<typeof loaded> {
  * told, and every variable which a file names counts as set by it.
  */
 function ownFileOf(host: Host, name: string): string | undefined {
-  if (host !== hosts.real || loadedFiles().length === 0) return undefined;
+  if (host !== realHost || loadedFiles().length === 0) return undefined;
   if (libc()?.getenv(Buffer.from(`${name}\0`))) return undefined;
   const mention = new RegExp(`(?<!\\w)(export)?${RegExp.escape(name)}(?!\\w)`, "i");
   return loadedFiles().find(([, text]) => mention.test(text))?.[0];
@@ -61,21 +61,21 @@ export function dotenvFileOf(host: Host, name: string): string | undefined {
 }
 
 /** Whether a variable may set a trusted argument. It warns if not. */
-export function isTrustedVariable(settings: Settings, name: string): boolean {
-  const file = dotenvFileOf(settings.host, name);
-  if (file) lazy.output().warn(settings, (m) => m.untrustedVariable(name, file));
+export function isTrustedVariable(info: RunInfo, name: string): boolean {
+  const file = dotenvFileOf(info.host, name);
+  if (file) lazy.render().warn(info, (m) => m.untrustedVariable(name, file));
   return !file;
 }
 
 /** Keeps a command's secrets from a proxy that a `.env` file has chosen, and warns of it. */
-export function ignoreDotenvProxy(settings: Settings, { all }: Level): void {
-  const { host } = settings;
-  if (host !== hosts.real || !all.some(({ spec }) => spec.secret)) return;
+export function ignoreDotenvProxy(info: RunInfo, { all }: Level): void {
+  const { host } = info;
+  if (host !== realHost || !all.some(({ spec }) => spec.secret)) return;
   for (const name of PROXY_VARIABLES) {
     const file = host.env[name] && dotenvFileOf(host, name);
     if (!file) continue;
     withhold(name, file);
-    lazy.output().warn(settings, (m) => m.untrustedVariable(name, file));
+    lazy.render().warn(info, (m) => m.untrustedVariable(name, file));
   }
 }
 
@@ -84,7 +84,7 @@ export function ignoreDotenvProxy(settings: Settings, { all }: Level): void {
  * all, even a proxy that this process ignores. Only a child that uses the kit reads the note.
  */
 export function withDotenvNote(host: Host, given: Host["env"]): Host["env"] {
-  if (!host.env[NOTE] && (host !== hosts.real || loadedFiles().length === 0)) return given;
+  if (!host.env[NOTE] && (host !== realHost || loadedFiles().length === 0)) return given;
   const { env, files } = restoreWithheld(given);
   const notes = Object.entries(env).flatMap(([name, value]) => {
     const isPassedOn = value !== undefined && value === host.env[name];

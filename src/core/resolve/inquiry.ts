@@ -2,7 +2,7 @@ import type { Explain } from "../../messages/core.js";
 import type { Problem } from "../argv/problem.js";
 import type { Arg } from "../command/arg.js";
 import type { Choice, Question } from "../command/question.js";
-import { convert, holdsMany, type Preset, type Spec } from "../parsers/spec.js";
+import { convert, type Preset, type Spec, takesMany } from "../parsers/spec.js";
 import type { Resolved } from "./types.js";
 
 /** A choice, with the text that stands for it on the command line. */
@@ -27,7 +27,7 @@ export interface Inquiry {
 
 /** The parser of one choice: that of an item, for a list. */
 function itemSpecOf(spec: Spec): Spec {
-  return holdsMany(spec) && !spec.variadic ? (spec.items?.[0] as Spec) : spec;
+  return takesMany(spec) && !spec.variadic ? (spec.items?.[0] as Spec) : spec;
 }
 
 /** The text that parses to `value`. After `map`, that need not be what `write` gives. */
@@ -74,7 +74,7 @@ export async function inquiryOf(declared: Arg, question: Question = {}): Promise
       ...(texts && { choices: texts }),
     },
   };
-  const itemsOf = (value: unknown) => (holdsMany(spec) ? (value as unknown[]) : [value]);
+  const itemsOf = (value: unknown) => (takesMany(spec) ? (value as unknown[]) : [value]);
   const strangersIn = (value: unknown) =>
     choices
       ? itemsOf(value).filter((each) => !choices.some((one) => Bun.deepEquals(one.value, each)))
@@ -85,7 +85,7 @@ export async function inquiryOf(declared: Arg, question: Question = {}): Promise
     const strangers = strangersIn(value);
     if (texts && strangers.length > 0) {
       const explain: Explain = (m) => (texts.length > 0 ? m.expectedChoice(texts) : m.noChoices);
-      const textOf = (each: unknown) => (!holdsMany(spec) && typed?.at(-1)) || item.write(each);
+      const textOf = (each: unknown) => (!takesMany(spec) && typed?.at(-1)) || item.write(each);
       const cause = { explain };
       return strangers.map((each) => ({ kind: "invalid", arg, text: textOf(each), cause, origin }));
     }

@@ -1,4 +1,4 @@
-import type { Settings } from "../../system/host/settings.js";
+import type { RunInfo } from "../../system/host/run-info.js";
 import type { Problem } from "../argv/problem.js";
 import type { Scan } from "../argv/scan.js";
 import type { Level } from "../command/level.js";
@@ -15,20 +15,20 @@ import { defaultOf } from "./values.js";
  * that would be read from stdin.
  */
 export async function knownArgs(
-  outer: Settings<ResolveOptions>,
+  outer: RunInfo<ResolveOptions>,
   leaf: Level,
   scan: Scan,
 ): Promise<Record<string, unknown>> {
-  const settings = { ...outer, builtins: { ...outer.builtins, ...scan.builtins }, isSilent: true };
-  checkProxy(settings, leaf);
-  const files = await settings.options.config?.read(settings, leaf.chain, "lenient");
+  const info = { ...outer, builtins: { ...outer.builtins, ...scan.builtins }, isSilent: true };
+  checkProxy(info, leaf);
+  const files = await info.options.config?.read(info, leaf.chain, "lenient");
   const values: Values = new Map();
   const known: [string, unknown][] = [];
   for (const arg of [...leaf.inherited, ...leaf.args]) {
     const tokens = scan.given.get(arg);
     if (tokens && asksForStdin(arg.spec, tokens)) continue;
     const flag = tokens && ({ source: "flag", tokens, origin: null } as const);
-    const raw = firstSource({ settings, files, values }, arg, flag);
+    const raw = firstSource({ info, files, values }, arg, flag);
     if (!raw && !arg.spec.fallback?.shown) continue;
     const problems: Problem[] = [];
     const value = await (raw ? parseValue(arg, raw, problems) : defaultOf(arg).value);

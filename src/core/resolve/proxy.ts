@@ -1,5 +1,5 @@
 import { lazy } from "../../lazy.js";
-import type { Settings } from "../../system/host/settings.js";
+import type { RunInfo } from "../../system/host/run-info.js";
 import type { Level } from "../command/level.js";
 
 /** The variables that send `fetch` through a proxy. */
@@ -9,8 +9,8 @@ export const PROXY_VARIABLES = ["http_proxy", "https_proxy", "all_proxy"].flatMa
 ]);
 
 /** A project that may not choose a command's `.trusted()` server may not choose its proxy either. */
-export function checkProxy(settings: Settings, leaf: Level): void {
+export function checkProxy(info: RunInfo, leaf: Level): void {
   const isGuarded = leaf.all.some(({ spec }) => spec.trusted);
-  if (isGuarded && PROXY_VARIABLES.some((name) => settings.host.env[name]))
-    lazy.validation().ignoreDotenvProxy(settings, leaf);
+  if (isGuarded && PROXY_VARIABLES.some((name) => info.host.env[name]))
+    lazy.validation().ignoreDotenvProxy(info, leaf);
 }

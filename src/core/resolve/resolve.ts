@@ -19,11 +19,11 @@ interface Pass extends Call {
 }
 
 async function readConfig(pass: Pass): Promise<Values> {
-  const { settings, leaf, scan } = pass;
-  if (!settings.options.config?.read) throw new TypeError("config needs configFile({ name })");
+  const { info, leaf, scan } = pass;
+  if (!info.options.config?.read) throw new TypeError("config needs configFile({ name })");
   try {
     if (!scan.hasUnknownCommand && !leaf.command["~alone"])
-      pass.files = await settings.options.config?.read(settings, leaf.chain);
+      pass.files = await info.options.config?.read(info, leaf.chain);
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
     scan.problems.push({ kind: "error", error });
@@ -33,31 +33,31 @@ async function readConfig(pass: Pass): Promise<Values> {
 
 /** The first of flag, variable and file. A secret is noted from all three, used or not. */
 export function firstSource(
-  { settings, files, values }: Pick<Pass, "settings" | "files" | "values">,
+  { info, files, values }: Pick<Pass, "info" | "files" | "values">,
   arg: Arg,
   flag: Raw | undefined,
 ): Raw | undefined {
   const found = [flag];
-  for (const origin of envNamesOf(arg, settings.options.envPrefix)) {
-    const set = settings.host.env[origin];
+  for (const origin of envNamesOf(arg, info.options.envPrefix)) {
+    const set = info.host.env[origin];
     const text = typeof set === "string" && (arg.spec.secret ? withoutLineEnd(set) : set);
     if (!text) continue;
-    if (arg.spec.trusted && !lazy.validation().isTrustedVariable(settings, origin)) continue;
+    if (arg.spec.trusted && !lazy.validation().isTrustedVariable(info, origin)) continue;
     found.push({ source: "env", tokens: [text], origin });
   }
   found.push(files?.get(arg));
   if (arg.spec.secret)
-    settings.secrets.push(() => [found.map((raw) => raw?.tokens), values.get(arg)?.value]);
+    info.secrets.push(() => [found.map((raw) => raw?.tokens), values.get(arg)?.value]);
   return found.find(Boolean);
 }
 
 /** An argument's value from its text or its default. Nothing, if `validateArgs` must decide. */
 function resolveArg(pass: Pass, arg: Arg): Resolved | undefined {
-  const { settings, scan } = pass;
+  const { info, scan } = pass;
   const { spec } = arg;
   const tokens = scan.given.get(arg);
   let raw: Raw | undefined = tokens && { source: "flag", tokens, origin: null };
-  if (spec.env || spec.secret || settings.options.envPrefix || pass.files)
+  if (spec.env || spec.secret || info.options.envPrefix || pass.files)
     raw = firstSource(pass, arg, raw);
   if (raw ? spec.deprecated : spec.prompt || isRequired(spec)) pass.needsValidation = true;
   // `validateArgs` reads stdin, once nothing else is wrong with the call.
@@ -73,9 +73,9 @@ function resolveArg(pass: Pass, arg: Arg): Resolved | undefined {
 export function resolveArgs(call: Call): MaybePromise<Values> {
   let needsValidation = call.leaf.hasChecks || call.rootInputs !== undefined;
   for (const [{ spec }, tokens] of call.scan.given) needsValidation ||= asksForStdin(spec, tokens);
-  checkProxy(call.settings, call.leaf);
+  checkProxy(call.info, call.leaf);
   const pass: Pass = { ...call, values: new Map(), needsValidation };
-  return call.settings.options.config ? readConfig(pass) : resolveFrom(pass, 0);
+  return call.info.options.config ? readConfig(pass) : resolveFrom(pass, 0);
 }
 
 /** Resolves the arguments in order, from the one at `start`. */
@@ -94,6 +94,6 @@ function resolveFrom(pass: Pass, start: number): MaybePromise<Values> {
   // A problem may be a stale saved setting, which does not stop the run.
   if (pass.needsValidation || (pass.files && scan.problems.length > 0))
     return lazy.validation().validateArgs(pass, values);
-  if (scan.problems.length > 0) throw lazy.output().usageError(pass.settings, leaf, scan);
+  if (scan.problems.length > 0) throw lazy.render().usageError(pass.info, leaf, scan);
   return values;
 }

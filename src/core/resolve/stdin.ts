@@ -2,7 +2,7 @@ import { UsageError } from "../../errors.js";
 import { lazy } from "../../lazy.js";
 import type { CoreMessages } from "../../messages/core.js";
 import { whyNotInteractive } from "../../system/host/interactive.js";
-import type { Settings } from "../../system/host/settings.js";
+import type { RunInfo } from "../../system/host/run-info.js";
 import type { Token } from "../argv/scan.js";
 import { type Arg, envNamesOf, labelOf } from "../command/arg.js";
 import type { Spec } from "../parsers/spec.js";
@@ -23,14 +23,14 @@ interface Dash {
   readonly at: number;
 }
 
-const text = (settings: Settings): CoreMessages => lazy.output().messagesOf(settings);
+const text = (info: RunInfo): CoreMessages => lazy.render().messagesOf(info);
 
 function refusal(message: string, hint?: string): UsageError {
   return Object.assign(new UsageError(message, { hint }), { code: "CANNOT_READ_SECRET" });
 }
 
 /** Whether a person would type the secret. `invoke` with `answers` and no `stdin` stands for one. */
-function isTyped({ host }: Settings): boolean {
+function isTyped({ host }: RunInfo): boolean {
   return host.isTerminal(0) || (host.answer !== undefined && host.stdin().size === 0);
 }
 
@@ -42,27 +42,27 @@ function wordsIn(piped: string, { kind, variadic, join }: Spec): string[] {
   return join && !variadic ? [lines.join(join(["", ""]))] : lines;
 }
 
-async function askForSecret(settings: Settings, arg: Arg, label: string): Promise<string[]> {
-  if (!canAsk(settings)) {
-    const m = text(settings);
-    const reason = m[whyNotInteractive(settings) ?? "stdinTaken"];
+async function askForSecret(info: RunInfo, arg: Arg, label: string): Promise<string[]> {
+  if (!canAsk(info)) {
+    const m = text(info);
+    const reason = m[whyNotInteractive(info) ?? "stdinTaken"];
     throw refusal(m.secretNotAsked(label, reason), m.secretPipeHint);
   }
   const spec = { ...arg.spec, fallback: undefined, required: true };
-  const message = spec.prompt ?? text(settings).settingsQuestion(label);
+  const message = spec.prompt ?? text(info).settingsQuestion(label);
   const inquiry = await inquiryOf({ ...arg, spec }, { message });
-  return (await lazy.questions().askAside(settings, inquiry, [])).tokens as string[];
+  return (await lazy.questions().askAside(info, inquiry, [])).tokens as string[];
 }
 
 /** The words that a secret's `-` stands for. They are read from stdin, or at a terminal asked for. */
-export async function readSecret(settings: Settings, arg: Arg, label: string): Promise<string[]> {
-  const { host } = settings;
-  if (isTyped(settings)) return askForSecret(settings, arg, label);
-  if (host.isStdinScript) throw refusal(text(settings).secretStdinInUse(label));
+export async function readSecret(info: RunInfo, arg: Arg, label: string): Promise<string[]> {
+  const { host } = info;
+  if (isTyped(info)) return askForSecret(info, arg, label);
+  if (host.isStdinScript) throw refusal(text(info).secretStdinInUse(label));
   const piped = withoutLineEnd((await host.stdin().text()).replace(/^\ufeff/, ""));
-  if (piped.trim() === "") throw refusal(text(settings).settingsEmptyStdin(label));
+  if (piped.trim() === "") throw refusal(text(info).settingsEmptyStdin(label));
   const words = wordsIn(piped, arg.spec);
-  settings.secrets.push(() => words);
+  info.secrets.push(() => words);
   return words;
 }
 
@@ -82,22 +82,20 @@ function labelOfDash({ arg, prefix }: Dash): string {
 }
 
 /** Why a call's secrets cannot be read, if something else needs stdin too. */
-function obstacleOf({ settings, leaf }: Call, values: Values, dashes: Dash[]): Error | undefined {
+function obstacleOf({ info, leaf }: Call, values: Values, dashes: Dash[]): Error | undefined {
   // The kit's own commands never resolve their ancestors' options. `mcp` has its protocol on stdin.
   const foreign = dashes.find(({ arg }) => !leaf.all.includes(arg));
-  const blocked = foreign ?? (leaf.command["~readsStdin"] && !isTyped(settings) && dashes[0]);
+  const blocked = foreign ?? (leaf.command["~readsStdin"] && !isTyped(info) && dashes[0]);
   if (blocked) {
-    const m = text(settings);
-    const [variable] = envNamesOf(blocked.arg, settings.options.envPrefix);
+    const m = text(info);
+    const [variable] = envNamesOf(blocked.arg, info.options.envPrefix);
     const message = m.secretNotForCommand(labelOfDash(blocked), leaf.path.join(" "));
     return refusal(message, variable && m.secretVariableHint(variable));
   }
-  if (isTyped(settings)) return undefined;
-  const inputs = [...values].filter(([, { value }]) =>
-    [value].flat().includes(settings.host.stdin()),
-  );
+  if (isTyped(info)) return undefined;
+  const inputs = [...values].filter(([, { value }]) => [value].flat().includes(info.host.stdin()));
   const readers = [...dashes.map(labelOfDash), ...inputs.map(([arg]) => labelOf(arg))];
-  return readers.length > 1 ? refusal(text(settings).secretStdinShared(readers)) : undefined;
+  return readers.length > 1 ? refusal(text(info).secretStdinShared(readers)) : undefined;
 }
 
 /** Adds a problem if the call has a secret that cannot be read from stdin. It reads nothing. */
@@ -109,12 +107,12 @@ export function checkStdinSecrets(call: Call, values: Values): void {
 
 /** Gives each secret whose word is `-` its value. A value that its parser refuses becomes a problem. */
 export async function readStdinSecrets(call: Call, values: Values): Promise<void> {
-  const { settings, scan } = call;
+  const { info, scan } = call;
   for (const [arg, dashes] of Map.groupBy(dashesOf(call), (dash) => dash.arg)) {
     const words: Token[][] = (scan.given.get(arg) as Token[]).map((token) => [token]);
     for (const dash of dashes) {
       const spec = dash.prefix ? { ...(arg.spec.items?.[0] as Spec), secret: true } : arg.spec;
-      const read = await readSecret(settings, { ...arg, spec }, labelOfDash(dash));
+      const read = await readSecret(info, { ...arg, spec }, labelOfDash(dash));
       words[dash.at] = read.map((word) => dash.prefix + word);
     }
     const raw = { source: "flag", tokens: words.flat(), origin: null } as const;

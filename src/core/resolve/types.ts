@@ -1,4 +1,4 @@
-import type { ProgramOptions, Settings } from "../../system/host/settings.js";
+import type { ProgramOptions, RunInfo } from "../../system/host/run-info.js";
 import type { Scan, Token } from "../argv/scan.js";
 import type { Arg } from "../command/arg.js";
 import type { Source } from "../command/context.js";
@@ -56,11 +56,7 @@ export interface ConfigSource {
    * For the kit's own use; not a stable interface. Finds text for the arguments of `chain`, and
    * throws `UsageError` for a file that is unusable. When `"lenient"`, it warns and skips the file.
    */
-  read(
-    settings: Settings,
-    chain: readonly Level[],
-    mode?: "lenient",
-  ): Promise<ReadonlyMap<Arg, Raw>>;
+  read(info: RunInfo, chain: readonly Level[], mode?: "lenient"): Promise<ReadonlyMap<Arg, Raw>>;
 }
 
 /** The options of a program that resolving reads. */
@@ -71,7 +67,7 @@ export interface ResolveOptions extends ProgramOptions {
 
 /** A command line that has been routed, and whose arguments now need their values. */
 export interface Call {
-  readonly settings: Settings<ResolveOptions>;
+  readonly info: RunInfo<ResolveOptions>;
   readonly leaf: Level;
   readonly scan: Scan;
   /** What the root got earlier, if it is already entered. Its options keep those values. */

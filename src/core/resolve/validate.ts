@@ -44,13 +44,13 @@ function markUntrusted({ scan }: Call, values: Values): void {
 }
 
 /** Reports what is required but absent, and returns what can be asked for instead. */
-function findMissing({ settings, leaf, scan: { problems } }: Call, values: Values): Arg[] {
+function findMissing({ info, leaf, scan: { problems } }: Call, values: Values): Arg[] {
   const questions: Arg[] = [];
   // A value may well be in a config file that could not be read.
   if (problems.some(({ kind }) => kind === "error")) return questions;
   for (const arg of leaf.all) {
     if (values.has(arg) || isDisplaced(arg, leaf)) continue;
-    if (arg.spec.prompt && !whyNotInteractive(settings)) questions.push(arg);
+    if (arg.spec.prompt && !whyNotInteractive(info)) questions.push(arg);
     else if (isRequired(arg.spec) && !problems.some((each) => "arg" in each && each.arg === arg)) {
       problems.push({ kind: "missing", arg });
     }
@@ -58,8 +58,8 @@ function findMissing({ settings, leaf, scan: { problems } }: Call, values: Value
   return questions;
 }
 
-function stopOnProblems({ settings, leaf, scan }: Call): void {
-  if (scan.problems.length > 0) throw lazy.output().usageError(settings, leaf, scan);
+function stopOnProblems({ info, leaf, scan }: Call): void {
+  if (scan.problems.length > 0) throw lazy.render().usageError(info, leaf, scan);
 }
 
 /**
@@ -78,13 +78,13 @@ export async function checkGroupCall(call: Call): Promise<void> {
   stopOnProblems(call);
 }
 
-function warnOfDeprecated({ settings, leaf }: Call, values: Values): void {
+function warnOfDeprecated({ info, leaf }: Call, values: Values): void {
   for (const { command, path } of leaf.chain) {
     const { meta } = command;
-    if (meta.deprecated) lazy.output().warnDeprecated(settings, path.join(" "), meta);
+    if (meta.deprecated) lazy.render().warnDeprecated(info, path.join(" "), meta);
   }
   for (const [arg, { tokens }] of values) {
-    if (arg.spec.deprecated && tokens) lazy.output().warnDeprecated(settings, arg, arg.spec);
+    if (arg.spec.deprecated && tokens) lazy.render().warnDeprecated(info, arg, arg.spec);
   }
 }
 

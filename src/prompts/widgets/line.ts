@@ -1,5 +1,5 @@
 import { messagesOf } from "../../messages/core.js";
-import { currentSettings } from "../../runtime/lifecycle/current.js";
+import { currentRunInfo } from "../../runtime/lifecycle/current.js";
 import { S_PASSWORD_MASK } from "../symbols.js";
 import { Editor, visible } from "./editor.js";
 import {
@@ -55,7 +55,7 @@ export class Line implements Widget<string> {
   hints(): string[] {
     // A refused secret cannot be corrected by eye.
     const needsClearing = this.options.isSecret && this.wasSubmitted && this.hasText();
-    return needsClearing ? [messagesOf(currentSettings()).hintClear] : [];
+    return needsClearing ? [messagesOf(currentRunInfo()).hintClear] : [];
   }
 
   summary(isAccepted: boolean): string {

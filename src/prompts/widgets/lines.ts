@@ -1,5 +1,5 @@
 import { messagesOf } from "../../messages/core.js";
-import { currentSettings } from "../../runtime/lifecycle/current.js";
+import { currentRunInfo } from "../../runtime/lifecycle/current.js";
 import { Editor, visible } from "./editor.js";
 import { answerOf, maskOf, type TextOptions } from "./line.js";
 import { paint } from "./style.js";
@@ -60,7 +60,7 @@ export class Lines implements Widget<string[]> {
   }
 
   hints(): string[] {
-    return this.editor.text ? [messagesOf(currentSettings()).hintAdd] : [];
+    return this.editor.text ? [messagesOf(currentRunInfo()).hintAdd] : [];
   }
 
   summary(isAccepted: boolean): string {

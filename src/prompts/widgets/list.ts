@@ -1,5 +1,5 @@
 import { messagesOf } from "../../messages/core.js";
-import { currentSettings } from "../../runtime/lifecycle/current.js";
+import { currentRunInfo } from "../../runtime/lifecycle/current.js";
 import { S_CHECKBOX_ACTIVE, S_CHECKBOX_INACTIVE, S_CHECKBOX_SELECTED } from "../symbols.js";
 import { Editor } from "./editor.js";
 import { type Item, search } from "./search.js";
@@ -35,7 +35,7 @@ export function isSearchable(items: readonly Item[]): boolean {
 /** Asks for one or several choices of a list. */
 export class List implements Widget<unknown> {
   private readonly options: ListOptions;
-  private readonly m = messagesOf(currentSettings());
+  private readonly m = messagesOf(currentRunInfo());
   /** The search text, for a long list. */
   private readonly editor: Editor | undefined;
   private shown: readonly Item[];

@@ -1,5 +1,5 @@
 import { messagesOf } from "../../messages/core.js";
-import { currentSettings } from "../../runtime/lifecycle/current.js";
+import { currentRunInfo } from "../../runtime/lifecycle/current.js";
 import { Line, type TextOptions } from "./line.js";
 import { radio } from "./style.js";
 import type { DrawList, Key, WidgetOptions } from "./widget.js";
@@ -61,7 +61,7 @@ export class PathLine extends Line {
   }
 
   override hints(): string[] {
-    const m = messagesOf(currentSettings());
+    const m = messagesOf(currentRunInfo());
     return this.paths.length > 0 ? [m.hintPick, m.hintComplete, m.hintConfirm] : [];
   }
 

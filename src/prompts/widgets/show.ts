@@ -1,7 +1,7 @@
 import type { Interface, Key as ReadlineKey } from "node:readline";
 import type { Readable } from "node:stream";
 import { messagesOf } from "../../messages/core.js";
-import { currentSettings } from "../../runtime/lifecycle/current.js";
+import { currentRunInfo } from "../../runtime/lifecycle/current.js";
 import { ERASE_DOWN, HIDE_CURSOR, SHOW_CURSOR, up } from "../../runtime/terminal/codes.js";
 import { clackSettings } from "../clack/choose.js";
 import { frameOf, type Status } from "./frame.js";
@@ -85,7 +85,7 @@ export function showWidget<Value>(
   const submit = async () => {
     const keys: Key[] = [];
     waiting = keys;
-    const note = messagesOf(currentSettings()).checkingAnswer;
+    const note = messagesOf(currentRunInfo()).checkingAnswer;
     const timer = setTimeout(draw, SLOW_CHECK_MS, { kind: "checking", note });
     const verdict = await widget.submit().finally(() => clearTimeout(timer));
     waiting = undefined;

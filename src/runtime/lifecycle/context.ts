@@ -15,7 +15,7 @@ function defer(owner: Owner, release: () => unknown, name = release?.name): void
   if (typeof release !== "function") throw new TypeError("defer() needs a function");
   owner.run.trapSignals();
   const action = () => asOwner({ ...owner, isCleanup: true }, release);
-  owner.scope.hold({ name: (m) => m.deferredTask(name), action });
+  owner.scope.add({ name: (m) => m.deferredTask(name), action });
 }
 
 function use<T>(owner: Owner, resource: T): T {
@@ -52,7 +52,7 @@ export function resourcesOf(owner: Owner): Resources {
 export function contextOf(run: Run, frame: Frame, scope: Scope): Context {
   const leaf = run.leaf as Level;
   const { chain, path } = leaf;
-  const { quiet, verbose } = run.settings.builtins;
+  const { quiet, verbose } = run.info.builtins;
   return {
     ...frame.inputs,
     state: frame.state,
@@ -63,11 +63,11 @@ export function contextOf(run: Run, frame: Frame, scope: Scope): Context {
     ...resourcesOf({ run, scope }),
     ask: frame.ask as Context["ask"],
     get canAsk() {
-      run.settings.wasCanAskRead = true;
-      return lazy.validation().canAsk(run.settings);
+      run.info.wasCanAskRead = true;
+      return lazy.validation().canAsk(run.info);
     },
     verbosity: quiet ? "quiet" : verbose ? "verbose" : "normal",
-    help: () => lazy.output().helpText(run.settings, leaf),
-    exit: (code) => exitRun(run, code ?? run.settings.host.exitCode),
+    help: () => lazy.render().helpText(run.info, leaf),
+    exit: (code) => exitRun(run, code ?? run.info.host.exitCode),
   };
 }

@@ -1,6 +1,6 @@
 import { currentContext } from "../../system/host/context.js";
 import { currentHost, type Host } from "../../system/host/host.js";
-import { newSettings, type Settings } from "../../system/host/settings.js";
+import { newRunInfo, type RunInfo } from "../../system/host/run-info.js";
 import type { Run } from "./run.js";
 import { type Runs, recordOf } from "./runs.js";
 
@@ -19,7 +19,7 @@ export function primaryRunOf(host: Host): Run | undefined {
 }
 
 /**
- * The run that the calling code belongs to, whose settings prompts and colours follow. If that run
+ * The run that the calling code belongs to, whose `RunInfo` prompts and colours follow. If that run
  * is unknown or has ended, this returns the innermost active run.
  */
 export function currentRun(): Run | undefined {
@@ -28,7 +28,7 @@ export function currentRun(): Run | undefined {
   return run && active.includes(run) ? run : active.at(-1);
 }
 
-/** The settings of the current run, or the defaults outside any. */
-export function currentSettings(): Settings {
-  return currentRun()?.settings ?? newSettings(currentHost(), {});
+/** The `RunInfo` of the current run, or the defaults outside any. */
+export function currentRunInfo(): RunInfo {
+  return currentRun()?.info ?? newRunInfo(currentHost(), {});
 }

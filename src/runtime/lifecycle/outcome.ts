@@ -1,7 +1,7 @@
 import type { Outcome, Signal } from "../../core/command/context.js";
 import { CancelledError, CliError, UsageError } from "../../errors.js";
 import { lazy } from "../../lazy.js";
-import { type Host, hosts } from "../../system/host/host.js";
+import { type Host, realHost } from "../../system/host/host.js";
 import { hasPrimaryRun } from "./runs.js";
 
 /** The status that a shell reports for death by each signal. */
@@ -38,7 +38,7 @@ function signalBehind(error: unknown): Signal | undefined {
 export function outcomeOf(error: unknown, host: Host): Outcome {
   if (isExit(error)) return { kind: "exit", code: error.exitCode };
   if (error instanceof CancelledError) return { kind: "signal", signal: "SIGINT" };
-  const signal = host === hosts.real && hasPrimaryRun(host) && signalBehind(error);
+  const signal = host === realHost && hasPrimaryRun(host) && signalBehind(error);
   return signal ? { kind: "signal", signal } : { kind: "error", error };
 }
 

@@ -1,5 +1,5 @@
 import { isTrackingCallers, withContext } from "../../system/host/context.js";
-import type { Settings } from "../../system/host/settings.js";
+import type { RunInfo } from "../../system/host/run-info.js";
 import { shared } from "../../system/host/shared.js";
 import type { Run } from "./run.js";
 import type { Scope } from "./scope.js";
@@ -26,7 +26,7 @@ export interface StepDefaults {
 /** The functions that `curtaincall/script` sets. */
 export const hooks = shared<{
   /** Has CI hide a run's secrets before any hook prints one. */
-  before?: (settings: Settings) => void;
+  before?: (info: RunInfo) => void;
   /** Fails a run whose job failed in its last moment, before cleanup takes the work for done. */
   afterWork?: (run: Run) => Promise<unknown> | undefined;
 }>("hooks", {});
@@ -34,9 +34,9 @@ export const hooks = shared<{
 /** Calls an author's code. Whatever it starts, even much later, belongs to `owner`. */
 export function asOwner<T>(owner: Owner, code: () => T): T {
   if (!isTrackingCallers()) return code();
-  const { settings } = owner.run;
-  hooks.before?.(settings);
-  const context = { host: settings.host, attempt: undefined, isCleanup: false, ...owner };
+  const { info } = owner.run;
+  hooks.before?.(info);
+  const context = { host: info.host, attempt: undefined, isCleanup: false, ...owner };
   return withContext(context, () => {
     const result = code();
     // A `$` command starts when its `then` is called. Start a returned command here, inside the

@@ -8,11 +8,11 @@ import { CliError } from "../../errors.js";
 import { lazy } from "../../lazy.js";
 import { currentContext } from "../../system/host/context.js";
 import type { Host } from "../../system/host/host.js";
-import { newSettings, type Settings } from "../../system/host/settings.js";
+import { newRunInfo, type RunInfo } from "../../system/host/run-info.js";
 import type { Untrap } from "../../system/process/signals.js";
 import { Ending } from "./ending.js";
 import { isExit, outcomeOf, statusOf } from "./outcome.js";
-import { recordOf, trapHostSignals } from "./runs.js";
+import { recordOf } from "./runs.js";
 import { Scope } from "./scope.js";
 import { Screen } from "./screen.js";
 import { TaskRunner } from "./tasks.js";
@@ -58,7 +58,7 @@ export type Interceptor = (outcome: Outcome) => boolean;
  * `shutdown.ts` ends the run.
  */
 export class Run {
-  readonly settings: Settings<MainOptions>;
+  readonly info: RunInfo<MainOptions>;
   /** The run that this one is nested in, and ends with. */
   readonly parent: Run | undefined;
   /** The run whose code started this one. Unlike `parent`, it may be an embedded run. */
@@ -107,10 +107,10 @@ export class Run {
   untrapSignals: Untrap | undefined;
 
   constructor(host: Host, options: MainOptions, parent?: Run) {
-    this.settings = newSettings(host, options, parent?.settings);
+    this.info = newRunInfo(host, options, parent?.info);
     this.parent = parent;
     this.caller = currentContext<{ run: Run }>().run ?? parent;
-    this.tasks = new TaskRunner(this.settings, (error) => this.addFailure(error));
+    this.tasks = new TaskRunner(this.info, (error) => this.addFailure(error));
     this.screen = new Screen(host, this.tasks);
   }
 
@@ -123,14 +123,14 @@ export class Run {
         if (value != null) Object.assign(nearest, { [key]: value });
       }
     };
-    add(this.settings.options.shutdown);
+    add(this.info.options.shutdown);
     for (const { command } of this.leaf?.chain ?? []) add(command.shutdown);
     return nearest;
   }
 
   /** The status that the run ends with. */
   status(): number {
-    const { host, options } = this.settings;
+    const { host, options } = this.info;
     const { signal, failures, hasTimedOut } = this.ending;
     const wasAsked = signal === "SIGINT" || signal === "SIGTERM";
     const agreed =
@@ -140,15 +140,15 @@ export class Run {
 
   /** Whether the run's work has failed. `process.exitCode` is not the status of an embedded run. */
   hasFailed(): boolean {
-    return this.ending.hasFailed(this.isEmbedded ? 0 : this.settings.host.exitCode);
+    return this.ending.hasFailed(this.isEmbedded ? 0 : this.info.host.exitCode);
   }
 
   /** Starts handling signals. Call it as soon as the run has something to clean up. */
   trapSignals(): void {
-    const { host } = this.settings;
+    const { host } = this.info;
     // An implicit run lasts as long as the script, so its commands and steps each hold their own trap.
     if (this.ending.phase === "ended" || !recordOf(host).mainRun || this.isImplicit) return;
-    this.untrapSignals ??= trapHostSignals(host);
+    this.untrapSignals ??= recordOf(host).trapSignals?.();
   }
 
   /**
@@ -167,29 +167,29 @@ export class Run {
 
   /** Records an error from a shutdown task. The other tasks still run. */
   addFailure(error: unknown): void {
-    const { ending, settings } = this;
+    const { ending, info } = this;
     if (isExit(error)) return;
     if (ending.phase !== "ended") {
-      ending.record(outcomeOf(error, settings.host));
+      ending.record(outcomeOf(error, info.host));
     } else {
       this.printFailure(error);
-      settings.host.exitCode ||= statusOf(error);
+      info.host.exitCode ||= statusOf(error);
     }
   }
 
   /** Reports a failure, even if the kit's own files are gone or a custom message throws. */
   printFailure(error: unknown): void {
-    const { settings } = this;
+    const { info } = this;
     try {
-      recordOf(settings.host).closeFrame?.();
+      recordOf(info.host).closeFrame?.();
       this.beforeReport?.(error);
       if (this.printBug && error instanceof Error && !(error instanceof CliError))
         this.printBug(error);
-      else lazy.output().report(settings, error, this.leaf);
+      else lazy.render().report(info, error, this.leaf);
     } catch (cause) {
       // The code that masks secrets has just failed, and the error's message might hold a secret.
       // So if the run has secrets, print why the report failed instead.
-      printPlainly(settings.secrets.length > 0 ? cause : error);
+      printPlainly(info.secrets.length > 0 ? cause : error);
     }
   }
 }

@@ -20,8 +20,8 @@ export interface Runs<Run> {
   openSteps: number;
   /** Is called when `openSteps` falls to 0. */
   afterSteps?: () => void;
-  /** Handles signals in place of their default effect, until the returned function is called. */
-  trapSignals?: (() => Untrap) | undefined;
+  /** Sends signals to the primary run, if there is one, until the returned function is called. */
+  trapSignals?: () => Untrap | undefined;
   /**
    * Cleanup to run just before the process ends. It is also an `exit` listener, but a process that
    * dies by a signal calls no such listener.
@@ -43,9 +43,4 @@ export function recordOf(host: Host): Runs<unknown> {
 export function hasPrimaryRun(host: Host): boolean {
   const { mainRun, implicit } = recordOf(host);
   return (mainRun ?? implicit) !== undefined;
-}
-
-/** Sends the host's signals to its primary run, if it has one. Returns the function that undoes it. */
-export function trapHostSignals(host: Host): Untrap | undefined {
-  return hasPrimaryRun(host) ? recordOf(host).trapSignals?.() : undefined;
 }

@@ -13,7 +13,7 @@ export interface Work {
   readonly skipped: Task[];
 }
 
-/** Holds resources, and releases them in reverse order. Scopes can be nested. */
+/** Owns resources, and releases them in reverse order. Scopes can be nested. */
 export class Scope {
   /** Whether releasing has begun. */
   isClosing = false;
@@ -24,7 +24,7 @@ export class Scope {
   /** The scope that takes what is registered here after this scope has closed. */
   heir: Scope | undefined;
   /** `null` once all is released. */
-  private held: Task[] | null = [];
+  private tasks: Task[] | null = [];
   private closed: Promise<void> | undefined;
   private leaveParent: (() => void) | undefined;
   private readonly start: StartTask;
@@ -37,13 +37,13 @@ export class Scope {
    * Registers a task to run when this scope closes. If the scope has already closed and has no
    * `heir`, the task starts at once. Returns a function that unregisters the task.
    */
-  hold(task: Task): () => void {
-    if (this.held) this.held.push(task);
-    else if (this.heir) return this.heir.hold(task);
+  add(task: Task): () => void {
+    if (this.tasks) this.tasks.push(task);
+    else if (this.heir) return this.heir.add(task);
     else this.start(task);
     return () => {
-      const at = this.held?.lastIndexOf(task) ?? -1;
-      if (at >= 0) this.held?.splice(at, 1);
+      const at = this.tasks?.lastIndexOf(task) ?? -1;
+      if (at >= 0) this.tasks?.splice(at, 1);
     };
   }
 
@@ -51,7 +51,7 @@ export class Scope {
   nest(start = this.start): Scope {
     const inner = new Scope(start);
     inner.parent = this;
-    inner.leaveParent = this.hold({ action: () => inner.close() });
+    inner.leaveParent = this.add({ action: () => inner.close() });
     return inner;
   }
 
@@ -63,8 +63,8 @@ export class Scope {
   }
 
   private async release(): Promise<void> {
-    for (let task = this.held?.pop(); task; task = this.held?.pop()) await this.start(task);
-    this.held = null;
+    for (let task = this.tasks?.pop(); task; task = this.tasks?.pop()) await this.start(task);
+    this.tasks = null;
     this.leaveParent?.();
   }
 }

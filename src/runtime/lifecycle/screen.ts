@@ -1,6 +1,6 @@
-import { type Host, hosts } from "../../system/host/host.js";
+import { type Host, realHost } from "../../system/host/host.js";
 import { shareTerminal, type TerminalUse } from "../../system/host/terminal-use.js";
-import { trapHostSignals } from "./runs.js";
+import { recordOf } from "./runs.js";
 import type { TaskRunner } from "./tasks.js";
 
 /** What a run has on screen: its prompts and spinners, each as the function that stops it. */
@@ -22,7 +22,7 @@ export class Screen {
    * Registers a display, to be stopped when the run ends. Returns a function that unregisters it.
    */
   add(stop: () => void): () => void {
-    this.displays.set(stop, trapHostSignals(this.host));
+    this.displays.set(stop, recordOf(this.host).trapSignals?.());
     return () => this.remove(stop);
   }
 
@@ -31,7 +31,7 @@ export class Screen {
    * Returns the function to call once it has exited.
    */
   shareTerminal(use: TerminalUse): () => void {
-    return this.host === hosts.real ? shareTerminal(use) : () => {};
+    return this.host === realHost ? shareTerminal(use) : () => {};
   }
 
   /** Stops every display. */

@@ -13,7 +13,7 @@ import type { Run } from "./run.js";
 
 /** Takes a run through every state, around its `work`. It never rejects. */
 export async function supervise(run: Run, work: () => unknown): Promise<void> {
-  const { active } = runsOf(run.settings.host);
+  const { active } = runsOf(run.info.host);
   active.push(run);
   await run.tasks.withinGrace(runHooks(run, work));
   await nextTurn();
@@ -49,7 +49,7 @@ async function runHooks(run: Run, work: () => unknown): Promise<void> {
   } catch (error) {
     // An error that comes after a signal is not reported. It is nearly always an effect of the
     // signal, such as a child that died of the same Ctrl-C.
-    if (ending.phase === "running") ending.settle(outcomeOf(error, run.settings.host));
+    if (ending.phase === "running") ending.settle(outcomeOf(error, run.info.host));
     else if (!ending.signal && !ending.hasCaused(error)) run.addFailure(error);
   }
 }
@@ -91,7 +91,7 @@ async function cleanUp(run: Run): Promise<void> {
  */
 async function report(run: Run): Promise<void> {
   const { ending, tasks } = run;
-  const { host } = run.settings;
+  const { host } = run.info;
   if (ending.isClean && !tasks.isUsed && !host.flush && !run.epilogue) return;
   ending.phase = "reporting";
   const isHandled = ending.failures.length > 0 && (await callOnError(run));
@@ -104,7 +104,7 @@ async function report(run: Run): Promise<void> {
   if (tasks.isOverdue) ending.chosenStatus = ending.status(0) || 1;
   // Unless a signal came, drop the deadline, so that a slow reader of the output gets all of it.
   if (!ending.signal) tasks.reset();
-  if (primaryRunOf(host) === run && (host.flush || (!ending.isClean && host.isBuffering?.()))) {
+  if (primaryRunOf(host) === run && (host.flush || (!ending.isClean && host.hasBuiltStreams?.()))) {
     tasks.start({ action: host.flush ?? flushStreams });
   }
   await tasks.settle("expired");
@@ -115,7 +115,7 @@ async function report(run: Run): Promise<void> {
 /** Hands the first failure to the nearest `onError`. Returns whether that dealt with it. */
 async function callOnError(run: Run): Promise<boolean> {
   const { ending } = run;
-  const { host } = run.settings;
+  const { host } = run.info;
   const nearest = run.frames.findLast((frame) => frame.level.command.onError);
   const [error] = ending.failures;
   const isFailure = ending.outcome.kind === "error" || ending.outcome.kind === "success";
@@ -142,7 +142,7 @@ async function callOnError(run: Run): Promise<boolean> {
 }
 
 function nestedIn(run: Run): Run[] {
-  const { active } = runsOf(run.settings.host);
+  const { active } = runsOf(run.info.host);
   return active.length > 1 ? active.filter((each) => each.parent === run) : [];
 }
 
@@ -173,7 +173,7 @@ export function interrupt(run: Run, outcome: Outcome): void {
   ending.record(outcome);
   if (phase === "running") {
     // Outside any hook or step, there is nothing to unwind.
-    const isAtWork = run.isImplicit ? runsOf(run.settings.host).openSteps : run.frames.length;
+    const isAtWork = run.isImplicit ? runsOf(run.info.host).openSteps : run.frames.length;
     run.tasks.setGrace(isAtWork ? run.shutdown.grace : 0);
   }
   // After an interruption, a promise that a cleanup awaits may never settle, so set a deadline.
@@ -208,7 +208,7 @@ export function handleUncaught(run: Run, error: unknown, isOrdinary?: boolean): 
   if (ending.isClean) ending.isOrdinaryFailure = isOrdinary;
   // A job or a step that fails during cleanup does not shorten that cleanup.
   else if (isOrdinary && ending.phase === "cleaning") return void run.addFailure(error);
-  interrupt(run, outcomeOf(error, run.settings.host));
+  interrupt(run, outcomeOf(error, run.info.host));
 }
 
 /** Ends the run with this status, and unwinds the caller. */

@@ -1,6 +1,6 @@
 import { lazy } from "../../lazy.js";
 import type { Explain } from "../../messages/core.js";
-import type { Settings } from "../../system/host/settings.js";
+import type { RunInfo } from "../../system/host/run-info.js";
 
 /** A task that takes this long gets a notice, which says what the kit is waiting for. */
 const SLOW_MS = 1000;
@@ -42,11 +42,11 @@ export class TaskRunner {
   private overdue = Promise.withResolvers<void>();
   /** Settled `LAST_CHANCE_MS` after the deadline. */
   private expired = Promise.withResolvers<void>();
-  private readonly settings: Settings;
+  private readonly info: RunInfo;
   private readonly onFailure: (error: unknown) => void;
 
-  constructor(settings: Settings, onFailure: (error: unknown) => void) {
-    this.settings = settings;
+  constructor(info: RunInfo, onFailure: (error: unknown) => void) {
+    this.info = info;
     this.onFailure = onFailure;
   }
 
@@ -129,7 +129,7 @@ export class TaskRunner {
 
   private announce(message: "waitingFor" | "gaveUpOn" | "gaveUpOnRollback", { name }: Task): void {
     try {
-      if (name) lazy.output().warn(this.settings, (m) => m[message](name(m)));
+      if (name) lazy.render().warn(this.info, (m) => m[message](name(m)));
     } catch {
       // The kit's files are gone, or a custom message throws. The cleanup matters more than the notice.
     }

@@ -1,4 +1,6 @@
 import { lazy } from "../../lazy.js";
+import { trapCrashes } from "../../system/process/crashes.js";
+import { trapExit } from "../../system/process/exit.js";
 import type { Release } from "../../system/process/hold.js";
 import { watchFirstListener } from "../../system/process/ignored.js";
 import { listen, watchProgramListeners } from "../../system/process/listeners.js";
@@ -6,7 +8,7 @@ import { SIGNALS } from "../../system/process/signals.js";
 import { runsOf } from "../lifecycle/current.js";
 import type { Run } from "../lifecycle/run.js";
 import { handleSignal } from "../lifecycle/shutdown.js";
-import { takeCrashes, takeExit, takeSignals } from "./traps.js";
+import { allowSignalTraps, crashHandler, exitHandler } from "./handlers.js";
 
 // This runs on import, since a program may add its signal listeners before it calls `runMain`.
 if (typeof Bun !== "undefined") watchFirstListener();
@@ -16,7 +18,7 @@ if (typeof Bun !== "undefined") watchFirstListener();
  * function that undoes this.
  */
 export function attach(run: Run): Release {
-  const { host } = run.settings;
+  const { host } = run.info;
   const runs = runsOf(host);
   let unwatchKeys: Release | undefined;
 
@@ -36,10 +38,10 @@ export function attach(run: Run): Release {
 
   runs.mainRun = run;
   // Signals are trapped only on demand. With no listener, a signal can stop even a busy loop.
-  runs.trapSignals = takeSignals;
+  allowSignalTraps(host);
   const releases = [
-    takeCrashes(),
-    takeExit(),
+    trapCrashes(crashHandler),
+    trapExit(exitHandler),
     listen("SIGPIPE", onPipe),
     watchProgramListeners(onProgramListener),
   ];

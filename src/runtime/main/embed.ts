@@ -4,7 +4,7 @@ import type { AnyCommand } from "../../core/command/types.js";
 import { lazy } from "../../lazy.js";
 import { trackCallers } from "../../system/host/context.js";
 import { currentHost } from "../../system/host/host.js";
-import { currentSettings, runsOf } from "../lifecycle/current.js";
+import { currentRunInfo, runsOf } from "../lifecycle/current.js";
 import { reasonOf } from "../lifecycle/outcome.js";
 import { type MainOptions, Run } from "../lifecycle/run.js";
 import { supervise } from "../lifecycle/shutdown.js";
@@ -28,11 +28,11 @@ async function embed(own: RunOptions, work: (run: Run) => Promise<void>): Promis
     await nextTurn();
     throw reasonOf(parent.ending.outcome);
   }
-  const outer = parent?.settings.options;
+  const outer = parent?.info.options;
   const { envPrefix, config, theme = outer?.theme, messages = outer?.messages } = own;
   const run = new Run(host, { ...outer, envPrefix, config, theme, messages }, parent);
   // The outer run's `--config` named a file of the outer program.
-  delete run.settings.builtins.config;
+  delete run.info.builtins.config;
   run.isEmbedded = true;
   await supervise(run, () => work(run));
 
@@ -65,7 +65,7 @@ export function runCommand(
   { argv, ...options }: RunOptions & { argv?: readonly string[] | undefined } = {},
 ): Promise<void> {
   return embed(options, (run) => {
-    const { config, messages } = run.settings.options;
+    const { config, messages } = run.info.options;
     const alone = { ...command, commands: {}, defaultCommand: undefined };
     const level = standaloneLevel(alone, { help: false, config: !!config, messages });
     return execute(run, alone, argv, { level });
@@ -78,5 +78,5 @@ export function runCommand(
  */
 export function renderHelp(command: AnyCommand): string {
   const level = standaloneLevel(command, { help: true, config: false });
-  return lazy.output().helpText(currentSettings(), level);
+  return lazy.render().helpText(currentRunInfo(), level);
 }

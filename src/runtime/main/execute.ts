@@ -87,13 +87,12 @@ async function enter(
 }
 
 /** Prints the version or the help. No hook runs. */
-async function printInfo({ settings }: Run, leaf: Level, scan: Scan): Promise<void> {
+async function printInfo({ info }: Run, leaf: Level, scan: Scan): Promise<void> {
   const { builtins, topic } = scan;
   const { version } = leaf;
-  if (builtins.help || !builtins.version)
-    return lazy.output().printHelp(settings, leaf, topic ?? []);
-  settings.host.print(1, String(typeof version === "function" ? await version() : version));
-  if (scan.words.length > 1) lazy.output().warnNotRun(settings, leaf, scan);
+  if (builtins.help || !builtins.version) return lazy.render().printHelp(info, leaf, topic ?? []);
+  info.host.print(1, String(typeof version === "function" ? await version() : version));
+  if (scan.words.length > 1) lazy.render().warnNotRun(info, leaf, scan);
 }
 
 function withoutAncestors(leaf: Level): Level {
@@ -131,10 +130,10 @@ async function routeAndEnter(
   argv: readonly string[] | undefined,
   { level, root }: Start,
 ): Promise<void> {
-  const { settings } = run;
-  const { config, messages } = settings.options;
-  const inherited = { ...settings.builtins };
-  let scan = startScan(argv ?? process.argv.slice(2), settings.builtins);
+  const { info } = run;
+  const { config, messages } = info.options;
+  const inherited = { ...info.builtins };
+  let scan = startScan(argv ?? process.argv.slice(2), info.builtins);
   const top = level ?? rootLevel(command, { help: true, config: !!config, messages });
   // Await only a real promise, so that a program's first hook can start before `runMain` returns.
   const routed = route(top, scan);
@@ -146,17 +145,17 @@ async function routeAndEnter(
       [scan, chosen] = [restored, reached];
       // After the restored `--`, a word such as `--no-color` belongs to the rest argument. Forget
       // the built-in flags that the first scan found.
-      for (const { name } of BUILTINS) if (!inherited[name]) delete settings.builtins[name];
+      for (const { name } of BUILTINS) if (!inherited[name]) delete info.builtins[name];
     }
   }
   run.leaf = chosen;
   run.scan = scan;
-  settings.isParsed = true;
+  info.isParsed = true;
   const { help, version } = scan.builtins;
   const isBareGroup = chosen.routes.size > 0 && !chosen.command.run && !scan.problems.length;
   const isAsked = help || version || scan.topic;
   if (isBareGroup && !isAsked && scan.given.size > 0)
-    await lazy.validation().checkGroupCall({ settings, leaf: chosen, scan });
+    await lazy.validation().checkGroupCall({ info, leaf: chosen, scan });
   if (isAsked || isBareGroup) return printInfo(run, chosen, scan);
 
   return runChosen(run, chosen, scan, { root });
@@ -169,14 +168,14 @@ export async function runChosen(
   scan: Scan,
   { root, collector }: Pick<Start, "root"> & { readonly collector?: Collector },
 ): Promise<void> {
-  const { settings } = run;
+  const { info } = run;
   const { output, meta } = chosen.command;
   const deliver = output ? lazy.results().prepareOutput(run, chosen, scan, collector) : undefined;
   if (run.shutdown.children === "all") lazy.resources().adoptAllChildren(run);
   const leaf = chosen.command["~alone"] ? withoutAncestors(chosen) : chosen;
-  const call = { settings, leaf, scan, rootInputs: root?.inputs };
+  const call = { info, leaf, scan, rootInputs: root?.inputs };
   const resolved = resolveArgs(call);
   const values = resolved instanceof Promise ? await resolved : resolved;
-  if (meta.effect === "destroy") await lazy.results().confirmEffect(settings, leaf, values);
+  if (meta.effect === "destroy") await lazy.results().confirmEffect(info, leaf, values);
   await enter(run, call, values, root, deliver);
 }

@@ -4,7 +4,7 @@ import { dieBy } from "../../system/process/signals.js";
 import { runsOf } from "../lifecycle/current.js";
 import type { Run } from "../lifecycle/run.js";
 
-function restoreTerminal({ ending, frames, settings: { host } }: Run): void {
+function restoreTerminal({ ending, frames, info: { host } }: Run): void {
   try {
     const mayHaveDrawn = ending.signal || frames.length > 0;
     if (mayHaveDrawn && (host.isTerminal(1) || host.isTerminal(2))) lazy.stdio().restoreTerminal();
@@ -20,7 +20,7 @@ function restoreTerminal({ ending, frames, settings: { host } }: Run): void {
 export function exitAfter(run: Run): never {
   const { signal } = run.ending;
   const { reraise, exitCode } = run.shutdown;
-  const { mainRun, lastSweep } = runsOf(run.settings.host);
+  const { mainRun, lastSweep } = runsOf(run.info.host);
   const status = run.status();
   try {
     restoreTerminal(run);

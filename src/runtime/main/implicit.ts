@@ -3,16 +3,18 @@ import { redact, secretsOf } from "../../core/render/secrets.js";
 import { causesOf, detailsOf, pinPlace } from "../../core/render/thrown.js";
 import { lazy } from "../../lazy.js";
 import { usesColor } from "../../system/host/color.js";
-import { type Host, hosts } from "../../system/host/host.js";
-import { forceStatus } from "../../system/process/exit.js";
+import { type Host, realHost } from "../../system/host/host.js";
+import { trapCrashes } from "../../system/process/crashes.js";
+import { forceStatus, trapExit } from "../../system/process/exit.js";
 import { type Release, releaseAll } from "../../system/process/hold.js";
 import { listen } from "../../system/process/listeners.js";
+import { trapSignals } from "../../system/process/signals.js";
 import { runsOf } from "../lifecycle/current.js";
 import type { Owner } from "../lifecycle/owner.js";
 import { Run } from "../lifecycle/run.js";
 import { printFailures, supervise } from "../lifecycle/shutdown.js";
 import { exitAfter } from "./exit.js";
-import { takeCrashes, takeExit, takeSignals } from "./traps.js";
+import { allowSignalTraps, crashHandler, exitHandler, signalHandler } from "./handlers.js";
 import { protectRollbacks } from "./undoable.js";
 
 // A script with no `runMain` gets an implicit run, at its first command or step. The run's work is the
@@ -23,7 +25,7 @@ import { protectRollbacks } from "./undoable.js";
  * has failed by then.
  */
 async function releaseJobs(run: Run, onFailure: () => void): Promise<void> {
-  const runs = runsOf(run.settings.host);
+  const runs = runsOf(run.info.host);
   const scope = runs.implicitScope;
   // A `beforeExit` listener of the script may go on with more commands, so the run itself stays.
   runs.implicitScope = run.scope.nest();
@@ -41,7 +43,7 @@ async function releaseJobs(run: Run, onFailure: () => void): Promise<void> {
  */
 function reportAtExit(run: Run): void {
   if (run.ending.isClean || run.ending.isReported) return;
-  runsOf(run.settings.host).implicit = undefined;
+  runsOf(run.info.host).implicit = undefined;
   printFailures(run);
   process.exitCode = run.status();
 }
@@ -61,31 +63,31 @@ function endScript(run: Run): void {
 }
 
 /** Prints a script's own bug as Bun would, with its source and stack, but with secrets masked. */
-function printBug({ settings }: Run, error: Error): void {
+function printBug({ info }: Run, error: Error): void {
   for (const each of [error, ...causesOf(error)]) pinPlace(each);
-  const text = Bun.inspect(error, { colors: usesColor(settings, 2) });
+  const text = Bun.inspect(error, { colors: usesColor(info, 2) });
   const { step, isFromRollback, running } = detailsOf(error);
   // The step's line alone needs no other file of the kit, which the script may have deleted.
   const stepLine = step ? [`  ${step}`] : [];
-  const lines = isFromRollback || running ? lazy.output().contextLines(settings, error) : stepLine;
+  const lines = isFromRollback || running ? lazy.render().contextLines(info, error) : stepLine;
   const report = lines.length > 0 ? [text.trimEnd(), ...lines].join("\n") : text;
-  settings.host.print(2, redact(report, secretsOf(settings)));
+  info.host.print(2, redact(report, secretsOf(info)));
 }
 
 function attachImplicit(run: Run): void {
   run.printBug = (error) => printBug(run, error);
   run.protectRollbacks = () => protectRollbacks(run);
-  const runs = runsOf(hosts.real);
+  const runs = runsOf(realHost);
   const failed = Promise.withResolvers<void>();
-  runs.trapSignals = takeSignals;
+  allowSignalTraps(realHost);
   // After an interruption, cleanup starts as soon as the steps have unwound.
   runs.afterSteps = () => run.ending.isClean || failed.resolve();
   const releases = [
-    takeCrashes(),
+    trapCrashes(crashHandler),
     listen("beforeExit", () => releaseJobs(run, failed.resolve), "first"),
     listen("exit", () => reportAtExit(run), "first"),
     // The kernel drops the signals that PID 1 does not listen for.
-    process.pid === 1 ? takeSignals() : undefined,
+    process.pid === 1 ? trapSignals(signalHandler) : undefined,
   ];
   // A Worker never hears of a rejection that is its last act, unless its event loop turns once more.
   if (!Bun.isMainThread) {
@@ -94,7 +96,9 @@ function attachImplicit(run: Run): void {
   }
   run.ending
     .abortSignal()
-    .addEventListener("abort", () => releases.push(takeSignals(), takeExit()));
+    .addEventListener("abort", () =>
+      releases.push(trapSignals(signalHandler), trapExit(exitHandler)),
+    );
   supervise(run, () => failed.promise).then(() => {
     releaseAll(releases)();
     runs.implicit = undefined;
@@ -112,7 +116,7 @@ export function implicitOwner(host: Host): Owner {
     runs.implicit = new Run(host, { shutdown: { reraise: true } });
     runs.implicit.isImplicit = true;
     runs.implicitScope = runs.implicit.scope.nest();
-    if (host === hosts.real) attachImplicit(runs.implicit);
+    if (host === realHost) attachImplicit(runs.implicit);
   }
   return { run: runs.implicit, scope: runs.implicitScope };
 }
@@ -122,21 +126,21 @@ export function implicitOwner(host: Host): Owner {
  * Between its commands a script has nothing to clean up, so Ctrl-C stops even a busy loop, as it
  * does without the kit.
  */
-export function protectCommand({ isImplicit, settings }: Run): Release {
-  return isImplicit && settings.host === hosts.real ? takeSignals() : () => {};
+export function protectCommand({ isImplicit, info }: Run): Release {
+  return isImplicit && info.host === realHost ? trapSignals(signalHandler) : () => {};
 }
 
 /**
  * Like `protectCommand`, for a step. It also traps `process.exit`, which has to wait for the step's
  * deferred cleanup.
  */
-export function protectStep({ isImplicit, settings }: Run): Release {
-  if (!isImplicit || settings.host !== hosts.real) return () => {};
-  const runs = runsOf(hosts.real);
+export function protectStep({ isImplicit, info }: Run): Release {
+  if (!isImplicit || info.host !== realHost) return () => {};
+  const runs = runsOf(realHost);
   runs.openSteps++;
   const leave = () => {
     if (--runs.openSteps === 0) runs.afterSteps?.();
   };
   // The step may have blocked the event loop. One more turn delivers a signal that came meanwhile.
-  return releaseAll([takeSignals(), takeExit(), leave, nextTurn]);
+  return releaseAll([trapSignals(signalHandler), trapExit(exitHandler), leave, nextTurn]);
 }

@@ -1,4 +1,4 @@
-import { hosts } from "../../system/host/host.js";
+import { realHost } from "../../system/host/host.js";
 import { pendingOutput } from "../../system/os/flush.js";
 import { ignoreSignal } from "../../system/process/ignored.js";
 import { runsOf } from "../lifecycle/current.js";
@@ -15,7 +15,7 @@ export function afterRun(): void {
   // Bun starts with SIGPIPE ignored, but removing the run's listener made it fatal. Ignore it
   // again, or a server would die when a client hangs up.
   ignoreSignal("SIGPIPE", 13);
-  if (runsOf(hosts.real).mainRun || !hosts.real.isBuffering?.()) return;
+  if (runsOf(realHost).mainRun || !realHost.hasBuiltStreams?.()) return;
   const pending = pendingOutput(process.stdout) as Promise<unknown> | undefined;
   pending?.catch((error: NodeJS.ErrnoException) => error.code === "EPIPE" && process.exit(141));
 }
@@ -23,12 +23,11 @@ export function afterRun(): void {
 /** Shows the cursor and leaves raw mode, whoever changed them. */
 export function restoreTerminal(): void {
   try {
-    const { real } = hosts;
-    if (real.isBuffering?.() && real.isTerminal(0) && process.stdin.isRaw) {
+    if (realHost.hasBuiltStreams?.() && realHost.isTerminal(0) && process.stdin.isRaw) {
       process.stdin.setRawMode(false);
     }
-    if (real.env.TERM === "dumb") return;
-    process.getBuiltinModule("node:fs").writeSync(real.isTerminal(2) ? 2 : 1, "\x1b[?25h");
+    if (realHost.env.TERM === "dumb") return;
+    process.getBuiltinModule("node:fs").writeSync(realHost.isTerminal(2) ? 2 : 1, "\x1b[?25h");
   } catch {
     // The terminal has closed, and needs no restoring.
   }

@@ -1,8 +1,10 @@
+import { trapExit } from "../../system/process/exit.js";
 import { type Release, releaseAll } from "../../system/process/hold.js";
 import { listen } from "../../system/process/listeners.js";
+import { trapSignals } from "../../system/process/signals.js";
 import type { Run } from "../lifecycle/run.js";
 import { interrupt } from "../lifecycle/shutdown.js";
-import { takeExit, takeSignals } from "./traps.js";
+import { exitHandler, signalHandler } from "./handlers.js";
 
 /**
  * Watches how a script with no `runMain` ends, while it has rollbacks pending. A signal or a status
@@ -11,7 +13,7 @@ import { takeExit, takeSignals } from "./traps.js";
 export function protectRollbacks(run: Run): Release {
   let hasWaited = false;
   const onIdle = () => {
-    const code = run.settings.host.exitCode;
+    const code = run.info.host.exitCode;
     if (!run.ending.isClean) return;
     if (code !== 0) interrupt(run, { kind: "exit", code });
     // Do not wait for `exit`, which never comes under `--watch`.
@@ -21,8 +23,8 @@ export function protectRollbacks(run: Run): Release {
   };
   const onExit = () => run.hasFailed() || run.keepWork?.();
   return releaseAll([
-    takeSignals(),
-    takeExit(),
+    trapSignals(signalHandler),
+    trapExit(exitHandler),
     listen("beforeExit", onIdle, "first"),
     listen("exit", onExit, "first"),
   ]);

@@ -1,5 +1,5 @@
 import type { Host } from "../../system/host/host.js";
-import { hosts } from "../../system/host/host.js";
+import { realHost } from "../../system/host/host.js";
 import { runsOf } from "../lifecycle/current.js";
 import type { Interceptor, Run } from "../lifecycle/run.js";
 import { addToJournal } from "./guard.js";
@@ -51,9 +51,9 @@ function killLateChildren(tree: Tree): boolean {
 
 /** Makes every process that starts from now on end with `run`. A nested run shares the adoption. */
 export function adoptAllChildren(run: Run): void {
-  const { host } = run.settings;
+  const { host } = run.info;
   // Under `invoke`, this process and its other children belong to the test, and must be left alone.
-  if (variable || host !== hosts.real) return;
+  if (variable || host !== realHost) return;
   run.trapSignals();
   const identity: TreeIdentity = { mark: newMark(), known: {} };
   const tree = new Tree({ run, scope: run.scope }, identity);
@@ -62,7 +62,7 @@ export function adoptAllChildren(run: Run): void {
   variable = name;
   process.env[name] = "1";
 
-  tree.hold(
+  tree.addToScope(
     (m) => m.otherChildrenTask,
     async () => {
       const { mainRun } = runsOf(host);

@@ -93,11 +93,11 @@ export function startChild(
   onEndedEarly?: () => void,
 ): Child {
   const { run } = owner;
-  const { host } = run.settings;
+  const { host } = run.info;
   const cwd = options.cwd ?? host.cwd();
   // For a missing folder, Bun's own error would say that the program is missing.
   if (options.cwd && !isFolder(cwd)) {
-    throw new CliError(lazy.output().messagesOf(run.settings).noSuchFolder(cwd));
+    throw new CliError(lazy.render().messagesOf(run.info).noSuchFolder(cwd));
   }
   if (killAfter !== undefined && !(killAfter >= 0)) {
     throw new TypeError("killAfter needs a number of milliseconds, 0 or more");
@@ -122,7 +122,7 @@ export function startChild(
   const limit = killAfter && Math.min(killAfter, Number.MAX_SAFE_INTEGER);
   const identity = { mark, known: {}, killAfter: limit, keepDaemons };
   const tree: Tree = new Tree(owner, identity, () => isGone(tree));
-  const secrets = knownSecretsOf(run.settings);
+  const secrets = knownSecretsOf(run.info);
   const variables = withDotenvNote(host, nativeEnv(options.env ?? host.env));
   const marked = {
     ...withDigests(withoutAdoption(variables), words, secrets),
@@ -164,8 +164,8 @@ export function startChild(
     // A nested program that is still cleaning up at the deadline is left to the guard.
     if ((await tree.end()) !== "unfinished") tree.forget();
   };
-  tree.hold(
-    (m) => m.childTask(shown?.() ?? lazy.output().commandLine(run.settings, words)),
+  tree.addToScope(
+    (m) => m.childTask(shown?.() ?? lazy.render().commandLine(run.info, words)),
     async () => {
       if (isRunning) onEndedEarly?.();
       else if (onDaemons && run.ending.isClean && (await tree.hasDaemons())) onDaemons();
@@ -188,15 +188,15 @@ export function spawn(
   argv: readonly string[],
   options: SpawnOptions = {},
 ): Subprocess {
-  const { settings, ending } = owner.run;
+  const { info, ending } = owner.run;
   refuseAfterSignal(owner, argv[0] ?? "");
   let wasAwaited = false;
   let knowsOfExit = false;
   const step = stepDefaultsOf(owner);
-  const all = step ? { ...options, ...withStepDefaults(settings.host, step, options) } : options;
+  const all = step ? { ...options, ...withStepDefaults(info.host, step, options) } : options;
   const { process: child, stop } = startChild(owner, argv, all as SpawnOptions, () => {
     if (!wasAwaited || knowsOfExit || ending.signal) return;
-    lazy.output().warn(settings, (m) => m.childNotAwaited(argv[0] ?? ""));
+    lazy.render().warn(info, (m) => m.childNotAwaited(argv[0] ?? ""));
   });
   const { exited } = child;
   return Object.defineProperties(child, {

@@ -41,9 +41,9 @@ function isOutOfDescriptors(error: unknown): boolean {
  * The error for a command that was left to the guard. Loading the message needs a free descriptor
  * too. If there is none, the original error is used.
  */
-function leftToGuardError({ settings }: Run, program: string, cause: unknown): unknown {
+function leftToGuardError({ info }: Run, program: string, cause: unknown): unknown {
   try {
-    return new CliError(lazy.output().messagesOf(settings).commandLeftToGuard(program), { cause });
+    return new CliError(lazy.render().messagesOf(info).commandLeftToGuard(program), { cause });
   } catch {
     return cause;
   }
@@ -126,7 +126,7 @@ async function launch(
 
 /** A command with the working directory and environment of this moment. `caller` is for the error. */
 export function commandOf(owner: Owner, words: readonly string[], caller: string): DeferredCommand {
-  const { host } = owner.run.settings;
+  const { host } = owner.run.info;
   const argv = Array.isArray(words) ? [...words] : [];
   if (!argv[0] || argv.some((word) => typeof word !== "string" || word.includes("\0"))) {
     throw new TypeError(`${caller}() needs an array of strings: a program and its arguments`);
@@ -143,8 +143,7 @@ export async function runCommand(
   { nothrow, isRollback = false }: CleanupCommandOptions & { isRollback?: boolean },
 ): Promise<void> {
   const program = command.argv[0] as string;
-  const launchIn = (cwd: string) =>
-    launch(run.settings.host, { ...command, cwd }, entry, isRollback);
+  const launchIn = (cwd: string) => launch(run.info.host, { ...command, cwd }, entry, isRollback);
   const status = await inStartingFolder(command.cwd, launchIn).catch((error) => {
     if (!isOutOfDescriptors(error) || journalDescriptor() === undefined) {
       entry.drop();
@@ -160,11 +159,11 @@ export async function runCommand(
   });
   entry.drop();
   if (status === 0 || nothrow) return;
-  const { commandLine, messagesOf } = lazy.output();
-  const m = messagesOf(run.settings);
+  const { commandLine, messagesOf } = lazy.render();
+  const m = messagesOf(run.info);
   throw new CliError(
     isRollback
-      ? m.rollbackFailed(commandLine(run.settings, command.argv), status)
+      ? m.rollbackFailed(commandLine(run.info, command.argv), status)
       : m.commandFailed(program, status),
   );
 }
@@ -177,8 +176,8 @@ export function deferCommand(
 ): void {
   const command = commandOf(owner, words, "deferCommand");
   const entry = addToJournal(owner.run, command);
-  owner.scope.hold({
-    name: (m) => m.commandTask(lazy.output().commandLine(owner.run.settings, command.argv)),
+  owner.scope.add({
+    name: (m) => m.commandTask(lazy.render().commandLine(owner.run.info, command.argv)),
     action: () => runCommand(owner.run, command, entry, { nothrow: options?.nothrow }),
   });
 }

@@ -79,19 +79,19 @@ function systemFolder({ env }: Host): string {
 
 /** The folder that the `in` option names. Inside a step with a `cwd`, it is relative to that. */
 function chosenFolder(owner: Owner, path: string): string {
-  const { settings } = owner.run;
+  const { info } = owner.run;
   const { isAbsolute, resolve } = process.getBuiltinModule("node:path");
   const folder = isAbsolute(path)
     ? path
-    : resolve(stepDefaultsOf(owner)?.cwd ?? settings.host.cwd(), path);
+    : resolve(stepDefaultsOf(owner)?.cwd ?? info.host.cwd(), path);
   if (isFolder(folder)) return folder;
-  throw new CliError(lazy.output().messagesOf(settings).noFolderForTempDir(folder));
+  throw new CliError(lazy.render().messagesOf(info).noFolderForTempDir(folder));
 }
 
 /** The real path of the folder in which to make a temporary folder, with no separator at its end. */
 function baseOf(owner: Owner, place: string | undefined): string {
   const base = nodeFs().realpathSync(
-    place === undefined ? systemFolder(owner.run.settings.host) : chosenFolder(owner, place),
+    place === undefined ? systemFolder(owner.run.info.host) : chosenFolder(owner, place),
   );
   return base.endsWith(SEPARATOR) ? base.slice(0, -1) : base;
 }
@@ -135,7 +135,7 @@ function leaveFolder(
 /** Makes a folder that lasts as long as its owner, unless it is moved away. */
 export function tempDir(owner: Owner, options?: TempDirOptions): string {
   const { run, scope } = owner;
-  const { host } = run.settings;
+  const { host } = run.info;
   const place = options?.in;
   const base = baseOf(owner, place);
   const previousCwd = cwdOf(host);
@@ -161,7 +161,7 @@ export function tempDir(owner: Owner, options?: TempDirOptions): string {
     throw error;
   }
   group.folders.push(folder);
-  scope.hold({
+  scope.add({
     name: (m) => m.folderTask(folder),
     async action() {
       leaveFolder(host, folder, [previousCwd, firstCwds.get(host), `${base}${SEPARATOR}`]);

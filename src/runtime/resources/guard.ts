@@ -1,4 +1,4 @@
-import { hosts } from "../../system/host/host.js";
+import { realHost } from "../../system/host/host.js";
 import { writeSome } from "../../system/os/files.js";
 import { listen } from "../../system/process/listeners.js";
 import { runsOf } from "../lifecycle/current.js";
@@ -94,7 +94,7 @@ function ensureGuard(run: Run): void {
   if (isListening) return;
   isListening = true;
   listen("exit", onExit);
-  runsOf(hosts.real).lastSweep = onExit;
+  runsOf(realHost).lastSweep = onExit;
 }
 
 /**

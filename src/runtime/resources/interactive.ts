@@ -27,7 +27,7 @@ export function saveModes(): () => void {
  * was SIGINT, the run is interrupted too.
  */
 export function leaveKeysToChild(run: Run): (signal?: Subprocess["signalCode"]) => Promise<void> {
-  const primaryRun = primaryRunOf(run.settings.host);
+  const primaryRun = primaryRunOf(run.info.host);
   let pressedAt = -Infinity;
   const onKey = () => {
     pressedAt = performance.now();

@@ -119,7 +119,7 @@ function register({ run, scope: own }: Owner, undo: Task, onCancel?: () => void)
     };
     // If the step is still at work, its commands must end before anything is undone.
     const endStep = { action: () => (isDue() ? inner.at(-1)?.close() : undefined) };
-    for (const each of [task, endStep]) if (isPending) leaveScopes.push(scope.hold(each));
+    for (const each of [task, endStep]) if (isPending) leaveScopes.push(scope.add(each));
   }
   if (run.ending.isWorkDone && !scopes.some(isOpenStep)) cancel();
   return cancel;
@@ -154,6 +154,6 @@ export function rollbackCommand(
     return runCommand(run, command, entry, { isRollback: true, nothrow: options?.nothrow });
   };
   const name: Task["name"] = (m) =>
-    m.rollbackCommandTask(lazy.output().commandLine(run.settings, command.argv));
+    m.rollbackCommandTask(lazy.render().commandLine(run.info, command.argv));
   return register(owner, { name, action }, entry.drop);
 }

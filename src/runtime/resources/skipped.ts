@@ -24,7 +24,7 @@ export function refuseAfterSignal({ run }: Owner, program: string): void {
     : phase !== "unwinding";
   if (isCleanup) return;
   try {
-    lazy.output().warn(run.settings, (m) => m.childSkipped(program));
+    lazy.render().warn(run.info, (m) => m.childSkipped(program));
   } catch {
     // The kit's files are gone. The error still stops the caller.
   }

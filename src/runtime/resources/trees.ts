@@ -107,8 +107,8 @@ export class Tree {
   }
 
   /** Registers `action`, which must end the tree, as a cleanup of the owner. */
-  hold(name: Explain, action: () => Promise<void>): void {
-    this.leaveScope = this.owner.scope.hold({ name, action });
+  addToScope(name: Explain, action: () => Promise<void>): void {
+    this.leaveScope = this.owner.scope.add({ name, action });
   }
 
   /** Writes the tree's current identity to the guard's journal. */

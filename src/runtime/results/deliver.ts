@@ -42,11 +42,11 @@ function wantsJson({ builtins, problems }: Scan, leaf: Level): boolean {
   return at >= 0 || builtins.json === true;
 }
 
-function layoutOf({ settings }: Run): Layout {
-  const { host } = settings;
+function layoutOf({ info }: Run): Layout {
+  const { host } = info;
   const width = host.isTerminal(1) ? host.columns(1) || 80 : Infinity;
-  const isColored = usesColor(settings, 1);
-  return { width, isColored, heading: isColored ? themeFor(settings, 1).heading : String };
+  const isColored = usesColor(info, 1);
+  return { width, isColored, heading: isColored ? themeFor(info, 1).heading : String };
 }
 
 function isStream(value: unknown): value is AsyncIterable<unknown> | Generator {
@@ -56,15 +56,15 @@ function isStream(value: unknown): value is AsyncIterable<unknown> | Generator {
 
 /** Makes a run print its command's result, or with `--json` that and nothing else. */
 export function prepareOutput(run: Run, leaf: Level, scan: Scan, collector?: Collector): Deliver {
-  const { settings, ending } = run;
-  const { host } = settings;
-  const m = translate(resultMessages, settings.options.messages);
+  const { info, ending } = run;
+  const { host } = info;
+  const m = translate(resultMessages, info.options.messages);
   const { text, schema } = (
     typeof leaf.command.output === "object" ? leaf.command.output : {}
   ) as Output;
   const columns = columnsOf(leaf);
   const isJson = collector !== undefined || wantsJson(scan, leaf);
-  if (isJson) settings.builtins["no-input"] = true;
+  if (isJson) info.builtins["no-input"] = true;
   const writeLine: WriteResult = collector
     ? (line) => collector.add(line.slice(0, -1))
     : (isJson ? claimStdout : resultWriter)(run);

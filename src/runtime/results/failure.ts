@@ -11,7 +11,7 @@ const MOST_ISSUES = 50;
 /** The line that ends stderr when a run under `--json` has failed. */
 export function errorLine(run: Run, status: number): string {
   const { signal, failures } = run.ending;
-  const secrets = secretsOf(run.settings);
+  const secrets = secretsOf(run.info);
   const masked = (text: string) => redact(Bun.stripANSI(text), secrets);
   const facts = (error: unknown) => ({
     code: error instanceof CliError ? error.code : "UNEXPECTED",

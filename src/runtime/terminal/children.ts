@@ -1,4 +1,4 @@
-import { hosts } from "../../system/host/host.js";
+import { realHost } from "../../system/host/host.js";
 import { type TerminalUse, terminalUses } from "../../system/host/terminal-use.js";
 import { isEchoOff } from "./tty.js";
 
@@ -69,5 +69,5 @@ export function isChildAsking(): boolean {
   }
   if (found.isTtyOpen) return true;
   if (!found.hasChildren && terminalUses.active.size === 0) return false;
-  return isEchoOff() && !(hosts.real.isTerminal(0) && process.stdin.isRaw);
+  return isEchoOff() && !(realHost.isTerminal(0) && process.stdin.isRaw);
 }

@@ -1,10 +1,10 @@
-import { hosts, isStreamBuilt, type Stream } from "../../system/host/host.js";
+import { isStreamBuilt, realHost, type Stream } from "../../system/host/host.js";
 import { displayStream } from "../../system/host/interactive.js";
 import { writeSome } from "../../system/os/files.js";
 import { IS_WINDOWS } from "../../system/os/platform.js";
 import { streamOf } from "../../system/os/streams.js";
 import type { Release } from "../../system/process/hold.js";
-import { currentSettings } from "../lifecycle/current.js";
+import { currentRunInfo } from "../lifecycle/current.js";
 
 // Bun builds `process.stdin`, `stdout` and `stderr` at their first use, which takes a third of the
 // wait for a question. Until a stream is built, no code can have wrapped it or buffered text in it.
@@ -23,7 +23,7 @@ const built = new Set<number>();
 /** Whether a descriptor is a terminal whose stream on `process` has not been built. */
 export function isBareTerminal(fd: 0 | Stream): boolean {
   if (!built.has(fd) && isStreamBuilt(NAMES[fd])) built.add(fd);
-  return !built.has(fd) && !IS_WINDOWS && hosts.real.isTerminal(fd);
+  return !built.has(fd) && !IS_WINDOWS && realHost.isTerminal(fd);
 }
 
 /** Calls `use` with a bare terminal's handle. Gives `undefined` if the stream must be used instead. */
@@ -44,8 +44,8 @@ function withHandle<T>(fd: 0 | Stream, use: (handle: Handle) => T): T | undefine
  * asked for that and stdout is a terminal, because nobody would see a question in a file.
  */
 export function drawnStream(): Stream {
-  const settings = currentSettings();
-  return displayStream(settings) === 1 && settings.host.isTerminal(1) ? 1 : 2;
+  const info = currentRunInfo();
+  return displayStream(info) === 1 && info.host.isTerminal(1) ? 1 : 2;
 }
 
 /** Writes text to stdout or stderr. */

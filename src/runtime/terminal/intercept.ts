@@ -1,4 +1,4 @@
-import { hosts, type Stream } from "../../system/host/host.js";
+import { realHost, type Stream } from "../../system/host/host.js";
 import { shareTerminal, type TerminalUse } from "../../system/host/terminal-use.js";
 import {
   type BunSpawnOptions,
@@ -24,7 +24,7 @@ export interface InterceptHandlers {
 
 /** A write to the terminal needs room. A write to a pipe may reach the terminal through its reader. */
 function roomMaker({ makeRoom, beforePiping }: InterceptHandlers): MakeRoom {
-  const isStdoutShown = hosts.real.isTerminal(1);
+  const isStdoutShown = realHost.isTerminal(1);
   const stdout = process.getBuiltinModule("node:fs").fstatSync(1);
   const isPiped = stdout.isFIFO() || stdout.isSocket();
   return (stream, write, text) => {
@@ -42,13 +42,13 @@ function terminalUseOf(options: BunSpawnOptions, defaultStderr: string): Termina
   const { stdio = [options.stdin, options.stdout, options.stderr] } = options;
   const [stdin, stdout, stderr = defaultStderr] = Array.isArray(stdio) ? stdio : [];
   const isShown = (given: unknown, own: Stream) =>
-    (given === "inherit" && hosts.real.isTerminal(own)) ||
-    ((given === 1 || given === Bun.stdout) && hosts.real.isTerminal(1)) ||
+    (given === "inherit" && realHost.isTerminal(own)) ||
+    ((given === 1 || given === Bun.stdout) && realHost.isTerminal(1)) ||
     given === 2 ||
     given === Bun.stderr;
   const output = isShown(stdout, 1) || isShown(stderr, 2);
   if (options.isTracked || options.terminal || (options.detached && !output)) return undefined;
-  return { output, input: (stdin === "inherit" || stdin === 0) && hosts.real.isTerminal(0) };
+  return { output, input: (stdin === "inherit" || stdin === 0) && realHost.isTerminal(0) };
 }
 
 /**

@@ -4,7 +4,7 @@ import { translate } from "../../messages/translate.js";
 import { terminalUses } from "../../system/host/terminal-use.js";
 import { type Release, releaseAll } from "../../system/process/hold.js";
 import { listen } from "../../system/process/listeners.js";
-import { currentSettings } from "../lifecycle/current.js";
+import { currentRunInfo } from "../lifecycle/current.js";
 import { isUsedByChild } from "./children.js";
 import { MARK_PASTES, SHOW_CURSOR, UNMARK_PASTES } from "./codes.js";
 import { drawnStream, writeTo } from "./device.js";
@@ -50,7 +50,7 @@ const keyboards: Keyboard[] = [];
 let typedAhead = { text: "", at: 0 };
 
 function refusalOf(input: Input): string {
-  const m = translate(promptMessages, currentSettings().options.messages);
+  const m = translate(promptMessages, currentRunInfo().options.messages);
   const other = input.kind === "notText" ? m.pasteNotWanted : m.pasteHasControls;
   const text = input.kind === "tooManyLines" ? m.pasteHasLines(input.lines) : other;
   return `${Bun.wrapAnsi(text, sizeOf(terminalManager.surface).columns)}\n`;
@@ -110,7 +110,7 @@ export class Keyboard {
       word += burst;
       if (burst.includes(CTRL_C)) {
         // SIGINT aborts `signal`, which ends the wait before the program can act on the answer.
-        this.letGo();
+        this.endReading();
         signalJob("SIGINT");
       } else if (/^(?:yes?|no)$/i.test(word)) {
         timer.refresh();
@@ -133,7 +133,7 @@ export class Keyboard {
     clearTimeout(this.backgroundTimer);
     terminalUses.watchers.delete(this.sync);
     this.stopListening();
-    this.letGo();
+    this.endReading();
     keyboards.at(-1)?.sync();
   };
 
@@ -143,8 +143,8 @@ export class Keyboard {
    */
   private readonly sync = (): void => {
     const isBehind = isInBackground();
-    if (isBehind || isUsedByChild("interactive") || keyboards.at(-1) !== this) this.letGo();
-    else this.hold();
+    if (isBehind || isUsedByChild("interactive") || keyboards.at(-1) !== this) this.endReading();
+    else this.startReading();
     clearTimeout(this.backgroundTimer);
     if (!isBehind) return;
     // Stop the job with SIGTTIN, as the system does to any background job that reads the terminal.
@@ -154,14 +154,14 @@ export class Keyboard {
     }, BACKGROUND_MS);
   };
 
-  private hold(): void {
+  private startReading(): void {
     if (this.stopReading) return;
     this.stopReading = readStdin((text) => this.gather(text), this.onHangUp);
     if (canRedraw()) terminalManager.surface.write(MARK_PASTES);
     if (canSuspend()) this.untrapStop = listen("SIGTSTP", this.onStop);
   }
 
-  private letGo(): void {
+  private endReading(): void {
     if (!this.stopReading) return;
     this.untrapStop?.();
     if (canRedraw()) terminalManager.surface.write(UNMARK_PASTES + SHOW_CURSOR);
@@ -228,7 +228,7 @@ export class Keyboard {
    */
   private suspend(stop: () => void): void {
     if (!isInBackground()) this.view?.hide();
-    this.letGo();
+    this.endReading();
     stop();
     this.resume();
   }
@@ -249,7 +249,7 @@ export class Keyboard {
    */
   private readonly onContinue = (): void => {
     if (performance.now() - this.resumedAt < CONTINUE_MS) return;
-    this.letGo();
+    this.endReading();
     this.resume();
   };
 }

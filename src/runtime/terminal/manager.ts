@@ -60,7 +60,7 @@ class TerminalManager {
    * The final lines of finished displays. They are not printed while an interactive child has the
    * screen.
    */
-  private held = "";
+  private postponed = "";
   private detach: Release | undefined;
   private stopIntercepting: Release | undefined;
   /**
@@ -94,7 +94,7 @@ class TerminalManager {
   /** Removes a display, and prints `last` above the rest. */
   remove(display: Display, last: string): void {
     if (!this.displays.delete(display)) return;
-    this.held += last;
+    this.postponed += last;
     this.refresh();
   }
 
@@ -147,9 +147,9 @@ class TerminalManager {
   /** Brings the screen up to date. */
   readonly refresh = (): void => {
     if (this.isWriting) return;
-    if (this.held && !isUsedByChild("interactive")) this.printHeld();
+    if (this.postponed && !isUsedByChild("interactive")) this.printPostponed();
     const reader = this.readers.at(-1);
-    if (this.displays.size === 0 && !reader && !this.held) {
+    if (this.displays.size === 0 && !reader && !this.postponed) {
       this.withdraw();
       this.detach?.();
       this.detach = undefined;
@@ -232,13 +232,13 @@ class TerminalManager {
     return this.isMidLine || performance.now() < this.pipe.busyUntil;
   }
 
-  private printHeld(): void {
-    const { held } = this;
-    this.held = "";
+  private printPostponed(): void {
+    const { postponed } = this;
+    this.postponed = "";
     this.erase();
     this.region.startLine();
     this.region.showCursor();
-    this.surface.write(held);
+    this.surface.write(postponed);
     this.isMidLine = false;
   }
 
@@ -311,7 +311,7 @@ class TerminalManager {
 
   private readonly onExit = (): void => {
     this.withdraw();
-    if (this.held) this.printHeld();
+    if (this.postponed) this.printPostponed();
   };
 }
 

@@ -2,7 +2,7 @@ import type { Writable } from "node:stream";
 import { usesColor } from "../../system/host/color.js";
 import { currentHost, type Stream } from "../../system/host/host.js";
 import { displayStream, isCI } from "../../system/host/interactive.js";
-import { currentSettings } from "../lifecycle/current.js";
+import { currentRunInfo } from "../lifecycle/current.js";
 import { drawnStream, windowSize, writeTo } from "./device.js";
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: it finds escape codes
@@ -45,11 +45,11 @@ export function isAccessible(): boolean {
  * stream, because `node:stream` is slow to load.
  */
 export function screen(
-  stream: Stream = displayStream(currentSettings()),
+  stream: Stream = displayStream(currentRunInfo()),
   deliver: (text: string) => unknown = (text) => writeTo(stream, text),
 ): Writable {
   const keepsMoves = currentHost().isTerminal(stream);
-  const isColored = usesColor(currentSettings(), stream);
+  const isColored = usesColor(currentRunInfo(), stream);
   const keep = (code: string, kind: string) =>
     (kind === "m" ? isColored : keepsMoves) ? code : "";
   const output = Object.assign(new (process.getBuiltinModule("node:events").EventEmitter)(), {

@@ -32,8 +32,8 @@ export interface Host {
   print(stream: Stream, line: string): void;
   /** Takes output in place of the real streams. */
   write?(stream: Stream, chunk: string | Uint8Array): void;
-  /** Whether the real streams may hold output that is not delivered yet. */
-  isBuffering?(): boolean;
+  /** Whether `process.stdout` or `process.stderr` exists yet. Only they can buffer output. */
+  hasBuiltStreams?(): boolean;
 }
 
 /** `node:tty` and `process.stdout.isTTY` give the same answer, but double the start-up time. */
@@ -74,31 +74,28 @@ function workingFolder(): string {
 export const START_FOLDER = shared("start", workingFolder());
 
 /** The real process. */
-export const hosts = shared<{ readonly real: Host }>("hosts", {
-  real: {
-    get env() {
-      return process.env;
-    },
-    get exitCode() {
-      return Number(process.exitCode ?? 0);
-    },
-    set exitCode(code) {
-      process.exitCode = code;
-    },
-    cwd: () => process.cwd(),
-    chdir: (path) => process.chdir(path),
-    file: (path) => Bun.file(path),
-    stdin: () => Bun.stdin,
-    isTerminal,
-    columns: (stream) => (stream === 1 ? process.stdout : process.stderr).columns,
-    // Unlike console.error, console.warn adds no colour of its own.
-    print: (stream, line) => (stream === 1 ? console.log(line) : console.warn(line)),
-    // Only `process.stdout` and `process.stderr` buffer.
-    isBuffering: () => isStreamBuilt("stdout", "stderr"),
+export const realHost = shared<Host>("realHost", {
+  get env() {
+    return process.env;
   },
+  get exitCode() {
+    return Number(process.exitCode ?? 0);
+  },
+  set exitCode(code) {
+    process.exitCode = code;
+  },
+  cwd: () => process.cwd(),
+  chdir: (path) => process.chdir(path),
+  file: (path) => Bun.file(path),
+  stdin: () => Bun.stdin,
+  isTerminal,
+  columns: (stream) => (stream === 1 ? process.stdout : process.stderr).columns,
+  // Unlike console.error, console.warn adds no colour of its own.
+  print: (stream, line) => (stream === 1 ? console.log(line) : console.warn(line)),
+  hasBuiltStreams: () => isStreamBuilt("stdout", "stderr"),
 });
 
 /** The host of the calling code. */
 export function currentHost(): Host {
-  return currentContext<{ host: Host }>().host ?? hosts.real;
+  return currentContext<{ host: Host }>().host ?? realHost;
 }

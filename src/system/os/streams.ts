@@ -1,5 +1,5 @@
 import { lazy } from "../../lazy.js";
-import { hosts, type Stream } from "../host/host.js";
+import { realHost, type Stream } from "../host/host.js";
 import { libcOnDemand } from "./libc.js";
 import { IS_WINDOWS } from "./platform.js";
 
@@ -64,7 +64,7 @@ export function isOutputClosed(): boolean {
 export function signalBehind(error: NodeJS.ErrnoException): "SIGPIPE" | "SIGHUP" | undefined {
   if (error.path !== undefined && !String(error.path).startsWith("/dev/")) return undefined;
   if (error.code === "EIO") return [0, 1, 2].some(isClosedTerminal) ? "SIGHUP" : undefined;
-  const streams = hosts.real.isBuffering?.() ? [process.stdout, process.stderr] : [];
+  const streams = realHost.hasBuiltStreams?.() ? [process.stdout, process.stderr] : [];
   return streams.some(({ errored }) => errored === error) || isOutputClosed()
     ? "SIGPIPE"
     : undefined;

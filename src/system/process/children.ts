@@ -1,4 +1,4 @@
-import { hosts } from "../host/host.js";
+import { realHost } from "../host/host.js";
 import { shared } from "../host/shared.js";
 import type { Release } from "./hold.js";
 import { stages } from "./output.js";
@@ -45,7 +45,7 @@ function spawnPatch(name: "spawn" | "spawnSync"): Patch {
     const options = stages.diversion === "methods" ? toStderr(given) : given;
     // The last line of a child that writes to our stdout may have no newline.
     const stdout = Array.isArray(options.stdio) ? options.stdio[1] : options.stdout;
-    if (stdout === "inherit") hosts.real.isMidLine = true;
+    if (stdout === "inherit") realHost.isMidLine = true;
     const start = () => next(Array.isArray(first) ? [first, options] : [options]);
     return watching.watcher ? watching.watcher[name](options, start) : start();
   };
@@ -79,7 +79,7 @@ function shellPatches(): Patch[] {
       command.quiet();
       next([showOnStderr, showOnStderr]);
     }
-    if (!quiet.has(command)) hosts.real.isMidLine = true;
+    if (!quiet.has(command)) realHost.isMidLine = true;
     return watching.watcher ? watching.watcher.shell(command, quiet.has(command), next) : next();
   };
   return [

@@ -1,4 +1,4 @@
-import { hosts, type Stream } from "../host/host.js";
+import { realHost, type Stream } from "../host/host.js";
 import { shared } from "../host/shared.js";
 import { terminalUses } from "../host/terminal-use.js";
 import { streamOf } from "../os/streams.js";
@@ -16,7 +16,7 @@ export function announceOutput(): void {
 
 function patchesOf(stream: Stream): Patch[] {
   const wrapper = ({ next }: MethodCall) => {
-    if (hosts.real.isTerminal(stream)) announceOutput();
+    if (realHost.isTerminal(stream)) announceOutput();
     return next();
   };
   const names = [...CONSOLE_METHODS[stream], ...(stream === 1 ? ["write"] : [])];

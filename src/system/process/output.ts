@@ -1,5 +1,5 @@
 import { currentContext, withContext } from "../host/context.js";
-import { currentHost, hosts, type Stream } from "../host/host.js";
+import { currentHost, realHost, type Stream } from "../host/host.js";
 import { shared } from "../host/shared.js";
 import { streamOf } from "../os/streams.js";
 import { CONSOLE_METHODS, type OutputSink, printTo } from "./console.js";
@@ -56,7 +56,7 @@ function sinkFor(stream: Stream | 0): OutputSink | undefined {
 function writeForReal(stream: Stream, { next }: MethodCall, written: unknown): unknown {
   const isBytes = written instanceof Uint8Array;
   if (isBytes ? written.length > 0 : written !== "")
-    hosts.real.isMidLine = isBytes ? written.at(-1) !== NEWLINE : !String(written).endsWith("\n");
+    realHost.isMidLine = isBytes ? written.at(-1) !== NEWLINE : !String(written).endsWith("\n");
   return stages.makeRoom ? stages.makeRoom(stream, next, () => textOf(written)) : next();
 }
 

@@ -1,7 +1,7 @@
 import { syncBuiltinESMExports } from "node:module";
 import * as os from "node:os";
 import type { Readable } from "node:stream";
-import { currentHost, type Host, hosts } from "../host/host.js";
+import { currentHost, type Host, realHost } from "../host/host.js";
 import { hold } from "./hold.js";
 import { holdOutput } from "./output.js";
 import {
@@ -25,7 +25,7 @@ export interface StandInHost extends Host {
 
 function standIn(): StandInHost | undefined {
   const host = currentHost();
-  return host === hosts.real ? undefined : (host as StandInHost);
+  return host === realHost ? undefined : (host as StandInHost);
 }
 
 /**

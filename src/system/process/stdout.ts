@@ -41,7 +41,7 @@ function moveDescriptor(): Release | undefined {
 function divert(host: Host, isForGood: boolean): Release {
   // If `process.stdout` were first built during the diversion, it would write to stderr ever after.
   // Building it is slow, so that is skipped when stdout will never be given back.
-  const output = !isForGood || host.isBuffering?.() ? holdOutput() : undefined;
+  const output = !isForGood || host.hasBuiltStreams?.() ? holdOutput() : undefined;
   const moved = moveDescriptor();
   const releases = moved ? [moved, output] : [output ?? holdOutput(), holdChildren()];
   stages.diversion = moved ? "descriptor" : "methods";

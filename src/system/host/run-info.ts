@@ -56,7 +56,7 @@ export interface ProgramOptions {
  * How a program was called. The code that resolves arguments and renders messages gets only this,
  * and never the run.
  */
-export interface Settings<Options extends ProgramOptions = ProgramOptions> {
+export interface RunInfo<Options extends ProgramOptions = ProgramOptions> {
   readonly host: Host;
   readonly options: Options;
   readonly builtins: BuiltinFlags;
@@ -73,12 +73,12 @@ export interface Settings<Options extends ProgramOptions = ProgramOptions> {
   readonly isSilent?: boolean;
 }
 
-/** Settings for a command line that is not read yet. They keep the flags and secrets of `outer`. */
-export function newSettings<Options extends ProgramOptions>(
+/** The `RunInfo` of a command line that is not read yet. It keeps the flags and secrets of `outer`. */
+export function newRunInfo<Options extends ProgramOptions>(
   host: Host,
   options: Options,
-  outer?: Settings,
-): Settings<Options> {
+  outer?: RunInfo,
+): RunInfo<Options> {
   // `--json` and `--yes` apply to a single command, so a nested run does not inherit them.
   const { json: _json, yes: _yes, ...builtins } = outer?.builtins ?? {};
   return { host, options, builtins, secrets: outer?.secrets ?? [] };

@@ -1,16 +1,15 @@
 import type { ShutdownOptions } from "../../core/command/context.js";
 import { lazy } from "../../lazy.js";
 import { trackCallers } from "../../system/host/context.js";
-import { currentHost, hosts } from "../../system/host/host.js";
-import { isTestRunner, trapCrashes } from "../../system/process/crashes.js";
-import { trapExit } from "../../system/process/exit.js";
-import type { Release } from "../../system/process/hold.js";
+import { currentHost, type Host, realHost } from "../../system/host/host.js";
+import { type CrashHandler, isTestRunner } from "../../system/process/crashes.js";
+import type { ExitHandler } from "../../system/process/exit.js";
 import {
   dieBy,
   handleArrivedSignals,
+  type SignalHandler,
   type StopSignal,
   trapSignals,
-  type Untrap,
 } from "../../system/process/signals.js";
 import { primaryRunOf, runsOf } from "../lifecycle/current.js";
 import { exitError, isExit } from "../lifecycle/outcome.js";
@@ -25,7 +24,7 @@ import { exitRun, handleSignal, handleUncaught } from "../lifecycle/shutdown.js"
  * listener always handles its event.
  */
 function isLeftToProgram(event: NonNullable<ShutdownOptions["handled"]>[number]): boolean {
-  const { mainRun, active } = runsOf(hosts.real);
+  const { mainRun, active } = runsOf(realHost);
   return !mainRun || active.some((run) => run.shutdown.handled?.includes(event));
 }
 
@@ -38,7 +37,7 @@ function isNested(): boolean {
 }
 
 function onSignal(signal: StopSignal): void {
-  const run = primaryRunOf(hosts.real);
+  const run = primaryRunOf(realHost);
   if (!run) {
     dieBy(signal);
     return;
@@ -58,7 +57,7 @@ function onSignal(signal: StopSignal): void {
 }
 
 function onCrash(error: unknown, isRejection?: boolean): void {
-  const run = primaryRunOf(hosts.real);
+  const run = primaryRunOf(realHost);
   // A rejection is the ordinary way in which a script with no `runMain` fails.
   if (run) handleUncaught(run, error, run.isImplicit && isRejection);
 }
@@ -69,7 +68,7 @@ function onExit(code: unknown): void {
   const { mainRun, implicit, openSteps } = runsOf(host);
   if (mainRun) exitRun(mainRun, status);
   // The run of this `invoke` is over. Throw, because a real exit would end the test's own process.
-  if (host !== hosts.real) throw exitError(status);
+  if (host !== realHost) throw exitError(status);
   // A signal that came during a blocking call, such as `confirm()`, must not be lost.
   handleArrivedSignals();
   // Outside a step nothing is deferred, so a script's `process.exit` stays as it is in Bun.
@@ -80,16 +79,15 @@ function onExit(code: unknown): void {
 }
 
 /** Has signals interrupt the run, in place of their default effect. */
-export function takeSignals(): Untrap {
-  return trapSignals({ isLeftToProgram, onSignal });
-}
+export const signalHandler: SignalHandler = { isLeftToProgram, onSignal };
 
 /** Has uncaught errors and stray rejections end the run. */
-export function takeCrashes(): Release {
-  return trapCrashes({ isLeftToProgram, isExit, onCrash });
-}
+export const crashHandler: CrashHandler = { isLeftToProgram, isExit, onCrash };
 
 /** Has `process.exit` end the run. */
-export function takeExit(): Release {
-  return trapExit(onExit);
+export const exitHandler: ExitHandler = onExit;
+
+/** Lets a host's runs and displays trap signals, for as long as the host has a primary run. */
+export function allowSignalTraps(host: Host): void {
+  runsOf(host).trapSignals = () => primaryRunOf(host) && trapSignals(signalHandler);
 }
