@@ -48,7 +48,8 @@ function replaceIn(file, text, replacement) {
  */
 export async function simulatedProject() {
   const project = scratch({ calls: "", "bin/setsid": SETSID });
-  cpSync(await packedProject(), project, { recursive: true });
+  for (const path of ["package.json", "node_modules"])
+    cpSync(join(await packedProject(), path), join(project, path), { recursive: true });
   cpSync(join(import.meta.dir, "ps"), join(project, "ps"));
   cpSync(Bun.which("sleep"), join(project, "bin/daemon"));
   chmodSync(join(project, "calls"), 0o666);

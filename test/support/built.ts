@@ -1,7 +1,8 @@
 import { cpSync, mkdirSync, renameSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { currentTarget } from "../../src/cli/build/targets.ts";
-import { once, packedFolder, packedProject } from "./packed.ts";
+import { cached } from "./cache.ts";
+import { install, once, packedFolder, packedProject } from "./packed.ts";
 import { BUN, must, ROOT, run, scratch } from "./processes.ts";
 
 export const TARGET = currentTarget();
@@ -35,11 +36,10 @@ export function nest(out, target = TARGET) {
   return { launcher: join(out, "npm/app/launcher.cjs"), executable: join(platform, "bin/app") };
 }
 
-/** Installs packages that only these tests need, and gives their `node_modules`. */
+/** Installs packages that only these tests need, and gives their `node_modules`, which is shared. */
 export async function installTools(dependencies) {
-  const cwd = scratch({ "package.json": JSON.stringify({ dependencies }) });
-  await must([BUN, "install"], { cwd });
-  return join(cwd, "node_modules");
+  const folder = await cached("tools", dependencies, (draft) => install(draft, { dependencies }));
+  return join(folder, "node_modules");
 }
 
 /** The oldest Node that the launcher supports, and one that has `process.execve`. */

@@ -1,9 +1,9 @@
-import { cpSync, mkdtempSync } from "node:fs";
+import { cpSync } from "node:fs";
 import { join } from "node:path";
-import { devDependencies, dependencies as runtime } from "../../package.json";
-import { pack } from "../../scripts/pack.ts";
+import { devDependencies, name, dependencies as runtime, version } from "../../package.json";
 import { COMPILER_OPTIONS } from "../../src/cli/starter.ts";
-import { BUN, must, ROOT, run, scratch } from "./processes.ts";
+import { cached, hashOfFiles } from "./cache.ts";
+import { BUN, must, newFolder, ROOT, run, scratch } from "./processes.ts";
 
 export function once(make) {
   let made = null;
@@ -13,30 +13,49 @@ export function once(make) {
   };
 }
 
-export const tarball = once(() => pack(scratch()));
+/** Everything that packing reads. */
+const KIT_INPUTS =
+  `src scripts docs examples package.json bun.lock tsconfig.json tsconfig.build.json
+  README.md CONTRIBUTING.md LICENSE`.split(/\s+/);
+
+export const tarball = once(async () => {
+  const folder = await cached("kit", [ROOT, hashOfFiles(KIT_INPUTS)], async (draft) => {
+    const { pack } = await import("../../scripts/pack.ts");
+    await pack(draft);
+  });
+  return join(folder, `${name}-${version}.tgz`);
+});
 
 /** The packages that test programs use beside the kit. */
 const TOOLS = "zod valibot bun-types execa signal-exit signal-exit-3 ora listr2 open".split(" ");
 
-/** A new project outside the repository, with the kit installed from `source`. */
-export async function projectWith(source) {
+/** The `package.json` of a project that has the kit from `source`. */
+function manifestWith(source) {
   const tools = Object.entries(devDependencies).filter(([name]) => TOOLS.includes(name));
   const dependencies = { curtaincall: source, ...runtime, ...Object.fromEntries(tools) };
-  const folder = scratch({ "package.json": JSON.stringify({ type: "module", dependencies }) });
-  await must([BUN, "install"], { cwd: folder });
-  return folder;
+  return { type: "module", dependencies };
 }
 
-/** The runs for other systems bring their own. */
-export const packedProject = once(
-  async () => process.env.TEST_PROJECT ?? projectWith(await tarball()),
-);
+/** Writes `manifest` into a folder, and installs its dependencies there. */
+export async function install(cwd, manifest, ...flags) {
+  await Bun.write(join(cwd, "package.json"), JSON.stringify(manifest));
+  await must([BUN, "install", ...flags], { cwd });
+  return cwd;
+}
+
+/** A new project outside the repository, with the kit installed from `source`. */
+export const projectWith = (source) => install(scratch(), manifestWith(source));
+
+/** The project that all tests share, and none may change. The runs for other systems bring their own. */
+export const packedProject = once(async () => {
+  if (process.env.TEST_PROJECT) return process.env.TEST_PROJECT;
+  const manifest = manifestWith(await tarball());
+  return cached("project", manifest, (draft) => install(draft, manifest));
+});
 
 /** A new folder in which `curtaincall` is the packed kit, holding these files. */
 export async function packedFolder(files = {}) {
-  const folder = mkdtempSync(join(await packedProject(), "p-"));
-  cpSync(scratch(files), folder, { recursive: true });
-  return folder;
+  return newFolder(join(await packedProject(), "p-"), files);
 }
 
 /** A project with these files and its own copy of the packed kit, which a test may damage. */

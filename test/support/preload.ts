@@ -3,6 +3,7 @@ import { mkdirSync, mkdtempSync, symlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { removeFolder } from "../../src/runtime/resources/remove.ts";
+import { madeFolders } from "./processes.ts";
 
 const folder = mkdtempSync(join(tmpdir(), "tests-"));
 process.env.TEST_SCRATCH = folder;
@@ -16,4 +17,6 @@ if (process.platform === "win32") {
   process.env.PATH = `${join(folder, "bin")}:${process.env.PATH}`;
 }
 
-afterAll(() => removeFolder(folder));
+afterAll(async () => {
+  for (const made of [...madeFolders, folder]) await removeFolder(made);
+}, 120_000);

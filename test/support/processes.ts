@@ -16,9 +16,13 @@ export const ROOT = resolve(import.meta.dir, "../..");
 /** What plain Bun prints under Wine for every package.json that it reads. */
 const WINE_NOISE = /^Internal error: directory mismatch .*\n/gm;
 
-/** A new folder with these files in it. `preload.ts` removes them all at the end. */
-export function scratch(files = {}) {
-  const folder = realpathSync(mkdtempSync(join(process.env.TEST_SCRATCH, "t-")));
+/** The folders that `preload.ts` removes at the end. */
+export const madeFolders = [];
+
+/** A new folder whose path starts with `prefix`, with these files in it. */
+export function newFolder(prefix, files = {}) {
+  const folder = realpathSync(mkdtempSync(prefix));
+  madeFolders.push(folder);
   for (const [path, content] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, path)), { recursive: true });
     writeFileSync(join(folder, path), content, {
@@ -26,6 +30,11 @@ export function scratch(files = {}) {
     });
   }
   return folder;
+}
+
+/** A new folder with these files in it, from which no package can be found. */
+export function scratch(files = {}) {
+  return newFolder(join(process.env.TEST_SCRATCH, "t-"), files);
 }
 
 /** An environment with `bun` on the PATH, and nothing that changes colours, prompts or builds. */

@@ -1,17 +1,15 @@
 import { chmodSync, chownSync, cpSync } from "node:fs";
 import { join } from "node:path";
+import { cached } from "./cache.ts";
 import { once } from "./packed.ts";
 import { BUN, scratch } from "./processes.ts";
 
 const NOBODY = 65534;
 const isRoot = process.getuid() === 0;
 
-/** A Bun that anybody may run: the tests' own may be in root's home. */
-const publicBun = once(() => {
-  const folder = scratch();
-  cpSync(BUN, join(folder, "bun"));
-  return join(folder, "bun");
-});
+/** A folder with a Bun that anybody may run: the tests' own may be in root's home. */
+const publicFolder =
+  isRoot && (await cached("bun", [], (draft) => cpSync(BUN, join(draft, "bun"))));
 
 /** Files of the tests are private by default. */
 const openUp = once(() => Bun.spawnSync(["chmod", "-R", "a+rX", process.env.TEST_SCRATCH]));
@@ -24,7 +22,7 @@ export function as(user, [, file, ...words], files = {}) {
   const cwd = scratch(files);
   const env = { TMPDIR: cwd, HOME: cwd, BUN_RUNTIME_TRANSPILER_CACHE_PATH: "0" };
   if (user !== "nobody") return { argv: [BUN, file, ...words], cwd, env };
-  const bun = publicBun();
+  const bun = join(publicFolder, "bun");
   openUp();
   chmodSync(join(file, ".."), 0o755);
   chownSync(cwd, NOBODY, NOBODY);

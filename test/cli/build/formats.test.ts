@@ -5,6 +5,7 @@ import { Client } from "@modelcontextprotocol/client";
 import { StdioClientTransport } from "@modelcontextprotocol/client/stdio";
 import { spawnTerminal } from "curtaincall/testing";
 import { build, nodes, project, TARGET } from "../../support/built.ts";
+import { CACHE } from "../../support/cache.ts";
 import { BUN, cleanEnv, must, ROOT, readOr, run, scratch } from "../../support/processes.ts";
 import { shippedPackages, shippedProject, TRAPS } from "./shipped.ts";
 
@@ -72,7 +73,7 @@ describe.each(FORMATS)("built as %s", (_name, app, folder) => {
 
   test("no file names a path of the author's", () => {
     const files = [...new Bun.Glob("**").scanSync({ cwd: folder, absolute: true, dot: true })];
-    const paths = [process.env.TEST_SCRATCH.slice(1), `${ROOT}/src`];
+    const paths = [process.env.TEST_SCRATCH.slice(1), CACHE.slice(1), `${ROOT}/src`];
     expect(files.length).toBeGreaterThan(3);
     const leaks = (bytes) => paths.some((path) => bytes.includes(path));
     expect(files.filter((file) => leaks(readFileSync(file)))).toEqual([]);

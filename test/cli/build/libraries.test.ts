@@ -2,7 +2,8 @@
 import { describe, expect, test } from "bun:test";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { builtAs, FORMATS, installTools, TARGET, warningsIn } from "../../support/built.ts";
+import { builtAs, FORMATS, TARGET, warningsIn } from "../../support/built.ts";
+import { install } from "../../support/packed.ts";
 import { BUN, must, scratch } from "../../support/processes.ts";
 
 const dependencies = {
@@ -16,11 +17,7 @@ const dependencies = {
   "sql.js": "1.17.0",
   ssh2: "1.17.0",
 };
-const cwd = join(await installTools(dependencies), "..");
-await Bun.write(
-  join(cwd, "package.json"),
-  JSON.stringify({ name: "app", version: "1.2.3", dependencies }),
-);
+const cwd = await install(scratch(), { name: "app", version: "1.2.3", dependencies });
 
 /** These need no flag: JSX with an optional import, an optional addon, and imports that are computed. */
 const QUIET = `import { render, Text } from "ink";
