@@ -8,7 +8,12 @@ export interface CliErrorOptions {
   cause?: unknown;
 }
 
-/** An expected failure. `runMain` prints it without a stack, cleans up and exits with `exitCode`. */
+/**
+ * An expected failure. `runMain` prints it without a stack, cleans up and exits with `exitCode`.
+ *
+ * `instanceof` also holds for an error from another copy of the kit, unless the program's own copy
+ * is so old that it has no `curtaincall/script`.
+ */
 export class CliError extends Error {
   override name = "CliError";
   /** Names the kind of failure. Unlike the message, it is the same in every release and language. */

@@ -12,6 +12,10 @@ const loadSettings = () => import("./settings/index.js");
  * Config files for `runMain`'s `config`. They are searched from the working folder up to the
  * repository's root, then in the user's config folder, and the nearer file wins key by key.
  * `--config <path>` names one to use instead. Flags and variables win over all of them.
+ *
+ * Outside a repository, the search goes up to the top. It then skips other users' files above the
+ * working folder, except on Windows. A file is data, and is never run. An error names the line but
+ * never quotes the file, which may hold a secret.
  */
 export function configFile(options: ConfigFileOptions): ConfigSource {
   return {
@@ -59,6 +63,8 @@ function subcommand(name: "list" | "get" | "set" | "unset" | "path"): DescribedC
 /**
  * The `config` command, with `list`, `get`, `set`, `unset` and `path`. Mount it as
  * `config: () => import("curtaincall/config")`. It runs none of the program's hooks.
+ *
+ * It is never an MCP tool, and it still works when a config file is broken.
  */
 const config: AnyCommand = {
   meta: {

@@ -134,7 +134,11 @@ export const taskLog: typeof loaded.taskLog = own("taskLog");
 /** A spinner. It stops when the run ends, and prints plain lines in a pipe or CI log. */
 export const spinner: typeof loaded.spinner = own("spinner");
 
-/** A progress bar. Like `spinner`, it stops by itself and is plain in a pipe or CI log. */
+/**
+ * A progress bar. Like `spinner`, it stops by itself and is plain in a pipe or CI log.
+ *
+ * There it prints a line for each quarter of the work, or after 30 seconds of silence.
+ */
 export const progress: typeof loaded.progress = own("progress");
 
 /** Runs tasks in turn, each under a spinner. A task that throws is marked, and stops the rest. */

@@ -91,7 +91,10 @@ const definition = defineCommand({
 
 /**
  * An interactive session that runs each line through the program's own commands. Mount it as
- * `repl: () => import("curtaincall/repl")`. The root's `setup` and `cleanup` run once, around it all.
+ * `repl: () => import("curtaincall/repl")`. The root's `setup` and `cleanup` run once, around it
+ * all.
+ *
+ * Pasted lines run one by one. None of them answers a prompt, or reaches the shell after `exit`.
  */
 const repl: AnyCommand = Object.assign(definition, { "~readsStdin": true });
 export default repl;

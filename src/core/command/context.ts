@@ -17,7 +17,12 @@ export type Outcome =
 export interface ChildOptions {
   /** Gives the child the terminal, and Ctrl-C. The run is interrupted only if the child dies of it. */
   interactive?: boolean | undefined;
-  /** Milliseconds between SIGTERM and SIGKILL when the child is ended. Default: 2000. */
+  /**
+   * Milliseconds between SIGTERM and SIGKILL when the child is ended. Default: 2000.
+   *
+   * Without this option, a child that uses the kit gets the time that its own `shutdown` asks for.
+   * If this program's deadline comes first, that child is left to finish.
+   */
   killAfter?: number | undefined;
   /** Spares what the child leaves running once it has exited by itself, as gradle and adb do. */
   keepDaemons?: boolean | undefined;
@@ -77,11 +82,20 @@ export interface Resources {
     argv: readonly string[],
     options?: Spawn.SpawnOptions<In, Out, Err> & ChildOptions,
   ) => Subprocess<In, Out, Err> & Stoppable;
-  /** Runs this program when the run ends, even by `kill -9`. No shell reads the arguments. */
+  /**
+   * Runs this program when the run ends, even by `kill -9`. No shell reads the arguments.
+   *
+   * It has no terminal, and its output goes to stderr. It runs in the folder and environment of
+   * this call, or in an empty folder if that folder is gone.
+   */
   readonly deferCommand: CleanupCommand<void>;
   /**
-   * Calls `undo` only if the work fails: this attempt, a step around it, or the run. A signal and
-   * a status other than 0 are failures. Returns a function that cancels it.
+   * Calls `undo` only if the work fails: this attempt, a step around it, or the run. A signal and a
+   * status other than 0 are failures. Returns a function that cancels it.
+   *
+   * A step has also failed if `parallel` cancels it, or if its own cleanup fails. Once the run's
+   * work has succeeded, neither a signal nor a failed cleanup undoes it. `runCommand`,
+   * `routeAndRun` and each REPL line are runs of their own.
    */
   readonly rollback: (undo: () => unknown) => () => void;
   /** Like `rollback`, for a program. It runs at most once, even after `kill -9`. */
@@ -92,7 +106,12 @@ export interface Resources {
 export interface ShutdownOptions {
   /** Milliseconds that the running hook gets to unwind. Default: 500. */
   grace?: number;
-  /** Milliseconds that cleanup then gets. The process is gone one second later. Default: 5000. */
+  /**
+   * Milliseconds that cleanup then gets. The process is gone one second later. Default: 5000.
+   *
+   * The deadline is set by a signal, a crash in a timer, or an exit during cleanup. Otherwise
+   * cleanup may take as long as it needs.
+   */
   timeout?: number;
   /** Ends by the signal itself, not a status, so that a calling shell loop stops too. */
   reraise?: boolean;

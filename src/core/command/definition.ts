@@ -60,7 +60,12 @@ interface Fields<Names extends string, ParentArgs, ParentState> {
   meta: CommandMeta;
   /** Subcommands by name. Only the chosen one is imported. */
   commands?: { readonly [Name in Names]: CommandRef };
-  /** The subcommand that runs when none is named. An unknown word is still an error. */
+  /**
+   * The subcommand that runs when none is named. An unknown word is still an error.
+   *
+   * It takes over at the first flag that the group does not have. So `-h` or `-v` as the first flag
+   * is the group's help or version, even if the default command has that flag too.
+   */
   defaultCommand?: NoInfer<Names>;
   /** An ancestor's definition. Its global args and `setup` state are then typed here. */
   parent?: AnyCommand & { readonly "~types"?: { globals: ParentArgs; state: ParentState } };
@@ -102,9 +107,18 @@ export interface Definition<
   /**
    * For a command whose effect is `"destroy"`: the question to ask before any hook runs. `false`
    * means that no question and no `--yes` are needed, as for a dry run.
+   *
+   * A `yes` flag of the command's own replaces the built-in flag, and still counts as the answer. A
+   * project's config file can set neither of the two to skip the question.
    */
   confirm?: ((context: NoInfer<{ readonly args: Args }>) => Confirmation) | Escape;
-  /** Runs before `run`, and before a subcommand. What it returns is merged into `state`. */
+  /**
+   * Runs before `run`, and before a subcommand. What it returns is merged into `state`.
+   *
+   * A class instance keeps its methods and private fields there. TypeScript widens a returned
+   * literal, so write `as const` to keep it. When a subcommand runs, this command's positionals are
+   * absent. A `setup` that comes from a spread is not typed for that.
+   */
   setup?:
     | ((context: NoInfer<Context<EarlyArgs, ParentState>>) => Returned | Promise<Returned> | Advice)
     | Escape;
@@ -114,7 +128,12 @@ export interface Definition<
         context: NoInfer<Context<Args, StateOf<ParentState, Returned>>>,
       ) => Result & NoInfer<Producing<Accepted>>)
     | StateEscape;
-  /** Makes what `run` returns or yields the command's result, and adds `--json`. Write it below `run`. */
+  /**
+   * Makes what `run` returns or yields the command's result, and adds `--json`. Write it below
+   * `run`.
+   *
+   * A `json` flag of the command's own replaces the built-in flag.
+   */
   output?:
     | boolean
     | DefinedOutput<

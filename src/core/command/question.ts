@@ -23,9 +23,18 @@ export interface Question<Value = unknown> {
   readonly message?: string | undefined;
   /** The answer that is offered. Default: `fallback`, or else the argument's default. */
   readonly initial?: Written<Value> | undefined;
-  /** The value where nobody can be asked. Default: the argument's default. */
+  /**
+   * The value where nobody can be asked. Default: the argument's default.
+   *
+   * Like a default, it skips the parser. If it would break a rule, `ask` returns it, but the
+   * argument stays `null` in `args`.
+   */
   readonly fallback?: Written<Value> | undefined;
-  /** The only values that are accepted, from any source. For a list, these are its items. */
+  /**
+   * The only values that are accepted, from any source. For a list, these are its items.
+   *
+   * They are checked only when this `ask` is reached. An empty list is a usage error.
+   */
   readonly choices?: readonly (Item<Value> | Choice<Item<Value>>)[] | undefined;
   /** Checks the value, from any source. A returned message refuses it. */
   validate?: (value: Value) => string | undefined | Promise<string | undefined>;

@@ -1,7 +1,17 @@
 import type { AnyParser } from "../parsers/types.js";
 import type { ArgsRecord, Has, SplitArgs } from "./types.js";
 
-/** How arguments depend on each other. A default or a `false` does not count as given. */
+/**
+ * How arguments depend on each other. A default or a `false` does not count as given.
+ *
+ * Of two conflicting arguments, the one from the higher source wins. If the other is required, the
+ * conflict is an error instead. If an argument with a prompt conflicts with another, give it a
+ * default: its question is then skipped when the other is given.
+ *
+ * The rules narrow `args` only if they are written in the definition, or with `as const`. A rule
+ * narrows the arguments that its own command declares, and a subcommand inherits the narrowed
+ * globals.
+ */
 export interface Rules<Args = Record<string, unknown>> {
   /** Of each list, at most one may be given. */
   conflicts?: readonly (readonly (keyof Args)[])[];

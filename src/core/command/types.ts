@@ -58,7 +58,12 @@ export interface Context<Args = Record<string, unknown>, State = Record<string, 
   readonly command: { readonly root: AnyCommand; readonly path: readonly string[] };
   /**
    * The argument's value, if a flag, variable, config file or rule gave one. Otherwise it asks now.
-   * Where nobody can be asked it gives `fallback`, or else the default, or else fails with status 2.
+   * Where nobody can be asked it gives `fallback`, or else the default, or else fails with status
+   * 2.
+   *
+   * It asks once, so refuse an answer in the question's `validate` to let a person try again. The
+   * answer is added to `args` and checked by the `rules`, but the command's own `validate` has
+   * already run. Help shows such an argument as an ordinary option.
    */
   ask<Key extends keyof Args & string, const Given extends { choices?: unknown } = Empty>(
     this: void,
@@ -74,7 +79,11 @@ export interface Context<Args = Record<string, unknown>, State = Record<string, 
   readonly verbosity: Verbosity;
   /** The chosen command's help, as `--help` prints it. */
   readonly help: () => string;
-  /** Unwinds the hook by throwing, cleans up, and ends the run with this status. */
+  /**
+   * Unwinds the hook by throwing, cleans up, and ends the run with this status.
+   *
+   * Write `return exit(1)` to make TypeScript narrow the code after it.
+   */
   readonly exit: (code?: number) => never;
 }
 
@@ -137,21 +146,38 @@ export type BuiltinSetting = false | "hidden" | readonly `-${string}`[];
 
 /** Changes to the flags that the kit adds. A flag of the author's own still wins over them. */
 export interface Builtins {
-  /** Default: `-h` and `--help`. `false` also turns off the word `help`. */
+  /**
+   * Default: `-h` and `--help`. `false` also turns off the word `help`.
+   *
+   * Help wins over usage errors, and runs no hook.
+   */
   help?: BuiltinSetting;
-  /** Default: `-v` and `--version`, where there is a `meta.version`. */
+  /**
+   * Default: `-v` and `--version`, where there is a `meta.version`.
+   *
+   * If the line also names a command or an argument, a warning says that nothing was run.
+   */
   version?: BuiltinSetting;
   /** Default: `--no-color`. */
   noColor?: BuiltinSetting;
   /** Default: `--no-input`. */
   noInput?: BuiltinSetting;
-  /** Default: `--config`, where the program has a `config`. */
+  /**
+   * Default: `--config`, where the program has a `config`.
+   *
+   * With `false`, config files are still read, and an unusable file is only a warning.
+   */
   config?: BuiltinSetting;
   /** Default: `--json`, where the command has an `output`. */
   json?: BuiltinSetting;
   /** Default: `--yes`, where the command's effect is `"destroy"`. */
   yes?: BuiltinSetting;
-  /** Off unless it is listed, as `["-q", "--quiet"]`. Silences steps, spinners and logs. */
+  /**
+   * Off unless it is listed, as `["-q", "--quiet"]`. Silences steps, spinners and logs.
+   *
+   * A display is still drawn if it is given an `output` stream, or is called before `runMain` has
+   * read the command line.
+   */
   quiet?: BuiltinSetting;
   /** Off unless it is listed, as `["-v", "--verbose"]`. Shows `log.debug`, each `$` command and stacks. */
   verbose?: BuiltinSetting;

@@ -53,7 +53,11 @@ export interface Parser<T = unknown, S extends Trait = never> {
   withDefault(
     value: Default<T, S> | (() => Default<T, S> | Promise<Default<T, S>>),
   ): Parser<T, S | "filled">;
-  /** Makes a missing value a usage error. `null` leaves the type. */
+  /**
+   * Makes a missing value a usage error. `null` leaves the type.
+   *
+   * An option that a group requires is required for each of its subcommands.
+   */
   withRequired(): Parser<T, S | "required">;
   /** Takes the value from a bare word, and requires it. Without `index`, in declaration order. */
   positional(
@@ -67,12 +71,20 @@ export interface Parser<T = unknown, S extends Trait = never> {
   /**
    * From this variadic positional's first word on, nothing is read as a flag. With `unknown`, it
    * collects unknown flags and bare words instead, and known flags are read wherever they stand.
+   *
+   * It keeps a later `--`, unless the command also has a `rest`. With `unknown`, a cluster that has
+   * an unknown letter is passed on whole.
    */
   passthrough(
     this: Only<"positional" | "variadic", S, "passthrough() needs .positional().variadic() first">,
     options?: { readonly unknown?: boolean },
   ): Parser<T, S>;
-  /** Collects the words after `--`, which then fill no positional. It is `[]` if there are none. */
+  /**
+   * Collects the words after `--`, which then fill no positional. It is `[]` if there are none.
+   *
+   * Bun drops a `--` that directly follows the script's name. A root or default command with a
+   * `rest` gets it back, except on Windows or when `runMain` is given an `argv`.
+   */
   rest(
     this: Unless<"global", S, "a global argument cannot take the words after --">,
   ): Parser<T, S | "positional" | "variadic">;
@@ -102,7 +114,11 @@ export interface Parser<T = unknown, S extends Trait = never> {
   ): Parser<T | boolean, S>;
   /** Reads the first of these variables that is set and not empty, when no flag was given. */
   withEnv(...names: string[]): Parser<T, S>;
-  /** Asks for a missing value at a terminal. Elsewhere the default is used, or the run fails. */
+  /**
+   * Asks for a missing value at a terminal. Elsewhere the default is used, or the run fails.
+   *
+   * An answer loses its outer spaces, unless it is a secret. A secret's default is not shown.
+   */
   withPrompt(message: string): Parser<T, S | "asked">;
   /** Refuses a number below `min` or above `max`. */
   withRange(
@@ -127,14 +143,26 @@ export interface Parser<T = unknown, S extends Trait = never> {
   hidden(): Parser<T, S>;
   /** Keeps the argument working, with a warning on stderr when it is used. */
   deprecated(message?: string): Parser<T, S>;
-  /** Keeps the value out of help, errors, docs and hints, and masks its prompt. */
+  /**
+   * Keeps the value out of help, errors, docs and hints, and masks its prompt.
+   *
+   * The value `-` reads the secret from stdin, or asks for it at a terminal. A list, variadic or
+   * record then takes one value on each line, and `key=-` reads one entry of a record.
+   */
   secret(): Parser<T, S>;
   /**
    * Lets only the person who runs the program set this argument. A project's config or `.env` file
    * cannot, and neither can an MCP call. Use it for the address that a token is sent to.
+   *
+   * They also cannot change it through another argument that implies it or conflicts with it. The
+   * `.env` files of a script that starts the program with `$` or `spawn` count as a project's too.
    */
   trusted(): Parser<T, S>;
-  /** Offers these values when the user presses Tab. `partial` is what has been typed. */
+  /**
+   * Offers these values when the user presses Tab. `partial` is what has been typed.
+   *
+   * The shell never evaluates a value. A value with a control character is left out.
+   */
   withCompletion<Args = Record<string, unknown>>(
     complete: (
       partial: string,
