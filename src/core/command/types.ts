@@ -58,8 +58,7 @@ export interface Context<Args = Record<string, unknown>, State = Record<string, 
   readonly command: { readonly root: AnyCommand; readonly path: readonly string[] };
   /**
    * The argument's value, if a flag, variable, config file or rule gave one. Otherwise it asks now.
-   * Where nobody can be asked it gives `fallback`, or else the default, or else fails with status
-   * 2.
+   * Where nobody can be asked it gives `fallback` or the default, or else fails with status 2.
    *
    * It asks once, so refuse an answer in the question's `validate` to let a person try again. The
    * answer is added to `args` and checked by the `rules`, but the command's own `validate` has
