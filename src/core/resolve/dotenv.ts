@@ -2,7 +2,7 @@ import { lazy } from "../../lazy.js";
 import { type Host, realHost, START_FOLDER } from "../../system/host/host.js";
 import type { RunInfo } from "../../system/host/run-info.js";
 import { readStart } from "../../system/os/files.js";
-import { libcOnDemand } from "../../system/os/libc.js";
+import { wasStartedWith } from "../../system/os/start-env.js";
 import { restoreWithheld, withhold } from "../../system/process/withheld.js";
 import type { Level } from "../command/level.js";
 import { PROXY_VARIABLES } from "./proxy.js";
@@ -21,9 +21,6 @@ const FILES = ["", ".development", ".production", ".test"].flatMap((mode) => [
  */
 const NOTE = "CURTAINCALL_DOTENV";
 
-/** Bun leaves the C library's environment as the process received it. */
-const libc = libcOnDemand({ getenv: { args: ["ptr"], returns: "ptr" } });
-
 let loaded: (readonly [file: string, text: string])[] | undefined;
 
 /** The `.env` files of the folder that the process started in, which is where Bun looked. */
@@ -37,12 +34,12 @@ function loadedFiles(): NonNullable<typeof loaded> {
 }
 
 /**
- * The `.env` file from which this process loaded a variable. Without the C library that cannot be
- * told, and every variable which a file names counts as set by it.
+ * The `.env` file from which this process loaded a variable. Where the starting environment
+ * cannot be read, every variable that a file names counts as set by that file.
  */
 function ownFileOf(host: Host, name: string): string | undefined {
   if (host !== realHost || loadedFiles().length === 0) return undefined;
-  if (libc()?.getenv(Buffer.from(`${name}\0`))) return undefined;
+  if (wasStartedWith(name)) return undefined;
   const mention = new RegExp(`(?<!\\w)(export)?${RegExp.escape(name)}(?!\\w)`, "i");
   return loadedFiles().find(([, text]) => mention.test(text))?.[0];
 }
@@ -96,7 +93,7 @@ export function withDotenvNote(host: Host, given: Host["env"]): Host["env"] {
 
 /** The environment for another process of this program, which loads the `.env` files by itself. */
 export function envWithoutDotenv(host: Host): Record<string, string | undefined> {
-  // Without the C library, the other process distrusts those variables wherever they come from.
-  if (!libc()) return { ...host.env };
+  // If the starting environment cannot be read, the other process distrusts those variables anyway.
+  if (loadedFiles().length === 0 || wasStartedWith("PATH") === undefined) return { ...host.env };
   return Object.fromEntries(Object.entries(host.env).filter(([name]) => !ownFileOf(host, name)));
 }
