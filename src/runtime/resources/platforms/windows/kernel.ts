@@ -1,12 +1,9 @@
-import type { FFIFunction, Library } from "bun:ffi";
+import type { Library } from "bun:ffi";
 
 /** A handle to a kernel object, or 0 for none. */
 export type Handle = number;
 
 const HANDLE = "i64";
-const { FFI } = Bun as unknown as {
-  FFI: { dlopen<F extends Record<string, FFIFunction>>(name: string, functions: F): Library<F> };
-};
 
 const KERNEL32 = {
   AssignProcessToJobObject: { args: [HANDLE, HANDLE], returns: "i32" },
@@ -36,8 +33,8 @@ export type Kernel = Library<typeof KERNEL32 & typeof NTDLL>["symbols"];
 
 function open(): Kernel | undefined {
   try {
-    const { symbols } = FFI.dlopen("kernel32.dll", KERNEL32);
-    return symbols && { ...symbols, ...FFI.dlopen("ntdll.dll", NTDLL).symbols };
+    const { dlopen } = process.getBuiltinModule("bun:ffi") as typeof import("bun:ffi");
+    return { ...dlopen("kernel32.dll", KERNEL32).symbols, ...dlopen("ntdll.dll", NTDLL).symbols };
   } catch {
     return undefined;
   }
