@@ -6,6 +6,7 @@ export const shutdownMessages = {
   gaveUpOn: (task: string) => `gave up waiting for ${task}`,
   gaveUpOnRollback: (task: string) =>
     `the work may not be fully undone: gave up waiting for ${task}`,
+  exitedBeforeCleanup: "the process exited before its cleanup had finished",
   cleanupTask: (command: string) => `the cleanup of '${command}'`,
   /** `name` is the function's or the class's, and may be empty. */
   deferredTask: (name: string) => `a deferred release${name ? ` (${name})` : ""}`,

@@ -10,6 +10,8 @@ import { realHost } from "../system/host/host.js";
 import { whyNotInteractive } from "../system/host/interactive.js";
 import type { RunInfo } from "../system/host/run-info.js";
 import { shared } from "../system/host/shared.js";
+import { type Release, releaseAll } from "../system/process/hold.js";
+import { listenToInput, shareKeypress } from "../system/process/stdin.js";
 import { closeFrameIfCancelled, forgetFrame } from "./cancel.js";
 import { DrawnPrompt } from "./drawn-prompt.js";
 import { questions } from "./gap.js";
@@ -88,17 +90,21 @@ async function draw<Options extends QuestionOptions, Value>(
     // its input.
     if ((char === CTRL_D || char === CTRL_C) && input.isPaused()) cancel();
     // A program may listen for keys of its own during a prompt.
-    if (turn.input) process.stdin.emit("keypress", char, key);
+    if (turn.input) shareKeypress(char, key);
   };
   // Clack never removes its abort listener, so it gets a signal that is cut off afterwards.
   const own = new AbortController();
   let forward = () => {};
+  let stopListening: Release | undefined;
   try {
     const asked = prompt({ ...options, input, output, signal: own.signal });
     turn.watch();
     forward = closerFor(input, input === turn.input, () => own.abort());
     signal.addEventListener("abort", forward);
-    input.on("end", cancel).on("keypress", onKey);
+    stopListening = releaseAll([
+      listenToInput(input, "end", cancel),
+      listenToInput(input, "keypress", onKey),
+    ]);
     const answer = await asked;
     signal.removeEventListener("abort", forward);
     if (isCancelled(answer)) return answer;
@@ -106,7 +112,7 @@ async function draw<Options extends QuestionOptions, Value>(
     return stop.signal.aborted ? CANCELLED : answer;
   } finally {
     signal.removeEventListener("abort", forward);
-    input.off("end", cancel).off("keypress", onKey);
+    stopListening?.();
     turn.end();
   }
 }

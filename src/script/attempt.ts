@@ -6,7 +6,7 @@ import { isExit, statusOf } from "../runtime/lifecycle/outcome.js";
 import type { StepDefaults } from "../runtime/lifecycle/owner.js";
 import { LONGEST_TIMER_MS, type Task } from "../runtime/lifecycle/tasks.js";
 import { withContext } from "../system/host/context.js";
-import { isTestRunner } from "../system/process/crashes.js";
+import { isTestRunner } from "../system/os/test-runner.js";
 import { runningIn } from "./activity.js";
 import { type Attempt, type Caller, placeAt, signalOf } from "./context.js";
 import { jobsOf } from "./job.js";

@@ -5,7 +5,7 @@ import { handleUncaught } from "../runtime/lifecycle/shutdown.js";
 import { implicitOwner } from "../runtime/main/implicit.js";
 import { currentContext, trackCallers } from "../system/host/context.js";
 import { currentHost } from "../system/host/host.js";
-import { isTestRunner } from "../system/process/crashes.js";
+import { isTestRunner } from "../system/os/test-runner.js";
 import { annotate, maskSecrets } from "./ci.js";
 import type { Prefixer } from "./prefix.js";
 import type { CommandError } from "./result.js";

@@ -1,8 +1,8 @@
 import { nextTurn } from "../async.js";
 import { addRunning } from "../core/render/thrown.js";
 import { CliError } from "../errors.js";
+import { isTestRunner } from "../system/os/test-runner.js";
 import { holdCombinators } from "../system/process/combinators.js";
-import { isTestRunner } from "../system/process/crashes.js";
 import { activityOf } from "./activity.js";
 import { failCaller } from "./context.js";
 import type { Execution } from "./execution.js";

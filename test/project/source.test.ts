@@ -96,9 +96,28 @@ test.each([
     /\b(console|process|Bun|globalThis|stdin|stdout|stderr)\.(?!exitCode)\w+ = |(assign|set|defineProperty)\((console|process|Bun)\b|patch\.js/,
   ],
   ["moves a descriptor", /\bdup2\b/],
+  ["sets a signal's disposition", /\b(sigaction|sigprocmask|pthread_sigmask|signal): \{\s*args/],
+  ["sets a limit", /\b(setrlimit|prlimit|prctl)\b|process\.umask\(\w/],
+  [
+    "changes process.env",
+    /process\.env(\.\w+|\[.*?\]) (\?\?|\|\|)?= |delete (process|Bun)\.env|(assign|set)\((process|Bun)\.env\b/,
+  ],
+  [
+    "listens to stdin",
+    /\bstdin\s*\.(on|once|off|emit|resume|pause|unshift|(add|prepend|remove)\w*Listeners?)\(/,
+  ],
+  ["sets the terminal's mode", /\.setRawMode\(|\btcsetattr\b/],
 ])("only process/ %s", (_what, pattern) => {
   const found = files.filter((file) => !RUN_ELSEWHERE.includes(file) && pattern.test(codeOf(file)));
   expect([...new Set(found.map(folderOf))]).toEqual(["system/process"]);
+});
+
+test("the manual's page on the process names every event that the kit listens for", () => {
+  const calls = files.flatMap((file) => [...codeOf(file).matchAll(/\blisten(?:For)?\("(\w+)"/g)]);
+  const events = new Set(calls.map(([, event]) => event));
+  expect(events).toContain("SIGPIPE");
+  const page = readOr(join(ROOT, "docs/process.md"));
+  expect([...events].filter((event) => !page.includes(`\`${event}\``))).toEqual([]);
 });
 
 test("every folder of the source has a folder of tests", () => {

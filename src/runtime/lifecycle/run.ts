@@ -105,6 +105,8 @@ export class Run {
    * signals keep their default effect.
    */
   untrapSignals: Untrap | undefined;
+  /** Whether an exit with this status has cleanup to wait for. An implicit run has its own rule. */
+  delaysExit: (status: number) => boolean = () => this.untrapSignals !== undefined;
 
   constructor(host: Host, options: MainOptions, parent?: Run) {
     this.info = newRunInfo(host, options, parent?.info);

@@ -2,16 +2,16 @@ import { lazy } from "../../lazy.js";
 import { trapCrashes } from "../../system/process/crashes.js";
 import { trapExit } from "../../system/process/exit.js";
 import type { Release } from "../../system/process/hold.js";
-import { watchFirstListener } from "../../system/process/ignored.js";
-import { listen, watchProgramListeners } from "../../system/process/listeners.js";
-import { SIGNALS } from "../../system/process/signals.js";
+import { watchNewListeners } from "../../system/process/ignored.js";
+import { watchProgramListeners } from "../../system/process/listeners.js";
+import { SIGNALS, trapPipe } from "../../system/process/signals.js";
 import { runsOf } from "../lifecycle/current.js";
 import type { Run } from "../lifecycle/run.js";
 import { handleSignal } from "../lifecycle/shutdown.js";
 import { allowSignalTraps, crashHandler, exitHandler } from "./handlers.js";
 
 // This runs on import, since a program may add its signal listeners before it calls `runMain`.
-if (typeof Bun !== "undefined") watchFirstListener();
+if (typeof Bun !== "undefined") watchNewListeners();
 
 /**
  * Makes `run` the main run, which gets the real process's signals, crashes and exits. Returns the
@@ -42,9 +42,9 @@ export function attach(run: Run): Release {
   const releases = [
     trapCrashes(crashHandler),
     trapExit(exitHandler),
-    listen("SIGPIPE", onPipe),
     watchProgramListeners(onProgramListener),
   ];
+  const untrapPipe = trapPipe(onPipe);
   // The kernel drops the signals that PID 1 does not listen for.
   if (process.pid === 1) run.trapSignals();
   // A hook may wait for nothing but a signal. Bun would then exit, with no cleanup.
@@ -55,8 +55,15 @@ export function attach(run: Run): Release {
     for (const release of releases) release();
     unwatchKeys?.();
     runs.mainRun = undefined;
+    // `untrapPipe` opens the C library. Help and usage errors leave that to `afterRun`, which they
+    // seldom reach. Their listener does no harm meanwhile.
+    if (run.frames.length > 0) untrapPipe();
+    const afterRun = () => {
+      untrapPipe();
+      lazy.stdio().afterRun();
+    };
     // Call `afterRun` only if something else keeps the process alive. The timers are nested because
     // a process that is exiting still fires one round of unreferenced timers.
-    setTimeout(() => setTimeout(() => lazy.stdio().afterRun(), 1).unref(), 1).unref();
+    setTimeout(() => setTimeout(afterRun, 1).unref(), 1).unref();
   };
 }

@@ -2,8 +2,9 @@ import type { ShutdownOptions } from "../../core/command/context.js";
 import { lazy } from "../../lazy.js";
 import { trackCallers } from "../../system/host/context.js";
 import { currentHost, type Host, realHost } from "../../system/host/host.js";
-import { type CrashHandler, isTestRunner } from "../../system/process/crashes.js";
+import type { CrashHandler } from "../../system/process/crashes.js";
 import type { ExitHandler } from "../../system/process/exit.js";
+import type { Release } from "../../system/process/hold.js";
 import {
   dieBy,
   handleArrivedSignals,
@@ -65,17 +66,24 @@ function onCrash(error: unknown, isRejection?: boolean): void {
 function onExit(code: unknown): void {
   const host = currentHost();
   const status = Number(code ?? host.exitCode);
-  const { mainRun, implicit, openSteps } = runsOf(host);
+  const { mainRun, implicit } = runsOf(host);
   if (mainRun) exitRun(mainRun, status);
   // The run of this `invoke` is over. Throw, because a real exit would end the test's own process.
   if (host !== realHost) throw exitError(status);
   // A signal that came during a blocking call, such as `confirm()`, must not be lost.
   handleArrivedSignals();
-  // Outside a step nothing is deferred, so a script's `process.exit` stays as it is in Bun.
-  // The exception is a failure while rollbacks are pending.
-  const isUndoing = status !== 0 && implicit?.keepWork !== undefined;
-  const hasCleanup = implicit && (openSteps > 0 || isUndoing || !implicit.ending.isClean);
-  if (hasCleanup && !isTestRunner()) exitRun(implicit, status);
+  if (implicit?.delaysExit(status)) exitRun(implicit, status);
+}
+
+/** Makes sure that an exit which the kit fails to hold back does not skip cleanup in silence. */
+function onExitEvent(): Release | undefined {
+  const run = primaryRunOf(realHost);
+  try {
+    const isAtRisk = run && Bun.isMainThread && run.delaysExit(realHost.exitCode);
+    return isAtRisk ? lazy.stdio().warnOfLostCleanup(run.info) : undefined;
+  } catch {
+    return undefined; // The kit's files are gone, or no process can be started.
+  }
 }
 
 /** Has signals interrupt the run, in place of their default effect. */
@@ -85,7 +93,7 @@ export const signalHandler: SignalHandler = { isLeftToProgram, onSignal };
 export const crashHandler: CrashHandler = { isLeftToProgram, isExit, onCrash };
 
 /** Has `process.exit` end the run. */
-export const exitHandler: ExitHandler = onExit;
+export const exitHandler: ExitHandler = { onExit, onExitEvent };
 
 /** Lets a host's runs and displays trap signals, for as long as the host has a primary run. */
 export function allowSignalTraps(host: Host): void {

@@ -4,6 +4,7 @@ import { causesOf, detailsOf, pinPlace } from "../../core/render/thrown.js";
 import { lazy } from "../../lazy.js";
 import { usesColor } from "../../system/host/color.js";
 import { type Host, realHost } from "../../system/host/host.js";
+import { isTestRunner } from "../../system/os/test-runner.js";
 import { trapCrashes } from "../../system/process/crashes.js";
 import { forceStatus, trapExit } from "../../system/process/exit.js";
 import { type Release, releaseAll } from "../../system/process/hold.js";
@@ -74,7 +75,18 @@ function printBug({ info }: Run, error: Error): void {
   info.host.print(2, redact(report, secretsOf(info)));
 }
 
+/**
+ * Outside a step nothing is deferred, so a script's `process.exit` stays as it is in Bun. The
+ * exception is a failure while rollbacks are pending.
+ */
+function delaysExit(run: Run, status: number): boolean {
+  const isUndoing = status !== 0 && run.keepWork !== undefined;
+  const hasCleanup = runsOf(realHost).openSteps > 0 || isUndoing || !run.ending.isClean;
+  return hasCleanup && !isTestRunner();
+}
+
 function attachImplicit(run: Run): void {
+  run.delaysExit = (status) => delaysExit(run, status);
   run.printBug = (error) => printBug(run, error);
   run.protectRollbacks = () => protectRollbacks(run);
   const runs = runsOf(realHost);

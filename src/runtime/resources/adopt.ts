@@ -1,5 +1,5 @@
-import type { Host } from "../../system/host/host.js";
-import { realHost } from "../../system/host/host.js";
+import { type Host, realHost } from "../../system/host/host.js";
+import { addVariable } from "../../system/process/env.js";
 import { runsOf } from "../lifecycle/current.js";
 import type { Interceptor, Run } from "../lifecycle/run.js";
 import { addToJournal } from "./guard.js";
@@ -58,9 +58,8 @@ export function adoptAllChildren(run: Run): void {
   const identity: TreeIdentity = { mark: newMark(), known: {} };
   const tree = new Tree({ run, scope: run.scope }, identity);
   adoption = system.trees.adopt(identity, () => tree.record());
-  const name = `CURTAINCALL_CHILD_${identity.mark}`;
-  variable = name;
-  process.env[name] = "1";
+  variable = `CURTAINCALL_CHILD_${identity.mark}`;
+  const removeVariable = addVariable(variable, "1");
 
   tree.addToScope(
     (m) => m.otherChildrenTask,
@@ -72,7 +71,7 @@ export function adoptAllChildren(run: Run): void {
         addToJournal(run, { identity }, () => killLateChildren(tree));
       } else {
         adoption = void adoption?.stop();
-        delete process.env[name];
+        removeVariable();
         variable = undefined;
         if (mainRun !== run) mainRun?.interceptors.delete(ignoreOurKills);
       }

@@ -4,6 +4,7 @@ import { translate } from "../../messages/translate.js";
 import { terminalUses } from "../../system/host/terminal-use.js";
 import { type Release, releaseAll } from "../../system/process/hold.js";
 import { listen } from "../../system/process/listeners.js";
+import { canSuspend } from "../../system/process/suspend.js";
 import { currentRunInfo } from "../lifecycle/current.js";
 import { isUsedByChild } from "./children.js";
 import { MARK_PASTES, SHOW_CURSOR, UNMARK_PASTES } from "./codes.js";
@@ -14,7 +15,7 @@ import { canRedraw, sizeOf } from "./output.js";
 import { type Input, isOneKey, isPasteOpen, readBurst, type Takes } from "./paste.js";
 import type { ReaderView } from "./reader.js";
 import { readStdin } from "./stdin.js";
-import { canSuspend, isInBackground, signalJob } from "./tty.js";
+import { isInBackground, signalJob } from "./tty.js";
 
 /**
  * How long input must pause before a burst counts as complete: for a short burst, for a long burst,

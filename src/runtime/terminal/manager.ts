@@ -2,6 +2,7 @@ import { terminalUses } from "../../system/host/terminal-use.js";
 import type { Release } from "../../system/process/hold.js";
 import { listen } from "../../system/process/listeners.js";
 import { type DirectOutput, directOutput, withoutPrefix } from "../../system/process/output.js";
+import { canSuspend, trapOnlyFirstStop } from "../../system/process/suspend.js";
 import { isChildAsking, isUsedByChild } from "./children.js";
 import { lineAbove } from "./codes.js";
 import { drawnStream, windowSize, writeTo } from "./device.js";
@@ -9,7 +10,7 @@ import { intercept } from "./intercept.js";
 import { sizeOf } from "./output.js";
 import { type Reader, ReaderView } from "./reader.js";
 import { Region, type Surface } from "./region.js";
-import { canSuspend, echoedBytes, isInBackground, trapOnlyFirstStop } from "./tty.js";
+import { echoedBytes, isInBackground } from "./tty.js";
 
 /** Lines that stay below all other output while they change: a spinner, or a task's log. */
 export interface Display {

@@ -1,6 +1,6 @@
-import { enterRawMode, isBareTerminal } from "./device.js";
-
-type Listener = (...args: unknown[]) => void;
+import { isBareTerminal } from "../../system/os/tty-handle.js";
+import { enterRawMode } from "../../system/process/raw-mode.js";
+import { borrowStdin } from "../../system/process/stdin.js";
 
 /** How often a terminal that cannot be watched is checked for keys. */
 const POLL_MS = 10;
@@ -63,34 +63,9 @@ function readDescriptor(onBytes: (bytes: Uint8Array) => void, onEnd: () => void)
   };
 }
 
-/**
- * Reads through `process.stdin`, for a program that is reading that stream too. The program's
- * listeners are removed meanwhile, so that they never see the answer to a prompt.
- */
-function borrowStream(onBytes: (bytes: Uint8Array) => void, onEnd: () => void): () => void {
-  const { stdin } = process;
-  const wasFlowing = stdin.readableFlowing;
-  const others = stdin.rawListeners("data") as Listener[];
-  const encoding = stdin.readableEncoding ?? "utf8";
-  const onData = (chunk: string | Buffer) =>
-    onBytes(typeof chunk === "string" ? Buffer.from(chunk, encoding) : chunk);
-  // An async iterator keeps the stream from flowing. In that case `drain` empties the stream before
-  // the iterator can read it.
-  const isPulled = stdin.listenerCount("readable") > 0;
-  const drain = () => {
-    while (stdin.read() !== null);
-  };
-  stdin.on("data", onData).on("end", onEnd);
-  for (const listener of others) stdin.off("data", listener);
-  if (isPulled) stdin.prependListener("readable", drain);
-  else stdin.resume();
-  return () => {
-    for (const listener of others) stdin.on("data", listener);
-    stdin.off("data", onData).off("end", onEnd);
-    if (isPulled) stdin.off("readable", drain);
-    else if (wasFlowing) stdin.resume();
-    else stdin.pause();
-  };
+/** Whether Bun gives descriptor 0 a separate stream. Cancelling a shared one would end stdin. */
+function hasSeparateStream(): boolean {
+  return Bun.file(0).stream() !== Bun.stdin.stream();
 }
 
 function isStreamInUse(): boolean {
@@ -117,7 +92,7 @@ export function isStdinTaken(): boolean {
 /** Reads the terminal in raw mode. The returned function leaves stdin as it was found. */
 export function readStdin(onText: (text: string) => void, onEnd: () => void): () => void {
   const decoder = new TextDecoder();
-  const read = isStreamInUse() ? borrowStream : readDescriptor;
+  const read = isStreamInUse() || !hasSeparateStream() ? borrowStdin : readDescriptor;
   const stop = read((bytes) => onText(decoder.decode(bytes, { stream: true })), onEnd);
   // Start reading first. A change of mode wakes every reader, and a loop over `console` leaves a
   // reader behind. If only that reader were woken, it would be first in line for the next key.

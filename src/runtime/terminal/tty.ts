@@ -6,17 +6,10 @@ import { drawnStream } from "./device.js";
 // called, each function returns the answer that lets drawing go on.
 
 const IS_MAC = process.platform === "darwin";
-const SIGTSTP = IS_MAC ? 18 : 20;
-const SIG_IGN = 1;
-const SA_RESETHAND = IS_MAC ? 4 : 0x80000000;
 const TCIFLUSH = IS_MAC ? 1 : 0;
 const ECHO = 8;
 const ICANON = IS_MAC ? 0x100 : 2;
-/**
- * The offsets of `sa_flags` in `struct sigaction` and of `c_lflag` in `struct termios`, in 32-bit
- * words.
- */
-const ACTION_FLAGS = IS_MAC ? 3 : 34;
+/** The offset of `c_lflag` in `struct termios`, in 32-bit words. */
 const LOCAL_FLAGS = IS_MAC ? 6 : 3;
 
 const FUNCTIONS = {
@@ -24,7 +17,6 @@ const FUNCTIONS = {
   tcflush: { args: ["i32", "i32"], returns: "i32" },
   tcgetpgrp: { args: ["i32"], returns: "i32" },
   getpgrp: { args: [], returns: "i32" },
-  sigaction: { args: ["i32", "ptr", "ptr"], returns: "i32" },
 } as const;
 
 const libc = libcOnDemand(FUNCTIONS);
@@ -44,25 +36,6 @@ export function discardTypedKeys(): void {
 export function signalJob(signal: NodeJS.Signals): void {
   const hasJob = (libc()?.tcgetpgrp(0) ?? -1) > 0;
   process.kill(hasJob ? 0 : process.pid, signal);
-}
-
-/** The `struct sigaction` of SIGTSTP, which starts with its handler. */
-function stopAction(): Uint32Array {
-  const action = new Uint32Array(64);
-  libc()?.sigaction(SIGTSTP, null, action);
-  return action;
-}
-
-/** Whether Ctrl-Z can stop this process. A shell turns that off inside `$(…)`. */
-export function canSuspend(): boolean {
-  return process.platform !== "win32" && stopAction()[0] !== SIG_IGN;
-}
-
-/** Lets a second Ctrl-Z stop the process, if it is too busy to call the listener for the first. */
-export function trapOnlyFirstStop(): void {
-  const action = stopAction();
-  action[ACTION_FLAGS] = (action[ACTION_FLAGS] as number) | SA_RESETHAND;
-  libc()?.sigaction(SIGTSTP, action, null);
 }
 
 function localFlagsOf(fd: number): number | undefined {

@@ -54,11 +54,13 @@ function isTerminal(fd: number): boolean {
  * so far. If that list has an unknown format, the safe answer is yes.
  */
 export function isStreamBuilt(...names: ("stdin" | "stdout" | "stderr")[]): boolean {
-  const engine = process.getBuiltinModule("bun:jsc") as
-    | Partial<typeof import("bun:jsc")>
-    | undefined;
-  const built = engine?.jscDescribe?.(process) ?? "";
-  return !built.includes("getBuiltinModule:") || names.some((name) => built.includes(`${name}:`));
+  try {
+    const engine = process.getBuiltinModule("bun:jsc") as typeof import("bun:jsc");
+    const built = engine.jscDescribe(process);
+    return !built.includes("getBuiltinModule:") || names.some((name) => built.includes(`${name}:`));
+  } catch {
+    return true;
+  }
 }
 
 function workingFolder(): string {

@@ -1,6 +1,6 @@
 import { shared } from "../host/shared.js";
 import { libcOnDemand } from "../os/libc.js";
-import { libc } from "./ignored.js";
+import { actionOf, SIG_IGN, setAction } from "./dispositions.js";
 
 // Bun tells a listener of a signal only in the next turn of the event loop. `spawn` and `.start()`
 // return a process at once, so they cannot wait for that turn. This file puts a native handler in
@@ -31,7 +31,6 @@ const BYTES = 40;
 const READ_WRITE = 3;
 const READ_EXECUTE = 5;
 const PRIVATE_ANONYMOUS = 0x22;
-const SIG_IGN = 1n;
 
 const memory = libcOnDemand({
   mmap: { args: ["u64", "u64", "i32", "i32", "i32", "i64"], returns: "i64" },
@@ -64,12 +63,6 @@ function newRecorder(next: bigint): Recorder | null {
   return { handler, flags: Number(flags), next };
 }
 
-/** The `struct sigaction` of a signal, whose first field is the handler. */
-function actionOf(signal: number): BigInt64Array | undefined {
-  const action = new BigInt64Array(20);
-  return libc()?.sigaction(signal, null, action) === 0 ? action : undefined;
-}
-
 /**
  * Records each arrival of a signal that has a listener. That is possible only on Linux, with the
  * JIT on.
@@ -80,8 +73,7 @@ export function recordArrivals(signal: number): void {
   if (!action || current <= SIG_IGN || !Bun.isMainThread) return;
   if (state.recorder === undefined) state.recorder = newRecorder(current);
   const { recorder } = state;
-  if (current === recorder?.next)
-    libc()?.sigaction(signal, action.fill(recorder.handler, 0, 1), null);
+  if (current === recorder?.next) setAction(signal, action.fill(recorder.handler, 0, 1));
 }
 
 /**
@@ -91,8 +83,7 @@ export function recordArrivals(signal: number): void {
 export function stopRecording(signal: number): void {
   const { recorder } = state;
   const action = recorder && actionOf(signal);
-  if (action && action[0] === recorder.handler)
-    libc()?.sigaction(signal, action.fill(recorder.next, 0, 1), null);
+  if (action && action[0] === recorder.handler) setAction(signal, action.fill(recorder.next, 0, 1));
 }
 
 /** Whether a signal has arrived since the last call of `forgetArrival`. */

@@ -1,3 +1,4 @@
+import { shared } from "../host/shared.js";
 import { isHandledByProgram } from "./bystanders.js";
 import { hold, type Release, releaseAll } from "./hold.js";
 import { listen } from "./listeners.js";
@@ -15,6 +16,16 @@ export interface CrashHandler {
   isExit(thrown: unknown): boolean;
   /** `isRejection` is set for a stray rejection and for a failed top-level `await`, but not for a throw. */
   onCrash(error: unknown, isRejection?: boolean): void;
+}
+
+const state = shared("crashes", { isThrowFatal: false });
+
+/**
+ * Whether Bun itself is calling the listeners for an uncaught error, because `deliver` did not get
+ * that error. Bun exits at once if such a listener throws.
+ */
+export function isThrowFatal(): boolean {
+  return state.isThrowFatal;
 }
 
 /** Whether Bun was started with a flag that makes a stray rejection harmless. */
@@ -41,6 +52,7 @@ function listenFor(event: CrashEvent, handler: CrashHandler): Release {
  * threw, and `process.exit` does throw during a run.
  */
 function deliver(handler: CrashHandler, error: unknown, origin?: unknown): void {
+  state.isThrowFatal = false;
   process.setUncaughtExceptionCaptureCallback(null);
   if (handler.isExit(error)) return;
   for (const listener of process.rawListeners("uncaughtException")) {
@@ -52,31 +64,26 @@ function deliver(handler: CrashHandler, error: unknown, origin?: unknown): void 
   }
 }
 
+/** Has Bun give the uncaught error that it is about to report to `deliver`. */
+function takeOver(handler: CrashHandler): void {
+  const canCapture = process.hasUncaughtExceptionCaptureCallback?.() === false;
+  if (canCapture)
+    process.setUncaughtExceptionCaptureCallback((...args) => deliver(handler, ...args));
+  state.isThrowFatal = true;
+  queueMicrotask(() => {
+    // A callback that Bun did not call must not stay, or it would take an error after the run.
+    if (state.isThrowFatal && canCapture) process.setUncaughtExceptionCaptureCallback(null);
+    state.isThrowFatal = false;
+  });
+}
+
 /** Sends uncaught errors and stray rejections to `handler`, until the last holder releases them. */
 export function trapCrashes(handler: CrashHandler): Release {
-  const takeOver = () => {
-    if (process.hasUncaughtExceptionCaptureCallback?.() !== false) return;
-    process.setUncaughtExceptionCaptureCallback?.((...args) => deliver(handler, ...args));
-  };
   return hold("crashes", () =>
     releaseAll([
-      listen("uncaughtExceptionMonitor", takeOver),
+      listen("uncaughtExceptionMonitor", () => takeOver(handler)),
       listenFor("uncaughtException", handler),
       listenFor("unhandledRejection", handler),
     ]),
   );
-}
-
-/** Whether this is `bun test`, which takes every uncaught error itself and calls no listener. */
-export function isTestRunner(): boolean {
-  const { jest } = Bun as unknown as { jest?(path: string): typeof import("bun:test") };
-  const onTestFinished = jest?.(Bun.main).onTestFinished;
-  try {
-    onTestFinished?.(() => {});
-    return onTestFinished !== undefined;
-  } catch (error) {
-    // Outside `bun test`, the error mentions the "test runner". Between two tests the call throws
-    // too, but with another message.
-    return !String(error).includes("test runner");
-  }
 }

@@ -1,9 +1,36 @@
+import { shared } from "../host/shared.js";
+import { isThrowFatal } from "./crashes.js";
 import { hold, type Release, releaseAll } from "./hold.js";
 import { listen } from "./listeners.js";
 import { holdPatches, type Method, type MethodCall } from "./patch.js";
 
-/** Is called for each `process.exit`. It can prevent the exit by throwing. */
-export type ExitHandler = (code: unknown) => void;
+/** How the primary run responds to an exit. */
+export interface ExitHandler {
+  /** Is called for each `process.exit`. It can prevent the exit by throwing. */
+  onExit(code: unknown): void;
+  /**
+   * Is called for the `exit` event. A copy of `process.exit` emits that before `onExit` is called,
+   * so the exit may still be prevented. The returned function is called if it is.
+   */
+  onExitEvent(): Release | undefined;
+}
+
+const state = shared<{ onPrevented?: Release | undefined }>("exit", {});
+
+/**
+ * Tells `handler` of an exit, and returns whether the exit goes ahead. A prevented exit throws, so
+ * that the code after it does not run, unless that throw would itself end the process.
+ */
+function mayExit(handler: ExitHandler, code: unknown): boolean {
+  try {
+    handler.onExit(code);
+    return true;
+  } catch (thrown) {
+    state.onPrevented = void state.onPrevented?.();
+    if (isThrowFatal()) return false;
+    throw thrown;
+  }
+}
 
 /**
  * Traps `process.reallyExit`. Code reaches it through a copy of `process.exit` taken before the kit
@@ -21,7 +48,7 @@ function trapReallyExit(handler: ExitHandler): Release {
     // The assigned function may call this trap in turn. That call goes to the original, to avoid a
     // loop.
     if (isPassingOn || isReleased) return first.call(process, code);
-    handler(code);
+    if (!mayExit(handler, code)) return;
     isPassingOn = true;
     try {
       return assigned.call(process, code);
@@ -41,13 +68,13 @@ function trapReallyExit(handler: ExitHandler): Release {
 
 /** Tells `handler` of every exit, until the last holder releases it. */
 export function trapExit(handler: ExitHandler): Release {
-  const onExit = ({ args, next }: MethodCall) => {
-    handler(args[0]);
-    return next();
+  const onExit = ({ args, next }: MethodCall) => (mayExit(handler, args[0]) ? next() : undefined);
+  const onExitEvent = () => {
+    state.onPrevented = handler.onExitEvent();
   };
   return releaseAll([
     holdPatches("exit", () => [[process, "exit", onExit]]),
-    hold("reallyExit", () => trapReallyExit(handler)),
+    hold("reallyExit", () => releaseAll([trapReallyExit(handler), listen("exit", onExitEvent)])),
   ]);
 }
 

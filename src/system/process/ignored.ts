@@ -1,5 +1,12 @@
 import { shared } from "../host/shared.js";
-import { libcOnDemand } from "../os/libc.js";
+import {
+  actionOf,
+  newAction,
+  overrideAction,
+  restoreAction,
+  SIG_DFL,
+  SIG_IGN,
+} from "./dispositions.js";
 import { listen } from "./listeners.js";
 
 /** The signals that a caller may have ignored, as `nohup` and `cmd &` do, with their numbers. */
@@ -8,43 +15,34 @@ export const IGNORABLE = { SIGHUP: 1, SIGINT: 2, SIGQUIT: 3, SIGTERM: 15 } as co
 /** One of {@link IGNORABLE}. */
 export type Ignorable = keyof typeof IGNORABLE;
 
-const SIG_DFL = 0;
-const SIG_IGN = 1;
-/** The C library's `sigaction`. */
-export const libc = libcOnDemand({ sigaction: { args: ["i32", "ptr", "ptr"], returns: "i32" } });
 const start = shared<{ ignored?: Ignorable[]; isWatched?: boolean }>("ignored", {});
 
-/** A `struct sigaction`, whose first field is the handler. */
-function newAction(handler: number): Int32Array {
-  return new Int32Array(40).fill(handler, 0, 1);
+/** Whether Linux shows a signal as ignored. This is for a process without the C library. */
+function isIgnoredInProc(number: number): boolean {
+  try {
+    const status = process.getBuiltinModule("node:fs").readFileSync("/proc/self/status", "latin1");
+    const mask = Number.parseInt(status.split("SigIgn:")[1]?.slice(13, 17) ?? "", 16);
+    return ((mask >> (number - 1)) & 1) === 1;
+  } catch {
+    return false; // There is no /proc here.
+  }
+}
+
+function isIgnored(number: number): boolean {
+  const action = actionOf(number);
+  return action ? action[0] === SIG_IGN : process.platform === "linux" && isIgnoredInProc(number);
 }
 
 function findIgnored(): Ignorable[] {
-  const native = libc();
-  const isLinux = process.platform === "linux";
-  const status = native || !isLinux ? "" : readStatus();
-  const mask = Number.parseInt(status.split("SigIgn:")[1]?.slice(13, 17) ?? "", 16);
-  const action = newAction(SIG_DFL);
-  const isIgnored = (number: number) =>
-    native
-      ? native.sigaction(number, null, action) === 0 && action[0] === SIG_IGN && !action[1]
-      : ((mask >> (number - 1)) & 1) === 1;
   const names: Ignorable[] = [];
   for (const name of Object.keys(IGNORABLE) as Ignorable[])
     if (isIgnored(IGNORABLE[name])) names.push(name);
   // At a terminal, Bun has already installed its own SIGINT handler, which hides whether SIGINT was
   // ignored. A shell ignores SIGINT and SIGQUIT together for a background command, so an ignored
   // SIGQUIT stands for both.
-  const isBackground = names.includes("SIGQUIT") && !isIgnored(IGNORABLE.SIGINT) && action[0] !== 0;
-  return isBackground && native && !process.listenerCount("SIGINT") ? [...names, "SIGINT"] : names;
-}
-
-function readStatus(): string {
-  try {
-    return process.getBuiltinModule("node:fs").readFileSync("/proc/self/status", "latin1");
-  } catch {
-    return ""; // There is no /proc here.
-  }
+  const isBackground =
+    names.includes("SIGQUIT") && (actionOf(IGNORABLE.SIGINT)?.[0] ?? SIG_DFL) > SIG_IGN;
+  return isBackground && !process.listenerCount("SIGINT") ? [...names, "SIGINT"] : names;
 }
 
 /** The signals that were ignored when the program started. */
@@ -54,18 +52,25 @@ export function ignoredAtStart(): readonly Ignorable[] {
 }
 
 /**
- * Records the ignored signals just before any code adds the first signal listener. Adding a
- * listener replaces the "ignore" setting, which could not be read afterwards.
+ * From now on, acts just before any code adds a signal listener. It records the ignored signals,
+ * because a listener replaces that setting. It also gives an overridden signal back to Bun.
  */
-export function watchFirstListener(): void {
+export function watchNewListeners(): void {
   if (start.isWatched) return;
   start.isWatched = true;
-  listen("newListener", (event: string) => event in IGNORABLE && ignoredAtStart());
+  listen("newListener", (event: string) => {
+    if (event in IGNORABLE) ignoredAtStart();
+    restoreAction(event);
+  });
 }
 
-/** Sets what the system does with a signal, whatever listens for it. Says whether that was possible. */
-export function setDisposition(number: number, to: "default" | "ignore"): boolean {
-  return libc()?.sigaction(number, newAction(to === "ignore" ? SIG_IGN : SIG_DFL), null) === 0;
+/**
+ * Sets what the system does with a signal, until the signal gets a new listener. Says whether that
+ * was possible.
+ */
+export function setDisposition(name: string, number: number, to: "default" | "ignore"): boolean {
+  watchNewListeners();
+  return overrideAction(name, number, newAction(to === "ignore" ? SIG_IGN : SIG_DFL));
 }
 
 /**
@@ -73,6 +78,7 @@ export function setDisposition(number: number, to: "default" | "ignore"): boolea
  * default effect, which ends the process.
  */
 export function ignoreSignal(name: NodeJS.Signals, number: number): void {
-  if (process.listenerCount(name) === 0 && !setDisposition(number, "ignore"))
-    listen(name, () => {});
+  const hasDefaultEffect =
+    Bun.isMainThread && process.platform !== "win32" && process.listenerCount(name) === 0;
+  if (hasDefaultEffect && !setDisposition(name, number, "ignore")) listen(name, () => {});
 }

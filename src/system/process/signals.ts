@@ -15,6 +15,8 @@ import { holdPatches, type MethodCall, type Patch } from "./patch.js";
 /** The signals that ask a run to end. */
 export const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
+const SIGPIPE = 13;
+
 /** One of {@link SIGNALS}. */
 export type StopSignal = (typeof SIGNALS)[number];
 
@@ -116,7 +118,7 @@ function releaseSoon(remove: Release): void {
   const ignored = ignoredAtStart();
   for (const signal of SIGNALS) {
     if (countProgramListeners(signal) > 0 || process.listenerCount(signal) > 2) continue;
-    setDisposition(IGNORABLE[signal], ignored.includes(signal) ? "ignore" : "default");
+    setDisposition(signal, IGNORABLE[signal], ignored.includes(signal) ? "ignore" : "default");
   }
   // Bun installs its signal handler only when a signal gets its first listener. So remove the kit's
   // leftover listeners before the program adds a listener of its own.
@@ -191,8 +193,18 @@ export function handleArrivedSignals(): void {
   }
 }
 
+/**
+ * Listens for SIGPIPE. Bun starts with that signal ignored, and removing a listener would make it
+ * fatal. So the returned function ignores it again.
+ */
+export function trapPipe(onPipe: () => void): Release {
+  return releaseAll([listen("SIGPIPE", onPipe), () => ignoreSignal("SIGPIPE", SIGPIPE)]);
+}
+
 /** Ends the process by a signal. It returns on Windows and as PID 1, where that cannot be done. */
 export function dieBy(signal: NodeJS.Signals): void {
   if (process.platform === "win32") return;
+  // Removing the last listener restores the default effect, even of a signal that is ignored.
+  listen(signal, () => {});
   process.removeAllListeners(signal).kill(process.pid, signal);
 }

@@ -1,7 +1,7 @@
 import { canOpen, close, nodeFs, readStart, tryOpen } from "../../../system/os/files.js";
+import { markWorkersChild, setInheritedMark } from "../../../system/process/limits.js";
 import type { ProcessInfo } from "../process-list.js";
 import { listFromProc, statFields } from "./procfs.js";
-import { setInheritedMark } from "./rlimit.js";
 import { startShellGuard } from "./shell-guard.js";
 import type { System } from "./types.js";
 import { unixTrees } from "./unix.js";
@@ -91,22 +91,27 @@ function hasLeftNothing(pid: number, lifetimeMs: number): boolean {
   return false;
 }
 
+/** Whether a thread of Bun's pool is at work. If no thread has that name, every other thread counts. */
+function isBusyWithFiles(): boolean {
+  const ids = canOpen("/proc/self/task") ? nodeFs().readdirSync("/proc/self/task") : [];
+  const others = ids.filter((id) => id !== `${process.pid}`);
+  const threads = others.map((id) => readStart(`/proc/self/task/${id}/stat`));
+  const pool = threads.filter((stat) => stat.includes("(Bun Pool"));
+  const candidates = pool.length > 0 || !Bun.isMainThread ? pool : threads;
+  return candidates.some((stat) => ["R", "D"].includes(statFields(stat)[0] as string));
+}
+
 /** Linux, through /proc. */
 export const linux: System = {
   trees: unixTrees({
     listProcesses: listWithReservedDescriptor,
     markChildren,
+    markStarted: markWorkersChild,
     startedBy,
     hasLeftNothing,
     batchMs: 250,
   }),
   startGuard: startShellGuard,
   isLocal: (folder) => LOCAL_TYPES.includes(nodeFs().statfsSync(folder).type >>> 0),
-  isBusyWithFiles() {
-    const threads = canOpen("/proc/self/task") ? nodeFs().readdirSync("/proc/self/task") : [];
-    return threads.some((thread) => {
-      const [, rest = ""] = readStart(`/proc/self/task/${thread}/stat`).split("(Bun Pool");
-      return rest.includes(") R") || rest.includes(") D");
-    });
-  },
+  isBusyWithFiles,
 };

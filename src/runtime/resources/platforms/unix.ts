@@ -12,6 +12,8 @@ export interface UnixParts
     Pick<ProcessSource, "listProcesses"> {
   /** A time by which a process had started. `pid` is this program or one of its living children. */
   startedBy(pid: number): number;
+  /** Marks a child that has just started, if `markChildren` could not. */
+  markStarted?(pid: number, mark: string): void;
 }
 
 function hasGroup(leader: number): boolean {
@@ -81,6 +83,7 @@ export function unixTrees({ listProcesses, startedBy, ...parts }: UnixParts): Tr
       return stop ? { stop } : adoptByParent(identity, onChange);
     },
     started(identity, pid) {
+      parts.markStarted?.(pid, identity.mark);
       identity.leader = pid;
       identity.known[pid] = startedBy(pid);
     },

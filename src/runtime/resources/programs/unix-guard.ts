@@ -1,9 +1,9 @@
 // The guard's shell starts this program after the guarded program has died. The journal is on stdin.
 
+import { setInheritedMark } from "../../../system/process/limits.js";
 import { isRunning } from "../platforms/is-running.js";
 import { listFromProc } from "../platforms/procfs.js";
 import { listFromPs } from "../platforms/ps.js";
-import { setInheritedMark } from "../platforms/rlimit.js";
 import { recover } from "../recover.js";
 
 const isLinux = process.platform === "linux";
