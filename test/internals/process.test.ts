@@ -86,16 +86,16 @@ test.each([
   expect([status, stdout.length]).toEqual([1, 5e6]);
 });
 
-test("unfinished writes are noticed if Bun's threads have other names", async () => {
+test("unfinished work is noticed if Bun's threads have other names", async () => {
   const source = `import { linux } from ${JSON.stringify(join(ROOT, "src/runtime/resources/platforms/linux.ts"))};
     import fs from "node:fs";
-    const read = () => fs.promises.readFile(process.execPath);
-    await Promise.all([read(), read(), read(), read()]);
-    for (let isSeen = false, round = 0; !isSeen && round < 50; round++) {
-      const reading = read();
+    // This hash keeps a thread of the pool busy for days.
+    Bun.password.hash("x", { algorithm: "bcrypt", cost: 31 });
+    do {
+      await Bun.sleep(5);
       for (const id of fs.readdirSync("/proc/self/task")) fs.writeFileSync("/proc/self/task/" + id + "/comm", "other");
-      if ((isSeen = linux.isBusyWithFiles())) console.log("busy");
-      await reading;
-    }`;
+    } while (!linux.isBusyWithFiles() && performance.now() < 20_000);
+    console.log(performance.now() < 20_000 ? "busy" : "idle");
+    process.kill(process.pid, "SIGKILL");`;
   expect((await run([BUN, "-e", source])).stdout).toBe("busy\n");
 });
