@@ -36,11 +36,11 @@ function noteSecret({ secrets }: RunInfo, { arg: { spec }, tokens }: Found): voi
  * Finds and parses the config files. An unusable one is a `UsageError`, or when `"lenient"` a
  * warning. No warning is printed twice.
  */
-export async function openFiles(
+export function openFiles(
   options: ConfigFileOptions,
   info: RunInfo,
   mode?: "lenient",
-): Promise<ConfigFiles> {
+): ConfigFiles {
   const { host } = info;
   const paths = pathsOf(process.platform);
   const warned = new Set<string>();
@@ -54,9 +54,9 @@ export async function openFiles(
   };
 
   /** Whether there are saved settings. It reports a folder that cannot be entered to see. */
-  async function isSaved(file: string): Promise<boolean> {
+  function isSaved(file: string): boolean {
     if (exists(file)) return true;
-    const code = await obstacleAt(file);
+    const code = obstacleAt(file);
     if (!code) return false;
     const error = fileError(info, file, (m) => m.configUnreadable(code));
     // A closed folder further up, such as another user's HOME in a container, may hold no settings.
@@ -72,9 +72,9 @@ export async function openFiles(
       : [{ file: paths.resolve(host.cwd(), expandHome(named)), kind: "named" }];
   const opened: OpenFile[] = [];
   for (const { file, kind } of found) {
-    if (kind === "saved" && !(await isSaved(file))) continue;
+    if (kind === "saved" && !isSaved(file)) continue;
     try {
-      const table = parseText(formatOf(file), await readText(file));
+      const table = parseText(formatOf(file), readText(file));
       opened.push({ file, kind, table: kind === "saved" ? savedTableOf(table) : table });
     } catch (error) {
       refuse(inFile(info, file, error));

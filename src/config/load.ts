@@ -21,8 +21,8 @@ export async function loadConfig(
   chain: readonly Level[],
   mode?: "lenient",
 ): Promise<Map<Arg, Raw>> {
-  if (mode || !mustSurviveConfig(chain)) return (await openFiles(options, info, mode)).read(chain);
-  const values = (await openFiles(options, info, "lenient")).read(chain);
+  if (mode || !mustSurviveConfig(chain)) return openFiles(options, info, mode).read(chain);
+  const values = openFiles(options, info, "lenient").read(chain);
   for (const [arg, found] of values) {
     const raw = await usable(found);
     const error = raw && (await lazy.validation().errorFor(info, chain.at(-1) as Level, arg, raw));

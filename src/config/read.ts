@@ -1,19 +1,16 @@
+import { nodeFs } from "../system/os/files.js";
 import { refuseFile } from "./problem.js";
 import { lineAt, MAX_BYTES } from "./syntax/tree.js";
 
-/** What Bun gives as `lastModified` when there is no such file. */
-const NEVER = 2 ** 52 - 1;
-
-/** Whether anything is at this path. `BunFile.exists` is slower, and denies that a folder exists. */
+/** Whether anything is at this path. */
 export function exists(path: string): boolean {
-  const { size, lastModified } = Bun.file(path);
-  return size > 0 || (lastModified !== NEVER && lastModified !== 0);
+  return nodeFs().existsSync(path);
 }
 
 /** For a path where `exists` finds nothing: the code of the error, if the system would not let it look. */
-export async function obstacleAt(path: string): Promise<string | undefined> {
+export function obstacleAt(path: string): string | undefined {
   try {
-    await Bun.file(path).stream().getReader().read();
+    nodeFs().statSync(path, { throwIfNoEntry: false });
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     if (code === "EACCES" || code === "ELOOP") return code;
@@ -21,24 +18,17 @@ export async function obstacleAt(path: string): Promise<string | undefined> {
   return undefined;
 }
 
-async function readBytes(path: string): Promise<Uint8Array> {
-  const { size } = Bun.file(path);
-  // A pipe or a device has no size, and reading it might never end.
-  if (size === Infinity) refuseFile((m) => m.configNotFile);
-  if (size > MAX_BYTES) refuseFile((m) => m.configTooLarge(MAX_BYTES));
+function readBytes(path: string): Uint8Array {
   try {
-    // A stream reads on this thread. `bytes()` would start another, and `node:fs` is slower still.
-    // A `BunFile` that knows its size stops there, even if a save has since put a longer file in its place.
-    const reader = Bun.file(path).stream().getReader();
-    const chunks: Uint8Array[] = [];
-    for (let next = await reader.read(); !next.done; next = await reader.read()) {
-      chunks.push(next.value);
-    }
-    return Bun.concatArrayBuffers(chunks, MAX_BYTES, true);
+    const stats = nodeFs().statSync(path);
+    // Reading a pipe or a device might never end.
+    if (!stats.isFile()) refuseFile((m) => m.configNotFile);
+    if (stats.size > MAX_BYTES) refuseFile((m) => m.configTooLarge(MAX_BYTES));
+    // `stats.size` is not passed on, because a save may have put a longer file in this one's place.
+    return nodeFs().readFileSync(path);
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     if (!code) throw error;
-    if (code === "EISDIR") refuseFile((m) => m.configNotFile);
     refuseFile((m) => (code === "ENOENT" ? m.configMissing : m.configUnreadable(code)));
   }
 }
@@ -60,8 +50,8 @@ function refuseEncoding(text: string, sign: string): never {
 }
 
 /** A file's text, with plain line ends. A legacy code page is refused: which one is a guess. */
-export async function readText(path: string): Promise<string> {
-  const bytes = await readBytes(path);
+export function readText(path: string): string {
+  const bytes = readBytes(path);
   let text: string;
   try {
     text = decode(bytes, true);

@@ -37,7 +37,7 @@ export async function openLookup(
   { isSilent = false, withFlags = true } = {},
 ): Promise<Lookup> {
   const info = isSilent ? { ...program.info, isSilent } : program.info;
-  const opened = await openFiles(program.options, info, "lenient");
+  const opened = openFiles(program.options, info, "lenient");
   const sections = new Map<Level, ReadonlyMap<Arg, Raw>>();
   const seen = new Set<Arg>();
   const lookup: Lookup = {
