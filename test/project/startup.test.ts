@@ -60,11 +60,15 @@ test("printing colour at a terminal loads picocolors, and still builds no stream
 test.each([
   ["json", '{ "name": "x" }'],
   ["toml", 'name = "x"'],
-])("a small %s config file needs no library and no node: module", async (extension, content) => {
+])("a small %s config file needs no library, and only node:fs", async (extension, content) => {
   const files = { [`greet.config.${extension}`]: content };
   expect(await loadedBy(benchmarked("config"), [], must, files)).toEqual({
     output: "Hello x!\n",
-    loaded: { files: ["config.cjs", "config.mjs", "index.cjs"], builtins: [], streams: null },
+    loaded: {
+      files: ["config.cjs", "config.mjs", "index.cjs"],
+      builtins: ["node:fs"],
+      streams: null,
+    },
   });
 });
 
@@ -75,11 +79,11 @@ test("mounting the config command loads no settings until one of its subcommands
   expect((await loadedBy(source, ["config", "path"])).loaded.files).toContain("settings.cjs");
 });
 
-test("a YAML config file needs js-yaml, and no node: module", async () => {
+test("a YAML config file needs js-yaml, and only node:fs", async () => {
   const files = { "greet.config.yaml": "name: x" };
   expect((await loadedBy(benchmarked("config"), [], must, files)).loaded).toEqual({
     files: ["config.cjs", "config.mjs", "index.cjs", "js-yaml.cjs"],
-    builtins: [],
+    builtins: ["node:fs"],
     streams: null,
   });
 });
