@@ -6,6 +6,8 @@ export const configMessages = {
   configUnreadable: (code: string) => `it cannot be read (${code})`,
   configUnknownFormat: (extensions: readonly string[]) =>
     `its name must end in one of ${extensions.join(", ")}`,
+  configYamlLibrary:
+    "it cannot be read with the installed version of js-yaml; install js-yaml 5.6, or use JSON or TOML",
   configRivals: (other: string) => `${other} is in the same folder; keep only one`,
   configForeign: "skipped, because it belongs to another user",
   configTooLarge: (bytes: number) => `it is larger than the limit of ${bytes} bytes`,

@@ -25,22 +25,34 @@ function refuseBrokenLink(link: string, missing: string): never {
 }
 
 /**
+ * A folder's path without links. Some forms of `realpath` apply a `..` before the link in front of
+ * it, and so name another folder. In that case the path is kept as it is, for the system to follow.
+ */
+function realFolder(folder: string): string {
+  const { realpathSync, statSync } = nodeFs();
+  const real = realpathSync.native(folder);
+  const [wanted, found] = [statSync(folder), statSync(real)];
+  return wanted.dev === found.dev && wanted.ino === found.ino ? real : folder;
+}
+
+/**
  * The file that a path leads to, so that a link into a folder of dotfiles stays a link. That file
  * need not exist yet, but its folder must.
  */
 export function targetOf(file: string): string {
-  const { basename, dirname, join } = paths();
-  const { realpathSync } = nodeFs();
+  const { basename, dirname, sep } = paths();
   let path = file;
   for (let links = 0; links < MOST_LINKS; links++) {
     const folder = dirname(path);
     if (!nodeFs().statSync(folder, { throwIfNoEntry: false })) refuseBrokenLink(file, folder);
-    path = join(realpathSync.native(folder), basename(path));
+    const real = realFolder(folder);
+    // `join` would apply any `..` that is left.
+    path = (real.endsWith(sep) ? real : real + sep) + basename(path);
     if (!isLink(path)) return path;
     path = follow(path);
   }
   // The links form a loop, for which the system has an error.
-  return realpathSync.native(file);
+  return nodeFs().realpathSync.native(file);
 }
 
 /** Gives a file to its folder's owner, whom a file of root's would lock out after `sudo`. */

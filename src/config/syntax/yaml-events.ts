@@ -22,7 +22,7 @@ export function parseEvents(text: string): Event[] | Failure {
     return jsYaml().parseEvents(mask(text), { maxDepth: MAX_DEPTH });
   } catch (error) {
     if (!(error instanceof jsYaml().YAMLException)) throw error;
-    const { reason, mark } = error as YAMLException;
+    const { reason = "", mark } = error as YAMLException;
     return { reason, offset: mark?.position ?? 0 };
   }
 }

@@ -30,6 +30,21 @@ const WIDEST_INDENT = 200;
 /** A `\U` escape above the last code point, for which js-yaml would give two unrelated characters. */
 const BEYOND_UNICODE = /(?<!\\)(\\\\)*\\U(?!000|0010)/;
 
+/** A document with each kind of event, and the entries that it must give. */
+const SAMPLE = 'a: &x [!!str b, "c\\n"]\nd: *x\ne: |\n  f\n';
+const SAMPLE_ENTRIES = '[["a",["b","c\\n"]],["d",["b","c\\n"]],["e","f\\n"]]';
+
+let isLibraryUsable: boolean | undefined;
+
+/** Whether the installed js-yaml's events mean what `YamlParser` expects. Others could give wrong values. */
+function readsSample(): boolean {
+  try {
+    return JSON.stringify([...(new YamlParser(SAMPLE).document() as Table)]) === SAMPLE_ENTRIES;
+  } catch {
+    return false;
+  }
+}
+
 /** Builds the tree of one YAML 1.2 document, with `<<` merges, from the events of js-yaml. */
 export class YamlParser extends Scanner {
   protected readonly format = "YAML";
@@ -44,6 +59,12 @@ export class YamlParser extends Scanner {
   private next = 0;
 
   parse(): Value {
+    isLibraryUsable ??= readsSample();
+    return isLibraryUsable ? this.document() : refuseFile((m) => m.configYamlLibrary);
+  }
+
+  /** Like `parse`, with no check of js-yaml. */
+  document(): Value {
     const parsed = parseEvents(this.text);
     if (!Array.isArray(parsed)) this.fail(...explain(this.text, parsed));
     this.events = parsed;
