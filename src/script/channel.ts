@@ -1,3 +1,4 @@
+import type { Readable } from "node:stream";
 import { close, hasPipes, openPipe } from "../system/os/files.js";
 import type { ChunkReader } from "./streams.js";
 
@@ -14,9 +15,21 @@ export interface Channel {
   discard(): void;
 }
 
+function toNodeStream(stream: ReadableStream<Uint8Array>): Readable {
+  return process.getBuiltinModule("node:stream").Readable.fromWeb(stream as never);
+}
+
+let hasUnref: boolean | undefined;
+
+/** Whether a pipe can be read in the background. That takes `unref`, which Bun does not document. */
+export function canReadInBackground(): boolean {
+  hasUnref ??= "unref" in toNodeStream(new Blob(["sample"]).stream()).destroy();
+  return hasUnref;
+}
+
 /** A reader that does not keep the process alive. Only Node's streams offer that. */
 function backgroundReader(stream: ReadableStream<Uint8Array>): ChunkReader {
-  const readable = process.getBuiltinModule("node:stream").Readable.fromWeb(stream as never);
+  const readable = toNodeStream(stream);
   const handle = readable as { ref?(): void; unref?(): void };
   const chunks = readable[Symbol.asyncIterator]();
   return {

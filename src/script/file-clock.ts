@@ -1,5 +1,5 @@
 import { nodeFs } from "../system/os/files.js";
-import { openLibc } from "../system/os/libc.js";
+import { cString, openLibc } from "../system/os/libc.js";
 
 // Files are dated by a coarse clock, so a file from just before a job and one that the job writes at
 // once could have the same date. That clock must therefore move on before the job starts.
@@ -7,13 +7,15 @@ import { openLibc } from "../system/os/libc.js";
 /** How far the clock that dates files can be behind the real one. On macOS it is the real one. */
 export const CLOCK_TICK_MS = process.platform === "darwin" ? 0 : 10;
 
+const MFD_CLOEXEC = 1;
+
 /** A nameless file in memory, whose date shows the clock. It is `null` where there is none. */
 let clockFile: number | null | undefined;
 
 function openClockFile(): number | null {
   if (process.platform !== "linux") return null;
-  const libc = openLibc({ memfd_create: { args: ["cstring", "u32"], returns: "i32" } });
-  const fd = libc?.memfd_create("curtaincall-clock", 0) ?? -1;
+  const libc = openLibc({ memfd_create: { args: ["ptr", "u32"], returns: "i32" } });
+  const fd = libc?.memfd_create(cString("curtaincall-clock"), MFD_CLOEXEC) ?? -1;
   return fd < 0 ? null : fd;
 }
 

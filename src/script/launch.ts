@@ -5,7 +5,7 @@ import { isInCleanup } from "../runtime/resources/skipped.js";
 import { close, hasPipes, openPipe } from "../system/os/files.js";
 import { IS_WINDOWS } from "../system/os/platform.js";
 import { ignoredAtStart } from "../system/process/ignored.js";
-import { type Channel, newChannel } from "./channel.js";
+import { type Channel, canReadInBackground, newChannel } from "./channel.js";
 import type { Caller } from "./context.js";
 import { OutputFile } from "./output-file.js";
 import { isWritingBuiltin } from "./pipefail.js";
@@ -131,7 +131,8 @@ class Launcher {
     // In a script with no `runMain`, jobs are ended when the event loop runs out of work. A job
     // must therefore not keep the event loop alive.
     const isBackground = plan.isJob && caller.run.isImplicit;
-    const channel = (): Channel => (keepDaemons ? new OutputFile() : newChannel());
+    const needsFile = keepDaemons || (isBackground && !canReadInBackground());
+    const channel = (): Channel => (needsFile ? new OutputFile() : newChannel());
     let stdout: Channel | undefined;
     let stderr: Channel | undefined;
     let child: Child;

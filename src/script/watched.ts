@@ -33,11 +33,23 @@ interface Await {
 
 type Handler<Value, Result> = ((value: Value) => Result | PromiseLike<Result>) | null | undefined;
 
-/** Whether the engine made this function to settle a promise, as it does for an `await`. */
-function isResolver(handler: unknown): boolean {
-  return (
-    typeof handler === "function" && handler.name === "" && `${handler}`.includes("[native code]")
-  );
+/** The name and source text of each kind of function that the engine makes to reject a promise. */
+const resolverLooks = new Set<string>();
+
+function lookOf(handler: unknown): string {
+  return typeof handler === "function" ? `${handler.name}:${handler}` : "";
+}
+
+/**
+ * Fills `resolverLooks` with samples from `new Promise` and from `await`. The engine calls `then` in
+ * the order of the `await`s, so the sample arrives before any later `await` of the script.
+ */
+async function sampleResolvers(): Promise<void> {
+  const sample = (resolve: (value: unknown) => void, reject: unknown) =>
+    resolve(resolverLooks.add(lookOf(reject)));
+  new Promise(sample);
+  // biome-ignore lint/suspicious/noThenProperty: `await` gives its functions only to a thenable
+  await { then: sample };
 }
 
 /** A promise that knows who waits for it. */
@@ -69,6 +81,7 @@ export class WatchedPromise<T> extends Promise<T> {
     super((...settlers) => {
       [resolve, reject] = settlers;
     });
+    if (resolverLooks.size === 0) sampleResolvers();
     this.#watchers = new Set(watchers);
     this.#keepsAlive = keepsAlive;
     this.#isCombined = isCombined;
@@ -117,7 +130,7 @@ export class WatchedPromise<T> extends Promise<T> {
     onError?: Handler<unknown, B>,
   ): Promise<A | B> {
     const next = super.then(onValue, onError);
-    if (!isResolver(onError)) return this.#followedBy(next);
+    if (!resolverLooks.has(lookOf(onError))) return this.#followedBy(next);
     const activity = activityOf(currentCaller().scope);
     this.#awaits.push({ activity, events: activity.events });
     this.#announce();

@@ -18,6 +18,9 @@ export function pendingOutput(stream: NodeJS.WriteStream, otherwise?: () => unkn
 /** Waits until `process.stdout` and `process.stderr` have delivered everything, or cannot. */
 export async function flushStreams(): Promise<void> {
   for (const stream of [process.stdout, process.stderr]) {
-    await pendingOutput(stream, () => new Promise((resolve) => stream.end(() => resolve(null))));
+    const end = () => new Promise((resolve) => stream.end(() => resolve(null)));
+    await pendingOutput(stream, end);
+    // The sink knows nothing of output that waits in the stream's own buffer.
+    if (stream.writable && stream.writableLength > 0) await end();
   }
 }
