@@ -34,12 +34,23 @@ export function deferred<T extends object>(empty: object, get: () => T): T {
   });
 }
 
+function loadedFiles(): string[] {
+  return Object.keys(import.meta.require?.cache ?? {});
+}
+
 /** A program that imports clack too may compare its answers with the symbol. */
 function adoptLoadedClack(): void {
-  const files = Object.keys(import.meta.require?.cache ?? {});
-  if (files.some((file) => file.includes("@clack"))) loadInstalled();
+  if (loadedFiles().some((file) => file.includes("@clack"))) loadInstalled();
+}
+
+/**
+ * Whether `require.cache` leaves out ES modules such as clack, as Node's does. The packed form of this
+ * file is such a module, and is listed once it has run.
+ */
+function areModulesHidden(): boolean {
+  return import.meta.file === "prompts.mjs" && !loadedFiles().includes(import.meta.path);
 }
 
 adoptLoadedClack();
-// Its import may also come after this one.
-queueMicrotask(adoptLoadedClack);
+// The program's import of clack may also come after this one.
+queueMicrotask(() => (areModulesHidden() ? loadInstalled() : adoptLoadedClack()));

@@ -2,7 +2,9 @@ import { ERASE_DOWN, HIDE_CURSOR, SHOW_CURSOR, up } from "../runtime/terminal/co
 import { drawnStream, type Reader, sizeOf, windowSize } from "../runtime/terminal/index.js";
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: it finds escape codes
-const MOVES = /(\n|\x1b\[\??\d*[A-Za-ln-z])/;
+const MOVES = /(\n|\x1b\[\??[\d;]*[A-Za-ln-z]|\x1b[78M])/;
+/** The last characters of the codes that leave the cursor in its row, and need no record. */
+const WITHIN_ROW = "CDGhl";
 
 /**
  * What one of clack's prompts has on the screen. Clack only ever sends the lines that changed, and
@@ -12,6 +14,8 @@ export class DrawnPrompt implements Reader {
   private readonly rows = [""];
   private row = 0;
   private isCursorHidden = false;
+  /** Set by a code that may have moved the cursor to an unknown row. */
+  private isRowUnknown = false;
   private readonly write: (text: string) => void;
 
   constructor(write: (text: string) => void) {
@@ -30,7 +34,8 @@ export class DrawnPrompt implements Reader {
   }
 
   erase(): void {
-    this.write(`${up(this.row - this.top())}\r${ERASE_DOWN}`);
+    // Stale lines of the prompt are better than erasing the output above it.
+    this.write(`${up(this.isRowUnknown ? 0 : this.row - this.top())}\r${ERASE_DOWN}`);
   }
 
   redraw(): void {
@@ -51,5 +56,6 @@ export class DrawnPrompt implements Reader {
     else if (kind === "\n") this.rows[++this.row] ??= "";
     else if (kind === "K") this.rows[this.row] = "";
     else if (kind === "J") this.rows.splice(this.row, Infinity, "");
+    else if (!WITHIN_ROW.includes(kind as string)) this.isRowUnknown = true;
   }
 }

@@ -45,8 +45,12 @@ function lineOnScreen(editor: () => Interface | undefined, write: (text: string)
     erase: () => write(`${up(rowsAbove())}\r${ERASE_DOWN}`),
     redraw() {
       const open = editor();
-      // Otherwise readline would first move up to where it believes that the line began.
-      if (open) Object.assign(open, { prevRows: 0 }).prompt(true);
+      if (!open) return;
+      // Readline first moves up by its undocumented `prevRows`, and erases from there. Without that
+      // field, empty rows keep it from erasing the log.
+      if (Object.hasOwn(open, "prevRows")) Object.assign(open, { prevRows: 0 });
+      else write("\n".repeat(rowsAbove()));
+      open.prompt(true);
     },
   };
 }

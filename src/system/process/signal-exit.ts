@@ -6,7 +6,7 @@ interface Emitter {
   readonly count?: number;
   /** The events that have been sent. Version 3 leaves it to the sender to check and set this. */
   readonly emitted?: Record<string, boolean>;
-  emit(event: string, code: null, signal: string): unknown;
+  emit?(event: string, code: null, signal: string): unknown;
 }
 
 function emitters(): [current?: Emitter, version3?: Emitter] {
@@ -25,10 +25,10 @@ export function signalExitListeners(): number {
 /** Runs the cleanup that packages gave to signal-exit, as its own listener would have. */
 export function runSignalExitHandlers(signal: string): void {
   const [current, version3] = emitters();
-  current?.emit("exit", null, signal);
+  current?.emit?.("exit", null, signal);
   for (const event of ["exit", "afterexit"]) {
     if (!version3?.emitted || version3.emitted[event]) continue;
     version3.emitted[event] = true;
-    version3.emit(event, null, signal);
+    version3.emit?.(event, null, signal);
   }
 }

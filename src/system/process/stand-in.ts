@@ -1,6 +1,7 @@
 import { syncBuiltinESMExports } from "node:module";
 import * as os from "node:os";
 import type { Readable } from "node:stream";
+import { HOMEDIR_WARNING } from "../../messages/testing.js";
 import { currentHost, type Host, realHost } from "../host/host.js";
 import { hold } from "./hold.js";
 import { holdOutput } from "./output.js";
@@ -87,9 +88,14 @@ function listPatches(): Patch[] {
 function updateHomedirImports(original: unknown): void {
   if (os.homedir === original) syncBuiltinESMExports();
   if (os.homedir !== original) return;
-  // `syncBuiltinESMExports` does nothing on Bun 1.4.5, so fall back to mocking the module.
-  const { jest } = Bun as unknown as { jest?(path: string): typeof import("bun:test") };
-  jest?.(Bun.main).mock.module("node:os", () => ({ ...osModule, default: osModule }));
+  try {
+    // `syncBuiltinESMExports` does nothing on Bun 1.4.5, so fall back to mocking the module.
+    const { mock } = process.getBuiltinModule("bun:test") as typeof import("bun:test");
+    mock.module("node:os", () => ({ ...osModule, default: osModule }));
+  } catch {
+    // The warning below covers this too.
+  }
+  if (os.homedir === original) realHost.print(2, HOMEDIR_WARNING);
 }
 
 /**
