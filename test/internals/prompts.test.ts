@@ -10,7 +10,7 @@ const LOG_LATER = `(async () => { while (!(await Bun.file("log").exists())) awai
 
 test("a log erases nothing above a prompt, even if clack moves the cursor with other codes", async () => {
   const argv = await command(
-    `async run() { console.log("one\\ntwo\\nthree"); ${LOG_LATER} console.log("got", await text({ message: "Name?" })); }`,
+    `async run() { console.log("one\\ntwo\\nthree"); ${LOG_LATER} console.log("got", await text({ message: "Name?", validate: (it) => (it ? undefined : "Needed") })); }`,
     {
       before: `import { text } from "curtaincall/prompts"; import { Prompt } from "@clack/core"; import "@clack/prompts";
         Prompt.prototype.restoreCursor = function () { this.output.write("\\x1b[" + (this._prevFrame.split("\\n").length - 1) + "F"); };`,
@@ -18,11 +18,11 @@ test("a log erases nothing above a prompt, even if clack moves the cursor with o
   );
   await using terminal = emulate(argv);
   await terminal.sees("Name?");
-  terminal.type("x");
-  await terminal.sees(/ x/);
+  terminal.type("\r");
+  await terminal.sees("Needed");
   await terminal.open("log");
   await terminal.sees("logged");
-  terminal.type("\r");
+  terminal.type("x\r");
   expect(await terminal.exit()).toBe(0);
   expect(terminal.text()).toMatch(/^one\ntwo\nthree\n.*logged.*got x$/s);
 });

@@ -15,7 +15,7 @@ test("a script waits for an awaited job, even if the engine's functions print in
     const job = ${sh("while [ ! -e go ]; do sleep 0.01; done")}.start();
     // This timer fires only while the await keeps the script alive.
     setTimeout(() => Bun.write("go", ""), 100).unref();
-    console.log(await job.exited);`);
+    (async () => console.log(await job.exited))();`);
   expect(result).toEqual({ status: 0, stdout: "0\n", stderr: "" });
 });
 
