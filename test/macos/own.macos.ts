@@ -1,4 +1,4 @@
-// What only macOS does. `simulated.test.ts` runs this file, with a kit that takes that path.
+// What only macOS does. `own.test.ts` runs this file, with a kit that takes that path.
 import { describe, expect, test } from "bun:test";
 import { cpSync, existsSync } from "node:fs";
 import { join } from "node:path";
@@ -15,12 +15,13 @@ import {
   start,
   until,
 } from "../support/processes.ts";
-import { command, untilFile, WAIT } from "../support/programs.ts";
+import { command, untilFile, untilLines, WAIT } from "../support/programs.ts";
 import { USERS } from "../support/users.ts";
 
-const CALLS = join(process.env.TEST_PROJECT, "calls");
+/** If a program's folder has this file, each `ps` that it starts adds the program's pid. */
+const files = { "ps-calls": "" };
 const sh = (script) => JSON.stringify(["sh", "-c", script]);
-const callsOf = `(await Bun.file("${CALLS}").text()).split("\\n").filter((pid) => +pid === process.pid).length`;
+const callsOf = `(await Bun.file("ps-calls").text()).split("\\n").filter((pid) => +pid === process.pid).length`;
 /** Waits until the program has listed the processes once more, from start to end. */
 const SAMPLED = `for (const count = ${callsOf}; ${callsOf} === count; ) await Bun.sleep(10);`;
 const QUIET = '{ stdio: ["ignore", "ignore", "ignore"] }';
@@ -30,7 +31,7 @@ test("children that leave nothing share one ps, however slowly they come", async
     `async run({ spawn }) { for (let n = 0; n < 3; n++) await spawn(["sleep", "0.3"]).exited; }`,
     { after: `console.log(${callsOf});` },
   );
-  expect(await must(argv)).toBe("1\n");
+  expect(await must(argv, { cwd: scratch(files) })).toBe("1\n");
 });
 
 describe.each(["SIGTERM", "SIGKILL"])("after %s", (signal) => {
@@ -65,9 +66,12 @@ describe.each(["SIGTERM", "SIGKILL"])("after %s", (signal) => {
         await Bun.write("child", "" + Bun.spawn(["sleep", "600"], { env: {} }).pid);
         Bun.$\`sh -c \${"sleep 600 & echo $! > grandchild; wait"}\`.then(() => {});
         const kept = spawn(${sh(daemon)}, { keepDaemons: true });
-        ${untilFile("grandchild")} ${untilFile("daemon")} ${SAMPLED}
+        ${untilLines("grandchild")} ${untilLines("daemon")} ${SAMPLED}
         await Bun.write("go", ""); await kept.exited; ${WAIT} }`,
-      { before: `await Bun.write("earlier", "" + Bun.spawn(["sleep", "600"], ${QUIET}).pid);` },
+      {
+        files,
+        before: `await Bun.write("earlier", "" + Bun.spawn(["sleep", "600"], ${QUIET}).pid);`,
+      },
     );
     const pids = ["child", "grandchild", "earlier", "daemon"].map((name) => Number(read(name)));
     expect(pids.map(isAlive)).toEqual([false, false, true, true]);
@@ -123,9 +127,9 @@ describe.each(["SIGTERM", "SIGKILL"])("in a sandbox that refuses ps, after %s", 
     const { read } = await endBy(
       USERS[0],
       signal,
-      `async run({ spawn }) { await spawn(${sh(script)}, { killAfter: 200 })${exited}; ${untilFile("pids")}
+      `async run({ spawn }) { await spawn(${sh(script)}, { killAfter: 200 })${exited}; ${untilLines("pids")}
         await Bun.write("calls", "" + ${callsOf}); ${WAIT} }`,
-      { prefix },
+      { files, prefix },
     );
     expect(read("calls")).toBe("0");
     await until(() => !read("pids").trim().split(" ").some(isAlive));

@@ -1,7 +1,9 @@
-import { chmodSync, cpSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { expect, test } from "bun:test";
+import { cpSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { cached, hashOfFiles } from "../support/cache.ts";
 import { packedProject } from "../support/packed.ts";
-import { BUN, must, ROOT, scratch } from "../support/processes.ts";
+import { BUN, must, ROOT, run, scratch } from "../support/processes.ts";
 
 /**
  * The `poll` of macOS, which answers POLLNVAL for any device, and its `fstat`, which fails on a
@@ -43,16 +45,19 @@ function replaceIn(file, text, replacement) {
 }
 
 /**
- * A project whose kit takes the path of macOS for processes, streams and stdin. It is built from a
- * changed copy of the source, so the kit itself has no switch. Each `ps` is noted in its file `calls`.
+ * Makes a project whose kit takes the path of macOS for processes, streams and stdin. It is built
+ * from a changed copy of the source, so the kit itself has no switch.
  */
-export async function simulatedProject() {
-  const project = scratch({ calls: "", "bin/setsid": SETSID });
-  for (const path of ["package.json", "node_modules"])
-    cpSync(join(await packedProject(), path), join(project, path), { recursive: true });
-  cpSync(join(import.meta.dir, "ps"), join(project, "ps"));
-  cpSync(Bun.which("sleep"), join(project, "bin/daemon"));
-  chmodSync(join(project, "calls"), 0o666);
+async function makeProject(draft, project) {
+  const modules = join(await packedProject(), "node_modules");
+  // Hard links are enough, since the only files that change are removed first.
+  await must(["cp", "-al", modules, join(modules, "../package.json"), draft]);
+  const dist = join(draft, "node_modules/curtaincall/dist");
+  rmSync(dist, { recursive: true });
+  cpSync(join(modules, "curtaincall/dist"), dist, { recursive: true });
+  cpSync(scratch({ setsid: SETSID }), join(draft, "bin"), { recursive: true });
+  cpSync(Bun.which("sleep"), join(draft, "bin/daemon"));
+  cpSync(join(import.meta.dir, "ps"), join(draft, "ps"));
 
   const copy = scratch();
   for (const path of ["src", "scripts", "package.json"]) {
@@ -74,10 +79,23 @@ export async function simulatedProject() {
 
   // The guard runs from generated text, which must have the changes too.
   await must([BUN, "scripts/generate.ts"], { cwd: copy });
-  const dist = JSON.stringify(join(project, "node_modules/curtaincall/dist"));
-  const build = `await (await import("./scripts/bundles.ts")).writeBundles(${dist})`;
+  const build = `await (await import("./scripts/bundles.ts")).writeBundles(${JSON.stringify(dist)})`;
   await must([BUN, "-e", build], { cwd: copy });
-  await must(["chmod", "a+rx", process.env.TEST_SCRATCH]);
-  await must(["chmod", "-R", "a+rX", project]);
-  return project;
+}
+
+/** Declares a test that runs these test files in a process whose kit takes the path of macOS. */
+export function testAsMacos(subject, ...files) {
+  test(`the suites for ${subject} pass through the code for macOS`, async () => {
+    const inputs = [await packedProject(), hashOfFiles(["test/macos"])];
+    const project = await cached("macos", inputs, makeProject);
+    const PATH = `${project}/bin:${process.env.PATH}`;
+    const argv = [BUN, "test", "--timeout", "180000", ...files.map((name) => `./test/${name}`)];
+    const { status, stderr } = await run(argv, {
+      env: { TEST_PROJECT: project, TEST_SYSTEM: "macos", PATH },
+      // A child gets a group of its own only where the program has no terminal.
+      detached: true,
+    });
+    expect(status === 0 ? "" : stderr.replace(/^\(pass\).*\n/gm, "")).toBe("");
+    expect(stderr).toMatch(/^ \d\d+ pass$/m);
+  }, 900_000);
 }

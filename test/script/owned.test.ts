@@ -19,6 +19,7 @@ import {
 } from "../support/processes.ts";
 import { command, WAIT } from "../support/programs.ts";
 import { bare, FORMS, sh, steady, wrapped } from "../support/scripts.ts";
+import { expireWhen } from "../support/timeouts.ts";
 import { as, USERS } from "../support/users.ts";
 
 const SLEEPER = "(setsid sleep 600 & echo $! >> pids); echo $$ >> pids; echo ready; exec sleep 600";
@@ -226,11 +227,11 @@ test("a list obeys no .env or bunfig.toml of its folder, and its values are in n
   });
   const secret = crypto.randomUUID();
   const seen =
-    await $`echo "[$A]" && echo ${secret} | sh -c ${"cat >/dev/null; env; ps -eww -o args"}`
+    await $`echo "[$A]" && echo ${secret} | sh -c ${"cat >/dev/null; env; ps -eww -o args; echo parent $(ps -ww -o args= -p $PPID)"}`
       .cwd(cwd)
       .text();
   expect(seen).toStartWith("[]\n");
-  expect(seen).toContain(" exec ");
+  expect(seen).toMatch(/^parent .* exec /m);
   expect(seen).not.toContain(secret);
 });
 
@@ -252,16 +253,17 @@ describe.each([
 
   test("is ended by its timeout, even after nothrow", async () => {
     const cwd = scratch();
-    const error = await failure(command(cwd).timeout(200).nothrow().text());
+    using _ = expireWhen(321, () => pidsIn(cwd).length === 2);
+    const error = await failure(command(cwd).timeout(321).nothrow().text());
     expect(error).toBeInstanceOf(CommandError);
     expect(error).toMatchObject({
       code: "COMMAND_FAILED",
       timedOut: true,
       signal: "SIGTERM",
       exitCode: 143,
-      message: expect.stringContaining("timed out after 200ms"),
+      message: expect.stringContaining("timed out after 321ms"),
     });
-    expect([pidsIn(cwd).some(isAlive), existsSync(join(cwd, "rest"))]).toEqual([false, false]);
+    expect([pidsIn(cwd).map(isAlive), readdirSync(cwd)]).toEqual([[false, false], ["pids"]]);
   });
 
   test("yields lines while it runs, and ends when the loop is left", async () => {

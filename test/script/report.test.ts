@@ -1,16 +1,20 @@
 import { expect, test } from "bun:test";
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { CliError } from "curtaincall";
 import { $, addMask, parallel, step, waitFor } from "curtaincall/script";
 import { emulate } from "../runtime/terminal/emulator.ts";
 import { readOr, run, scratch } from "../support/processes.ts";
 import { bare, inRun, sh, steady } from "../support/scripts.ts";
+import { expireWhen } from "../support/timeouts.ts";
 
 /** What a script reports after its steps' lines. */
-async function reportOf(work, files) {
-  const { stderr } = await inRun(work, { cwd: scratch(files) });
+async function reportIn(cwd, work) {
+  const { stderr } = await inRun(work, { cwd });
   return stderr.slice(stderr.indexOf("error:")).trimEnd().split("\n");
 }
+
+const reportOf = (work, files) => reportIn(scratch(files), work);
 
 const TOOLS = {
   tsc: "#!/bin/sh\necho 'a.ts(1,7): error TS2322'; exit 2",
@@ -61,15 +65,18 @@ test("the step is named for the script's own errors too", async () => {
 });
 
 test("a step's timeout names what was running, with its last output", async () => {
-  // The timer can only fire once the script yields, and by then the server has written.
+  let isWaiting = false;
+  using _ = expireWhen(7000, () => isWaiting);
   const work = async () => {
-    const job = $`./server`.start();
-    Bun.spawnSync(["sh", "-c", `until test -e /proc/${job.pid}/cwd/up; do sleep 0.01; done`]);
-    await step("inner", () => Promise.all([$`sleep 600`, waitFor({ file: "never" })]));
+    await $`./server`.start().waitFor({ output: "db" });
+    await step("inner", () => {
+      isWaiting = true;
+      return Promise.all([$`sleep 600`, waitFor({ file: "never" })]);
+    });
   };
-  const report = await reportOf(() => step("e2e", work, { timeout: 2000 }), TOOLS);
+  const report = await reportOf(() => step("e2e", work, { timeout: 7000 }), TOOLS);
   expect(report).toEqual([
-    "error: the step 'e2e' timed out after 2s",
+    "error: the step 'e2e' timed out after 7s",
     "  still waiting for 'never'",
     "  still running: sleep 600",
     "  still running: ./server",
@@ -92,8 +99,10 @@ test("the timeout of a job's waitFor names the job, with its last output", async
 });
 
 test("a command's timeout repeats its last output", async () => {
-  expect(await reportOf(() => $`./server`.timeout(2000), TOOLS)).toEqual([
-    "error: './server' timed out after 2s",
+  const cwd = scratch(TOOLS);
+  using _ = expireWhen(7000, () => existsSync(join(cwd, "up")));
+  expect(await reportIn(cwd, () => $`./server`.timeout(7000))).toEqual([
+    "error: './server' timed out after 7s",
     "  | cannot reach db",
   ]);
 });
@@ -148,13 +157,16 @@ test("the screen of inner steps while they run", async () => {
 });
 
 test("the timeout of a loop that polls shows its last command, and gives no advice on cleanup", async () => {
+  let hasPolled = false;
+  using _ = expireWhen(7000, () => hasPolled);
   const poll = async ({ signal }) => {
     for (;;) {
       await $`./both`.quiet().nothrow();
+      hasPolled = true;
       await new Promise((resolve) => signal.addEventListener("abort", resolve));
     }
   };
-  const { stderr } = await inRun(() => step("db", poll, { timeout: 2000 }), {
+  const { stderr } = await inRun(() => step("db", poll, { timeout: 7000 }), {
     cwd: scratch(TOOLS),
   });
   expect(stderr).toMatch(/the last command was: .\/both\n.* {2}\| failed\n/s);

@@ -14,7 +14,7 @@ import { as, USERS } from "../support/users.ts";
 const warningsIn = (stderr) => stderr.match(/warning: .*/g) ?? [];
 /** Source text that blocks the event loop until a process has died. */
 const blockUntilDead = (pid) =>
-  `Bun.spawnSync(["sh", "-c", "while ps -o stat= -p $0 | grep -qv Z; do sleep 0.01; done", "" + ${pid}]);`;
+  `Bun.spawnSync(["sh", "-c", "while read _ _ state _ < /proc/$0/stat && [ $state != Z ]; do sleep 0.01; done", "" + ${pid}]);`;
 
 describe.each(FORMS)("no command starts after a signal, %s", (_form, script) => {
   /** Whatever starts gets the time to do its harm, before the signal can end it. */

@@ -7,14 +7,19 @@ import { $, parallel, step, waitFor } from "curtaincall/script";
 import { invoke, spawnTerminal } from "curtaincall/testing";
 import { app, failure } from "../support/commands.ts";
 import { packedFolder, typeCheck } from "../support/packed.ts";
-import { BUN, freePort, isAlive, run, scratch, until } from "../support/processes.ts";
+import { BUN, freePort, isAlive, readOr, run, scratch, until } from "../support/processes.ts";
 import { inRun, sh, steady, wrapped } from "../support/scripts.ts";
+import { expireWhen } from "../support/timeouts.ts";
 
-const SERVER = `Bun.serve({ hostname: "127.0.0.1", port: +process.argv[1], fetch: (request) => new Response("", { status: request.url.endsWith("bad") ? 503 : 200 }) });
+const SERVER = `Bun.serve({ hostname: "127.0.0.1", port: +process.argv[1], fetch({ url }) {
+    if (url.endsWith("bad")) require("node:fs").appendFileSync("refusals", ".");
+    return new Response("", { status: url.endsWith("bad") ? 503 : 200 }); } });
   await Bun.write("up", ""); console.log("listening")`;
 
 test("a job can be waited for by port, url, file and output, and ends with its step", async () => {
   const [cwd, port] = [scratch(), freePort()];
+  // By its third request, the wait has the answer to its first.
+  using _ = expireWhen(7000, () => readOr(join(cwd, "refusals")).length >= 3);
   const result = await inRun(
     async () => {
       const pid = await step("serve", async () => {
@@ -26,7 +31,7 @@ test("a job can be waited for by port, url, file and output, and ends with its s
           job.waitFor({ output: /listen\w+/ }),
         ]);
         console.log(
-          (await failure(waitFor({ url: `http://127.0.0.1:${port}/bad` }, { timeout: 1000 })))
+          (await failure(waitFor({ url: `http://127.0.0.1:${port}/bad` }, { timeout: 7000 })))
             .message,
         );
         return job.pid;
@@ -37,7 +42,7 @@ test("a job can be waited for by port, url, file and output, and ends with its s
   );
   expect(result).toMatchObject({
     exitCode: 0,
-    stdout: `listening\nhttp://127.0.0.1:${port}/bad was not ready after 1s (HTTP 503)\nfalse\n`,
+    stdout: `listening\nhttp://127.0.0.1:${port}/bad was not ready after 7s (HTTP 503)\nfalse\n`,
   });
 });
 

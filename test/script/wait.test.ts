@@ -99,7 +99,7 @@ test.skipIf(USERS.length === 1)(
   "another user's server is stale if it answers at once, and is warned of later",
   async () => {
     using other = serve(() => new Response(""));
-    const wait = `job.waitFor({ port: ${other.port} }, { timeout: 300 }).catch(({ code }) => console.log(code))`;
+    const wait = `job.waitFor({ port: ${other.port} }).catch(({ code }) => console.log(code))`;
     const { argv, ...options } = as(
       "nobody",
       await bare(`const job = $\`sleep 600\`.start(); await ${wait}; await ${wait};`),

@@ -9,7 +9,7 @@ import {
 import { dirname, join, resolve } from "node:path";
 
 export const BUN = process.execPath;
-/** Whether programs take the path of macOS, as `test/macos/simulated.test.ts` has them do. */
+/** Whether programs take the path of macOS, as `test/macos/simulate.ts` has them do. */
 export const AS_MACOS = process.env.TEST_SYSTEM === "macos";
 export const ROOT = resolve(import.meta.dir, "../..");
 
@@ -82,19 +82,35 @@ export async function must(argv, options) {
   return result.stdout;
 }
 
-/** Waits until a condition holds. */
+/** How long a test waits for something that must happen. Only a failing test waits this long. */
+export const PATIENCE_MS = 45_000;
+
+/** Waits until a condition holds. The longer that takes, the less often it looks. */
 export async function until(condition, explain = () => String(condition)) {
-  const deadline = performance.now() + 20_000;
-  while (!(await condition())) {
-    if (performance.now() > deadline) throw new Error(`gave up waiting: ${explain()}`);
-    await Bun.sleep(5);
+  const begun = performance.now();
+  for (;;) {
+    const waited = performance.now() - begun;
+    if (await condition()) return;
+    if (waited > PATIENCE_MS) throw new Error(`gave up waiting: ${explain()}`);
+    await Bun.sleep(Math.min(4 + waited / 10, 50));
   }
 }
 
-/** A TCP port that nothing listens on. */
+/**
+ * A TCP port that nothing listens on, and that no other test gets. It is below the ports that the
+ * system hands out by itself. A listener on the next port tells other test processes that it is taken.
+ */
 export function freePort() {
-  using server = Bun.listen({ hostname: "127.0.0.1", port: 0, socket: { data() {} } });
-  return server.port;
+  const listen = (port) => Bun.listen({ hostname: "127.0.0.1", port, socket: { data() {} } });
+  for (let port = 21_000; ; port += 2) {
+    try {
+      listen(port + 1).unref();
+      listen(port).stop();
+      return port;
+    } catch (error) {
+      if (error.code !== "EADDRINUSE") throw error;
+    }
+  }
 }
 
 export function readOr(path, fallback = "") {
@@ -107,24 +123,48 @@ export function readOr(path, fallback = "") {
 
 /** The pids that children have noted in a folder's file `pids`. */
 export function pidsIn(cwd) {
-  return readOr(join(cwd, "pids")).trim().split("\n");
+  return readOr(join(cwd, "pids")).match(/^.+(?=\n)/gm) ?? [];
 }
 
 /** Whether a process exists, and is more than a zombie. */
 export function isAlive(pid) {
-  return /^[^Z]/.test(
-    Bun.spawnSync(["ps", "-o", "state=", "-p", `${pid}`])
-      .stdout.toString()
-      .trim(),
-  );
+  if (!(Number(pid) > 0)) throw new Error(`'${pid}' is not a pid`);
+  if (process.platform !== "linux")
+    return /^\s*[^Z\s]/.test(Bun.spawnSync(["ps", "-o", "state=", "-p", `${+pid}`]).stdout);
+  // A thread may have been given the number of a process that has ended.
+  const status = readOr(`/proc/${+pid}/status`);
+  return /^State:\t[^ZX]/m.test(status) && status.includes(`\nTgid:\t${+pid}\n`);
 }
 
-/** The guard shells of a program, found through /proc. */
+/** Some fields of a process's /proc/pid/stat. They are all undefined once it has gone. */
+function statOf(pid) {
+  const text = readOr(`/proc/${pid}/stat`);
+  const fields = text.slice(text.lastIndexOf(") ") + 2).split(" ");
+  return { session: fields[3], memory: fields[20], codeStart: fields[23] };
+}
+
+/**
+ * The environment of a process. Linux shows an empty one in the middle of `exec`, where a child
+ * often still is when `Bun.spawn` returns. The address of its code is set last, so this waits for that.
+ */
+function environmentOf(pid) {
+  const isInExec = ({ memory, codeStart }) => memory !== "0" && codeStart === "0";
+  while (isInExec(statOf(pid))) Bun.sleepSync(1);
+  return readOr(`/proc/${pid}/environ`);
+}
+
+const allPids = () => readdirSync("/proc").filter((name) => Number(name) > 0);
+
+/** The processes whose environment holds this text, found through /proc. */
+export function processesWith(text) {
+  return allPids().filter((pid) => environmentOf(pid).includes(text));
+}
+
+/** The guard shells of a program. Each leads a session, which its own children do not. */
 export function guardsOf(pid) {
-  return readdirSync("/proc").filter(
-    (name) =>
-      readOr(`/proc/${name}/environ`).includes(`CURTAINCALL_GUARD=${pid}\0`) &&
-      readOr(`/proc/${name}/stat`).split(") ")[1]?.split(" ")[3] === name,
+  return allPids().filter(
+    (each) =>
+      statOf(each).session === each && environmentOf(each).includes(`CURTAINCALL_GUARD=${pid}\0`),
   );
 }
 

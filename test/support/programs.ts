@@ -23,5 +23,9 @@ export function command(fields, { before = "", after = "", options = "{}" } = {}
 export const untilFile = (name) =>
   `while (!(await Bun.file("${name}").exists())) await Bun.sleep(2);`;
 
+/** Source text that waits for whole lines in a file. The shell's `>` makes the file before it writes. */
+export const untilLines = (name, count = 1) =>
+  `while ((await Bun.file("${name}").text().catch(() => "")).split("\\n").length <= ${count}) await Bun.sleep(2);`;
+
 /** Source text for a hook's last line: says that it is ready, and never ends. */
 export const WAIT = `console.warn("ready"); await new Promise(() => setInterval(() => {}, 1000));`;

@@ -13,7 +13,7 @@ import {
   start,
   until,
 } from "../../support/processes.ts";
-import { command, untilFile, WAIT } from "../../support/programs.ts";
+import { command, untilFile, untilLines, WAIT } from "../../support/programs.ts";
 import { as, USERS } from "../../support/users.ts";
 
 const STUBBORN = (name) =>
@@ -22,8 +22,6 @@ const STUBBORN = (name) =>
     "-c",
     `trap 'echo ${name} >> asked' TERM; echo $$ >> pids; while :; do sleep 600 & wait; done 2>/dev/null`,
   ]);
-const untilLines = (name, count) =>
-  `while ((await Bun.file("${name}").text().catch(() => "")).split("\\n").length <= ${count}) await Bun.sleep(2);`;
 
 describe.each(["SIGTERM", "SIGKILL"])("after %s", (signal) => {
   test("children end last first", async () => {
@@ -43,8 +41,8 @@ describe.each(["SIGTERM", "SIGKILL"])("after %s", (signal) => {
   });
 
   test("once one has had to be forced, the rest are asked while all of them still live", async () => {
-    // Each notes, when it is asked, how many of the five are alive.
-    const script = `trap 'n=0; for p in $(cat pids); do grep -qs "^State:.[^Z]" /proc/$p/status && n=$((n+1)); done; echo $n >> seen' TERM
+    // Each notes, when it is asked, how many of the five are alive. It starts no program for that.
+    const script = `trap 'n=0; while read p; do read _ _ state _ < /proc/$p/stat && [ $state != Z ] && n=$((n+1)); done < pids; echo $n >> seen' TERM
       echo $$ >> pids; while :; do sleep 600 & wait; done 2>/dev/null`;
     const { read } = await endBy(
       USERS[0],
@@ -60,7 +58,7 @@ describe.each(["SIGTERM", "SIGKILL"])("after %s", (signal) => {
 test("killAfter: Infinity leaves a child its time, up to a second key press", async () => {
   const cwd = scratch();
   const it = start(
-    await command(`async run({ spawn }) { spawn(${STUBBORN("a")}, { killAfter: Infinity }); ${untilFile("pids")}
+    await command(`async run({ spawn }) { spawn(${STUBBORN("a")}, { killAfter: Infinity }); ${untilLines("pids")}
     setTimeout(() => console.warn("past the default"), 2600); }`),
     { cwd },
   );

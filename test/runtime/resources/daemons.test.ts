@@ -12,7 +12,7 @@ import {
   start,
   until,
 } from "../../support/processes.ts";
-import { command, untilFile, WAIT } from "../../support/programs.ts";
+import { command, untilLines, WAIT } from "../../support/programs.ts";
 import { as, USERS } from "../../support/users.ts";
 
 const path = (name) => Bun.which(name, { PATH: `${process.env.PATH}:/usr/sbin` });
@@ -31,8 +31,7 @@ const DAEMONS = {
 const INSTALLED = Object.entries(DAEMONS).filter(([name]) => path(name));
 const files = { "nginx.conf": NGINX };
 /** Waits for `pid` and copies it, since a daemon removes its own. */
-const UP = `while (!(await Bun.file("pid").text().catch(() => "")).endsWith("\\n")) await Bun.sleep(2);
-  await Bun.write("daemon", await Bun.file("pid").text());`;
+const UP = `${untilLines("pid")} await Bun.write("daemon", await Bun.file("pid").text());`;
 const sh = (script) => JSON.stringify(["sh", "-c", script]);
 
 /** Whether a daemon or any of its workers, which share its session or group, is alive. */
@@ -66,7 +65,7 @@ describe.each(ENDINGS)("as %s, after %s", (user, signal) => {
       Bun.$\`sh -c \${note("shell")}\`.then(() => {});
       Bun.spawn(["sh", "-c", note("bun")], { env: {} });
       require("node:child_process").spawn("sh", ["-c", note("node")], { detached: true, stdio: "ignore" });
-      Bun.spawnSync(${sh(DAEMONS.setsid)}); ${UP} ${["shell", "bun", "node"].map(untilFile).join("")} ${WAIT} }`,
+      Bun.spawnSync(${sh(DAEMONS.setsid)}); ${UP} ${["shell", "bun", "node"].map((name) => untilLines(name)).join("")} ${WAIT} }`,
       {
         before: `await Bun.write("earlier", "" + Bun.spawn(["sleep", "600"], { stdio: ["ignore", "ignore", "ignore"] }).pid);`,
       },
@@ -121,7 +120,7 @@ test("with children: all, a script that goes on after its command was ended leak
     "SIGTERM",
     `shutdown: { children: "all" }, async run() {
     Promise.resolve().then(async () => { for (;;) await Bun.$\`sh -c \${"echo $$ >> pids; exec sleep 600"}\`.nothrow(); });
-    ${untilFile("pids")} ${WAIT} }`,
+    ${untilLines("pids")} ${WAIT} }`,
   );
   expect([status, read("pids").trim().split("\n").filter(isAlive)]).toEqual([143, []]);
 });

@@ -2,7 +2,15 @@ import { describe, expect, test } from "bun:test";
 import { existsSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { ENDINGS, endBy } from "../../support/endings.ts";
-import { guardsOf, must, readOr, scratch, start, until } from "../../support/processes.ts";
+import {
+  guardsOf,
+  must,
+  processesWith,
+  readOr,
+  scratch,
+  start,
+  until,
+} from "../../support/processes.ts";
 import { command, WAIT } from "../../support/programs.ts";
 import { as, USERS } from "../../support/users.ts";
 
@@ -123,7 +131,7 @@ describe.each(USERS)("as %s, when the guard has died with the program", (user) =
     ["empty", ""],
     ["of a later version", '{"version":2}\n'],
   ])("a folder whose record is %s is left", async (_name, record) => {
-    const { begin, abandon, next, lockOf } = await place();
+    const { cwd, begin, abandon, next, lockOf } = await place();
     const unproven = await begin();
     const dead = await abandon();
     writeFileSync(lockOf(unproven.folder), record);
@@ -132,9 +140,8 @@ describe.each(USERS)("as %s, when the guard has died with the program", (user) =
     unproven.child.kill("SIGKILL");
     await unproven.result;
     await next();
-    await until(
-      () => !existsSync(dead) && !Bun.spawnSync(["pgrep", "-f", "env.ABANDONED"]).success,
-    );
+    // The process that sweeps has the folders in its environment.
+    await until(() => !existsSync(dead) && processesWith(cwd).length === 0);
     expect(existsSync(`${unproven.folder}/file`)).toBe(true);
   });
 

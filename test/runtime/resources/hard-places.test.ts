@@ -75,7 +75,8 @@ describe.if(Bun.spawnSync([...NAMESPACE, "--mount-proc", "true"]).success)(
           for pid in $(cat strangers); do kill -0 $pid && echo alive; done | wc -l`;
         const { stdout } = await run(
           [...NAMESPACE, "--mount-proc", "sh", "-c", outer, inner, ...argv],
-          { cwd },
+          // A child gets a group of its own only where the program has no terminal.
+          { cwd, detached: true },
         );
         expect([Number(stdout), readdirSync(cwd).includes("ended")]).toEqual([30, true]);
       },

@@ -14,13 +14,13 @@ const recoverFrom = (...lines) =>
   recover(lines.join(""), { listProcesses: listFromProc, isRunning });
 
 /** Starts a marked shell that runs `script` and has a child. Gives both pids, and the tree's entry. */
-async function startTree(cwd, script = "") {
+async function startTree(cwd, script = "", killAfter = 30_000) {
   const mark = newMark();
   const env = { [`CURTAINCALL_CHILD_${mark}`]: "1" };
   const it = start(["sh", "-c", `${script}\nsleep 600 & echo $! ready; wait`], { cwd, env });
   await it.seen("ready");
   const pids = [it.child.pid, Number.parseInt(it.text.stdout, 10)];
-  return { pids, entry: { identity: { mark, known: {}, killAfter: 500 } } };
+  return { pids, entry: { identity: { mark, known: {}, killAfter } } };
 }
 
 test("entries are released newest first, in whatever order their lines come", async () => {
@@ -76,7 +76,7 @@ test("a command that had already started is waited for", async () => {
 });
 
 test("a tree that ignores SIGTERM is killed, and a tree with another mark is left", async () => {
-  const [stubborn, other] = [await startTree("/", "trap '' TERM"), await startTree("/")];
+  const [stubborn, other] = [await startTree("/", "trap '' TERM", 0), await startTree("/")];
   await recoverFrom(line(1, stubborn.entry));
   expect([...stubborn.pids, ...other.pids].map(isAlive)).toEqual([false, false, true, true]);
   await recoverFrom(line(1, other.entry));

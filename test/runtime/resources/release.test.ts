@@ -17,7 +17,7 @@ import {
   start,
   until,
 } from "../../support/processes.ts";
-import { command, untilFile, WAIT } from "../../support/programs.ts";
+import { command, untilFile, untilLines, WAIT } from "../../support/programs.ts";
 
 describe.each(ENDINGS)("as %s, after %s", (user, signal) => {
   test("descendants are gone, even orphans, new sessions and those that clear their environment", async () => {
@@ -48,7 +48,7 @@ describe.each(ENDINGS)("as %s, after %s", (user, signal) => {
     const { read } = await endBy(
       user,
       signal,
-      `async run({ spawn }) { spawn(["sh", "-c", "${script}"]); ${untilFile("pid")} ${WAIT} }`,
+      `async run({ spawn }) { spawn(["sh", "-c", "${script}"]); ${untilLines("pid")} ${WAIT} }`,
     );
     expect([read("log"), isAlive(Number(read("pid")))]).toEqual(["asked\n", false]);
   });

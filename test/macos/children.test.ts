@@ -1,0 +1,3 @@
+import { testAsMacos } from "./simulate.ts";
+
+testAsMacos("children", "runtime/resources/children.test.ts");
