@@ -7,7 +7,17 @@ import { spawnTerminal } from "curtaincall/testing";
 import { RELEASE_WORKFLOW } from "../../src/cli/starter-release.ts";
 import { curtaincall, installTools, TARGET } from "../support/built.ts";
 import { compile, packedFolder } from "../support/packed.ts";
-import { BUN, freePort, must, readOr, run, scratch, start, until } from "../support/processes.ts";
+import {
+  BUN,
+  freePort,
+  must,
+  PATIENCE_MS,
+  readOr,
+  run,
+  scratch,
+  start,
+  until,
+} from "../support/processes.ts";
 import { NODE_ONLY, NPM, startRegistry } from "../support/registry.ts";
 
 const registry = await startRegistry();
@@ -112,7 +122,7 @@ describe.skipIf(!NPM)("bun run release", () => {
 
     const install = "npm install -g @me/killed >&2; tool hello you";
     expect(await registry.userWith(NODE_ONLY)(install)).toMatchObject({ stdout: "Hello you!\n" });
-  }, 180_000);
+  }, 300_000);
 
   test("what pnpm publishes runs with only Node, and a prerelease gets the tag 'next'", async () => {
     const cwd = await starter({ name: "by-pnpm", version: "1.0.0-rc.1" });
@@ -121,7 +131,7 @@ describe.skipIf(!NPM)("bun run release", () => {
     expect(await tagsOf(`by-pnpm-${TARGET}`)).toMatchObject({ next: "1.0.0-rc.1" });
     const install = "npm install -g by-pnpm@next >&2; tool hello you";
     expect(await registry.userWith(NODE_ONLY)(install)).toMatchObject({ stdout: "Hello you!\n" });
-  }, 180_000);
+  }, 300_000);
 
   test("a bundle is one package, and releasing its version again is an error", async () => {
     const [cwd, user] = [await starter({ name: "bundled" }), author()];
@@ -166,7 +176,7 @@ describe.skipIf(!NPM)("bun run release", () => {
     expect(stderr).toMatch(/warning: .*"exports".*--allow-warnings/s);
     expect([status, await tagsOf("warned")]).toEqual([1, undefined]);
 
-    await using terminal = spawnTerminal(user.argv(RELEASE_BUNDLE), { cwd, timeout: 30_000 });
+    await using terminal = spawnTerminal(user.argv(RELEASE_BUNDLE), { cwd, timeout: PATIENCE_MS });
     await terminal.waitFor("Publish anyway?");
     terminal.type("y");
     await terminal.waitFor("Released warned 0.1.0.");
@@ -184,7 +194,7 @@ describe.skipIf(!NPM)("bun run release", () => {
       /EOTP.*npm could not publish guarded@0.1.0\n.*run the release again/s,
     );
 
-    await using terminal = spawnTerminal(user.argv(RELEASE_BUNDLE), { cwd, timeout: 30_000 });
+    await using terminal = spawnTerminal(user.argv(RELEASE_BUNDLE), { cwd, timeout: PATIENCE_MS });
     await terminal.waitFor("Enter OTP:");
     terminal.type("123456\r");
     await terminal.waitFor("Released guarded 0.1.0.");

@@ -1,8 +1,8 @@
 // A client that writes the protocol's lines itself, to send what the official client never would.
 import { symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { ownCopy } from "../support/packed.ts";
-import { BUN, ROOT, until } from "../support/processes.ts";
+import { once, ownCopy } from "../support/packed.ts";
+import { BUN, newFolder, ROOT, until } from "../support/processes.ts";
 
 export const INITIALIZE = JSON.stringify({
   jsonrpc: "2.0",
@@ -23,12 +23,17 @@ export const serving = (commands, before = "") => `import * as k from "curtainca
   const commands = { ${commands}, mcp: () => import("curtaincall/mcp") };
   await k.runMain(k.defineCommand({ meta: { name: "app" }, commands }));`;
 
-/** Writes a program beside the packed kit and the SDK, and gives its path. */
-export async function install(source) {
-  const { cwd } = await ownCopy({ "app.ts": source });
+/** A project with a copy of the packed kit, and links to the SDK and the libraries. */
+const servingProject = once(async () => {
+  const { cwd } = await ownCopy();
   for (const name of ["zod", "@clack", "@modelcontextprotocol"])
     symlinkSync(join(ROOT, "node_modules", name), join(cwd, "node_modules", name));
-  return join(cwd, "app.ts");
+  return cwd;
+});
+
+/** Writes a program beside the packed kit and the SDK, and gives its path. */
+export async function install(source) {
+  return join(newFolder(join(await servingProject(), "p-"), { "app.ts": source }), "app.ts");
 }
 
 /** The line for a call. `inputs` may be JSON text, which is then sent as it is. */

@@ -1,41 +1,10 @@
-import { describe, expect, test } from "bun:test";
+import { expect, test } from "bun:test";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { $ } from "curtaincall/script";
 import fc from "fast-check";
-import { readOr, scratch } from "../support/processes.ts";
-
-const FILES = { "a.txt": "one\ntwo\n", "b.txt": "three\n", "sub/c.ts": "", "we[i]rd */x.ts": "" };
-
-/** All that can be seen of a command: its result or error, and the files afterwards. */
-async function observe(shell, make) {
-  const cwd = scratch(FILES);
-  let result = null;
-  try {
-    const { exitCode, stdout, stderr } = await make(shell, cwd).cwd(cwd).quiet().nothrow();
-    const shown = (bytes) => `${bytes}`.replaceAll(cwd, "CWD");
-    result = { exitCode, stdout: shown(stdout), stderr: shown(stderr) };
-  } catch {
-    result = "throws";
-  }
-  const files = readdirSync(cwd, { recursive: true })
-    .sort()
-    .map((name) => [name, readOr(join(cwd, name))]);
-  return { result, files };
-}
-
-/** The same `$`, but a comment before each command sends even a plain one to Bun's shell. */
-const throughShell = ({ raw: [first, ...rest] }, ...values) =>
-  $(template(`#\n${first}`, ...rest), ...values);
-
-/** Runs a command in each way that it can run: as written, which may need no shell, and through one. */
-async function expectSame(make, note) {
-  const expected = await observe(Bun.$, make);
-  expect(await observe($, make), note).toEqual(expected);
-  expect(await observe(throughShell, make), note).toEqual(expected);
-}
-
-const template = (...raw) => Object.assign([...raw], { raw });
+import { scratch } from "../support/processes.ts";
+import { expectSame, template } from "./differential.ts";
 
 test.each(
   [
@@ -250,99 +219,4 @@ test.each(["printf '[%s]' ", "echo "])("random words mean the same after %j", (s
     ),
     { seed: 1, numRuns: Number(process.env.RUNS ?? 60) },
   ),
-);
-
-/** Every piece of shell syntax that can touch a value, with what has to follow to close it. */
-const SYNTAX = [
-  ...[
-    ..."~*?!#=,.-/:%@^+2$\\",
-    "~/",
-    "~1",
-    "**",
-    "$A",
-    "$9",
-    "\\$",
-    "\\\\",
-    "\\\n",
-    "''",
-    '""',
-    "'q'",
-    '"q"',
-    "{x,y}",
-    "[a]",
-    "$(echo s)",
-  ],
-  ...[
-    " ",
-    ";echo ",
-    "\necho ",
-    "|cat ",
-    "&&echo ",
-    "||echo ",
-    ">f",
-    ">>f",
-    "2>f",
-    "1>f",
-    "0<a.txt",
-    "3>f",
-    "2>>f",
-    "&>f",
-    "2>&1",
-    "<a.txt",
-    ">",
-    "<",
-  ],
-];
-const BRACKETS = [
-  ['"', '"'],
-  ["'", "'"],
-  ["{", ",b}"],
-  ["{b,", "}"],
-  ["$(echo ", ")"],
-  ['"$(echo ', ')"'],
-  ["`echo ", "`"],
-  ["`echo s`", ""],
-  ['"\\', '"'],
-  ["'\\", "'"],
-  ['"$A', '"'],
-  ['"', '~"'],
-];
-const NEIGHBOURS = [
-  ...SYNTAX.flatMap((piece) => [
-    [piece, ""],
-    ["", piece],
-  ]),
-  ...BRACKETS,
-];
-const VALUES = ["a", "2", "", "a b", "~", "~a", "a~", "*", "/x", "{x,y}"];
-const ENV = { PATH: process.env.PATH, HOME: "/home", A: "variable" };
-
-describe.each(["echo ", "printf '[%s]' "])(
-  "after %j, a value means what it means in Bun",
-  (start) => {
-    test.each(NEIGHBOURS)("between %j and %j", async (before, after) => {
-      // The path /x is outside the test's folder.
-      const values = VALUES.filter((value) => !(value === "/x" && /[<>]/.test(before + after)));
-      for (const value of values)
-        await expectSame((sh) => sh(template(start + before, after), value).env(ENV), value);
-    });
-  },
-);
-
-test.each([
-  [["", "=b printenv NAME"], "NAME"],
-  [["N", "=b printenv NAME"], "AME"],
-  [["export ", "=b; printenv NAME"], "NAME"],
-  [["NAME=", "~ printenv NAME"], "a"],
-  [["NAME=~", " printenv NAME"], "/a"],
-  [["echo $A", "=b"], "x"],
-  [["[[ ", " a.txt ]] && echo yes"], "-f"],
-  [["[[ a ", " a ]] && echo yes"], "=="],
-  [["[[ -n ", " ]] && echo yes"], "-n"],
-  [["[[ ", " == -f ]] && echo yes"], "-f"],
-  [["", " true; then echo yes; fi"], "if"],
-  [["", " sub; pwd"], "cd"],
-  [["ec", " a"], "ho"],
-])("in %j, the value %j means what it means in Bun", (raw, value) =>
-  expectSame((sh) => sh(template(...raw), value).env(ENV)),
 );

@@ -7,6 +7,13 @@ import { BUN, must, ROOT, run, scratch } from "./processes.ts";
 
 export const TARGET = currentTarget();
 export const curtaincall = join(await packedProject(), "node_modules/.bin/curtaincall");
+/** The same, for tests that do not look at how well an archive is compressed. */
+export const quickCurtaincall = [
+  BUN,
+  "--preload",
+  join(import.meta.dir, "quick-gzip.cjs"),
+  curtaincall,
+];
 
 /** A project for the packed kit, named `app` unless `manifest` says otherwise. */
 export function project(files, manifest = {}) {
@@ -69,7 +76,7 @@ export const FORMATS = ["bundle", "npm", "binary"];
  */
 export async function builtAs(format, cwd, entry, ...flags) {
   const out = scratch();
-  const argv = [curtaincall, "build", entry, "--format", format, "--out", out, ...flags];
+  const argv = [...quickCurtaincall, "build", entry, "--format", format, "--out", out, ...flags];
   const { status, stderr } = await run(argv, { cwd });
   if (status !== 0) return { status, stderr, out };
   if (format === "binary") {

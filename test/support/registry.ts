@@ -30,6 +30,7 @@ function newUser(programs, { url, token }) {
     HOME,
     TMPDIR: scratch(),
     PATH: `${HOME}/bin:${bin}`,
+    NODE_OPTIONS: `--require ${JSON.stringify(join(import.meta.dir, "quick-gzip.cjs"))}`,
     npm_config_registry: url,
     npm_config_userconfig: join(HOME, ".npmrc"),
     npm_config_cache: join(HOME, "cache"),

@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { Code } from "../../../src/cli/build/code/code.ts";
 import { startsWithRunMain } from "../../../src/cli/build/code/run-main.ts";
-import { curtaincall, project, TARGET } from "../../support/built.ts";
+import { project, quickCurtaincall, TARGET } from "../../support/built.ts";
 import { must, run } from "../../support/processes.ts";
 
 const IMPORT = 'import { defineCommand, runMain } from "curtaincall";\n';
@@ -79,7 +79,7 @@ test.each([
   const other = `${IMPORT}export const main = () => ${APP};`;
   const cwd = await project({ "app.ts": source, "other.ts": other });
   const env = { MARK: join(cwd, "ran") };
-  const argv = [curtaincall, "build", "app.ts", "--format", "binary", ...words];
+  const argv = [...quickCurtaincall, "build", "app.ts", "--format", "binary", ...words];
   const { status, stderr } = await run(argv, { cwd, env });
   const names = await must(["tar", "tzf", `dist/app-1.2.3-${TARGET}.tar.gz`], { cwd });
   expect({
