@@ -1,3 +1,9 @@
+/** The address of Bun's fork of a library. It names the commit if `version` is one. */
+function sourceOf(repository: string, version = ""): string {
+  const commit = /^[\da-f]{40}$/.test(version) ? `/tree/${version}` : "";
+  return `https://github.com/oven-sh/${repository}${commit}`;
+}
+
 /**
  * The licence notice for the Bun inside an executable, which is the Bun that runs the build.
  * Bun's licence file names the MIT licence, but has neither its text nor a copyright line. The
@@ -33,11 +39,11 @@ SOFTWARE.
 Bun statically links these libraries under the GNU LGPL:
 
 JavaScriptCore and parts of WebCore, from WebKit (LGPL 2)
-  Source:  https://github.com/oven-sh/WebKit/tree/${process.versions.webkit}
+  Source:  ${sourceOf("WebKit", process.versions.webkit)}
   Licence: https://www.gnu.org/licenses/old-licenses/lgpl-2.0.html
 
 TinyCC (LGPL 2.1)
-  Source:  https://github.com/oven-sh/tinycc/tree/${process.versions.tinycc}
+  Source:  ${sourceOf("tinycc", process.versions.tinycc)}
   Licence: https://www.gnu.org/licenses/old-licenses/lgpl-2.1.html
 
 Bun's licence file lists every linked library with its licence. It also says

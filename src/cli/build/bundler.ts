@@ -103,6 +103,13 @@ export function bundlerError(logs: BuildOutput["logs"]): CliError {
   return new CliError(["the program could not be built", ...new Set(lines)].join("\n  "));
 }
 
+/** The error for a build that must edit what Bun has written, and finds it in an unknown form. */
+export function unknownOutput(message: string): CliError {
+  return new CliError(message, {
+    hint: `Bun ${Bun.version} wrote a file that curtaincall does not know; try another version of Bun`,
+  });
+}
+
 /** Runs the bundler. If that fails, the error names each cause. */
 export async function runBundler(config: BuildConfig): Promise<BuildOutput> {
   const result = await Bun.build({ ...config, throw: false });

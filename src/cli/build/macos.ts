@@ -2,7 +2,8 @@
 // at its end is big-endian.
 
 import { readFileSync, writeFileSync } from "node:fs";
-import { CliError } from "../../errors.js";
+import type { CliError } from "../../errors.js";
+import { unknownOutput } from "./bundler.js";
 
 /** The name of the file for {@link ENTITLEMENTS}. */
 export const ENTITLEMENTS_FILE = "entitlements.plist";
@@ -28,6 +29,7 @@ export const ENTITLEMENTS: string = `<?xml version="1.0" encoding="UTF-8"?>
 
 const MACH_O_64 = 0xfeedfacf;
 const MACH_HEADER_SIZE = 32;
+const COMMAND_HEADER_SIZE = 8;
 const LC_SEGMENT_64 = 0x19;
 const LC_CODE_SIGNATURE = 0x1d;
 /** The offsets of the fields in an `LC_SEGMENT_64` command. */
@@ -44,16 +46,20 @@ const DIRECTORY_HEADER_SIZE = 88;
 /** The name that Bun puts in its own ad-hoc signatures. */
 const IDENTIFIER = "a.out\0";
 
-/** The load commands of a Mach-O file. Each is a view of `file`, so changing it changes `file`. */
-function loadCommands(file: Buffer): Buffer[] {
+/**
+ * The load commands of a Mach-O file, unless they differ in size or number from what its header says.
+ * Each is a view of `file`, so changing it changes `file`.
+ */
+function loadCommands(file: Buffer): Buffer[] | undefined {
+  let rest = file.subarray(MACH_HEADER_SIZE, MACH_HEADER_SIZE + file.readUInt32LE(20));
   const commands: Buffer[] = [];
-  let start = MACH_HEADER_SIZE;
-  while (commands.length < file.readUInt32LE(16)) {
-    const end = start + file.readUInt32LE(start + 4);
-    commands.push(file.subarray(start, end));
-    start = end;
+  while (rest.length >= COMMAND_HEADER_SIZE) {
+    const size = rest.readUInt32LE(4);
+    if (size < COMMAND_HEADER_SIZE || size > rest.length) return undefined;
+    commands.push(rest.subarray(0, size));
+    rest = rest.subarray(size);
   }
-  return commands;
+  return commands.length === file.readUInt32LE(16) ? commands : undefined;
 }
 
 function findSegment(commands: readonly Buffer[], name: string): Buffer | undefined {
@@ -94,9 +100,7 @@ function blankSignature(codeSize: number, pages: number, textSegment: Buffer): B
 }
 
 function cannotSign(path: string, reason: string): CliError {
-  return new CliError(`could not sign '${path}': ${reason}`, {
-    hint: `Bun ${Bun.version} wrote a file that curtaincall does not know; try another version of Bun`,
-  });
+  return unknownOutput(`could not sign '${path}': ${reason}`);
 }
 
 /**
@@ -109,6 +113,7 @@ export function signAdHoc(path: string): void {
   if (file.length < MACH_HEADER_SIZE || file.readUInt32LE(0) !== MACH_O_64)
     throw cannotSign(path, "it is not a 64-bit Mach-O file");
   const commands = loadCommands(file);
+  if (!commands) throw cannotSign(path, "its load commands do not match its header");
   const signatureCommand = commands.find((it) => it.readUInt32LE(0) === LC_CODE_SIGNATURE);
   if (!signatureCommand) return;
   const text = findSegment(commands, "__TEXT");
@@ -117,12 +122,15 @@ export function signAdHoc(path: string): void {
   const codeSize = signatureCommand.readUInt32LE(SIGNATURE.fileOffset);
   if (codeSize + signatureCommand.readUInt32LE(SIGNATURE.fileSize) !== file.length)
     throw cannotSign(path, "its signature is not at the end of the file");
+  const linkEditStart = Number(linkEdit.readBigUInt64LE(SEGMENT.fileOffset));
+  const linkEditEnd = linkEditStart + Number(linkEdit.readBigUInt64LE(SEGMENT.fileSize));
+  if (linkEditStart > codeSize || linkEditEnd < codeSize)
+    throw cannotSign(path, "its signature is not in the __LINKEDIT segment");
 
   const pages = Math.ceil(codeSize / PAGE_SIZE);
   const signature = blankSignature(codeSize, pages, text);
   // The load commands are in the first page, so they must get the new sizes before it is hashed.
-  const linkEditSize =
-    codeSize + signature.length - Number(linkEdit.readBigUInt64LE(SEGMENT.fileOffset));
+  const linkEditSize = codeSize + signature.length - linkEditStart;
   linkEdit.writeBigUInt64LE(BigInt(linkEditSize), SEGMENT.fileSize);
   if (linkEditSize > linkEdit.readBigUInt64LE(SEGMENT.memorySize)) {
     const memorySize = Math.ceil(linkEditSize / SEGMENT_ALIGNMENT) * SEGMENT_ALIGNMENT;
