@@ -27,16 +27,18 @@ const WRAP = `export const wrapAnsi = (text, columns, options) =>
 /**
  * A prompt makes its line editor before it draws. This `createInterface` makes the real editor at
  * its first use, or else just after the drawing. Clack needs the editor to get each key first, so
- * the editor's listener is moved to the front.
+ * the editor's listeners are moved to the front.
  */
 const READLINE = `Object.defineProperty(exports, "createInterface", { value(options) {
   let editor;
   const open = () => {
     if (editor) return editor;
     const { input } = options;
+    const before = input.listeners("keypress");
     editor = process.getBuiltinModule("node:readline").createInterface(options);
-    const listener = input.listeners("keypress").at(-1);
-    input.prependListener("keypress", listener).removeListener("keypress", listener);
+    for (const listener of input.listeners("keypress").reverse())
+      if (!before.includes(listener))
+        input.prependListener("keypress", listener).removeListener("keypress", listener);
     return editor;
   };
   queueMicrotask(open);
