@@ -1,11 +1,15 @@
-import { dirname, join, relative, resolve } from "node:path";
+import { isBuiltin } from "node:module";
+import { basename, dirname, join, resolve } from "node:path";
 import type { BuildConfig, BunPlugin } from "bun";
 import manifest from "../package.json" with { type: "json" };
+import { type Bundle, CONTENTS_FILE, type Contents } from "../src/cli/build/kit-contents.ts";
 import { quickImports } from "./clack-copy.ts";
+import { checkFooter, footerFor } from "./footer.ts";
+import { packedMap } from "./maps.ts";
+import { type Modules, moduleName, SOURCE_FOLDER, writeModules } from "./modules.ts";
 
 const source = (path: string) => join(import.meta.dir, "..", path);
 const CORE = source("src/index.ts");
-const SOURCE_FOLDER = source("src");
 const LAZY = source("src/lazy.ts");
 
 /** The package's entry points, each with its source and the name of its bundle. */
@@ -18,14 +22,16 @@ const onDemand = (await Bun.file(LAZY).text()).matchAll(
 );
 
 /**
- * What is built as CommonJS with bytecode, by its source: the core, the items of `src/lazy.ts`, and
- * the bodies of the entry points whose speed matters.
+ * What is built as CommonJS, by its source: the core, the items of `src/lazy.ts`, and the bodies of
+ * some entry points. `sdk` is apart from `mcp` because `curtaincall build` replaces each bundle that
+ * loads a library.
  */
-export const precompiled = new Map([
+export const commonJs = new Map([
   [CORE, "index"],
   [source("src/banner/draw.ts"), "banner"],
   [source("src/script/api.ts"), "script"],
   [source("src/mcp/command.ts"), "mcp"],
+  [source("src/mcp/sdk.ts"), "sdk"],
   [source("src/config/load.ts"), "config"],
   [source("src/config/settings/index.ts"), "settings"],
   [source("src/config/syntax/js-yaml.ts"), "js-yaml"],
@@ -33,8 +39,40 @@ export const precompiled = new Map([
   ...[...onDemand].map(([, name, path]) => [source(`src/${path}.ts`), name] as [string, string]),
 ]);
 
+/**
+ * The bundles that have bytecode, which is four times the size of its source. A `bytecodeDepth`
+ * leaves more deeply nested functions to be compiled at their first call. It is set where most of
+ * those functions never run.
+ */
+export const precompiled: Record<string, Pick<BuildConfig, "bytecodeDepth">> = {
+  index: {},
+  render: {},
+  formats: {},
+  validation: {},
+  picocolors: {},
+  terminal: {},
+  questions: {},
+  prompts: {},
+  clackCopy: {},
+  config: {},
+  script: { bytecodeDepth: 1 },
+  resources: { bytecodeDepth: 1 },
+};
+
+/** The entry points that share chunks. They repeat much of the core, and few runs load them. */
+const SPLIT = ["repl", "docs", "testing", "cli"];
+
+/** The files that `curtaincall build` runs, or builds into a program. */
+const BUILD_PARTS = ["launcher", "write-docs", "embedded/place"];
+
 /** Where the packed core keeps `lazy` for the other entry points, which have no `require`. */
 const LAZY_KEY = 'Symbol.for("curtaincall.lazy")';
+
+/**
+ * A bundler that was given no flags would hoist the `node:` imports of any ES module to the
+ * program's start, however lazily that is loaded. So it gets clack from this CommonJS file.
+ */
+const BUNDLED_CLACK = "clack-for-bundlers.cjs";
 
 async function exportsOf(file: string): Promise<string[]> {
   return new Bun.Transpiler({ loader: "ts" }).scan(await Bun.file(file).text()).exports;
@@ -42,12 +80,12 @@ async function exportsOf(file: string): Promise<string[]> {
 
 /** The file of the bundle that holds a source file's exports, if another bundle can link to it. */
 function bundleOf(file: string): string | undefined {
-  const name = precompiled.get(file === source("src/errors.ts") ? CORE : file);
+  const name = commonJs.get(file === source("src/errors.ts") ? CORE : file);
   return name && `./${name}.cjs`;
 }
 
 /**
- * Each bundle is whole, with no shared chunks, so that a run loads few files. Pure code is simply
+ * A CommonJS bundle is whole, with no shared chunks, so that a run loads few files. Pure code is
  * repeated. The error classes and the other bundles are linked to, except that a bundle which
  * `standsAlone` holds a copy of all that it imports, and links only to what it loads on demand.
  */
@@ -57,20 +95,32 @@ function linker(own: string, standsAlone = false): BunPlugin {
     setup(build) {
       build.onResolve({ filter: /^\.\.?\// }, ({ path, importer, kind }) => {
         if (path.endsWith(".cjs") && importer.endsWith(".link")) return { path, external: true };
-        if (standsAlone && kind === "import-statement") return undefined;
         const file = resolve(dirname(importer), path).replace(/\.js$/, ".ts");
         const other = bundleOf(file);
-        if (!other || other === `./${own}.cjs`) return undefined;
+        if (!other) return undefined;
+        if (!own || kind !== "import-statement") return { path: other, external: true };
+        if (standsAlone || other === `./${own}.cjs`) return undefined;
         // In CommonJS, each import would become a `require` that resolves its path again. So all
         // imports of one file go through one small module.
-        return own && kind === "import-statement"
-          ? { path: `${relative(SOURCE_FOLDER, file)}.link`, namespace: "link" }
-          : { path: other, external: true };
+        return { path: `${moduleName(file)}.link`, namespace: "link" };
       });
       build.onLoad({ filter: /./, namespace: "link" }, async ({ path }) => {
-        const file = join(SOURCE_FOLDER, path.slice(0, -".link".length));
+        const file = join(SOURCE_FOLDER, path.replace(/\.js\.link$/, ".ts"));
         const contents = `export { ${await exportsOf(file)} } from "${bundleOf(file)}";`;
         return { contents, loader: "js" };
+      });
+    },
+  };
+}
+
+/** Gives the bundler each module's JavaScript, so that a source map leads to that file's lines. */
+function fromModules(modules: Modules): BunPlugin {
+  return {
+    name: "modules",
+    setup(build) {
+      build.onLoad({ filter: /\.ts$/ }, ({ path }) => {
+        const contents = modules.get(path);
+        return contents === undefined ? undefined : { contents, loader: "js" };
       });
     },
   };
@@ -79,41 +129,32 @@ function linker(own: string, standsAlone = false): BunPlugin {
 const SHARED = { target: "bun", packages: "external", minify: true } satisfies Partial<BuildConfig>;
 
 /**
- * Builds one bundle that Bun runs, with its source map and any bytecode. Bun reads the map only to print
- * a stack, and would otherwise show a page of minified code above each of the kit's errors.
+ * Builds what Bun runs, with source maps and any bytecode. Bun reads a map only to print a stack,
+ * and would otherwise show a page of minified code above each of the kit's errors.
  */
-async function writeBundle(path: string, config: BuildConfig): Promise<void> {
+async function writeBuild(folder: string, config: BuildConfig, modules: Modules): Promise<void> {
   const { outputs } = await Bun.build({ ...config, sourcemap: "external" });
   for (const file of outputs) {
-    if (file.kind !== "sourcemap") {
-      await Bun.write(file.kind === "bytecode" ? `${path}.jsc` : path, file);
-      continue;
-    }
-    const map = await file.json();
-    // The entry that `asCommonJs` generates holds paths of the machine that built it.
-    map.sourcesContent = map.sourcesContent.map((text: string) =>
-      text.includes(SOURCE_FOLDER) ? "" : text,
-    );
-    // A frame then reads `dist/folder/file.ts`.
-    map.sources = map.sources.map((name: string) =>
-      name.replace(/^(.*[\\/])?src[\\/]|^.*[\\/]/, ""),
-    );
-    await Bun.write(`${path}.map`, JSON.stringify(map));
+    const content = file.kind === "sourcemap" ? packedMap(await file.text(), modules) : file;
+    await Bun.write(join(folder, basename(file.path)), content);
   }
 }
 
-/** An entry point other than the core: an ES module, since CommonJS would add a default export. */
-async function writeModule(folder: string, entry: string, name: string): Promise<void> {
-  await writeBundle(join(folder, `${name}.mjs`), {
+/** Options that build entry points as ES modules, since CommonJS would add a default export. */
+function asModules(paths: readonly string[], modules: Modules): BuildConfig {
+  const lazy = `import core from "./index.js"; export const lazy = core[${LAZY_KEY}];`;
+  return {
     ...SHARED,
-    entrypoints: [entry],
-    files: { [LAZY]: `import core from "./index.js"; export const lazy = core[${LAZY_KEY}];` },
-    plugins: [linker("")],
-  });
+    entrypoints: paths.map(source),
+    root: SOURCE_FOLDER,
+    naming: { entry: "[dir].mjs", chunk: "chunk-[hash].mjs" },
+    splitting: paths.length > 1,
+    plugins: [linker(""), fromModules(new Map([...modules, [LAZY, lazy]]))],
+  };
 }
 
 /** Options that build `entry` as CommonJS, the only form that Bun takes bytecode for. */
-async function asCommonJs(entry: string, name: string): Promise<BuildConfig> {
+async function asCommonJs(entry: string, name: string, modules: Modules): Promise<BuildConfig> {
   // A plain object: the getters that Bun would make of `export` cost about a millisecond.
   const exports = await exportsOf(entry);
   const fields = name === "index" ? [...exports, `[${LAZY_KEY}]: lazy`] : exports;
@@ -121,58 +162,27 @@ async function asCommonJs(entry: string, name: string): Promise<BuildConfig> {
   const code = `import { ${exports} } from ${JSON.stringify(entry)};
     import { lazy } from ${JSON.stringify(LAZY)};
     EXPORTS = { ${fields} };`;
+  // Each further file would cost a script as much as a command, and the script may have deleted it.
+  const plugins = [linker(name, name === "script"), fromModules(modules)];
   return {
     ...SHARED,
     entrypoints: [start],
     files: { [start]: code },
-    define: { EXPORTS: "module.exports" },
+    // The `require` that the footer gives a bundler has no `resolve`, and reaches no copy of clack.
+    define: { EXPORTS: "module.exports", HAS_CLACK_COPY: "require.resolve" },
     // The bytecode records its path from here, which must say nothing of the machine that built it.
     root: source("."),
+    naming: "[name].cjs",
     format: "cjs",
     banner: '"use strict";',
-    // These two libraries load much faster as bytecode than from their packages.
+    plugins,
+    // These two libraries load much faster from here than from their packages.
     ...(["picocolors", "js-yaml"].includes(name) && (await including(name))),
     ...(name === "clackCopy" && {
       ...(await including("@clack/prompts")),
-      plugins: [quickImports],
+      plugins: [...plugins, quickImports],
     }),
   };
-}
-
-/**
- * A bytecode file's source is one function, which Bun calls but in which a bundler sees no exports.
- * Its footer sends a bundler, under which `this` is not the global object, on to the plain form.
- * That is a declaration because Bun takes the file's last value to be the function.
- */
-async function writeBytecode(folder: string, name: string, config: BuildConfig): Promise<void> {
-  const footer = `;{let _=this===globalThis||(module.exports=require("./plain/${name}.cjs"))}`;
-  // Each further file would cost a script as much as a command, and the script may have deleted it.
-  const plugins = [linker(name, name === "script"), ...(config.plugins ?? [])];
-  const define = { ...config.define, HAS_CLACK_COPY: "true" };
-  await writeBundle(join(folder, `${name}.cjs`), {
-    ...config,
-    define,
-    plugins,
-    bytecode: true,
-    footer,
-  });
-}
-
-/**
- * The form for a bundler that was given no flags. It would hoist the `node:` imports of any ES
- * module to the program's start, however lazily that is loaded. So clack is inside this form.
- */
-async function writePlain(folder: string, name: string, config: BuildConfig): Promise<void> {
-  const path = join(folder, `plain/${name}.cjs`);
-  // This form never draws with the copy, so it is left empty.
-  if (name === "clackCopy") return void (await Bun.write(path, ""));
-  const { outputs } = await Bun.build({
-    ...config,
-    target: "node",
-    plugins: [linker(name)],
-    ...(name === "clack" && (await including("@clack/prompts"))),
-  });
-  await Bun.write(path, outputs[0] as Blob);
 }
 
 /** Options that put a library inside a bundle, with its licence and those of its dependencies. */
@@ -189,15 +199,60 @@ async function including(library: string): Promise<Partial<BuildConfig>> {
   return { packages: "bundle", banner: `"use strict";/*!${text}*/` };
 }
 
-/** Writes all of the bundled JavaScript into `folder`. */
+/** A bundle as ordinary CommonJS, with no function around it. */
+async function unwrapped(config: BuildConfig): Promise<string> {
+  const { outputs } = await Bun.build({ ...config, target: "node" });
+  return (outputs[0] as Blob).text();
+}
+
+/** The footer of a bundle that passes these specifiers to `require`. */
+function footerOf(required: readonly string[]): string {
+  const targets = new Map(required.map((path) => [path, path]));
+  targets.delete("./clackCopy.cjs");
+  if (targets.has("./clack.cjs")) targets.set("./clack.cjs", `./${BUNDLED_CLACK}`);
+  return footerFor(targets);
+}
+
+/** Writes one CommonJS bundle, and gives its entry in the contents. */
+async function writeCommonJs(
+  folder: string,
+  entry: string,
+  name: string,
+  modules: Modules,
+): Promise<Bundle> {
+  const config = await asCommonJs(entry, name, modules);
+  const imports = new Bun.Transpiler({ loader: "js" })
+    .scanImports(await unwrapped(config))
+    .filter(({ path }) => !isBuiltin(path));
+  const required = imports.filter(({ kind }) => kind === "require-call").map(({ path }) => path);
+  const bytecode = precompiled[name] && { bytecode: true, ...precompiled[name] };
+  await writeBuild(folder, { ...config, ...bytecode, footer: footerOf(required) }, modules);
+  checkFooter(`${name}.cjs`, await Bun.file(join(folder, `${name}.cjs`)).text());
+  if (name === "clack") {
+    const whole = await unwrapped({ ...config, ...(await including("@clack/prompts")) });
+    await Bun.write(join(folder, BUNDLED_CLACK), whole);
+  }
+  const isBundle = (path: string) => path.startsWith("./");
+  const links = [...new Set(required.filter(isBundle).map((path) => basename(path)))];
+  const loadsLibrary = imports.some(({ path }) => !isBundle(path));
+  return { links, ...(loadsLibrary && { module: moduleName(entry) }) };
+}
+
+/** Writes all of the package's JavaScript into `folder`. */
 export async function writeBundles(folder: string): Promise<void> {
-  for (const [entry, name] of precompiled) {
-    const config = await asCommonJs(entry, name);
-    await writeBytecode(folder, name, config);
-    await writePlain(folder, name, config);
+  const modules = await writeModules(folder, [
+    ...entries.map(({ path }) => source(path)),
+    ...BUILD_PARTS.map((name) => source(`src/cli/build/${name}.ts`)),
+  ]);
+  const contents: Contents = {};
+  for (const [entry, name] of commonJs)
+    contents[`${name}.cjs`] = await writeCommonJs(folder, entry, name, modules);
+  await Bun.write(join(folder, CONTENTS_FILE), JSON.stringify(contents));
+  const others = [...entries, { name: "cli", path: manifest.bin.curtaincall }];
+  const groups = Map.groupBy(others, ({ name }) => (SPLIT.includes(name) ? SPLIT : name));
+  groups.delete("index");
+  for (const group of groups.values()) {
+    const paths = group.map(({ path }) => path);
+    await writeBuild(folder, asModules(paths, modules), modules);
   }
-  for (const { path, name } of entries) {
-    if (name !== "index") await writeModule(folder, source(path), name);
-  }
-  await writeModule(folder, source(manifest.bin.curtaincall), "cli");
 }

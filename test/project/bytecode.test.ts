@@ -13,7 +13,7 @@ import { fixtures, ownCopy, packedFolder, packedProject } from "../support/packe
 import { BUN, must, ROOT, readOr, run, scratch } from "../support/processes.ts";
 import { program } from "../support/programs.ts";
 
-const CORE = [...precompiled.values()].sort();
+const CORE = Object.keys(precompiled).sort();
 const HELP = `import { renderHelp } from "curtaincall"; console.log(renderHelp({ meta: { name: "a" } }));`;
 const SAME_CLASSES = { prompts: true, output: true, testing: true };
 
@@ -25,7 +25,7 @@ async function countHits(script, cwd) {
   return { status, stdout, hits: stderr.split("Cache hit").length - 1 };
 }
 
-test("the core and each on-demand file run from bytecode", async () => {
+test("the core and each precompiled bundle run from bytecode", async () => {
   const { cwd, dist } = await ownCopy();
   symlinkSync(join(await packedProject(), "node_modules"), join(dist, "node_modules"));
   const all = CORE.map((name) => `require("${dist}/${name}.cjs");`).join("");
@@ -109,6 +109,36 @@ test("a bundle that asks for the ES module drops what the program does not use",
   const code = await must([BUN, "build", "--target=bun", "--conditions=module", "greet.ts"], {
     cwd,
   });
-  expect(code).toContain("curtaincall/lib/runtime/main/main.js");
+  expect(code).toContain("curtaincall/dist/runtime/main/main.js");
   expect(code).not.toContain("parseAsTuple");
+});
+
+const MISTAKE = `import { renderHelp } from "curtaincall";
+  renderHelp({ meta: { name: "a" }, args: { x: 5 } });`;
+
+test("an error that the kit throws is shown at its line, in a file that can be opened", async () => {
+  const { stderr } = await run([BUN, "app.ts"], { cwd: await packedFolder({ "app.ts": MISTAKE }) });
+  const [, file, line] = /at \S+ \((.*):(\d+):\d+\)/.exec(stderr);
+  const thrower = readOr(file).split("\n")[line - 1];
+  expect(file).toEndWith("curtaincall/dist/core/command/model.js");
+  expect(thrower).toContain("throw new DefinitionError(");
+  expect(stderr).toContain(`${line} | ${thrower}\n`);
+});
+
+test("each of the kit's frames leads to the line that made the call", async () => {
+  const source = `import { runMain } from "curtaincall";
+    await runMain({ meta: { name: "a" }, run() { console.log(new Error().stack); } });`;
+  const stack = await must([BUN, "app.ts"], { cwd: await packedFolder({ "app.ts": source }) });
+  const lines = [...stack.matchAll(/\((.*curtaincall\/dist\/.*):(\d+):\d+\)/g)].map(
+    ([, file, line]) => readOr(file).split("\n")[line - 1],
+  );
+  expect(lines.length).toBeGreaterThan(2);
+  expect(lines.filter((line) => !/^ +.{0,200}\(/.test(line))).toEqual([]);
+});
+
+test("a bundle that was given no flags keeps the licences of the libraries inside the kit", async () => {
+  const cwd = await packedFolder({ "app.ts": readOr(join(ROOT, "bench/programs/config.ts")) });
+  const code = await must([BUN, "build", "--target=bun", "app.ts"], { cwd });
+  for (const name of ["js-yaml", "picocolors", "@clack/prompts"])
+    expect(code).toMatch(new RegExp(`^\\s*${name}:$`, "m"));
 });

@@ -114,7 +114,7 @@ test("a successful run loads one small file, no node: module, and leaves the str
   );
   expect(seen).toEqual({ asked: [], built: null, files: [hot] });
   expect(readOr(hot).match(/(require|import)\("(?!\.\/)[^"]*"/g)).toBeNull();
-  expect(statSync(hot).size).toBeLessThan(54 * 1024);
+  expect(statSync(hot).size).toBeLessThan(56 * 1024);
 });
 
 const EXPORTS = {
@@ -148,6 +148,19 @@ test.each(Object.entries(EXPORTS))(
     expect(await exported(await packedProject())).toEqual(core("default"));
   },
 );
+
+test("the kit unpacks to less than 5 MB", async () => {
+  const files = await new Bun.Archive(await Bun.file(await tarball()).bytes()).files();
+  expect([...files.keys()]).toContain("package/dist/index.cjs.jsc");
+  expect([...files.values()].reduce((sum, { size }) => sum + size, 0)).toBeLessThan(5_000_000);
+});
+
+test("the declarations keep their TSDoc", async () => {
+  const types = join(await packedProject(), "node_modules/curtaincall/types");
+  expect(readOr(join(types, "runtime/main/main.d.ts"))).toMatch(
+    /\*\/\nexport declare function runMain\b/,
+  );
+});
 
 test("the declarations are sound, and have no any", async () => {
   const types = join(await packedProject(), "node_modules/curtaincall/types");

@@ -2,8 +2,10 @@ import { chmodSync, renameSync } from "node:fs";
 import { basename, extname, join, relative, resolve, sep } from "node:path";
 import type { BuildArtifact, BuildConfig } from "bun";
 import type { Analysis } from "./analyze.js";
-import { commonConfig, type Placement, runBundler } from "./bundler.js";
+import { commonConfig, type Placement, runBundler, unknownOutput } from "./bundler.js";
+import { Code } from "./code/code.js";
 import { carriedFiles } from "./files.js";
+import { NO_SOURCE } from "./no-source.js";
 import { packageOf } from "./packages.js";
 import { KIT_FOLDER, PrebuiltKit } from "./prebuilt-kit.js";
 import type { Project } from "./project.js";
@@ -27,7 +29,8 @@ function shebangOf({ sources, separate }: Analysis): string {
 
 /** How a source map names a file: by its place in the project or in its package, never on the disk. */
 function sourceName(project: Project, kit: PrebuiltKit | undefined, file: string): string {
-  if (kit && file.startsWith(kit.folder + sep)) return `${KIT_FOLDER}/${basename(file)}`;
+  if (kit && file.startsWith(kit.folder + sep))
+    return `${KIT_FOLDER}/${relative(kit.folder, file)}`;
   const inProject = relative(project.folder, file);
   if (!inProject.startsWith(`..${sep}`)) return `../${inProject}`;
   const owner = packageOf(file);
@@ -42,14 +45,17 @@ function sourceName(project: Project, kit: PrebuiltKit | undefined, file: string
  * new text is as long as the old, so that the source map still fits. Bun reads bundled code as
  * Latin-1, so other letters are escaped.
  */
-function withAssetsFound(code: string, outputs: readonly BuildArtifact[]): string {
+function withAssetsFound(file: string, code: string, outputs: readonly BuildArtifact[]): string {
   const names = outputs.filter(({ kind }) => kind === "asset").map(({ path }) => basename(path));
   const escaped = (name: string) =>
     name.replace(/[^ -~]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
-  return names.reduce(
-    (text, name) => text.replaceAll(`"./assets/${name}"`, () => `$assets +"${escaped(name)}"`),
-    code,
-  );
+  return names.reduce((text, name) => {
+    const parts = text.split(`"./assets/${name}"`);
+    const hasOtherForm = (part: string) => part.includes(name) || part.includes(escaped(name));
+    if (file.endsWith(".js") && parts.some(hasOtherForm))
+      throw unknownOutput(`could not make the bundle find '${name}'`);
+    return parts.join(`$assets +"${escaped(name)}"`);
+  }, code);
 }
 
 /** Code that ends the program if Node runs it, as Yarn does whatever the first line says. */
@@ -60,7 +66,7 @@ function needsBun({ command }: Project): string {
 
 /** Node refuses such code before it runs any of it. */
 function isUnreadableForNode(code: string): boolean {
-  return /(\bfrom|\bimport)"(bun:|node:sqlite")|\busing [\w$]+( of |=)/.test(code);
+  return /\b(from|import)\s*["'](bun:|node:sqlite["'])|\busing [\w$]+( of |\s*=)/.test(code);
 }
 
 /** Bundles the program, and with it the libraries that the kit's files load. */
@@ -87,11 +93,10 @@ async function bundleProgram(
 /** Moves the main file behind a small one that Node can read, so that Node can say what is missing. */
 async function putBehindStarter(analysis: Analysis, path: string): Promise<void> {
   const moved = path.replace(/\.js$/, ".bun.js");
-  // `import.meta.main` must stay true. That line replaces the shebang, so the source map still fits.
-  const code = (await Bun.file(path).text()).replace(
-    /^.*\n(.*\n)/,
-    '$1Object.defineProperty(import.meta,"main",{value:Bun.isMainThread});\n',
-  );
+  let code = await Bun.file(path).text();
+  // `import.meta.main` must stay true. The new text is as long as the old, so the source map still fits.
+  for (const { start, end } of new Code(path, code).find(/\bimport\.meta\.main\b/g))
+    code = `${code.slice(0, start)}Bun.isMainThread${code.slice(end)}`;
   await Bun.write(moved, code);
   renameSync(`${path}.map`, `${moved}.map`);
   const load = `await import(${JSON.stringify(`./${basename(moved)}`)});`;
@@ -105,7 +110,8 @@ export async function writeBundledCode(analysis: Analysis, folder: string): Prom
   const main = `${basename(project.entry, extname(project.entry))}.js`;
   const files = carriedFiles(analysis, main);
   const outputs = await bundleProgram(analysis, files, kit);
-  const hasShebang = (await Bun.file(project.entry).text()).startsWith("#!");
+  const mainCode = await outputs.find(({ path }) => basename(path) === main)?.text();
+  const hasShebang = mainCode?.startsWith("#!");
   let needsStarter = false;
   for (const output of outputs) {
     const path = join(folder, output.path);
@@ -118,12 +124,12 @@ export async function writeBundledCode(analysis: Analysis, folder: string): Prom
         sourceName(project, kit, resolve(name)).replaceAll(sep, "/"),
       );
       // A report needs only files and lines, so the source itself is not published.
-      map.sourcesContent = map.sources.map(() => "");
+      map.sourcesContent = map.sources.map(() => NO_SOURCE);
       // Each `;` skips a line, here the new first one.
       if (isMain && !hasShebang) map.mappings = `;${map.mappings}`;
       await Bun.write(path, JSON.stringify(map));
     } else {
-      const code = withAssetsFound(await output.text(), outputs);
+      const code = withAssetsFound(path, await output.text(), outputs);
       needsStarter ||= isUnreadableForNode(code);
       await Bun.write(path, isMain ? code.replace(/^(#!.*\n)?/, `${shebangOf(analysis)}\n`) : code);
     }

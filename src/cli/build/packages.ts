@@ -96,7 +96,7 @@ export function isWithin(folder: string, path: string): boolean {
 export function ownFile(name: string): string {
   const { folder } = packageOf(import.meta.path) as Package;
   const source = join(folder, "src/cli/build", `${name}.ts`);
-  return existsSync(source) ? source : join(folder, "lib/cli/build", `${name}.js`);
+  return existsSync(source) ? source : join(folder, "dist/cli/build", `${name}.js`);
 }
 
 /** The file that a module's name leads to from a folder, if it is installed. */

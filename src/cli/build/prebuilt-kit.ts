@@ -5,36 +5,37 @@
 import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import type { BunPlugin } from "bun";
-import { packageOf, resolveOptional } from "./packages.js";
+import { CONTENTS_FILE, type Contents } from "./kit-contents.js";
+import { NO_SOURCE } from "./no-source.js";
+import { isWithin, resolveOptional } from "./packages.js";
 import type { Project } from "./project.js";
 
 /** Where the kit's files go, beside the program's. A report knows the kit's frames by the `dist`. */
 export const KIT_FOLDER = "curtaincall/dist";
 
-const IMPORT = /\b(require|import)\("([^"]+)"\)/g;
-
-/** The name of the file through which the kit reaches a library, without its extension. */
-function bridgeName(specifier: string): string {
-  return `library-${specifier.replace(/\W+/g, "-").replace(/^-/, "")}`;
+/** The name of the program's file that stands for a bundle which loads a library. */
+function bridgeName(bundle: string): string {
+  return `library-${basename(bundle, ".cjs")}.js`;
 }
 
 /** The packed kit that a project has installed, and the files of it that a bundle needs. */
 export class PrebuiltKit {
   /** The names of the files that the program may load. */
   private readonly used = new Set<string>();
-  private readonly libraries: readonly string[];
+  private readonly contents: Contents;
   /** Whether the program imports clack itself. The kit must then use that clack, and not its own copy. */
   private sharesClack = false;
 
   private constructor(readonly folder: string) {
-    const { dependencies, peerDependencies } = packageOf(join(folder, "index.cjs"))?.manifest ?? {};
-    this.libraries = Object.keys({ ...Object(dependencies), ...Object(peerDependencies) });
+    this.contents = JSON.parse(readFileSync(join(folder, CONTENTS_FILE), "utf8"));
   }
 
-  /** Finds the project's kit. One that was installed from git is source, and is bundled as usual. */
+  /** Finds the project's kit. A kit that lists no bundles, such as one from git, is bundled as usual. */
   static of(project: Project): PrebuiltKit | undefined {
     const core = resolveOptional("curtaincall", dirname(project.entry));
-    return core?.endsWith("index.cjs") ? new PrebuiltKit(dirname(core)) : undefined;
+    return core && existsSync(join(dirname(core), CONTENTS_FILE))
+      ? new PrebuiltKit(dirname(core))
+      : undefined;
   }
 
   /** Code for the top of each file of the program. It is complete after a first pass of the bundler. */
@@ -51,77 +52,58 @@ export class PrebuiltKit {
         external: true,
       }));
       build.onResolve({ filter: /^@clack\/prompts$/ }, ({ importer }) => {
-        this.sharesClack ||= dirname(importer) !== this.folder;
+        this.sharesClack ||= !isWithin(this.folder, importer);
         return undefined;
       });
-      build.onLoad({ filter: /\.cjs$/ }, ({ path }) => {
+      build.onLoad({ filter: /(\.cjs|[\\/]errors\.js)$/ }, ({ path }) => {
         if (dirname(path) !== this.folder) return undefined;
-        this.use(basename(path));
-        return { loader: "js", contents: standInFor(path) };
+        // The modules behind the bridges get their error classes from the core.
+        const name = basename(path) === "errors.js" ? "index.cjs" : basename(path);
+        this.use(name);
+        return { loader: "js", contents: standInFor(join(this.folder, name)) };
       });
     },
   };
 
-  private importsOf(name: string): { kind: string; specifier: string }[] {
-    const calls = readFileSync(join(this.folder, name), "utf8").matchAll(IMPORT);
-    return [...calls].map(([, kind = "", specifier = ""]) => ({ kind, specifier }));
-  }
-
   private use(name: string): void {
     if (this.used.has(name)) return;
     this.used.add(name);
-    for (const { specifier } of this.importsOf(name))
-      if (/^\.\/[\w-]+\.cjs$/.test(specifier)) this.use(basename(specifier));
-  }
-
-  /** Whether a specifier names one of the kit's libraries, and that library is installed. */
-  private isLibrary(specifier: string): boolean {
-    return (
-      this.libraries.some((name) => `${specifier}/`.startsWith(`${name}/`)) &&
-      resolveOptional(specifier, this.folder) !== undefined
-    );
+    for (const link of this.contents[name]?.links ?? []) this.use(link);
   }
 
   /**
-   * The source of an entry point for each library that the used files load, by its path. They are
+   * The source of an entry point for each used bundle that loads a library, by its path. These are
    * bundled together with the program, so a library that both import exists once.
    */
   bridges(): Record<string, string> {
-    const imports = [...this.used].sort().flatMap((name) => this.importsOf(name));
     const bridges: Record<string, string> = {};
-    for (const { kind, specifier } of imports.filter((it) => this.isLibrary(it.specifier))) {
-      const quoted = JSON.stringify(specifier);
-      bridges[join(this.folder, `${bridgeName(specifier)}.js`)] =
-        kind === "require"
-          ? `const library = require(${quoted}); export { library as "module.exports" };`
-          : `import * as library from ${quoted}; export * from ${quoted};
-             export default { ...library }.default;`;
+    for (const name of [...this.used].sort()) {
+      const module = this.contents[name]?.module;
+      if (module) bridges[join(this.folder, bridgeName(name))] = `export * from "./${module}";`;
     }
     return bridges;
   }
 
-  /** Copies the used files beside the program's, with their imports of libraries sent to the bridges. */
+  /** Copies the used bundles beside the program's files. A bundle that has a bridge only leads to it. */
   copyInto(programFolder: string): void {
     for (const name of this.used) {
       const [from, to] = [join(this.folder, name), join(programFolder, KIT_FOLDER, name)];
-      const text = readFileSync(from, "utf8");
-      const linked = text.replace(IMPORT, (call, kind, specifier) =>
-        this.isLibrary(specifier) ? `${kind}("../../${bridgeName(specifier)}.js")` : call,
-      );
       mkdirSync(dirname(to), { recursive: true });
-      // Bytecode fits only the text that it was made from.
-      if (linked === text && existsSync(`${from}.jsc`))
-        cpSync(`${from}.jsc`, `${to}.jsc`, { dereference: true });
+      if (this.contents[name]?.module) {
+        writeFileSync(to, `module.exports = require("../../${bridgeName(name)}");\n`);
+        continue;
+      }
+      cpSync(from, to, { dereference: true });
+      if (existsSync(`${from}.jsc`)) cpSync(`${from}.jsc`, `${to}.jsc`, { dereference: true });
       if (existsSync(`${from}.map`)) writeFileSync(`${to}.map`, withoutSource(`${from}.map`));
-      writeFileSync(to, linked);
     }
   }
 }
 
-/** The text of a source map with only names and positions. The source would be a quarter of the download. */
+/** The text of a source map, for a folder that lacks the files which the map names. */
 function withoutSource(path: string): string {
   const map = JSON.parse(readFileSync(path, "utf8"));
-  return JSON.stringify({ ...map, sourcesContent: map.sources.map(() => "") });
+  return JSON.stringify({ ...map, sourcesContent: map.sources.map(() => NO_SOURCE) });
 }
 
 /** A module that exports what one of the kit's files does. `require` starts no threads, as `import` would. */
