@@ -1,5 +1,5 @@
 import { keepsDigits } from "../../core/formats/digits.js";
-import { isDecimal } from "../../core/parsers/numbers.js";
+import { isDecimal } from "../../core/parsers/decimal.js";
 
 /** An unquoted value whose meaning depends on the argument that gets it: `1.10`, `010`, `TRUE`. */
 export class Spelled {

@@ -5,7 +5,7 @@ import { BUILTINS } from "../command/builtins.js";
 import type { Level } from "../command/level.js";
 import { defaultKeyOf } from "../command/level.js";
 import { spellingsOf } from "../command/spellings.js";
-import { isDecimal } from "../parsers/numbers.js";
+import { isDecimal } from "../parsers/decimal.js";
 import { isRequired, takesValue } from "../parsers/spec.js";
 import type { Problem } from "./problem.js";
 import { type Hit, isFlagWord, splitWord, wantsWord } from "./words.js";

@@ -1,7 +1,7 @@
 import type { Flag } from "../command/arg.js";
 import type { Level } from "../command/level.js";
 import { spellingsOf } from "../command/spellings.js";
-import { isDecimal } from "../parsers/numbers.js";
+import { isDecimal } from "../parsers/decimal.js";
 import { type Spec, takesValue } from "../parsers/spec.js";
 
 // What one word is, whatever came before it. `unnamed` is the group whose `defaultCommand` is being

@@ -1,5 +1,6 @@
 import { lazy } from "../../lazy.js";
 import { parser } from "./chain.js";
+import { isDecimal } from "./decimal.js";
 import { refuse } from "./spec.js";
 import type { Parser } from "./types.js";
 
@@ -25,11 +26,6 @@ function exactly(text: string): number {
 function numeric<T>(typeName: string, read: (text: string) => T): Parser<T> {
   const write = (value: T) => (Object.is(value, -0) ? "-0" : String(value));
   return parser({ typeName, kind: "number", read, write });
-}
-
-/** Whether the text is written as a decimal number: `-5`, `.5`, `1e3`. */
-export function isDecimal(text: string): boolean {
-  return /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(text);
 }
 
 /** A whole decimal number that a `number` holds exactly. */
