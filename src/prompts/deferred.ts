@@ -8,7 +8,7 @@ import { lazy } from "../lazy.js";
 export let CANCEL_SYMBOL = Symbol("clack:cancel") as typeof clack.CANCEL_SYMBOL;
 
 /** Loads clack, and all that needs it. */
-export function load(): ReturnType<typeof lazy.prompts> {
+export function load(): typeof import("./loaded.js") {
   const loaded = lazy.prompts();
   CANCEL_SYMBOL = loaded.clack().CANCEL_SYMBOL;
   return loaded;
