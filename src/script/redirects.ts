@@ -32,9 +32,8 @@ function checkPlace(parts: readonly Part[], at: number): void {
   if (!("object" in part)) return;
   const { object } = part;
   const operator = operatorBefore(parts, at);
-  // The only blob that can be written to is a `Bun.file`, and only that kind has a modification time.
-  const isWritable =
-    !isAsync(object) || (object instanceof Blob && (object as BunFile).lastModified > 0);
+  // A blob may be a `Bun.file`. `Bun.write` refuses any other kind.
+  const isWritable = !(object instanceof Response);
   if (operator === "<" || (operator === ">" && isWritable)) return;
   throw new TypeError(
     "a buffer in a command must follow < or >, and a blob or response must follow <",
