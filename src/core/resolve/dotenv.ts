@@ -1,7 +1,7 @@
 import { lazy } from "../../lazy.js";
 import { type Host, realHost, START_FOLDER } from "../../system/host/host.js";
 import type { RunInfo } from "../../system/host/run-info.js";
-import { readStart } from "../../system/os/files.js";
+import { nodeFs } from "../../system/os/files.js";
 import { wasStartedWith } from "../../system/os/start-env.js";
 import { restoreWithheld, withhold } from "../../system/process/withheld.js";
 import type { Level } from "../command/level.js";
@@ -23,12 +23,22 @@ const NOTE = "CURTAINCALL_DOTENV";
 
 let loaded: (readonly [file: string, text: string])[] | undefined;
 
+/** The text of a regular file, or nothing if Bun cannot have read one at this path. */
+function textAt(path: string): string {
+  // Most of these files are missing, which `Bun.file` tells without loading `node:fs`.
+  if (Bun.file(path).size === 0) return "";
+  try {
+    return nodeFs().statSync(path).isFile() ? nodeFs().readFileSync(path, "utf8") : "";
+  } catch {
+    return "";
+  }
+}
+
 /** The `.env` files of the folder that the process started in, which is where Bun looked. */
 function loadedFiles(): NonNullable<typeof loaded> {
   loaded ??= FILES.flatMap((file) => {
-    const path = `${START_FOLDER}/${file}`;
-    const { size } = Bun.file(path);
-    return size === 0 || size === Infinity ? [] : [[file, readStart(path, size)] as const];
+    const text = textAt(`${START_FOLDER}/${file}`);
+    return text ? [[file, text] as const] : [];
   });
   return loaded;
 }

@@ -3,7 +3,7 @@ import { withDotenvNote } from "../../core/resolve/dotenv.js";
 import { CliError } from "../../errors.js";
 import { lazy } from "../../lazy.js";
 import type { Host } from "../../system/host/host.js";
-import { close, readSome } from "../../system/os/files.js";
+import { close, nodeFs } from "../../system/os/files.js";
 import { IS_WINDOWS, nativeEnv } from "../../system/os/platform.js";
 import { isHungUp } from "../../system/os/streams.js";
 import { writeFully } from "../../system/os/write.js";
@@ -61,7 +61,7 @@ function startNotice(id: number): string {
 
 function hasStarted(startedFd: number): boolean {
   try {
-    return readSome(startedFd, new Uint8Array(1)) > 0;
+    return nodeFs().readSync(startedFd, new Uint8Array(1)) > 0;
   } finally {
     close(startedFd);
   }

@@ -35,7 +35,7 @@ export function writeSome(fd: number, bytes: Uint8Array): number {
 }
 
 /** Reads some bytes, and returns how many. It falls back to `node:fs` as `writeSome` does. */
-export function readSome(fd: number, bytes: Uint8Array): number {
+function readSome(fd: number, bytes: Uint8Array): number {
   const count = libc()?.read(fd, bytes, bytes.length) ?? -1;
   return count < 0 ? nodeFs().readSync(fd, bytes) : count;
 }
@@ -85,12 +85,12 @@ export function canOpen(path: string): boolean {
   return fd !== undefined;
 }
 
-/** A file's first bytes as text, by default a kibibyte, or nothing if it cannot be read. */
-export function readStart(path: string, size = 1024): string {
+/** The first kibibyte of a file in /proc, or nothing if it cannot be read. */
+export function readStart(path: string): string {
   const fd = tryOpen(path);
   if (fd === undefined) return "";
   try {
-    const bytes = new Uint8Array(size);
+    const bytes = new Uint8Array(1024);
     return new TextDecoder().decode(bytes.subarray(0, readSome(fd, bytes)));
   } catch {
     return "";
