@@ -38,9 +38,9 @@ describe.each(Object.entries(FORMS))("%s", (_form, start) => {
   ])("%s", (signal, status) => {
     test("ends a step that uses execa, and execa's child", async () => {
       const child = `echo $$ > pid; kill -${signal.slice(3)} $PPID; exec sleep 600`;
-      const result = await outcomeOf(`await execa("sh", ["-c", "${child}"]);`);
-      expect(result).toMatchObject({ status, log: "released ", pid: expect.stringMatching(/\d/) });
-      await until(() => !isAlive(result.pid));
+      const { pid, ...result } = await outcomeOf(`await execa("sh", ["-c", "${child}"]);`);
+      expect(result).toEqual({ status, log: "released " });
+      await until(() => !isAlive(pid));
     });
 
     test("runs the handlers of signal-exit 3 and 4 once, after our cleanup", async () => {
