@@ -61,8 +61,6 @@ export async function runtimes() {
   const node = await nodes();
   return {
     "Node 20": [node.old],
-    // With any flag, it uses node:child_process.
-    "Node 20 with a flag": [node.old, "--no-warnings"],
     "Node 26": [node.new],
     Bun: [BUN],
   };

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "bun:test";
-import { until } from "../../support/processes.ts";
+import { readOr, until } from "../../support/processes.ts";
 import { app, emulate, shell } from "./emulator.ts";
 
 const SPINNING = /[◒◐◓◑] {2}Working\.*$/;
@@ -117,13 +117,16 @@ test.each([
   ["once during a synchronous child", "Bun.spawnSync", 1],
   ["twice during one that the kit cannot see", "unseen", 2],
 ])("Ctrl-Z %s gives the shell back", async (_when, call, presses) => {
-  const script = "printf ready > /dev/tty; exec sleep 60";
+  const script = "printf 'ready %s.' $PPID > /dev/tty; exec sleep 60";
   await using terminal = await shell(
     await app(`const unseen = Bun.spawnSync; p.spinner().start("Working"); ${call}(${sh(script)})`),
   );
   terminal.type("$APP\r");
-  await terminal.sees("ready");
+  await terminal.sees(/ready \d+\./);
+  const [, pid] = /ready (\d+)/.exec(terminal.text());
   for (let press = 1; press <= presses; press++) {
+    // The echo comes before the program has taken the signal, and two that wait together count as one.
+    await until(() => /^ShdPnd:\t0+$/m.test(readOr(`/proc/${pid}/status`)));
     terminal.type("\x1a");
     await terminal.sees("^Z".repeat(press));
   }
