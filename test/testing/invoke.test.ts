@@ -63,6 +63,7 @@ test("process.exit ends only the run, even from a timer", async () => {
   expect((await invoke(app({ run: () => exit(5) }))).exitCode).toBe(5);
   const run = () => new Promise(() => setTimeout(() => process.exit(4)));
   expect((await invoke(app({ run }), [], { shutdown: { grace: 0 } })).exitCode).toBe(4);
+  expect(process.exitCode ?? 0).toBe(0);
 });
 
 test.each([

@@ -2,7 +2,7 @@ import { expect, test } from "bun:test";
 import { writeFileSync } from "node:fs";
 import { spawnTerminal } from "curtaincall/testing";
 import { ownCopy } from "../../support/packed.ts";
-import { BUN, isAlive, pidsIn, run, scratch, start } from "../../support/processes.ts";
+import { BUN, isAlive, pidsIn, run, scratch, start, until } from "../../support/processes.ts";
 import { program } from "../../support/programs.ts";
 import { bare, sh } from "../../support/scripts.ts";
 
@@ -106,9 +106,8 @@ test("under --watch, a failure waits for the next change", async () => {
   const [, file] = await bare("await $`false`;");
   const it = start([BUN, "--watch", file]);
   await it.seen("exited with status 1");
-  // Bun misses a change that comes before it has begun to watch, so the file is written again and again.
-  const writing = setInterval(() => writeFileSync(file, 'console.log("changed");'), 250);
-  await it.seen("changed").finally(() => clearInterval(writing));
+  writeFileSync(file, 'console.log("changed");');
+  await until(() => it.text.stdout.includes("changed") || !isAlive(it.child.pid));
   it.child.kill();
   expect((await it.result).stdout).toEndWith("changed\n");
 });
