@@ -62,7 +62,7 @@ export async function runTestFiles(
     console.log(`${status === 0 ? "✓" : "✗"} ${file} (${facts})`);
     if (status === 0) return;
     failed.push(file);
-    console.log(output);
+    console.log(`${output}The file's process ended with status ${status}.\n`);
   }
 
   process.on("exit", () => rmSync(logs, { recursive: true, force: true }));

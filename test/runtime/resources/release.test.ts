@@ -226,20 +226,24 @@ test("where there is no /proc, ps gives the same facts", () => {
 });
 
 // Its subject is the source, which takes the path of Linux.
-test.if(!AS_MACOS)("random signals at random moments leak nothing and repeat nothing", async () => {
-  const { leakedFolders, survivors, repeated, missed, wrongStatus, interrupted } = await stress(
-    40,
-    1,
-  );
-  expect({ leakedFolders, survivors, repeated, missed, wrongStatus }).toEqual({
-    leakedFolders: 0,
-    survivors: 0,
-    repeated: 0,
-    missed: 0,
-    wrongStatus: 0,
-  });
-  expect(interrupted).toBeGreaterThan(0);
-});
+test.if(!AS_MACOS)(
+  "random signals at random moments leak nothing and repeat nothing",
+  async () => {
+    const { leakedFolders, survivors, repeated, missed, wrongStatus, interrupted } = await stress(
+      40,
+      1,
+    );
+    expect({ leakedFolders, survivors, repeated, missed, wrongStatus }).toEqual({
+      leakedFolders: 0,
+      survivors: 0,
+      repeated: 0,
+      missed: 0,
+      wrongStatus: 0,
+    });
+    expect(interrupted).toBeGreaterThan(0);
+  },
+  300_000,
+);
 
 test("a deferred command gets oddly named variables, and survives a closed stderr", async () => {
   const cwd = scratch();

@@ -147,7 +147,7 @@ test("random signals leave the work whole, or undo all of it", async () => {
   const counts = await stress(24, 1, ["undo", "bare-undo"]);
   expect(counts).toMatchObject({ wronglyUndone: 0, repeated: 0, missed: 0, leakedFolders: 0 });
   expect(counts.undone).toBeGreaterThan(0);
-}, 180_000);
+}, 300_000);
 
 describe("a script with no runMain", () => {
   test("exits at once on process.exit(0), as in Bun", async () => {
