@@ -213,6 +213,14 @@ function footerOf(required: readonly string[]): string {
   return footerFor(targets);
 }
 
+/** What `curtaincall build` bundles in place of a bundle that loads a library. */
+function bridgeOf(entry: string, name: string): string {
+  // Every program has clack's bridge. Its module's `export * as` needs a helper of the bundler,
+  // which would move all helpers into one more file for each run to load.
+  if (name === "clack") return 'export const clack = require("@clack/prompts");';
+  return `export * from "./${moduleName(entry)}";`;
+}
+
 /** Writes one CommonJS bundle, and gives its entry in the contents. */
 async function writeCommonJs(
   folder: string,
@@ -235,7 +243,7 @@ async function writeCommonJs(
   const isBundle = (path: string) => path.startsWith("./");
   const links = [...new Set(required.filter(isBundle).map((path) => basename(path)))];
   const loadsLibrary = imports.some(({ path }) => !isBundle(path));
-  return { links, ...(loadsLibrary && { module: moduleName(entry) }) };
+  return { links, ...(loadsLibrary && { bridge: bridgeOf(entry, name) }) };
 }
 
 /** Writes all of the package's JavaScript into `folder`. */

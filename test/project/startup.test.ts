@@ -1,6 +1,7 @@
 import { expect, test } from "bun:test";
 import { basename, join } from "node:path";
 import { spawnTerminal } from "curtaincall/testing";
+import { build, project } from "../support/built.ts";
 import { packedFolder } from "../support/packed.ts";
 import { BUN, must, ROOT, readOr, scratch, until } from "../support/processes.ts";
 
@@ -160,3 +161,18 @@ test("a bundle that was given no flags imports no node: module at its start", as
   expect(code).toContain("clack:cancel");
   expect(code.match(/^import .*/gm)).toBeNull();
 });
+
+test.each(["config", "asks"])(
+  "built as a bundle, %s starts from one file of its own",
+  async (name) => {
+    const out = await build(
+      await project({ "app.ts": benchmarked(name) }),
+      "app.ts",
+      "--format=bundle",
+    );
+    const imports = new Bun.Transpiler().scanImports(
+      readOr(join(out, "bundle/app.js")).replace(/^#!.*/, ""),
+    );
+    expect(imports.filter(({ kind }) => kind === "import-statement")).toEqual([]);
+  },
+);

@@ -5,8 +5,8 @@ export const CONTENTS_FILE = "bundles.json";
 export interface Bundle {
   /** The files of the other bundles that it may load. */
   readonly links: readonly string[];
-  /** Only for a bundle that loads a library: the path in `dist` of the module that it was made from. */
-  readonly module?: string;
+  /** Only for a bundle that loads a library: the source of a module in `dist` with the same exports. */
+  readonly bridge?: string;
 }
 
 /** The packed kit's CommonJS bundles, by the name of their file. */

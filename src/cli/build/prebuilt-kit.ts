@@ -78,8 +78,8 @@ export class PrebuiltKit {
   bridges(): Record<string, string> {
     const bridges: Record<string, string> = {};
     for (const name of [...this.used].sort()) {
-      const module = this.contents[name]?.module;
-      if (module) bridges[join(this.folder, bridgeName(name))] = `export * from "./${module}";`;
+      const bridge = this.contents[name]?.bridge;
+      if (bridge) bridges[join(this.folder, bridgeName(name))] = bridge;
     }
     return bridges;
   }
@@ -89,7 +89,7 @@ export class PrebuiltKit {
     for (const name of this.used) {
       const [from, to] = [join(this.folder, name), join(programFolder, KIT_FOLDER, name)];
       mkdirSync(dirname(to), { recursive: true });
-      if (this.contents[name]?.module) {
+      if (this.contents[name]?.bridge) {
         writeFileSync(to, `module.exports = require("../../${bridgeName(name)}");\n`);
         continue;
       }
