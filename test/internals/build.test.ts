@@ -4,7 +4,8 @@ import { readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { CONTENTS_FILE } from "../../src/cli/build/kit-contents.ts";
 import { signAdHoc } from "../../src/cli/build/macos.ts";
-import { curtaincall, nodes, project } from "../support/built.ts";
+import { writeLauncher } from "../../src/cli/build/npm.ts";
+import { curtaincall, nodes, project, TARGET } from "../support/built.ts";
 import { ownCopy, packedProject } from "../support/packed.ts";
 import { BUN, must, ROOT, readOr, run, scratch } from "../support/processes.ts";
 
@@ -96,6 +97,14 @@ test("a kit that does not list its bundles goes through the bundler", async () =
   const out = scratch();
   await must([curtaincall, "build", "app.ts", "--format=bundle", "--out", out], { cwd });
   expect(await must([join(out, "bundle/app.js"), "--help"])).toContain("--loud");
+});
+
+// The bundler renames `module` in the launcher's TypeScript, which a git install builds from.
+test("the launcher looks for its package even if the bundler renames `module`", async () => {
+  const folder = scratch({ [`node_modules/app-${TARGET}/package.json`]: '{ "version": "1.0.0" }' });
+  const launcher = join(folder, "launcher.cjs");
+  await writeLauncher({ name: "app", version: "1.2.3", command: "app" }, [TARGET], launcher);
+  expect((await run([(await nodes()).old, launcher])).stderr).toContain("but found 1.0.0");
 });
 
 test("the licence notice links to a library's repository if Bun names no commit of it", async () => {

@@ -25,6 +25,8 @@ export interface LaunchedProgram {
 
 /** The build fills this in. */
 declare const PROGRAM: LaunchedProgram;
+/** The launcher's `module.paths`. The build declares it, because the bundler may rename `module`. */
+declare const SEARCH_PATHS: readonly string[];
 
 const { name, version, command, targets } = PROGRAM;
 const IS_WINDOWS = process.platform === "win32";
@@ -41,7 +43,7 @@ function fail(problem: string, hint: string): never {
 function findPackage(wanted: string): string | undefined {
   const hasManifest = (folder: string) => existsSync(`${folder}/package.json`);
   // This is what `require.resolve` would find, in a fraction of its time.
-  for (const folder of module.paths)
+  for (const folder of SEARCH_PATHS)
     if (hasManifest(`${folder}/${wanted}`)) return `${folder}/${wanted}`;
   try {
     // Yarn's Plug'n'Play has no node_modules.
@@ -49,7 +51,7 @@ function findPackage(wanted: string): string | undefined {
   } catch {
     return undefined;
   }
-  return [join(module.paths[0] as string, "../..", basename(wanted))].find(hasManifest);
+  return [join(SEARCH_PATHS[0] as string, "../..", basename(wanted))].find(hasManifest);
 }
 
 function findExecutable(): string {

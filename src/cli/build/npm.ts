@@ -45,7 +45,8 @@ function writePlatformPackage(
   });
 }
 
-async function writeLauncher(
+/** Writes the `bin` of the main package. */
+export async function writeLauncher(
   { name, version, command }: Project,
   targets: readonly Target[],
   path: string,
@@ -58,7 +59,7 @@ async function writeLauncher(
     // Without this, comments would name each source file's path.
     minify: { whitespace: true },
     define: { PROGRAM: JSON.stringify(program) },
-    banner: "#!/usr/bin/env node",
+    banner: "#!/usr/bin/env node\nconst SEARCH_PATHS = module.paths;",
   });
   await Bun.write(path, outputs[0] as Blob);
   chmodSync(path, 0o755);
