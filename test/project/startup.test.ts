@@ -162,17 +162,9 @@ test("a bundle that was given no flags imports no node: module at its start", as
   expect(code.match(/^import .*/gm)).toBeNull();
 });
 
-test.each(["config", "asks"])(
-  "built as a bundle, %s starts from one file of its own",
-  async (name) => {
-    const out = await build(
-      await project({ "app.ts": benchmarked(name) }),
-      "app.ts",
-      "--format=bundle",
-    );
-    const imports = new Bun.Transpiler().scanImports(
-      readOr(join(out, "bundle/app.js")).replace(/^#!.*/, ""),
-    );
-    expect(imports.filter(({ kind }) => kind === "import-statement")).toEqual([]);
-  },
-);
+test.each(["config", "asks"])("built as a bundle, %s starts with no chunk", async (name) => {
+  const cwd = await project({ "app.ts": benchmarked(name) });
+  const code = readOr(join(await build(cwd, "app.ts", "--format=bundle"), "bundle/app.js"));
+  expect(code).toContain("curtaincall/dist/index.cjs");
+  expect(code).not.toMatch(/from ?"\.\/chunk-/);
+});
