@@ -1,4 +1,4 @@
-// The part of js-yaml that the kit uses. The build makes a bundle of this file, with bytecode.
+// The part of js-yaml that the kit uses. The build makes a bundle of this file.
 export {
   COLLECTION_STYLE,
   EVENT_ID,
