@@ -20,6 +20,7 @@ jobs:
       - uses: actions/checkout@v6
         with:
           persist-credentials: false
+          fetch-depth: 0 # Some tests run an earlier release of the kit
       - uses: oven-sh/setup-bun@v2
         with:
           bun-version: ${{ matrix.bun }}
