@@ -55,15 +55,13 @@ export function attach(run: Run): Release {
     for (const release of releases) release();
     unwatchKeys?.();
     runs.mainRun = undefined;
-    // `untrapPipe` opens the C library. Help and usage errors leave that to `afterRun`, which they
-    // seldom reach. Their listener does no harm meanwhile.
-    if (run.frames.length > 0) untrapPipe();
-    const afterRun = () => {
+    if (run.frames.length > 0) {
       untrapPipe();
-      lazy.stdio().afterRun();
-    };
-    // Call `afterRun` only if something else keeps the process alive. The timers are nested because
-    // a process that is exiting still fires one round of unreferenced timers.
-    setTimeout(() => setTimeout(afterRun, 1).unref(), 1).unref();
+      if (run.ending.isClean && host.hasBuiltStreams?.()) lazy.stdio().exitIfReaderLeaves();
+    } else {
+      // `untrapPipe` opens the C library, so help calls it only if something keeps the process alive.
+      // The timers are nested because a process that is exiting still fires one round of them.
+      setTimeout(() => setTimeout(untrapPipe, 1).unref(), 1).unref();
+    }
   };
 }

@@ -1,16 +1,14 @@
 import { realHost } from "../../system/host/host.js";
 import { pendingOutput } from "../../system/os/flush.js";
 import { setRawMode } from "../../system/process/raw-mode.js";
-import { runsOf } from "../lifecycle/current.js";
 
 export { isOutputClosed, signalBehind } from "../../system/os/streams.js";
 export { handleSignal } from "../lifecycle/shutdown.js";
 export { watchKeys } from "./keys.js";
 export { warnOfLostCleanup } from "./lost-cleanup.js";
 
-/** Ends a process that lives on after a successful run, if the reader of its buffered output leaves. */
-export function afterRun(): void {
-  if (runsOf(realHost).mainRun || !realHost.hasBuiltStreams?.()) return;
+/** After a successful run, ends the process quietly if the reader of its buffered output leaves. */
+export function exitIfReaderLeaves(): void {
   const pending = pendingOutput(process.stdout) as Promise<unknown> | undefined;
   pending?.catch((error: NodeJS.ErrnoException) => error.code === "EPIPE" && process.exit(141));
 }

@@ -14,13 +14,11 @@ test("after success runMain returns, with process as it found it", async () => {
   expect(await run(argv)).toEqual({ status: 0, stdout: "true\n", stderr: "" });
 });
 
-test.if(process.platform === "linux")("a process that lives on ignores SIGPIPE again", async () => {
+test("a process that lives on ignores SIGPIPE again", async () => {
   const argv = await command("run() {}", {
-    after: `const ignored = async () => BigInt("0x" + /SigIgn:\\s*(\\w+)/.exec(await Bun.file("/proc/self/status").text())[1]) & 4096n;
-      while (!(await ignored())) await Bun.sleep(1);
-      process.kill(process.pid, "SIGPIPE"); console.log("alive");`,
+    after: 'process.kill(process.pid, "SIGPIPE"); console.log("alive");',
   });
-  expect((await run(argv, { timeout: 20_000 })).stdout).toBe("alive\n");
+  expect((await run(argv)).stdout).toBe("alive\n");
 });
 
 test("a SIGPIPE that is not from stdout, as a socket raises it, ends nothing", async () => {
