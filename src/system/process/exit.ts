@@ -1,3 +1,5 @@
+import { withContext } from "../host/context.js";
+import { currentHost, realHost } from "../host/host.js";
 import { shared } from "../host/shared.js";
 import { isThrowFatal } from "./crashes.js";
 import { hold, type Release, releaseAll } from "./hold.js";
@@ -48,6 +50,8 @@ function trapReallyExit(handler: ExitHandler): Release {
     // The assigned function may call this trap in turn. That call goes to the original, to avoid a
     // loop.
     if (isPassingOn || isReleased) return first.call(process, code);
+    // A copy of `process.exit` sets the real status, even in a run of `invoke`.
+    if (currentHost() !== realHost) withContext({ host: realHost }, () => (realHost.exitCode = 0));
     if (!mayExit(handler, code)) return;
     isPassingOn = true;
     try {
