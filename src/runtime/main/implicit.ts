@@ -106,11 +106,11 @@ function attachImplicit(run: Run): void {
     const stop: Release = listen("beforeExit", () => setImmediate(stop));
     releases.push(stop);
   }
-  run.ending
-    .abortSignal()
-    .addEventListener("abort", () =>
-      releases.push(trapSignals(signalHandler), trapExit(exitHandler)),
-    );
+  run.ending.abortSignal().addEventListener("abort", () => {
+    const untrap = trapSignals(signalHandler);
+    // No listener may outlast the run, because `--watch` calls those for SIGTERM before it restarts.
+    releases.push(() => untrap("now"), trapExit(exitHandler));
+  });
   supervise(run, () => failed.promise).then(() => {
     releaseAll(releases)();
     runs.implicit = undefined;

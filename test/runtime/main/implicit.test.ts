@@ -107,7 +107,8 @@ test("under --watch, a failure waits for the next change", async () => {
   const it = start([BUN, "--watch", file]);
   await it.seen("exited with status 1");
   writeFileSync(file, 'console.log("changed");');
-  await until(() => it.text.stdout.includes("changed") || !isAlive(it.child.pid));
+  // `isAlive` would not do, because Bun looks like a zombie for a moment while it restarts.
+  await until(() => it.text.stdout.includes("changed") || it.child.signalCode);
   it.child.kill();
   expect((await it.result).stdout).toEndWith("changed\n");
 });
