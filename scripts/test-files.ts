@@ -25,14 +25,16 @@ function countIn(output: string, word: string): number {
  * Runs test files side by side, in the order given, and gives the exit status. Each file has a
  * process and a session of its own, unlike under `bun test --parallel`. So no test finds the
  * contributor's terminal, and Linux, which shares the processor out by session, starves no file.
+ * The files in `alone` run last, one at a time.
  */
 export async function runTestFiles(
   files: readonly string[],
   flags: readonly string[],
+  alone: readonly string[] = [],
 ): Promise<number> {
   const begun = performance.now();
   const logs = mkdtempSync(join(tmpdir(), "test-logs-"));
-  const waiting = [...files];
+  const waiting = files.filter((file) => !alone.includes(file));
   const running = new Set<Bun.Subprocess>();
   const failed: string[] = [];
   const totals = { pass: 0, skip: 0, fail: 0 };
@@ -82,6 +84,7 @@ export async function runTestFiles(
     for (let file = waiting.shift(); file; file = waiting.shift()) await runFile(file);
   };
   await Promise.all(Array.from({ length: FILES_PER_CORE * availableParallelism() }, work));
+  for (const file of files) if (alone.includes(file)) await runFile(file);
 
   const { pass, skip, fail } = totals;
   const time = seconds(performance.now() - begun);

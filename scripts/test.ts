@@ -20,6 +20,9 @@ const SLOWEST = [
   "runtime/",
 ];
 
+/** A job's `waitFor` can take the traffic of another test's new server for that of a proxy. */
+const ALONE = ["test/script/wait.test.ts"];
+
 function rankOf(file: string): number {
   const rank = SLOWEST.findIndex((start) => file.startsWith(`test/${start}`));
   return rank < 0 ? SLOWEST.length : rank;
@@ -34,4 +37,4 @@ const files = [...new Bun.Glob("test/**/*.test.ts").scanSync(ROOT)]
   .filter((file) => words.length === 0 || words.some((word) => `./${file}`.includes(word)))
   .sort((a, b) => rankOf(a) - rankOf(b) || a.localeCompare(b));
 
-process.exitCode = await runTestFiles(files, given.slice(words.length));
+process.exitCode = await runTestFiles(files, given.slice(words.length), ALONE);
