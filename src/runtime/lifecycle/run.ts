@@ -105,6 +105,11 @@ export class Run {
    * signals keep their default effect.
    */
   untrapSignals: Untrap | undefined;
+  /**
+   * Is called after each of the shutdown's turns, if something keeps the process alive. After the last
+   * turn the run has ended, and the event loop has not yet done any further I/O.
+   */
+  afterTurn: (() => void) | undefined;
   /** Whether an exit with this status has cleanup to wait for. An implicit run has its own rule. */
   delaysExit: (status: number) => boolean = () => this.untrapSignals !== undefined;
 

@@ -16,7 +16,7 @@ export async function supervise(run: Run, work: () => unknown): Promise<void> {
   const { active } = runsOf(run.info.host);
   active.push(run);
   await run.tasks.withinGrace(runHooks(run, work));
-  await nextTurn();
+  await waitOneTurn(run);
   const jobs = run.ending.isClean && hooks.afterWork?.(run);
   if (jobs) await jobs;
   for (const stage of [cleanUp, report]) {
@@ -30,6 +30,13 @@ export async function supervise(run: Run, work: () => unknown): Promise<void> {
   run.untrapSignals?.("now");
   active.splice(active.indexOf(run), 1);
   run.ended.resolve();
+}
+
+/** Waits for one turn of the event loop, which delivers any waiting signal or rejection. */
+function waitOneTurn({ afterTurn }: Run): Promise<void> {
+  const turn = nextTurn();
+  if (afterTurn) setImmediate(afterTurn).unref();
+  return turn;
 }
 
 /** Prints the failures that are not printed or handled yet. */
@@ -81,7 +88,7 @@ async function cleanUp(run: Run): Promise<void> {
   }
   await run.scope.close();
   // A signal that came during a busy cleanup is still waiting to be delivered.
-  if (run.untrapSignals) await nextTurn();
+  if (run.untrapSignals) await waitOneTurn(run);
   if (tasks.isUsed) await tasks.settle("overdue");
 }
 

@@ -50,18 +50,22 @@ export function attach(run: Run): Release {
   // A hook may wait for nothing but a signal. Bun would then exit, with no cleanup.
   const keepAlive = setInterval(() => {}, 2 ** 30);
 
+  const liveOn = () => {
+    if (runs.mainRun === run) return;
+    untrapPipe();
+    if (!runs.mainRun && host.hasBuiltStreams?.()) lazy.stdio().exitIfReaderLeaves();
+  };
+  run.afterTurn = liveOn;
+
   return () => {
     clearInterval(keepAlive);
     for (const release of releases) release();
     unwatchKeys?.();
     runs.mainRun = undefined;
-    if (run.frames.length > 0) {
-      untrapPipe();
-      if (run.ending.isClean && host.hasBuiltStreams?.()) lazy.stdio().exitIfReaderLeaves();
-    } else {
-      // `untrapPipe` opens the C library, so help calls it only if something keeps the process alive.
-      // The timers are nested because a process that is exiting still fires one round of them.
-      setTimeout(() => setTimeout(untrapPipe, 1).unref(), 1).unref();
-    }
+    // `untrapPipe` opens the C library, so help calls it only if something keeps the process alive.
+    if (run.frames.length > 0) untrapPipe();
+    // This covers a run that `afterTurn` has missed. The timers are nested because a process that is
+    // exiting still fires one round of unreferenced timers.
+    setTimeout(() => setTimeout(liveOn, 1).unref(), 1).unref();
   };
 }

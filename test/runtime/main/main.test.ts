@@ -90,6 +90,23 @@ test("output that is still buffered after success is delivered, or dropped quiet
   });
 });
 
+test.each(["", "cleanup() {},", "cleanup: () => Bun.sleep(5),"])(
+  "a reader that leaves just as a run with '%s' ends gives status 141, and no error",
+  async (fields) => {
+    // The program blocks until the reader has gone, so the event loop's very next write fails.
+    const argv = await command(`${fields} run() { process.stdout.write("x".repeat(4e6)); }`, {
+      after: `console.warn("ended"); while (!require("node:fs").existsSync("gone"));`,
+    });
+    const reader = "{ until [ -s log ]; do sleep 0.01; done; exec <&-; touch gone; }";
+    const cwd = scratch();
+    const { status } = await run(
+      ["bash", "-o", "pipefail", "-c", `"$@" 2>log | ${reader}`, "bash", ...argv],
+      { cwd },
+    );
+    expect([status, await Bun.file(`${cwd}/log`).text()]).toEqual([141, "ended\n"]);
+  },
+);
+
 test("a run nested by routeAndRun is cleaned up before the one around it", async () => {
   const it = start(
     await command(`cleanup: () => console.log("outer"), run: () => routeAndRun(defineCommand({
