@@ -30,7 +30,7 @@ function builtManifest(): object {
     ...kept,
     bin: { curtaincall: "./dist/cli.mjs" },
     exports: { ...manifest.exports, ...exports },
-    files: ["dist", "types", "docs", "examples"],
+    files: ["dist", "types", "docs", "examples", "CONTRIBUTING.md"],
   };
 }
 
