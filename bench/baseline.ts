@@ -8,6 +8,7 @@ const PROGRAMS: Record<string, [string, string, ...string[]]> = {
   "The greeting": ["HELLO WORLD!", `greet/${US}.ts`, ...GREETING],
   Help: ["--loud", `greet/${US}.ts`, "--help"],
   "Colours, prompts and the banner": ["Hello world!", "programs/extras.ts", "--name", "world"],
+  "Reads a small config file": ["Hello world!", "programs/config.ts"],
   "One `tempDir` and one `spawn`": ["Hello world!", "programs/resources.ts"],
   "One command": ["done", `scripts/${US}.ts`, "1"],
   "100 commands": ["done", `scripts/${US}.ts`, "100"],

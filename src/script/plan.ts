@@ -12,7 +12,7 @@ import { sourceOf, splitPipeline, syntaxErrorIn } from "./syntax.js";
 import type { Part } from "./template.js";
 import { textOf } from "./text.js";
 
-/** The settings made by a command's methods, such as `cwd()` and `quiet()`. */
+/** The options set by a command's methods, such as `cwd()` and `quiet()`. */
 export interface CommandOptions {
   cwd?: string | undefined;
   env?: Host["env"] | undefined;
@@ -31,7 +31,7 @@ export interface CommandOptions {
 export interface CommandRequest {
   readonly parts: readonly Part[];
   readonly options: CommandOptions;
-  /** What `$.cwd()` and `$.env()` have set. The command's own settings and its step's come first. */
+  /** What `$.cwd()` and `$.env()` have set. The command's own options and its step's come first. */
   readonly defaults: Pick<CommandOptions, "cwd" | "env">;
   readonly site: Site;
   /** The text of the template, as the script has it. */

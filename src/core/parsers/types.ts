@@ -22,7 +22,7 @@ type Unless<Has, S, Misuse> = [Has] extends [S] ? Misuse : unknown;
 
 /** Any parser, whatever its type and traits. */
 export interface AnyParser<T = unknown, V = unknown> {
-  /** The parser's settings, for the kit's own use. Not a stable interface. */
+  /** The parser's `Spec`, for the kit's own use. Not a stable interface. */
   readonly spec: Spec;
   /** Carries types only; there is nothing here at run time. */
   readonly "~types": { readonly item: T; readonly value: V; readonly traits: unknown };
@@ -33,7 +33,7 @@ export interface AnyParser<T = unknown, V = unknown> {
  * and leaves this one as it was, so parsers can be shared.
  */
 export interface Parser<T = unknown, S extends Trait = never> {
-  /** The parser's settings, for the kit's own use. Not a stable interface. */
+  /** The parser's `Spec`, for the kit's own use. Not a stable interface. */
   readonly spec: Spec;
   /** Carries types only; there is nothing here at run time. */
   readonly "~types": {
