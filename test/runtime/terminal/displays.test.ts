@@ -34,9 +34,12 @@ describe("under a spinner", () => {
     expect(terminal.isCursorShown()).toBe(true);
   });
 
-  const PASSWORD =
-    "stty -echo </dev/tty; printf Password: >/dev/tty; read x </dev/tty; stty echo </dev/tty; echo >/dev/tty";
-  const NAME = "exec 3<>/dev/tty; printf Username: >&3; read x <&3";
+  // The spinner looks at the children and then draws, so it could erase a question that comes in between.
+  // A child therefore asks only once the spinner's last look, which lasts for 20 ms, has run out.
+  const TURN = "touch ready; until [ -e ask ]; do sleep 0.01; done";
+  const GIVE_TURN = 'gate("ready").then(() => Bun.sleep(21)).then(() => Bun.write("ask", ""))';
+  const PASSWORD = `stty -echo </dev/tty; ${TURN}; printf Password: >/dev/tty; read x </dev/tty; stty echo </dev/tty; echo >/dev/tty`;
+  const NAME = `exec 3<>/dev/tty; ${TURN}; printf Username: >&3; read x <&3`;
   const CAPTURED = '{ stdout: "pipe", stderr: "pipe" }';
   test.each([
     ["Password:", `await spawn(${sh(PASSWORD)}).exited`],
@@ -46,7 +49,9 @@ describe("under a spinner", () => {
   ])("a child's %s stays visible (%#)", async (question, code) => {
     const frames =
       'gate("a").then(() => Bun.sleep(300)).then(() => process.stderr.write("\\x1b[0;0m"))';
-    await using terminal = emulate(await underSpinner(`${frames}; ${code}; await gate("b")`));
+    await using terminal = emulate(
+      await underSpinner(`${GIVE_TURN}; ${frames}; ${code}; await gate("b")`),
+    );
     await terminal.sees(question);
     await terminal.open("a");
     await until(() => terminal.output().includes("\x1b[0;0m"));
