@@ -50,6 +50,7 @@ export function attach(run: Run): Release {
   // A hook may wait for nothing but a signal. Bun would then exit, with no cleanup.
   const keepAlive = setInterval(() => {}, 2 ** 30);
 
+  // A process that outlives its run must ignore SIGPIPE again, and may still have output to deliver.
   const liveOn = () => {
     if (runs.mainRun === run) return;
     untrapPipe();
