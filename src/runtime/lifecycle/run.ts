@@ -106,8 +106,8 @@ export class Run {
    */
   untrapSignals: Untrap | undefined;
   /**
-   * Is called after each of the shutdown's turns, if something keeps the process alive. After the last
-   * turn the run has ended, and the event loop has not yet done any further I/O.
+   * Is called after each `waitOneTurn` of the shutdown, unless the process has nothing left to do.
+   * The last call usually comes when the run has just ended, before any buffered write can fail.
    */
   afterTurn: (() => void) | undefined;
   /** Whether an exit with this status has cleanup to wait for. An implicit run has its own rule. */

@@ -75,7 +75,7 @@ function onExit(code: unknown): void {
   if (implicit?.delaysExit(status)) exitRun(implicit, status);
 }
 
-/** Makes sure that an exit which the kit fails to hold back does not skip cleanup in silence. */
+/** Prepares a warning, in case this exit goes ahead while the run still has cleanup to do. */
 function onExitEvent(): Release | undefined {
   const run = primaryRunOf(realHost);
   try {

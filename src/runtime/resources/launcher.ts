@@ -1,5 +1,5 @@
 import type { Host } from "../../system/host/host.js";
-import { IS_WINDOWS, NO_FILES } from "../../system/os/platform.js";
+import { BARE_BUN, IS_WINDOWS } from "../../system/os/platform.js";
 import { IGNORABLE, ignoredAtStart } from "../../system/process/ignored.js";
 import { UNPACK } from "./programs/generated.js";
 import type { PackedLaunch } from "./programs/unpack.js";
@@ -9,12 +9,6 @@ export interface Launch {
   readonly argv: readonly string[];
   readonly env: Host["env"];
 }
-
-/**
- * The flags that make `process.execPath` run the next argument as code, reading no config file. A
- * compiled binary also needs `BUN_BE_BUN=1` in its environment.
- */
-export const BARE_BUN = [...NO_FILES, "-e"];
 
 /**
  * Matches the variables that would not pass through `sh` safely. Some shells reset or obey the

@@ -1,5 +1,5 @@
 import { nodeFs } from "../../system/os/files.js";
-import { BARE_BUN } from "./launcher.js";
+import { BARE_BUN } from "../../system/os/platform.js";
 import { type LockedFolders, lockFile } from "./locks.js";
 import { system } from "./platforms/index.js";
 import { SWEEP } from "./programs/generated.js";

@@ -1,3 +1,4 @@
+import { nodeFs } from "./files.js";
 import { openLibc } from "./libc.js";
 
 const CTL_KERN = 1;
@@ -18,7 +19,7 @@ function readFromSysctl(): string | undefined {
 
 function readFromProc(): string | undefined {
   try {
-    return `\0${process.getBuiltinModule("node:fs").readFileSync("/proc/self/environ", "utf8")}`;
+    return `\0${nodeFs().readFileSync("/proc/self/environ", "utf8")}`;
   } catch {
     return undefined; // There is no /proc, or the process has changed its user.
   }

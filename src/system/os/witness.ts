@@ -1,4 +1,4 @@
-import { IS_WINDOWS, NO_FILES } from "./platform.js";
+import { BARE_BUN, IS_WINDOWS } from "./platform.js";
 
 const WITNESS = "await Bun.stdin.text(); console.warn(process.env.TEXT)";
 
@@ -7,7 +7,7 @@ const WITNESS = "await Bun.stdin.text(); console.warn(process.env.TEXT)";
  * A second Bun waits for that, because no code of ours runs after the last `exit` listener.
  */
 export function printAfterDeath(line: string): () => void {
-  const witness = Bun.spawn([process.execPath, ...NO_FILES, "-e", WITNESS], {
+  const witness = Bun.spawn([process.execPath, ...BARE_BUN, WITNESS], {
     env: { BUN_BE_BUN: "1", TEXT: line },
     stdio: ["pipe", "ignore", "inherit"],
     // On Windows, Bun ends its other children when it exits.

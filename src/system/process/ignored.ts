@@ -17,31 +17,29 @@ export type Ignorable = keyof typeof IGNORABLE;
 
 const start = shared<{ ignored?: Ignorable[]; isWatched?: boolean }>("ignored", {});
 
-/** Whether Linux shows a signal as ignored. This is for a process without the C library. */
-function isIgnoredInProc(number: number): boolean {
+/** The ignored signals as Linux shows them, one bit for each. This is for a process without the C library. */
+function ignoredMask(): number {
+  if (process.platform !== "linux") return 0;
   try {
     const status = process.getBuiltinModule("node:fs").readFileSync("/proc/self/status", "latin1");
-    const mask = Number.parseInt(status.split("SigIgn:")[1]?.slice(13, 17) ?? "", 16);
-    return ((mask >> (number - 1)) & 1) === 1;
+    return Number.parseInt(status.split("SigIgn:")[1]?.slice(13, 17) ?? "", 16);
   } catch {
-    return false; // There is no /proc here.
+    return 0; // There is no /proc here.
   }
 }
 
-function isIgnored(number: number): boolean {
-  const action = actionOf(number);
-  return action ? action[0] === SIG_IGN : process.platform === "linux" && isIgnoredInProc(number);
-}
-
 function findIgnored(): Ignorable[] {
+  const onInterrupt = actionOf(IGNORABLE.SIGINT);
+  const mask = onInterrupt ? 0 : ignoredMask();
+  const isIgnored = (number: number) =>
+    onInterrupt ? actionOf(number)?.[0] === SIG_IGN : ((mask >> (number - 1)) & 1) === 1;
   const names: Ignorable[] = [];
   for (const name of Object.keys(IGNORABLE) as Ignorable[])
     if (isIgnored(IGNORABLE[name])) names.push(name);
   // At a terminal, Bun has already installed its own SIGINT handler, which hides whether SIGINT was
   // ignored. A shell ignores SIGINT and SIGQUIT together for a background command, so an ignored
   // SIGQUIT stands for both.
-  const isBackground =
-    names.includes("SIGQUIT") && (actionOf(IGNORABLE.SIGINT)?.[0] ?? SIG_DFL) > SIG_IGN;
+  const isBackground = names.includes("SIGQUIT") && (onInterrupt?.[0] ?? SIG_DFL) > SIG_IGN;
   return isBackground && !process.listenerCount("SIGINT") ? [...names, "SIGINT"] : names;
 }
 
@@ -52,8 +50,8 @@ export function ignoredAtStart(): readonly Ignorable[] {
 }
 
 /**
- * From now on, acts just before any code adds a signal listener. It records the ignored signals,
- * because a listener replaces that setting. It also gives an overridden signal back to Bun.
+ * From now on, does two things just before any code adds a signal listener. It records which signals
+ * are ignored, because a listener replaces that setting. It also calls `restoreAction` for that signal.
  */
 export function watchNewListeners(): void {
   if (start.isWatched) return;

@@ -25,7 +25,7 @@ function setMark(pid: number, mark: string | null): (() => void) | undefined {
  * Sets the mark that this process's children inherit from now on. `null` removes the mark.
  * Returns a function that restores the previous mark, or `undefined` if the limit cannot be set.
  *
- * A Worker sets nothing. All threads share the limit, so their children would get the mark too.
+ * A Worker sets nothing. All threads share the limit, so the other threads' children would get the mark too.
  */
 export function setInheritedMark(mark: string | null): (() => void) | undefined {
   return Bun.isMainThread ? setMark(THIS_PROCESS, mark) : undefined;

@@ -93,7 +93,7 @@ function updateHomedirImports(original: unknown): void {
     const { mock } = process.getBuiltinModule("bun:test") as typeof import("bun:test");
     mock.module("node:os", () => ({ ...osModule, default: osModule }));
   } catch {
-    // The warning below covers this too.
+    // `homedir` is then unchanged, so the next line warns.
   }
   if (os.homedir === original) realHost.print(2, HOMEDIR_WARNING);
 }

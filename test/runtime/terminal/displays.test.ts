@@ -35,7 +35,7 @@ describe("under a spinner", () => {
   });
 
   // The spinner looks at the children and then draws, so it could erase a question that comes in between.
-  // A child therefore asks only once the spinner's last look, which lasts for 20 ms, has run out.
+  // The spinner reuses what it saw for 20 ms, so the child waits that long before it asks.
   const TURN = "touch ready; until [ -e ask ]; do sleep 0.01; done";
   const GIVE_TURN = 'gate("ready").then(() => Bun.sleep(21)).then(() => Bun.write("ask", ""))';
   const PASSWORD = `stty -echo </dev/tty; ${TURN}; printf Password: >/dev/tty; read x </dev/tty; stty echo </dev/tty; echo >/dev/tty`;

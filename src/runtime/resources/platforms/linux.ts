@@ -97,6 +97,7 @@ function isBusyWithFiles(): boolean {
   const others = ids.filter((id) => id !== `${process.pid}`);
   const threads = others.map((id) => readStart(`/proc/self/task/${id}/stat`));
   const pool = threads.filter((stat) => stat.includes("(Bun Pool"));
+  // In a Worker, the other threads include the Worker itself, which is always running.
   const candidates = pool.length > 0 || !Bun.isMainThread ? pool : threads;
   return candidates.some((stat) => ["R", "D"].includes(statFields(stat)[0] as string));
 }

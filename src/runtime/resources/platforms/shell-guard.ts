@@ -1,5 +1,5 @@
 import { close, writeSome } from "../../../system/os/files.js";
-import { BARE_BUN } from "../launcher.js";
+import { BARE_BUN } from "../../../system/os/platform.js";
 import { UNIX_GUARD } from "../programs/generated.js";
 import type { Guard } from "./types.js";
 

@@ -1,4 +1,4 @@
-import { BARE_BUN } from "../../launcher.js";
+import { BARE_BUN } from "../../../../system/os/platform.js";
 import { WINDOWS_GUARD, WINDOWS_RELAY } from "../../programs/generated.js";
 import type { Guard } from "../types.js";
 import { ProcessHandle } from "./processes.js";
